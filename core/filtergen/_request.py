@@ -1,0 +1,41 @@
+"""What a user asks for: a target, a corpus and the limits that define harm."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+Kind = Literal["bytes", "text", "json", "stream"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """Where the function is. Exactly one of `file` and `module` is set."""
+
+    file: Path | None = None
+    module: str | None = None
+    entry: str | None = None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One benign input. For the kind `stream`, `value` holds the stream's bytes."""
+
+    name: str
+    value: object
+
+
+@dataclass(frozen=True)
+class Corpus:
+    kind: Kind
+    samples: tuple[Sample, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    logic: str = "chaining"
+    allow: tuple[str, ...] = ()
+    trust: tuple[str, ...] = ()
+    max_alloc: int = 256 << 20
+    max_steps: int = 10_000_000
+    epsilon: float = 0.01
+    delta: float = 0.05
