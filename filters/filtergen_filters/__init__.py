@@ -1,0 +1,17 @@
+"""The built-in outputs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from filtergen import hookimpl
+
+if TYPE_CHECKING:
+    from filtergen._subject import Writer
+
+
+@hookimpl
+def filtergen_outputs() -> list[Writer]:
+    from filtergen_filters._module import PythonWriter
+
+    return [PythonWriter()]

@@ -1,0 +1,17 @@
+"""The built-in logics."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from filtergen import hookimpl
+
+if TYPE_CHECKING:
+    from filtergen.logic import Logic
+
+
+@hookimpl
+def filtergen_logics() -> list[Logic]:
+    from filtergen_plugins.chaining import Chaining
+
+    return [Chaining()]

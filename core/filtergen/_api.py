@@ -1,0 +1,154 @@
+"""`filtergen.analyze`, and the job that it shares with the command line."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filtergen import _arguments, _destination, _inputs
+from filtergen._host import Host
+from filtergen._request import Corpus, Kind, Options
+from filtergen._result import Result
+
+if TYPE_CHECKING:
+    from filtergen._subject import Subject, Writer
+    from filtergen.logic import Logic
+
+Progress = Callable[[str, int, int], None]
+
+DEFAULTS = Options()
+
+
+def analyze(
+    target: _arguments.TargetLike,
+    inputs: _inputs.InputsLike,
+    *,
+    entry: str | None = None,
+    kind: Kind | None = None,
+    out: str | os.PathLike[str] | None = None,
+    allow: Iterable[str] = (),
+    trust: Iterable[str] = (),
+    max_alloc: int | str = DEFAULTS.max_alloc,
+    max_steps: int = DEFAULTS.max_steps,
+    epsilon: float = DEFAULTS.epsilon,
+    delta: float = DEFAULTS.delta,
+    logic: str = DEFAULTS.logic,
+    analyzer: str | None = None,
+    writer: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Derive a filter for `target` that accepts inputs like `inputs`. The target is read, never run.
+
+    Args:
+        target: A path, "file.py:function", "package.module:function" or a function.
+        inputs: The path of a corpus, or an iterable of benign values or of `Path` objects.
+        entry: The function to analyse, if `target` does not name one.
+        kind: What the function takes. By default its annotation decides, or else the inputs do.
+        out: Where to write the filter. Without it nothing is written; the text is `Result.source`.
+        allow: Names of exceptions that the target may raise.
+        trust: Dotted names of calls that are assumed to be harmless.
+        max_alloc: The memory that an input may make one call allocate, in bytes or like "64MiB".
+        max_steps: The steps that an input may make one call take.
+        epsilon: The share of benign inputs that the filter should reject at most.
+        delta: The accepted chance that the reported bound is wrong.
+        logic: The proof search, by name.
+        analyzer: The analyser, by name. By default the built-in one.
+        writer: The output, by name. By default a Python module.
+        progress: Called with a stage's name, the work done and the stage's total.
+
+    Raises:
+        FiltergenError: No filter could be made. An earlier file at `out` is left as it was.
+    """
+    options = checked_options(
+        logic=logic,
+        allow=allow,
+        trust=trust,
+        max_alloc=max_alloc,
+        max_steps=max_steps,
+        epsilon=epsilon,
+        delta=delta,
+    )
+    job = prepare(Host(), target, inputs, options, entry=entry, kind=kind, analyzer=analyzer, writer=writer)
+    if out is not None:
+        job.require_free(Path(out))
+    result = job.run(progress or (lambda stage, done, total: None))
+    if out is not None:
+        write(result, Path(out))
+    return result
+
+
+def checked_options(
+    *,
+    logic: str,
+    allow: Iterable[str],
+    trust: Iterable[str],
+    max_alloc: int | str,
+    max_steps: int,
+    epsilon: float,
+    delta: float,
+) -> Options:
+    return Options(
+        logic=logic,
+        allow=_arguments.names("allow", allow, "ValueError"),
+        trust=_arguments.names("trust", trust, "logging.info"),
+        max_alloc=_arguments.size("max-alloc", max_alloc),
+        max_steps=_arguments.count("max-steps", max_steps),
+        epsilon=_arguments.probability("epsilon", epsilon),
+        delta=_arguments.probability("delta", delta),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """An analysis whose target is open and whose corpus is read."""
+
+    subject: Subject
+    corpus: Corpus
+    corpus_paths: tuple[Path, ...]
+    options: Options
+    logic: Logic
+    writer: Writer
+
+    def run(self, progress: Progress) -> Result:
+        from filtergen._derive import derive
+
+        return derive(
+            self.subject, self.corpus, self.options, logic=self.logic, writer=self.writer, progress=progress
+        )
+
+    def require_free(self, out: Path) -> None:
+        _destination.require_writable(out)
+        _destination.require_apart(out, [self.subject.file], "the target")
+        _destination.require_apart(out, self.corpus_paths, "the corpus")
+        if self.corpus_paths:
+            # A link in the corpus may lead out of its folder.
+            _destination.require_apart(out, (sample.name for sample in self.corpus.samples), "the corpus")
+
+
+def prepare(
+    host: Host,
+    target: _arguments.TargetLike,
+    inputs: _inputs.InputsLike,
+    options: Options,
+    *,
+    entry: str | None,
+    kind: str | None,
+    analyzer: str | None,
+    writer: str | None,
+) -> Job:
+    located, asked = _arguments.target(target, entry), _arguments.kind(kind)
+    logic, output = host.logic(options.logic), host.writer(writer)
+    subject = host.analyzer(analyzer).open(located, options)
+    corpus, paths = _inputs.load(host, inputs, asked or subject.kind)
+    return Job(
+        subject=subject, corpus=corpus, corpus_paths=paths, options=options, logic=logic, writer=output
+    )
+
+
+def write(result: Result, out: Path) -> None:
+    # Only the result tells which other modules the target draws on.
+    _destination.require_apart(out, {site.file for site in result.sites}, "code that was analysed")
+    _destination.write(out, result.source)

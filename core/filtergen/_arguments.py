@@ -1,0 +1,120 @@
+"""Turns what a user passed into a Target and Options, or says what is wrong with it.
+
+The command line and the library share these messages, so they name an argument without its dashes.
+"""
+
+import inspect
+import os
+import re
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import get_args
+
+from filtergen._errors import FiltergenError
+from filtergen._request import Kind, Target
+
+TargetLike = str | os.PathLike[str] | Callable[..., object]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+_SIZE = re.compile(r"([0-9]{1,30}(?:\.[0-9]{1,30})?) *([a-z]*)")
+_UNITS = {
+    "": 1,
+    "b": 1,
+    **{f"{prefix}b": 1000**power for power, prefix in enumerate("kmgt", 1)},
+    **{f"{prefix}{rest}": 1024**power for power, prefix in enumerate("kmgt", 1) for rest in ("", "ib")},
+}
+
+
+def target(given: TargetLike, entry: str | None) -> Target:
+    if isinstance(given, os.PathLike):
+        found = Target(file=Path(given))
+    elif isinstance(given, str):
+        found = _spelled(given)
+    else:
+        found = _located(given)
+    if entry is not None and not _is_dotted(entry):
+        raise FiltergenError(f"entry must be the name of a function, got {entry!r}")
+    if entry and found.entry and entry != found.entry:
+        raise FiltergenError(f"the target names {found.entry!r} but the entry is {entry!r}; give only one")
+    if found.file is not None and not os.path.isfile(found.file):
+        cause = "not a Python file" if os.path.exists(found.file) else "no such file"
+        raise FiltergenError(f"{found.file}: {cause}")
+    return Target(file=found.file, module=found.module, entry=entry or found.entry)
+
+
+def _spelled(text: str) -> Target:
+    place, _, name = text.rpartition(":")
+    # A colon may also belong to the path, as a drive's does.
+    where, entry = (place, name) if place and _is_dotted(name) and not os.path.isfile(text) else (text, None)
+    if where.endswith(".py") or os.path.isfile(where):
+        return Target(file=Path(where), entry=entry)
+    if _is_dotted(where):
+        return Target(module=where, entry=entry)
+    raise FiltergenError(
+        f"the target must be file.py, file.py:function or package.module:function, got {text!r}"
+    )
+
+
+def _located(function: object) -> Target:
+    original = inspect.unwrap(function) if callable(function) else None
+    if not inspect.isfunction(original) or inspect.ismethod(function):
+        raise FiltergenError(f"the target must be a path or a function written in Python, got {function!r}")
+    name, file = original.__qualname__, Path(original.__code__.co_filename)
+    # The analyser reads what the name is bound to in the source. Were that another object than the one
+    # given (a closure, a wrapper put on afterwards), the proof would be about the wrong function.
+    first, *rest = name.split(".")
+    bound = original.__globals__.get(first)
+    for part in rest:
+        bound = inspect.getattr_static(bound, part, None)
+    if (bound.__func__ if isinstance(bound, staticmethod) else bound) is not function:
+        raise FiltergenError(
+            f"{file}:{original.__code__.co_firstlineno}: the function given is not what its module "
+            f"calls {name!r}; define it with `def` at the top level of a file"
+        )
+    if not os.path.isfile(file):
+        raise FiltergenError(f"{name} has no source file (it comes from {file}); save it in a file")
+    return Target(file=file, entry=name)
+
+
+def kind(given: str | None) -> Kind | None:
+    for known in (None, *KINDS):
+        if given == known:
+            return known
+    raise FiltergenError(f"the kind of input must be one of {', '.join(KINDS)}, got {given!r}")
+
+
+def names(argument: str, given: Iterable[str], example: str) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise FiltergenError(f"{argument} must be a list of names such as [{example!r}], got {given!r}")
+    listed = list(given)
+    for name in listed:
+        if not _is_dotted(name):
+            raise FiltergenError(f"{argument} takes one name at a time, such as {example!r}, got {name!r}")
+    return tuple(dict.fromkeys(listed))
+
+
+def size(argument: str, given: int | str) -> int:
+    amount: object = given
+    if isinstance(given, str) and (match := _SIZE.fullmatch(given.strip().lower())):
+        amount = int(Fraction(match[1]) * _UNITS.get(match[2], 0))
+    if type(amount) is not int or amount < 1:
+        raise FiltergenError(f"{argument} must be a positive size such as 4096 or 64MiB, got {given!r}")
+    return amount
+
+
+def count(argument: str, given: int) -> int:
+    if type(given) is not int or given < 1:
+        raise FiltergenError(f"{argument} must be a positive whole number, got {given!r}")
+    return given
+
+
+def probability(argument: str, given: float) -> float:
+    if not isinstance(given, float) or not 0 < given < 1:
+        raise FiltergenError(f"{argument} must be above 0 and below 1, such as 0.01, got {given!r}")
+    return float(given)
+
+
+def _is_dotted(name: object) -> bool:
+    return isinstance(name, str) and all(part.isidentifier() for part in name.split("."))

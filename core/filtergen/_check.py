@@ -1,0 +1,96 @@
+"""Loads a written filter and asks it about inputs."""
+
+import ast
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filtergen._arguments import KINDS
+from filtergen._errors import FiltergenError
+from filtergen._request import Kind, Sample
+from filtergen.corpus import Malformed
+
+NEWEST_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Filter:
+    path: Path
+    kind: Kind
+    accepts: Callable[[object], bool]
+    explain: Callable[[object], str | None]
+
+    def objection(self, item: Sample | Malformed) -> str | None:
+        """Why the input is rejected, or None if it is accepted."""
+        if isinstance(item, Malformed):
+            return item.cause
+        try:
+            if self.accepts(self._argument(item)):
+                return None
+            return self.explain(self._argument(item)) or "no reason given"
+        except Exception as error:
+            raise FiltergenError(
+                f"{self.path}: the filter raised {type(error).__name__} on {item.name}: {error}"
+            ) from error
+
+    def _argument(self, sample: Sample) -> object:
+        value = sample.value
+        return io.BytesIO(value) if self.kind == "stream" and isinstance(value, bytes) else value
+
+
+def load(path: Path) -> Filter:
+    """The file is recognised from its syntax first, so that naming the target by mistake does not run it."""
+    tree = _parse(path)
+    kind = _recognise(path, tree)
+    namespace: dict[str, Any] = {"__name__": "filtergen_filter", "__file__": str(path)}
+    try:
+        exec(compile(tree, str(path), "exec"), namespace)
+        return Filter(path, kind, namespace["accepts"], namespace["explain"])
+    except (Exception, SystemExit) as error:
+        raise FiltergenError(f"{path}: the filter does not load: {type(error).__name__}: {error}") from error
+
+
+def _parse(path: Path) -> ast.Module:
+    try:
+        return ast.parse(path.read_bytes(), str(path))
+    except OSError as error:
+        raise FiltergenError(f"{path}: cannot read: {error.strerror or error}") from error
+    except SyntaxError as error:
+        place = f"{path}:{error.lineno}" if error.lineno else path
+        raise _not_a_filter(place, error.msg) from error
+    except (ValueError, RecursionError, MemoryError) as error:
+        raise _not_a_filter(path, "it is not Python source") from error
+
+
+def _recognise(path: Path, tree: ast.Module) -> Kind:
+    constants: dict[str, object] = {}
+    functions: set[str] = set()
+    for statement in tree.body:
+        match statement:
+            case (
+                ast.Assign(targets=[ast.Name(id=name)], value=ast.Constant(value=value))
+                | ast.AnnAssign(target=ast.Name(id=name), value=ast.Constant(value=value))
+            ):
+                constants[name] = value
+            case ast.FunctionDef(name=name):
+                functions.add(name)
+    version = constants.get("FORMAT")
+    if type(version) is not int or version < 1:
+        raise _not_a_filter(path, "it has no FORMAT number")
+    if version > NEWEST_FORMAT:
+        raise FiltergenError(
+            f"{path}: the filter has format {version}, and this filtergen reads up to "
+            f"format {NEWEST_FORMAT}; upgrade filtergen"
+        )
+    if missing := sorted({"accepts", "explain"} - functions):
+        raise _not_a_filter(path, f"it does not define {' or '.join(missing)}")
+    for kind in KINDS:
+        if constants.get("KIND") == kind:
+            return kind
+    raise _not_a_filter(path, f"its KIND is none of {', '.join(KINDS)}")
+
+
+def _not_a_filter(place: Path | str, cause: str) -> FiltergenError:
+    return FiltergenError(f"{place}: not a filter written by `filtergen analyze`: {cause}")

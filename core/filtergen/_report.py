@@ -1,0 +1,142 @@
+"""The terminal report: the verdict first, then the evidence, then what to do next."""
+
+import math
+import shlex
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from filtergen._request import Options
+from filtergen._result import Result
+
+_MOST_LEFT_OUT = 10
+
+
+def render(result: Result, options: Options, out: Path) -> str:
+    paragraphs = [
+        [_headline(result)],
+        _guarded(result),
+        _open(result),
+        _titled("Assumed:", [f"  {assumption}" for assumption in result.assumptions]),
+        _left_out(result),
+        [_bound(result), *_shortfall(result, options), *_next_steps(result, out)],
+    ]
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
+
+
+def more_inputs_needed(result: Result, options: Options) -> int | None:
+    """How many more inputs would reach the epsilon asked for. None if their number is not what is amiss."""
+    from filtergen._bound import inputs_needed
+
+    if result.bound.epsilon <= options.epsilon:
+        return 0
+    missing: int = inputs_needed(options.epsilon, options.delta) - _kept(result)
+    return missing if missing > 0 else None
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(line: str) -> str:
+    """Names and conditions come from the user's files, and must not steer the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def _headline(result: Result) -> str:
+    statuses = [site.status for site in result.sites]
+    tally = ", ".join(f"{statuses.count(status):,} {status}" for status in ("safe", "guarded", "open"))
+    return f"{result.target}   {result.verdict}   {counted(len(statuses), 'site')}: {tally}"
+
+
+def _guarded(result: Result) -> list[str]:
+    sites = (site for site in result.sites if site.status == "guarded")
+    return _distinct((_place(site.file, site.line), site.kind, site.condition or "") for site in sites)
+
+
+def _open(result: Result) -> list[str]:
+    sites = (site for site in result.sites if site.status == "open")
+    rows = _distinct((_place(site.file, site.line), site.kind, site.reason or "") for site in sites)
+    return _titled("Open, so an accepted input may still do harm here:", rows)
+
+
+def _left_out(result: Result) -> list[str]:
+    shown, rest = result.left_out[:_MOST_LEFT_OUT], result.left_out[_MOST_LEFT_OUT:]
+    rows = table([(item.name, _place(item.file, item.line), item.kind) for item in shown])
+    if rest:
+        rows.append(f"  and {len(rest):,} more, which --json lists")
+    return _titled("Left out of the corpus, because they reach a hazard:", rows)
+
+
+def _bound(result: Result) -> str:
+    kept = _kept(result)
+    if result.left_out:
+        accepts = f"Accepts {kept:,} of the corpus's {counted(result.inputs, 'input')}."
+    elif kept == 1:
+        accepts = "Accepts the one input of the corpus."
+    else:
+        accepts = f"Accepts all {kept:,} inputs of the corpus."
+    if result.bound.epsilon >= 1:
+        return f"{accepts} That gives no bound on how many similar inputs it rejects."
+    return (
+        f"{accepts} With {_percent(1 - result.bound.delta)} confidence it rejects "
+        f"at most {_percent_up(result.bound.epsilon)} of inputs like them."
+    )
+
+
+def _shortfall(result: Result, options: Options) -> list[str]:
+    goal = f"the {_percent(options.epsilon)} asked for"
+    match more_inputs_needed(result, options):
+        case 0:
+            return []
+        case None:
+            return [
+                f"That misses {goal}: {result.bound.rejected:,} of the "
+                f"{counted(result.bound.samples, 'input')} used to measure it were rejected at first. "
+                "A larger corpus would tighten it."
+            ]
+        case missing:
+            return [f"{counted(missing, 'more input')} would reach {goal}."]
+
+
+def _next_steps(result: Result, out: Path) -> list[str]:
+    steps = [f"Wrote {out}. Try it: filtergen check {shlex.quote(str(out))} FILE"]
+    if result.verdict == "partial":
+        steps.append(
+            "To close an open site, --allow an exception that callers handle, "
+            "or --trust a call that you know is harmless."
+        )
+    return steps
+
+
+def _kept(result: Result) -> int:
+    return result.inputs - len(result.left_out)
+
+
+def _titled(title: str, lines: list[str]) -> list[str]:
+    return [title, *lines] if lines else []
+
+
+def _distinct(rows: Iterable[tuple[str, str, str]]) -> list[str]:
+    """A function called from several places has the same site several times."""
+    return table(list(dict.fromkeys(rows)))
+
+
+def _place(file: str, line: int) -> str:
+    path, here = Path(file), Path.cwd()
+    return f"{path.relative_to(here) if path.is_relative_to(here) else file}:{line}"
+
+
+def _percent(share: float) -> str:
+    return f"{share * 100:.10g}%"
+
+
+def _percent_up(share: float) -> str:
+    """Rounded up, so that the report never promises more than was shown."""
+    digits = 1 if share >= 0.01 or share <= 0 else 1 - math.floor(math.log10(share * 100))
+    scaled = math.ceil(round(share * 100 * 10**digits, 9))
+    return f"{scaled / 10**digits:.{digits}f}%"
