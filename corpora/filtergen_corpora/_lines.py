@@ -1,6 +1,7 @@
 """A corpus in one JSON Lines file, in which one line is one input."""
 
 import base64
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class JsonLinesReader:
         except _decoding.Undecodable as error:
             raise FiltergenError(f"{path}:{error.line}: {error.cause}") from None
         # Not splitlines(), which also splits at characters that a JSON string may hold, such as U+2028.
-        for number, line in enumerate(source.split("\n"), 1):
+        for number, line in enumerate(re.split(r"\r\n?|\n", source), 1):
             if not line.strip():
                 continue
             try:
