@@ -1,0 +1,129 @@
+"""Assembles walks, their procedures, and the definitions and imports that they need."""
+
+import ast
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+
+from filtergen import _skeleton as sk
+from filtergen._code import runtime
+from filtergen._code.naming import MODULES
+from filtergen._code.printing import Line, Printer, place
+from filtergen._code.spelling import Speller
+
+_TYPES = {"bytes": "bytes", "text": "str", "stream": "io.BytesIO"}
+
+
+class Listing:
+    """The code of one module, built from tidied slices."""
+
+    def __init__(self) -> None:
+        self._speller = Speller()
+        self._procedures = 0
+
+    def flat(
+        self, skeleton: sk.Skeleton, name: str, refusal: Callable[[sk.Site, str], str], accept: str
+    ) -> list[Line]:
+        """The body of a function that needs no budget, no procedure and no handler."""
+        printer = Printer(self._speller, {}, refusal, accept, metered=False)
+        body = (_type_check(skeleton), *skeleton.body)
+        return [
+            Line(f"def {name}({self._speller.value(skeleton.input)}):"),
+            *printer.body(body, 1),
+            Line(f"    {accept}"),
+        ]
+
+    def walk(self, skeleton: sk.Skeleton, name: str) -> list[Line]:
+        """A function that returns if the input is acceptable and raises if not."""
+        metered = any(isinstance(each, sk.Spend) for each in skeleton.statements())
+        called = {}
+        for number, procedure in skeleton.procedures.items():
+            self._procedures += 1
+            stem = "".join(
+                each for each in procedure.name if each.isascii() and (each.isalnum() or each == "_")
+            )
+            called[number] = f"_run_{stem.strip('_').lower()}_{self._procedures}"
+        printer = Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered)
+        body = skeleton.body
+        if skeleton.allowed and body:
+            body = (sk.Try(body, (sk.Handler(skeleton.allowed, None, ()),)),)
+        lines = [
+            Line(f"def {name}({self._speller.value(skeleton.input)}):"),
+            *self._opening(skeleton, printer),
+        ]
+        lines += printer.body(body, 1) if body else ()
+        for number, procedure in skeleton.procedures.items():
+            lines += [Line(""), Line(""), *self._procedure(procedure, called[number], printer)]
+        return lines
+
+    def _opening(self, skeleton: sk.Skeleton, printer: Printer) -> list[Line]:
+        given = self._speller.value(skeleton.input)
+        if skeleton.kind == "json":
+            check = f"_json_size({given})"
+            text = (
+                f"    {f'budget = _Budget({check})' if printer.metered else check}  # {place(skeleton.entry)}"
+            )
+            lines = [Line(text, skeleton.entry, f"{given} is JSON data, nested at most 100 deep")]
+            if any(not skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements()):
+                lines.append(Line(f"    {given} = _json_copy({given})"))
+            return lines
+        lines = list(printer.body((_type_check(skeleton),), 1))
+        size = f"len({given})"
+        if skeleton.kind == "stream":
+            lines.append(Line(f"    {given} = _stream_copy({given})", skeleton.entry, f"{given} is open"))
+            size = f"len({given}.getvalue())"
+        return lines + [Line(f"    budget = _Budget({size})")] * printer.metered
+
+    def _procedure(self, procedure: sk.Procedure, name: str, outer: Printer) -> list[Line]:
+        leave = f"return {self._speller.value(procedure.result)}" if procedure.result else "return"
+        printer = Printer(self._speller, outer.procedures, outer.refusal, leave, outer.metered)
+        parameters = ["budget"] * outer.metered + [self._speller.value(each) for each in procedure.parameters]
+        head = Line(f"def {name}({', '.join(parameters)}):")
+        if procedure.cell is None:
+            return [head, *printer.body(procedure.body, 1), Line(f"    {leave}")]
+        # What fails in a generator is rejected there, whoever takes its items.
+        ending = ["    except Exception as error:", "        raise _Stop from error"]
+        if not any(isinstance(each, sk.Yield) for each in sk.walk(procedure.body)):
+            ending.append("    yield from ()")
+        return [head, Line("    try:"), *printer.body(procedure.body, 2), *map(Line, ending)]
+
+    def support(
+        self, lines: Iterable[Line], also: Iterable[str] = ()
+    ) -> tuple[list[str], list[str], list[str]]:
+        """The imports, the constants and the runtime definitions that the lines need."""
+        constants = self._speller.definitions
+        wanted = {*also, *_names("\n".join([*constants, *(line.text for line in lines)]))}
+        for _ in _runtime():
+            wanted = wanted.union(*(used for name, (_, used) in _runtime().items() if name in wanted))
+        definitions = [text for name, (text, _) in _runtime().items() if name in wanted]
+        return [f"import {name}" for name in sorted(wanted & MODULES)], list(constants), definitions
+
+
+def _type_check(skeleton: sk.Skeleton) -> sk.Require:
+    return sk.Require(sk.Op(f"type(_0) is {_TYPES[skeleton.kind]}", (skeleton.input,)), skeleton.entry)
+
+
+def _names(text: str) -> set[str]:
+    return {node.id for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
+
+
+class _Unannotated(ast.NodeTransformer):
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        for argument in node.args.args:
+            argument.annotation = None
+        return self.generic_visit(node)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        assert node.value is not None
+        return ast.copy_location(ast.Assign([node.target], node.value), node)
+
+
+@functools.cache
+def _runtime() -> dict[str, tuple[str, set[str]]]:
+    found = {}
+    for node in ast.parse(inspect.getsource(runtime)).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            text = ast.unparse(_Unannotated().visit(node))
+            found[node.name] = text, _names(text)
+    return found

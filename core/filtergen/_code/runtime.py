@@ -1,0 +1,126 @@
+"""Definitions that a filter carries when it needs them. They use the standard library alone."""
+
+import io
+import re
+from typing import Any
+
+MAX_ALLOC = MAX_STEPS = 0  # Each filter states its own.
+
+
+class _Stop(BaseException):
+    """Ends a walk. It is no Exception, so the handlers that mirror the target's let it pass."""
+
+
+class _Budget:
+    """What the target may still spend. A larger input is allowed proportionally more."""
+
+    def __init__(self, size: int) -> None:
+        self.bytes_left = MAX_ALLOC + 256 * size
+        self.steps_left = MAX_STEPS + 16 * size
+
+    def allocate(self, amount: int) -> None:
+        if amount > 0:
+            self.bytes_left -= amount
+            if self.bytes_left < 0:
+                raise _Stop
+
+    def step(self, amount: int) -> None:
+        if amount > 0:
+            self.steps_left -= amount
+            if self.steps_left < 0:
+                raise _Stop
+
+
+def _json_size(value: Any) -> int:
+    """Stops at anything that json.loads cannot give, and at nesting deeper than 100."""
+    seen = set()
+    level = [value]
+    for _ in range(101):
+        below = []
+        for item in level:
+            kind = type(item)
+            if kind is list or kind is dict:
+                if id(item) in seen or (kind is dict and any(type(key) is not str for key in item)):
+                    raise _Stop
+                seen.add(id(item))
+                below.extend(item.values() if kind is dict else item)
+            elif kind is int:
+                if item.bit_length() > 14300:
+                    raise _Stop
+            elif not (kind is str or kind is float or kind is bool or item is None):
+                raise _Stop
+        if not below:
+            return _size(value, 1 << 40)
+        level = below
+    raise _Stop
+
+
+def _json_copy(value: Any) -> Any:
+    """The target changes its input, so the walk works on a copy."""
+    if type(value) is dict:
+        return {key: _json_copy(item) for key, item in value.items()}
+    return [_json_copy(item) for item in value] if type(value) is list else value
+
+
+def _stream_copy(stream: io.BytesIO) -> io.BytesIO:
+    copy = io.BytesIO(stream.getvalue())
+    copy.seek(stream.tell())
+    return copy
+
+
+def _length(value: Any) -> int:
+    """How many characters, items or digits a value has."""
+    if isinstance(value, int):
+        return value.bit_length() // 3 + 1
+    return len(value) if hasattr(value, "__len__") else 24
+
+
+def _size(value: Any, most: int = 0) -> int:
+    """The length of a value and of all inside it. Stops at nesting deeper than 150."""
+    if type(value) is str:
+        return len(value) + 1
+    total = 0
+    level = [value]
+    for _ in range(150):
+        below: list[Any] = []
+        for item in level:
+            total += 1 + _length(item)
+            if total > (most or MAX_ALLOC):
+                raise _Stop
+            if isinstance(item, BaseException):
+                below.extend(item.args)
+            elif isinstance(item, dict):
+                below.extend(item)
+                below.extend(item.values())
+            elif hasattr(item, "__len__") and not isinstance(item, (str, bytes, bytearray, range)):
+                below.extend(item)
+        if not below:
+            return total
+        level = below
+    raise _Stop
+
+
+def _count(value: Any) -> int:
+    """A value as a width or a number of repeats."""
+    return max(value, 0) if isinstance(value, int) else 0
+
+
+def _product(left: Any, right: Any) -> int:
+    """The length of left * right."""
+    if isinstance(left, (int, float)) and isinstance(right, (int, float)):
+        return _length(left) + _length(right)
+    return _length(left) * _count(right) + _length(right) * _count(left)
+
+
+def _power(base: Any, exponent: Any) -> int:
+    """The length of base ** exponent."""
+    if not isinstance(base, int) or -1 <= base <= 1:
+        return _length(exponent)
+    return base.bit_length() * _count(exponent) // 3 + 1
+
+
+def _widths(spec: Any) -> int:
+    """The most padding that a format specification can ask for."""
+    if not isinstance(spec, str):
+        return 0
+    return sum(int(digits) if len(digits) < 20 else 1 << 70 for digits in re.findall(r"\d+", spec))

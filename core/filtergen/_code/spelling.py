@@ -1,0 +1,178 @@
+"""Spells terms as Python expressions, and collects the constants that they name."""
+
+import ast
+import datetime
+import decimal
+import math
+import re
+import struct
+from collections.abc import Callable, Iterable
+
+from filtergen import _skeleton as sk
+
+_HOLE = re.compile(r"_(\d+)")
+_OPPOSITE: dict[type[ast.cmpop], type[ast.cmpop]] = {
+    ast.Eq: ast.NotEq,
+    ast.NotEq: ast.Eq,
+    ast.Is: ast.IsNot,
+    ast.IsNot: ast.Is,
+    ast.In: ast.NotIn,
+    ast.NotIn: ast.In,
+}
+_ODD_TYPES = {
+    type(None): "type(None)",
+    type(...): "type(...)",
+    struct.error: "struct.error",
+}
+
+
+class Speller:
+    def __init__(self) -> None:
+        self.definitions: list[str] = []
+        self._names: dict[object, str] = {}
+
+    def value(self, term: sk.Term) -> str:
+        return ast.unparse(self._tree(term))
+
+    def test(self, term: sk.Term) -> str:
+        """The term where only its truth matters."""
+        return ast.unparse(_as_test(self._tree(term)))
+
+    def _tree(self, term: sk.Term) -> ast.expr:
+        match term:
+            case sk.Var():
+                return ast.Name(term.name.lstrip("~"))
+            case sk.Lit():
+                return ast.parse(self.constant(term.value), mode="eval").body
+        filled: ast.expr = _Filler(lambda at: self._tree(term.args[at])).visit(
+            ast.parse(term.spelling, mode="eval").body
+        )
+        return filled
+
+    def constant(self, value: object) -> str:
+        match value:
+            case sk.Tag():
+                return self._named(value, value.name.upper(), lambda name: f"{name} = object()")
+            case sk.Stub():
+                bases = ", ".join(map(self.constant, value.bases))
+                return self._named(
+                    value,
+                    value.name,
+                    lambda name: f"\nclass {name}{f'({bases})' if bases else ''}:\n    pass\n",
+                )
+            case sk.Table():
+                return self._named(
+                    value, value.name.upper(), lambda name: _assignment(name, value.contents, self.constant)
+                )
+            case re.Pattern():
+                flags = f", {value.flags}" if value.flags & ~re.UNICODE else ""
+                return self._named(
+                    value, "PATTERN", lambda name: f"{name} = re.compile({value.pattern!a}{flags})"
+                )
+            case type():
+                module = value.__module__.lstrip("_")
+                return (
+                    _ODD_TYPES.get(value) or value.__name__
+                    if module == "builtins" or value in _ODD_TYPES
+                    else f"{module}.{value.__name__}"
+                )
+            case float() if not math.isfinite(value):
+                return f"float('{value}')"
+            case int() if value.bit_length() > 64:
+                return hex(value)
+            case tuple() | list() | dict() | set() | frozenset():
+                opening, items, closing = _parts(value, self.constant)
+                return opening + ", ".join(items) + closing
+            case struct.Struct():
+                return f"struct.Struct({value.format!a})"
+            case decimal.Decimal():
+                return f"decimal.{value!r}"
+            case (
+                str()
+                | bytes()
+                | bytearray()
+                | int()
+                | float()
+                | range()
+                | None
+                | datetime.date()
+                | datetime.time()
+                | datetime.timedelta()
+                | datetime.timezone()
+            ):
+                return ascii(value)
+        if value is ...:
+            return "..."
+        raise TypeError(f"a filter cannot spell a {type(value).__name__}")
+
+    def _named(self, key: object, wish: str, define: Callable[[str], str]) -> str:
+        if key not in self._names:
+            base = re.sub(r"[^A-Za-z0-9]+", "_", wish).strip("_") or "VALUE"
+            name, count = f"_{'N' * base[0].isdigit()}{base}", 1
+            while name in self._names.values() or name in ("_Stop", "_Budget", "_SITES") or name.islower():
+                count += 1
+                name = f"_{base[0].upper()}{base[1:]}_{count}" if base[0].isalpha() else f"_N{base}_{count}"
+            self._names[key] = name
+            self.definitions.append(define(name))
+        return self._names[key]
+
+
+def _parts(value: Iterable[object], spell: Callable[[object], str]) -> tuple[str, list[str], str]:
+    if isinstance(value, dict):
+        return "{", [f"{spell(key)}: {spell(item)}" for key, item in value.items()], "}"
+    items = [spell(item) for item in value]
+    if isinstance(value, list):
+        return "[", items, "]"
+    if isinstance(value, tuple):
+        return "(", items, ",)" if len(items) == 1 else ")"
+    if isinstance(value, set) and items:
+        return "{", sorted(items), "}"
+    return f"{type(value).__name__}([", sorted(items), "])"
+
+
+def _assignment(name: str, value: object, spell: Callable[[object], str]) -> str:
+    text = spell(value)
+    if len(text) < 90 or not isinstance(value, tuple | list | dict | set | frozenset):
+        return f"{name} = {text}"
+    opening, items, closing = _parts(value, spell)
+    rows = [""]
+    for item in items:
+        if rows[-1] and len(rows[-1]) + len(item) > 100:
+            rows.append("")
+        rows[-1] += f" {item},"
+    return "\n".join([f"{name} = {opening}", *(f"   {row}" for row in rows), closing.lstrip(",")])
+
+
+class _Filler(ast.NodeTransformer):
+    def __init__(self, argument: Callable[[int], ast.expr]) -> None:
+        self._argument = argument
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        hole = _HOLE.fullmatch(node.id)
+        return self._argument(int(hole[1])) if hole else node
+
+    def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
+        self.generic_visit(node)
+        return ast.IfExp(_as_test(node.test), node.body, node.orelse)
+
+
+def _as_test(node: ast.expr) -> ast.expr:
+    match node:
+        case ast.Call(func=ast.Name(id="bool"), args=[inner]):
+            return _as_test(inner)
+        case ast.BoolOp():
+            values = [_as_test(each) for each in node.values]
+            same = [
+                each.values if isinstance(each, ast.BoolOp) and type(each.op) is type(node.op) else [each]
+                for each in values
+            ]
+            return ast.BoolOp(node.op, [each for group in same for each in group])
+        case ast.UnaryOp(op=ast.Not()):
+            match _as_test(node.operand):
+                case ast.UnaryOp(op=ast.Not(), operand=inner):
+                    return inner
+                case ast.Compare(left=left, ops=[op], comparators=right) if type(op) in _OPPOSITE:
+                    return ast.Compare(left, [_OPPOSITE[type(op)]()], right)
+                case inner:
+                    return ast.UnaryOp(ast.Not(), inner)
+    return node

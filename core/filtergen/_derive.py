@@ -1,0 +1,141 @@
+"""The main job: from a subject and a corpus to a filter, its sites and its bound."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from filtergen import _skeleton as sk
+from filtergen._bound import binomial_epsilon, held_out
+from filtergen._errors import FiltergenError
+from filtergen._findings import findings
+from filtergen._observable import Observable
+from filtergen._observe import as_argument, loaded, observer
+from filtergen._prove import Fate, hypotheses, prove
+from filtergen._request import Corpus, Kind, Options, Sample
+from filtergen._result import Bound, LeftOut, Result
+from filtergen._slice import sliced
+from filtergen._stack import with_deep_stack
+from filtergen._subject import Draft, Subject, Writer
+from filtergen.logic import Logic
+
+Progress = Callable[[str, int, int], None]
+_ROUNDS = 8
+
+
+@dataclass(frozen=True)
+class _Lesson:
+    """What was learned from some samples. `harmful` are those that stop at a hazard."""
+
+    slice: sk.Skeleton
+    fates: list[Fate]
+    harmful: dict[int, sk.Site]
+
+
+def derive(
+    subject: Subject, corpus: Corpus, options: Options, *, logic: Logic, writer: Writer, progress: Progress
+) -> Result:
+    return with_deep_stack(
+        _Derivation(subject, corpus.kind, options, logic, writer, progress).run, corpus.samples
+    )
+
+
+@dataclass(frozen=True)
+class _Derivation:
+    subject: Subject
+    kind: Kind
+    options: Options
+    logic: Logic
+    writer: Writer
+    progress: Progress
+
+    def run(self, samples: Sequence[Sample]) -> Result:
+        spare = held_out(len(samples), self.options.epsilon, self.options.delta)
+        lessons = [self._learn({at: each for at, each in enumerate(samples) if at not in spare})]
+        source = self._write(lessons)
+        refused = self._refused(source, samples)
+        # The bound counts what the first filter rejects. The one written accepts at least as much.
+        missed = len(refused & spare)
+        harmful = lessons[0].harmful
+        if refused - harmful.keys():
+            lessons.append(self._learn(dict(enumerate(samples))))
+            harmful = lessons[1].harmful
+            if refused - harmful.keys():
+                source = self._write(lessons)
+                refused = self._refused(source, samples)
+            else:
+                del lessons[1]
+        left_out = tuple(
+            _left_out(samples[at], harmful.get(at, lessons[0].slice.entry)) for at in sorted(refused)
+        )
+        if len(left_out) == len(samples):
+            first = left_out[0]
+            raise FiltergenError(
+                f"{first.file}:{first.line}: no input of the corpus is harmless: {first.name} stops here with "
+                f"{first.kind}; check the entry and --as, or pass --allow for an exception that is expected"
+            )
+        delta = self.options.delta
+        epsilon = binomial_epsilon(len(spare), missed, delta)
+        return Result(
+            target=self.subject.label,
+            kind=self.kind,
+            sites=findings([fate for lesson in lessons for fate in lesson.fates], lessons[-1].slice),
+            assumptions=tuple(dict.fromkeys(each for lesson in lessons for each in lesson.slice.assumptions)),
+            bound=Bound(epsilon=epsilon, delta=delta, method="held-out", samples=len(spare), rejected=missed),
+            inputs=len(samples),
+            left_out=left_out,
+            source=source,
+        )
+
+    def _learn(self, samples: dict[int, Sample]) -> _Lesson:
+        """Code with no model is cut off, until a sample shows that benign input goes there."""
+        opened: frozenset[sk.Site] = frozenset()
+        for attempt in range(_ROUNDS + 1):
+            self.progress("reading the target", attempt, _ROUNDS + 1)
+            skeleton = self.subject.skeleton(self.kind, opened if attempt < _ROUNDS else None)
+            offers = self.subject.offers(skeleton)
+            observe = observer(skeleton, hypotheses(skeleton, offers), self.options)
+            observations = {}
+            for done, (at, sample) in enumerate(samples.items()):
+                self.progress("observing the corpus", done, len(samples))
+                observations[at] = observe(sample.value)
+            seen = Observable(skeleton)
+            cuts = [
+                each
+                for each in skeleton.statements()
+                if isinstance(each, sk.Require) and each.site.kind == "unknown"
+            ]
+            wanted = {each.site for each in cuts if not seen.reaches(each)}
+            wanted |= {
+                each.stopped
+                for each in observations.values()
+                if each.stopped and each.stopped.kind == "unknown"
+            }
+            if wanted <= opened:
+                break
+            opened |= wanted
+        scenes = [each for each in observations.values() if each.stopped is None]
+        fates = prove(
+            skeleton, offers, scenes, logic=self.logic, options=self.options, progress=self.progress
+        )
+        checks = [(check, fate.site) for fate in fates for check in fate.checks or ()]
+        harmful = {at: each.stopped for at, each in observations.items() if each.stopped}
+        return _Lesson(sliced(skeleton, checks, seen), fates, harmful)
+
+    def _write(self, lessons: list[_Lesson]) -> str:
+        gaps = dict.fromkeys(fate.site for lesson in lessons for fate in lesson.fates if fate.checks is None)
+        slices = tuple(lesson.slice for lesson in reversed(lessons))
+        return self.writer.write(
+            Draft(label=self.subject.label, slices=slices, open_sites=tuple(gaps), options=self.options)
+        )
+
+    def _refused(self, source: str, samples: Sequence[Sample]) -> set[int]:
+        accepts = loaded(source, "<filtergen filter>")["accepts"]
+        refused = set()
+        for at, sample in enumerate(samples):
+            self.progress("measuring the filter", at, len(samples))
+            if not accepts(as_argument(self.kind, sample.value)):
+                refused.add(at)
+        return refused
+
+
+def _left_out(sample: Sample, site: sk.Site) -> LeftOut:
+    return LeftOut(name=sample.name, file=site.file, line=site.line, kind=site.kind)

@@ -1,0 +1,265 @@
+"""Decides with z3 whether a condition holds whenever control reaches a statement.
+
+Every value is one solver integer: itself if it is an int or a bool, otherwise an identity of which
+only the length is known. A term with no meaning is a fresh unknown, and so is whatever a loop or a
+failed `try` may have changed. A query takes only the nearest related facts; fewer facts prove less,
+never more.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+import z3
+
+from filtergen import _skeleton as sk
+from filtergen._smt import formula, number
+
+_EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
+_NEAREST = 80
+_REACH = 1500
+_SYMBOL = re.compile(r"v\d+")
+
+
+@dataclass(frozen=True, eq=False)
+class _Fact:
+    """A link in a chain of facts. One with a `check` counts only where that is assumed."""
+
+    text: str
+    symbols: frozenset[str]
+    before: _Fact | None
+    depth: int
+    check: sk.Check | None = None
+
+
+@dataclass
+class _Path:
+    values: dict[sk.Term, str]
+    facts: _Fact
+
+    def fork(self) -> _Path:
+        return _Path(dict(self.values), self.facts)
+
+    def add(self, text: str, check: sk.Check | None = None) -> None:
+        self.facts = _Fact(text, frozenset(_SYMBOL.findall(text)), self.facts, self.facts.depth + 1, check)
+
+
+class Obligations:
+    def __init__(self, skeleton: sk.Skeleton, checks: Iterable[sk.Check], limits: Mapping[str, int]) -> None:
+        self._limits = limits
+        self._checks: dict[sk.Statement, list[sk.Check]] = {}
+        for check in checks:
+            self._checks.setdefault(check.anchor, []).append(check)
+        self._count = 0
+        self._context = z3.Context()
+        self._answers: dict[str, bool] = {}
+        self._at: dict[sk.Statement, tuple[_Fact, str]] = {}
+        self._exits: dict[int, list[_Path]] = {}
+        self._unknowns: dict[sk.Term, str] = {}
+        root = _Fact("true", frozenset(), None, 0)
+        start = _Path({}, root)
+        given = self._value(skeleton.input, start)
+        self._size = f"(len {given})" if skeleton.kind in ("bytes", "text") else "0"
+        start.add(f"(>= {self._size} 0)")
+        self._run(skeleton.body, start)
+        for procedure in skeleton.procedures.values():
+            self._run(procedure.body, _Path({}, root))
+
+    def true(self, statement: sk.Require, assuming: Collection[sk.Check]) -> bool:
+        return self._entails(statement, "(distinct {} 0)", assuming)
+
+    def unreachable(self, statement: sk.Statement, assuming: Collection[sk.Check]) -> bool:
+        return self._entails(statement, "false", assuming)
+
+    def at_most(
+        self, statement: sk.Spend, fixed: int, per_input: int, assuming: Collection[sk.Check]
+    ) -> bool:
+        bound = f"(+ {fixed} (* {per_input} {self._size}))" if per_input else str(fixed)
+        return self._entails(statement, f"(<= {{}} {bound})", assuming)
+
+    def _entails(self, statement: sk.Statement, shape: str, assuming: Collection[sk.Check]) -> bool:
+        if statement not in self._at:
+            return True  # Every path to it has already jumped away.
+        facts, value = self._at[statement]
+        goal = shape.format(value)
+        text = "".join(f"(assert {each})" for each in [*_related(facts, goal, assuming), f"(not {goal})"])
+        names: dict[str, str] = {}
+        text = _SYMBOL.sub(lambda found: names.setdefault(found[0], f"v{len(names)}"), text)
+        if text not in self._answers:
+            solver = z3.SimpleSolver(ctx=self._context)
+            solver.set("rlimit", _EFFORT)
+            solver.set("timeout", 10_000)
+            declared = "".join(f"(declare-const {name} Int)" for name in names.values())
+            solver.from_string(f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){declared}{text}")
+            self._answers[text] = solver.check() == z3.unsat
+        return self._answers[text]
+
+    def _fresh(self) -> str:
+        self._count += 1
+        return f"v{self._count}"
+
+    def _value(self, term: sk.Term, path: _Path) -> str:
+        match term:
+            case sk.Lit(value=int(value)) if value.bit_length() < 2048:
+                return number(value)
+            case sk.Lit(value=bytes(value) | str(value)):
+                symbol = self._fresh()
+                path.add(f"(= (len {symbol}) {len(value)})")
+                return symbol
+            case sk.Var():
+                if term not in path.values:
+                    path.values[term] = self._fresh()
+                return path.values[term]
+            case sk.Op(meaning=str(name)) if name in self._limits:
+                return number(self._limits[name])
+            case sk.Op(meaning=str()):
+                known = formula(term, [self._value(arg, path) for arg in term.args], self._fresh, path.add)
+                if known is not None:
+                    return known
+        # A check and the site after it see the same heap, so the same term has the same value.
+        if term not in self._unknowns:
+            self._unknowns[term] = self._fresh()
+        return self._unknowns[term]
+
+    def _assign(self, target: sk.Var, value: str | None, path: _Path) -> None:
+        if value is not None and value.startswith("("):
+            symbol = self._fresh()
+            path.add(f"(= {symbol} {value})")
+            value = symbol
+        path.values[target] = value = value or self._fresh()
+        limits = [(target.low, "<="), (target.high, ">=")]
+        bounds = [f"({order} {number(limit)} {value})" for limit, order in limits if limit is not None]
+        if bounds and value.startswith("v"):
+            path.add(f"(and {' '.join(bounds)})")
+
+    def _run(self, body: sk.Body, path: _Path | None) -> _Path | None:
+        for statement in body:
+            if path is None:
+                break
+            self._unknowns = {}
+            for check in self._checks.get(statement, ()):
+                if check.condition is not None:
+                    path.add(f"(distinct {self._value(check.condition, path)} 0)", check)
+            path = self._step(statement, path)
+        return path
+
+    def _step(self, statement: sk.Statement, path: _Path) -> _Path | None:
+        if isinstance(statement, sk.Require | sk.Spend):
+            value = self._value(statement.term, path)
+            self._at[statement] = path.facts, value
+            if isinstance(statement, sk.Require):
+                path.add(f"(distinct {value} 0)")
+            return None if statement.term == sk.FALSE else path
+        self._at[statement] = path.facts, "0"
+        match statement:
+            case sk.Bind(targets=(target,), unpack=False):
+                self._assign(target, self._value(statement.term, path), path)
+            case sk.Bind() | sk.Call() | sk.Unknown():
+                for target in statement.targets:
+                    self._assign(target, None, path)
+            case sk.Branch():
+                value = self._value(statement.term, path)
+                other = path.fork()
+                path.add(f"(distinct {value} 0)")
+                other.add(f"(= {value} 0)")
+                return self._join([self._run(statement.then, path), self._run(statement.orelse, other)])
+            case sk.Block():
+                self._exits[statement.label] = []
+                end = self._run(statement.body, path)
+                return self._join([*self._exits.pop(statement.label), end])
+            case sk.Exit():
+                self._exits[statement.label].append(path)
+                return None
+            case sk.Raise():
+                return None
+            case sk.Loop():
+                return self._loop(statement, path)
+            case sk.Try():
+                failed = _forgetting(statement, path.fork())
+                ends = [self._run(handler.body, failed.fork()) for handler in statement.handlers]
+                return self._join([self._run(statement.body, path), *ends])
+        return path
+
+    def _loop(self, loop: sk.Loop, path: _Path) -> _Path | None:
+        limits = []
+        if isinstance(loop.term, sk.Op) and loop.term.meaning == "range":
+            limits = [self._value(arg, path) for arg in loop.term.args]
+        inside = _forgetting(loop, path).fork()
+        for target in loop.targets:
+            self._assign(target, None, inside)
+            if limits:
+                item = inside.values[target]
+                inside.add(f"(and (<= {limits[-2] if limits[1:] else 0} {item}) (< {item} {limits[-1]}))")
+        self._run(loop.body, inside)
+        return None if loop.term is None else path
+
+    def _join(self, paths: list[_Path | None]) -> _Path | None:
+        live = [path for path in paths if path is not None]
+        if len(live) <= 1:
+            return live[0] if live else None
+        common = live[0].facts
+        for path in live[1:]:
+            common = _shared(common, path.facts)
+        cases = [_since(path.facts, common) for path in live]
+        joined = _Path({}, common)
+        for variable, value in live[0].values.items():
+            if all(path.values.get(variable) == value for path in live):
+                joined.values[variable] = value
+            elif all(variable in path.values for path in live):
+                joined.values[variable] = symbol = self._fresh()
+                for case, path in zip(cases, live, strict=True):
+                    case.append(f"(= {symbol} {path.values[variable]})")
+        text = "(or " + " ".join(f"(and true {' '.join(case)})" for case in cases) + ")"
+        if len(text) < 1500:
+            joined.add(text)
+        return joined
+
+
+def _forgetting(statement: sk.Statement, path: _Path) -> _Path:
+    for inner in sk.walk((statement,)):
+        for target in sk.targets_of(inner):
+            path.values.pop(target, None)
+    return path
+
+
+def _shared(left: _Fact, right: _Fact) -> _Fact:
+    while left is not right:
+        if left.depth < right.depth:
+            left, right = right, left
+        assert left.before is not None
+        left = left.before
+    return left
+
+
+def _since(fact: _Fact | None, start: _Fact) -> list[str]:
+    found = []
+    while fact is not start and fact is not None:
+        if fact.check is None:
+            found.append(fact.text)
+        fact = fact.before
+    return found
+
+
+def _related(last: _Fact, goal: str, assuming: Collection[sk.Check]) -> list[str]:
+    """The assumed checks, the latest facts, and the facts that share symbols with those or the goal."""
+    facts: list[_Fact] = []
+    chosen: dict[_Fact, None] = {}
+    fact: _Fact | None = last
+    while fact is not None:
+        if fact.check is None and len(facts) < _REACH:
+            facts.append(fact)
+        elif fact.check is not None and fact.check in assuming:
+            chosen[fact] = None
+        fact = fact.before
+    chosen.update(dict.fromkeys(facts[:2]))
+    symbols = set(_SYMBOL.findall(goal)).union(*(each.symbols for each in chosen))
+    while len(chosen) < _NEAREST:
+        found = [each for each in facts if each not in chosen and not each.symbols.isdisjoint(symbols)]
+        if not found:
+            break
+        for each in found[: _NEAREST // 3]:
+            chosen[each] = None
+            symbols |= each.symbols
+    return [each.text for each in chosen]

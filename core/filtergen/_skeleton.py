@@ -1,0 +1,348 @@
+"""The skeleton: what a target does to its input, as a small program over plain data.
+
+Statements compare by identity, so that a check can name the one it stands before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from filtergen._request import Kind
+
+Cell = tuple[int, str]
+"""A part of the heap: a group of objects, and a field's name or "" for their contents."""
+
+
+@dataclass(frozen=True)
+class Var:
+    """`name` is a wish, `number` the identity. An integer that it holds lies from `low` to `high`."""
+
+    name: str = field(compare=False)
+    number: int
+    low: int | None = field(default=None, compare=False)
+    high: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Lit:
+    """A constant: plain data, a built-in type, a `Tag`, a `Stub` or a `Table`."""
+
+    value: object
+
+    def _key(self) -> object:
+        if type(self.value) in (int, bool, str, bytes, type(None)):
+            return type(self.value), self.value
+        return repr(self.value) if type(self.value) is float else id(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Lit) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+
+@dataclass(frozen=True)
+class Op:
+    """A Python expression with holes `_0`, `_1`, ...; `meaning` names what the solver knows of it."""
+
+    spelling: str
+    args: tuple[Term, ...] = ()
+    meaning: str | None = None
+    reads: frozenset[Cell] = frozenset()
+    writes: frozenset[Cell] = frozenset()
+
+
+Term = Var | Lit | Op
+
+
+@dataclass(frozen=True, eq=False)
+class Tag:
+    """Stands for a function or an object of the target, of which only the identity matters."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stub:
+    """Stands for a class of the target: its ancestry without its methods."""
+
+    name: str
+    bases: tuple[Stub | type, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A constant container that nothing changes."""
+
+    name: str
+    contents: object
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place where harm can happen. `reason` says what could not be analysed there."""
+
+    file: str
+    line: int
+    kind: str
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Bind:
+    """Evaluates `term`. With a `site` it may raise past every handler; if `caught`, into one."""
+
+    targets: tuple[Var, ...]
+    term: Term
+    site: Site | None = None
+    caught: bool = False
+    unpack: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Require:
+    """Harm happens here unless `term` is true."""
+
+    term: Term
+    site: Site
+
+
+@dataclass(frozen=True, eq=False)
+class Spend:
+    """Uses up `term` bytes or steps, as the site's kind says."""
+
+    term: Term
+    site: Site
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    term: Term
+    then: Body
+    orelse: Body
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """Binds `targets` to each item of `term`, or repeats for ever when `term` is None.
+
+    Taking an item reads and writes the given cells, and may raise as a `Bind` may.
+    """
+
+    targets: tuple[Var, ...]
+    term: Term | None
+    body: Body
+    site: Site | None = None
+    caught: bool = False
+    reads: frozenset[Cell] = frozenset()
+    writes: frozenset[Cell] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    label: int
+    body: Body
+
+
+@dataclass(frozen=True, eq=False)
+class Exit:
+    """Jumps to the end of the enclosing block that has this label."""
+
+    label: int
+
+
+@dataclass(frozen=True, eq=False)
+class Handler:
+    classes: tuple[Stub | type, ...]
+    target: Var | None
+    body: Body
+
+
+@dataclass(frozen=True, eq=False)
+class Try:
+    body: Body
+    handlers: tuple[Handler, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Raise:
+    """Raises an exception that a handler may catch, or that the user allows."""
+
+    term: Term
+    site: Site | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """Runs a procedure on the arguments of `term`, or starts it if it is a generator."""
+
+    targets: tuple[Var, ...]
+    procedure: int
+    term: Op
+    caught: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Yield:
+    term: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Unknown:
+    """Something with no model. It has no site where it is assumed to be harmless."""
+
+    targets: tuple[Var, ...]
+    site: Site | None
+    writes: frozenset[Cell] = frozenset()
+    caught: bool = False
+
+
+Statement = Bind | Require | Spend | Branch | Loop | Block | Exit | Try | Raise | Call | Yield | Unknown
+Body = tuple[Statement, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """Code that cannot stand inline. A generator has the `cell` that taking its items reads."""
+
+    name: str
+    parameters: tuple[Var, ...]
+    body: Body
+    result: Var | None
+    site: Site
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """How the entry takes its input: as one parameter, or `spread` over several from a JSON object."""
+
+    names: tuple[str, ...]
+    position: int = 0
+    spread: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Skeleton:
+    """`cells` hold the input. `entry` is the site of receiving it, and `allowed` may escape."""
+
+    kind: Kind
+    input: Var
+    cells: frozenset[Cell]
+    entry: Site
+    receiver: Receiver
+    body: Body
+    procedures: Mapping[int, Procedure]
+    allowed: tuple[Stub | type, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+    def statements(self) -> Iterator[Statement]:
+        yield from walk(self.body)
+        for procedure in self.procedures.values():
+            yield from walk(procedure.body)
+
+
+@dataclass(frozen=True)
+class Check:
+    """A hypothesis: `condition` holds whenever control reaches `anchor`.
+
+    With no condition it says that the anchor itself, run in place, returns within the budget.
+    """
+
+    anchor: Statement
+    condition: Term | None
+
+
+TRUE = Lit(True)
+FALSE = Lit(False)
+
+
+def bodies(statement: Statement) -> tuple[Body, ...]:
+    match statement:
+        case Branch():
+            return statement.then, statement.orelse
+        case Loop() | Block():
+            return (statement.body,)
+        case Try():
+            return statement.body, *(handler.body for handler in statement.handlers)
+    return ()
+
+
+def rebuilt(statement: Statement, change: Callable[[Body], Body]) -> Statement:
+    """The statement with `change` applied to each body directly inside it."""
+    match statement:
+        case Branch():
+            return Branch(statement.term, change(statement.then), change(statement.orelse))
+        case Loop() | Block():
+            return replace(statement, body=change(statement.body))
+        case Try():
+            body = change(statement.body)
+            return Try(body, tuple(replace(each, body=change(each.body)) for each in statement.handlers))
+    return statement
+
+
+def walk(body: Body) -> Iterator[Statement]:
+    stack = list(reversed(body))
+    while stack:
+        statement = stack.pop()
+        yield statement
+        for inner in reversed(bodies(statement)):
+            stack.extend(reversed(inner))
+
+
+def term_of(statement: Statement) -> Term | None:
+    term: Term | None = getattr(statement, "term", None)
+    return term
+
+
+def site_of(statement: Statement) -> Site | None:
+    site: Site | None = getattr(statement, "site", None)
+    return site
+
+
+def targets_of(statement: Statement) -> tuple[Var, ...]:
+    if isinstance(statement, Try):
+        return tuple(handler.target for handler in statement.handlers if handler.target)
+    targets: tuple[Var, ...] = getattr(statement, "targets", ())
+    return targets
+
+
+def subterms(term: Term | None) -> Iterator[Term]:
+    if term is not None:
+        yield term
+    if isinstance(term, Op):
+        for arg in term.args:
+            yield from subterms(arg)
+
+
+def variables(term: Term | None) -> list[Var]:
+    return [part for part in subterms(term) if isinstance(part, Var)]
+
+
+def reads_of(statement: Statement) -> frozenset[Cell]:
+    own = statement.reads if isinstance(statement, Loop) else frozenset()
+    return own.union(*(part.reads for part in subterms(term_of(statement)) if isinstance(part, Op)))
+
+
+def writes_of(statement: Statement) -> frozenset[Cell]:
+    own = statement.writes if isinstance(statement, Loop | Unknown) else frozenset()
+    return own.union(*(part.writes for part in subterms(term_of(statement)) if isinstance(part, Op)))
+
+
+def substituted(term: Term, values: Mapping[Var, Term]) -> Term:
+    if isinstance(term, Op):
+        return replace(term, args=tuple(substituted(arg, values) for arg in term.args))
+    return values.get(term, term) if isinstance(term, Var) else term
+
+
+def ends(body: Body) -> bool:
+    """Whether control certainly does not run off the end of the body."""
+    match body[-1] if body else None:
+        case Exit() | Raise():
+            return True
+        case Require(term=term):
+            return term == FALSE
+        case Branch() | Try() as last:
+            return all(ends(inner) for inner in bodies(last))
+    return False

@@ -1,0 +1,71 @@
+"""The meanings of terms, in SMT-LIB. Each result is an integer; a truth value is 0 or 1."""
+
+from collections.abc import Callable
+
+from filtergen._skeleton import Lit, Op
+
+_FORMS = {
+    "+": "(+ {0} {1})",
+    "-": "(- {0} {1})",
+    "*": "(* {0} {1})",
+    # SMT-LIB's remainder is never negative, while Python's takes the divisor's sign.
+    "//": "(ite (> {1} 0) (div {0} {1}) (div (- {0}) (- {1})))",
+    "%": "(ite (> {1} 0) (mod {0} {1}) (- (mod (- {0}) (- {1}))))",
+    "neg": "(- {0})",
+    "abs": "(abs {0})",
+    "min": "(ite (< {1} {0}) {1} {0})",
+    "max": "(ite (> {1} {0}) {1} {0})",
+    "<": "(ite (< {0} {1}) 1 0)",
+    "<=": "(ite (<= {0} {1}) 1 0)",
+    ">": "(ite (> {0} {1}) 1 0)",
+    ">=": "(ite (>= {0} {1}) 1 0)",
+    "==": "(ite (= {0} {1}) 1 0)",
+    "!=": "(ite (= {0} {1}) 0 1)",
+    "not": "(ite (= {0} 0) 1 0)",
+    "truth": "(ite (= {0} 0) 0 1)",
+    "nonempty": "(ite (> (len {0}) 0) 1 0)",
+    "and": "(ite (= {0} 0) {0} {1})",
+    "or": "(ite (= {0} 0) {1} {0})",
+    "at": "(at {0} {1})",
+}
+
+
+def number(value: int) -> str:
+    return str(int(value)) if value >= 0 else f"(- {-value})"
+
+
+def formula(op: Op, args: list[str], fresh: Callable[[], str], assume: Callable[[str], None]) -> str | None:
+    """The value of `op`, given those of its arguments. `assume` takes what always holds of it."""
+    if op.meaning in _FORMS:
+        return _FORMS[op.meaning].format(*args)
+    last = op.args[-1].value if op.args and isinstance(op.args[-1], Lit) else None
+    match op.meaning:
+        case "len":
+            assume(f"(>= (len {args[0]}) 0)")
+            return f"(len {args[0]})"
+        case "<<" | ">>" if isinstance(last, int) and 0 <= last <= 256:
+            return f"({'*' if op.meaning == '<<' else 'div'} {args[0]} {1 << last})"
+        case "&" if isinstance(last, int) and 0 <= last < 1 << 256 and last & (last + 1) == 0:
+            return f"(mod {args[0]} {last + 1})"
+        case "same" | "differs" | "startswith":
+            result, order = fresh(), ">=" if op.meaning == "startswith" else "="
+            assume(f"(or (= {result} 0) (and (= {result} 1) ({order} (len {args[0]}) (len {args[1]}))))")
+            return f"(- 1 {result})" if op.meaning == "differs" else result
+        case "concat":
+            result = fresh()
+            assume(f"(= (len {result}) (+ (len {args[0]}) (len {args[1]})))")
+            return result
+        case "slice" | "head" | "tail":
+            result, size = fresh(), f"(len {args[0]})"
+            start = "0" if op.meaning == "head" else _clamped(args[1], size)
+            stop = size if op.meaning == "tail" else _clamped(args[-1], size)
+            assume(f"(and (>= {size} 0) (= (len {result}) (ite (> {stop} {start}) (- {stop} {start}) 0)))")
+            return result
+    return None
+
+
+def _clamped(index: str, size: str) -> str:
+    forward = f"(ite (> {index} {size}) {size} {index})"
+    if index.isdigit():
+        return forward
+    return f"(ite (< {index} 0) (ite (< (+ {index} {size}) 0) 0 (+ {index} {size})) {forward})"

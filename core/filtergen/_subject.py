@@ -1,0 +1,60 @@
+"""What the host asks of an analyser and of a writer of filters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from filtergen._request import Kind, Options, Target
+from filtergen._skeleton import Check, Site, Skeleton, Statement
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A rule on offer: these checks may make a site safe. The solver decides whether they do."""
+
+    kind: str
+    checks: tuple[Check, ...]
+
+
+class Subject(Protocol):
+    """One function under analysis."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def file(self) -> Path: ...
+
+    @property
+    def kind(self) -> Kind | None: ...
+
+    def skeleton(self, kind: Kind, opened: frozenset[Site] | None) -> Skeleton:
+        """Paths end at each site that has no model, except at those `opened`; None opens all."""
+
+    def offers(self, skeleton: Skeleton) -> Mapping[Statement, Sequence[Offer]]:
+        """The rules for each statement that has a site, best first."""
+
+
+class Analyzer(Protocol):
+    name: str
+    summary: str
+
+    def open(self, target: Target, options: Options) -> Subject: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """A filter before it has text: it accepts what any of the `slices` runs through."""
+
+    label: str
+    slices: tuple[Skeleton, ...]
+    open_sites: tuple[Site, ...]
+    options: Options
+
+
+class Writer(Protocol):
+    name: str
+    summary: str
+
+    def write(self, draft: Draft) -> str: ...

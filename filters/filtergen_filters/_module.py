@@ -1,0 +1,180 @@
+"""Writes a filter as one Python module that needs only the standard library."""
+
+import textwrap
+
+from filtergen import _skeleton as sk
+from filtergen._code import Line, Listing, tidied
+from filtergen._code.printing import place
+from filtergen._subject import Draft
+
+FORMAT = 1
+_SHORT = 24
+
+_GUARD = '''\
+class Rejected(ValueError):
+    """Raised by a guarded function in place of running on a rejected input."""
+
+
+def guard(function):
+    """Decorates a function so that it runs only on input that `accepts` passes."""
+    parameter = {parameter!r}
+
+    @functools.wraps(function)
+    def guarded(*args, **kwargs):
+{body}
+        if reason is not None:
+            raise Rejected(reason)
+        return function(*args, **kwargs)
+
+    return guarded
+'''
+_ONE_ARGUMENT = """\
+        if parameter in kwargs:
+            reason = explain(kwargs[parameter])
+        else:
+            reason = explain(args[{position}]) if len(args) > {position} else f"{{parameter}} is missing"\
+"""
+_MANY_ARGUMENTS = "        reason = explain({{**dict(zip(parameter, args[{position}:])), **kwargs}})"
+
+_ACCEPTS = '''\
+def accepts(value):
+    """Whether the input is safe to pass on."""
+    return explain(value) is None
+
+
+def explain(value):
+    """The check that fails and the line that it protects, or None if the input is accepted."""
+{body}
+
+
+def _failure(walk, value):
+    try:
+        walk(value)
+    except (Exception, _Stop) as error:
+        reason = "the input cannot be checked"
+        trace = (error.__cause__ if isinstance(error, _Stop) and error.__cause__ else error).__traceback__
+        while trace:
+            reason = _SITES.get(trace.tb_lineno, reason)
+            trace = trace.tb_next
+        return reason
+    return None
+'''
+
+
+class PythonWriter:
+    name = "python"
+    summary = "a standalone Python module with accepts, explain and guard"
+
+    def write(self, draft: Draft) -> str:
+        slices = [tidied(each) for each in draft.slices]
+        listing = Listing()
+        flat = len(slices) == 1 and not draft.open_sites and _is_flat(slices[0])
+        lines = _flat(slices[0], listing) if flat else _walks(slices, listing)
+        lines += [Line(""), Line(""), *map(Line, _guard(slices[0]).splitlines())]
+        imports, constants, definitions = listing.support(lines)
+        limits = {"MAX_ALLOC": draft.options.max_alloc, "MAX_STEPS": draft.options.max_steps}
+        settings = [
+            f"FORMAT = {FORMAT}",
+            f'KIND = "{slices[0].kind}"',
+            *(f"{name} = {value:_}" for name, value in limits.items()),
+        ]
+        sections = [
+            _docstring(draft),
+            "\n".join(imports),
+            "\n".join(settings),
+            "\n".join(constants).strip("\n"),
+        ]
+        head = "\n\n".join(filter(None, sections)) + "\n\n\n"
+        parts = [head + "\n".join(line.text for line in lines), *definitions]
+        if not flat:
+            parts.append(_table(lines, head.count("\n") + 1))
+        return "\n\n\n".join(parts) + "\n"
+
+
+def _is_flat(skeleton: sk.Skeleton) -> bool:
+    """Whether the filter is a few conditions, none of which can raise."""
+    statements = list(skeleton.statements())
+    return (
+        skeleton.kind in ("bytes", "text")
+        and len(statements) <= _SHORT
+        and all(
+            isinstance(each, sk.Require | sk.Branch | sk.Exit)
+            or (isinstance(each, sk.Bind) and not (each.site or each.caught))
+            for each in statements
+        )
+        and not any(
+            "_size(" in part.spelling
+            for each in statements
+            for part in sk.subterms(sk.term_of(each))
+            if isinstance(part, sk.Op)
+        )
+    )
+
+
+def _reason(site: sk.Site, demand: str) -> str:
+    return f"{place(site)}: {site.reason}" if site.reason else f"{place(site)}: needs that {demand}"
+
+
+def _flat(skeleton: sk.Skeleton, listing: Listing) -> list[Line]:
+    accepts = listing.flat(skeleton, "accepts", lambda *_: "return False", "return True")
+    explain = listing.flat(skeleton, "explain", lambda *why: f"return {_reason(*why)!a}", "return None")
+    explain.insert(
+        1,
+        Line(
+            '    """The check that fails and the line that it protects, or None if the input is accepted."""'
+        ),
+    )
+    return [*accepts, Line(""), Line(""), *explain]
+
+
+def _walks(slices: list[sk.Skeleton], listing: Listing) -> list[Line]:
+    names = ["_walk", "_first_walk"][: len(slices)]
+    body = "    return _failure(_walk, value)"
+    if len(slices) > 1:
+        body = (
+            "    # The stated bound was measured on the first walk, so what that accepts stays accepted.\n"
+            "    reason = _failure(_walk, value)\n"
+            "    return reason and _failure(_first_walk, value) and reason"
+        )
+    lines = [Line(text) for text in _ACCEPTS.format(body=body).splitlines()]
+    for skeleton, name in zip(slices, names, strict=True):
+        lines += [Line(""), Line(""), *listing.walk(skeleton, name)]
+    return lines
+
+
+def _guard(skeleton: sk.Skeleton) -> str:
+    receiver = skeleton.receiver
+    if receiver.spread:
+        return _GUARD.format(
+            parameter=receiver.names, body=_MANY_ARGUMENTS.format(position=receiver.position)
+        )
+    return _GUARD.format(parameter=receiver.names[0], body=_ONE_ARGUMENT.format(position=receiver.position))
+
+
+def _table(lines: list[Line], first: int) -> str:
+    rows = [
+        f"    {number}: {_reason(line.site, line.demand)!a},"
+        for number, line in enumerate(lines, first)
+        if line.site and not line.text.lstrip().startswith("if ")
+    ]
+    return "\n".join(
+        [
+            "# What each line of this file checks. Only `explain` reads it, for its wording.",
+            "_SITES = {",
+            *rows,
+            "}",
+        ]
+    )
+
+
+def _docstring(draft: Draft) -> str:
+    if draft.open_sites:
+        promise = "The analysis was partial: an accepted input can still do harm at"
+        promise += " " + ", ".join(dict.fromkeys(place(site) for site in draft.open_sites)) + "."
+    else:
+        promise = "On an accepted input the function raises nothing that was not allowed, and keeps within the limits below."
+    text = textwrap.fill(
+        f"{promise} This holds for the code as it was analysed: run filtergen again when it changes.", 100
+    )
+    label = draft.label.encode("unicode_escape").decode()
+    return '"""' + f"Input filter for {label}, written by filtergen.\n\n{text}\n".replace('"', "'") + '"""'
