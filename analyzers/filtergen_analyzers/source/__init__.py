@@ -1,0 +1,22 @@
+"""Find and read Python source. Nothing here imports or runs any of the code that it reads."""
+
+from ._changes import Changes, changed_by_functions
+from ._finder import Finder, Source
+from ._locate import Located, locate
+from ._lower import lower
+from ._mangle import mangle
+from ._scopes import Scope, bound_names, scope_of
+
+__all__ = [
+    "Changes",
+    "Finder",
+    "Located",
+    "Scope",
+    "Source",
+    "bound_names",
+    "changed_by_functions",
+    "locate",
+    "lower",
+    "mangle",
+    "scope_of",
+]

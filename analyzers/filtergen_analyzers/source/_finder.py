@@ -1,0 +1,135 @@
+"""Find the module that an import would load, by looking at files alone."""
+
+import ast
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FrozenImporter
+from pathlib import Path
+
+from filtergen._errors import FiltergenError
+
+from ._lower import lower
+from ._mangle import mangle
+from ._search_path import STDLIB, is_stdlib_folder, search_path
+
+_SUFFIXES = (*EXTENSION_SUFFIXES, *SOURCE_SUFFIXES, ".pyc")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A module. Without a `path` it is a namespace package if `is_package`, and else compiled code."""
+
+    name: str
+    path: Path | None
+    is_package: bool
+    is_stdlib: bool
+
+
+@dataclass(frozen=True)
+class _Found:
+    source: Source
+    # Where its submodules are.
+    folders: tuple[Path, ...] = ()
+
+
+class Finder:
+    """Looks among the built-in and frozen modules, then in `roots`, then along the search path."""
+
+    def __init__(self, roots: Sequence[Path]) -> None:
+        self._folders = tuple(dict.fromkeys([*(root.resolve() for root in roots), *search_path()]))
+        self._found: dict[str, _Found | None] = {}
+        self._listings: dict[Path, frozenset[str]] = {}
+        self._trees: dict[Source, ast.Module] = {}
+
+    def find(self, name: str) -> Source | None:
+        """The module called `name`. For `os.path` that is the platform's module, under its own name."""
+        found = self._find(os.path.__name__ if name == "os.path" else name)
+        return found.source if found else None
+
+    def tree(self, source: Source) -> ast.Module:
+        """The module's tree, with private names mangled. That of a namespace package is empty."""
+        if source not in self._trees:
+            if source.path is not None:
+                tree = lower(read(source.path), source.path)
+            elif source.is_package:
+                tree = ast.Module([], [])
+            else:
+                raise FiltergenError(f"{source.name}: a built-in or compiled module has no Python source")
+            mangle(tree)
+            self._trees[source] = tree
+        return self._trees[source]
+
+    def _find(self, name: str) -> _Found | None:
+        if name not in self._found:
+            self._found[name] = self._search(name) if all(name.split(".")) else None
+        return self._found[name]
+
+    def _search(self, name: str) -> _Found | None:
+        if name in sys.builtin_module_names:
+            return _Found(Source(name, None, is_package=False, is_stdlib=True))
+        parent_name = name.rpartition(".")[0]
+        if not parent_name:
+            return _frozen(name) or self._search_folders(name, self._folders, in_stdlib=False)
+        parent = self._find(parent_name)
+        if parent is None:
+            return None
+        found = self._search_folders(name, parent.folders, in_stdlib=parent.source.is_stdlib)
+        if found is None and name == "collections.abc" and parent.source.is_stdlib:
+            # Some releases have no such file: `collections` registers the name when it is imported.
+            return self._find("_collections_abc")
+        return found
+
+    def _search_folders(self, name: str, folders: Sequence[Path], *, in_stdlib: bool) -> _Found | None:
+        stem = name.rpartition(".")[2]
+        portions = []
+        for folder in folders:
+            is_stdlib = in_stdlib or is_stdlib_folder(folder)
+            package = folder / stem
+            is_folder = stem in self._listing(folder) and os.path.isdir(package)
+            if is_folder and (file := self._module_file(package, "__init__")):
+                return _Found(_source(name, file, is_package=True, is_stdlib=is_stdlib), (package,))
+            if file := self._module_file(folder, stem):
+                return _Found(_source(name, file, is_package=False, is_stdlib=is_stdlib))
+            if is_folder:
+                portions.append(package)
+        if portions:
+            return _Found(Source(name, None, is_package=True, is_stdlib=in_stdlib), tuple(portions))
+        return None
+
+    def _module_file(self, folder: Path, stem: str) -> Path | None:
+        names = self._listing(folder)
+        files = (folder / (stem + suffix) for suffix in _SUFFIXES if stem + suffix in names)
+        return next(filter(os.path.isfile, files), None)
+
+    def _listing(self, folder: Path) -> frozenset[str]:
+        """Imports match a name's case even where the file system does not, so names come from a listing."""
+        if folder not in self._listings:
+            try:
+                self._listings[folder] = frozenset(os.listdir(folder))
+            except OSError:
+                self._listings[folder] = frozenset()
+        return self._listings[folder]
+
+
+def read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise FiltergenError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _source(name: str, file: Path, *, is_package: bool, is_stdlib: bool) -> Source:
+    source = Source(name, file, is_package, is_stdlib)
+    # A package whose `__init__` is compiled must not pass for a namespace package, which is empty.
+    return source if file.suffix in SOURCE_SUFFIXES else replace(source, path=None, is_package=False)
+
+
+def _frozen(name: str) -> _Found | None:
+    spec = FrozenImporter.find_spec(name)  # A look in a table: it imports nothing.
+    if spec is None:
+        return None
+    original = getattr(spec.loader_state, "origname", None) or name
+    file = STDLIB.joinpath(*original.split(".")).with_suffix(".py")
+    return _Found(Source(name, file if file.is_file() else None, is_package=False, is_stdlib=True))

@@ -1,0 +1,70 @@
+"""Which variables a function has, by CPython's rules."""
+
+import ast
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from ._blocks import Block, Function, blocks_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """The names of one function.
+
+    `locals` has the parameters first, as a code object orders them, then the rest by first appearance.
+    `free` is what the function, or a scope nested in it, looks up in the scopes around it: nonlocals, module
+    variables, built-ins, and `__class__` where `super` is used, but no name that is declared global.
+    `stable` holds the locals that never change once they have a value: bound in one place, outside any loop,
+    never deleted, and not declared nonlocal by a nested scope.
+    """
+
+    locals: tuple[str, ...]
+    globals: frozenset[str]
+    nonlocals: frozenset[str]
+    free: tuple[str, ...]
+    is_generator: bool
+    stable: frozenset[str]
+
+
+_SCOPES: WeakKeyDictionary[ast.AST, Scope] = WeakKeyDictionary()
+
+
+def scope_of(node: Function) -> Scope:
+    if node not in _SCOPES:
+        _resolve(blocks_of([node]))
+    return _SCOPES[node]
+
+
+def bound_names(statements: Sequence[ast.stmt]) -> frozenset[str]:
+    """The names that `statements` bind or delete in their own scope."""
+    return frozenset(name for name, count in blocks_of(statements)[0].bindings.items() if count)
+
+
+def _resolve(blocks: list[Block]) -> None:
+    """Work out the scope of every function among `blocks`, innermost first."""
+    wanted_inside: defaultdict[Block, list[str]] = defaultdict(list)
+    shared_inside: defaultdict[Block, set[str]] = defaultdict(set)
+    for block in reversed(blocks):
+        if block.parent is None:
+            continue
+        own = [name for name in block.names if block.is_local(name)]
+        settled = {*own, *block.globals}
+        # The variables of a class are invisible to the scopes nested in it.
+        offered = {"__class__"} if block.kind == "class" else settled
+        free = [name for name in block.names if name not in settled]
+        free += [name for name in wanted_inside[block] if name not in offered]
+        free = list(dict.fromkeys(free))
+        wanted_inside[block.parent][:0] = free
+        shared_inside[block.parent] |= block.nonlocals | (shared_inside[block] - offered)
+        if block.kind == "function" and block.node is not None:
+            once = frozenset(name for name in own if block.bindings[name] == 1)
+            _SCOPES[block.node] = Scope(
+                locals=tuple(own),
+                globals=frozenset(block.globals),
+                nonlocals=frozenset(block.nonlocals),
+                free=tuple(free),
+                is_generator=any(isinstance(node, ast.Yield | ast.YieldFrom) for node in block.nodes),
+                stable=once - block.unsettled - shared_inside[block],
+            )
