@@ -1,0 +1,12 @@
+"""Upper bounds on the work that CPython's backtracking `re` engine does.
+
+A step is one test of a character or a position, one round of a repeat, or one retreat to another
+alternative. The engine walks the paths of the pattern's automaton one at a time, so its steps are at most
+the number of paths over each prefix of the subject, weighted by what it costs to leave their last state.
+Every approximation made here adds paths, so a bound can be too high but never too low.
+"""
+
+from ._bounds import Growth, growth, longest, work
+from ._groups import groups
+
+__all__ = ["Growth", "groups", "growth", "longest", "work"]
