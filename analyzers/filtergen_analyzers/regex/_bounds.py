@@ -12,12 +12,15 @@ from . import _ambiguity, _automaton, _counting, _engine, _subsets, _syntax
 from ._alphabet import Alphabet
 from ._automaton import Automaton
 from ._budget import Budget, Unanalysable
+from ._effort import Term, effort
 from ._program import Mode, Program
 from ._subsets import Memory, Subsets
+from ._tree import Gate, Node, Series
 from ._walks import Polynomial, evaluate
 
 _UNROLLINGS = (300, 16, 1)
-_SYNTAX_BUDGET = 400_000
+_MAX_AUTOMATON_ITEMS = 10_000
+_SYNTAX_BUDGET = 600_000
 _AUTOMATON_BUDGET = 400_000
 _SUBSET_BUDGET = 150_000
 _AMBIGUITY_BUDGET = 500_000
@@ -53,6 +56,8 @@ def work(pattern: re.Pattern[Any], mode: Mode, length: int) -> int | None:
     analysis = _analyse(pattern, mode)
     if analysis is None:
         return None
+    if isinstance(analysis, _Estimate):
+        return evaluate(analysis.polynomial, length)
     table = analysis.table
     if analysis.polynomial is None:
         return table.bound(length)
@@ -78,7 +83,16 @@ def longest(pattern: re.Pattern[Any], mode: Mode, steps: int) -> int:
     return bisect_right(range(limit), False, key=exceeds) - 1
 
 
+@dataclass(frozen=True)
+class _Estimate:
+    """The bound for a pattern whose automaton is too large to build."""
+
+    polynomial: Polynomial
+
+
 class _Analysis:
+    """The bounds that an automaton gives, each computed when it is first wanted."""
+
     def __init__(self, automaton: Automaton) -> None:
         self._automaton = automaton
         self._graphs: dict[Memory, Subsets | None] = {}
@@ -113,24 +127,37 @@ class _Analysis:
 
 
 @lru_cache(maxsize=256)
-def _analyse(pattern: re.Pattern[Any], mode: Mode) -> _Analysis | None:
+def _analyse(pattern: re.Pattern[Any], mode: Mode) -> _Analysis | _Estimate | None:
     if mode not in get_args(Mode):
         raise ValueError(f"mode is {mode!r}, but must be one of {', '.join(get_args(Mode))}")
     try:
         parsed = _engine.parse(pattern)
     except Unanalysable:
         return None
-    for blurred in (False, True):
+    items = [item for item, _ in _engine.walk(parsed)]
+    large = len(items) > _MAX_AUTOMATON_ITEMS
+    counted = any(opcode.name in _engine.REPEATS for opcode, _ in items)
+    root = None
+    for blurred in (True,) if large else (False, True):
         budget = Budget(_SYNTAX_BUDGET)
         try:
             alphabet = Alphabet(parsed, text=isinstance(pattern.pattern, str), blurred=blurred, budget=budget)
             root = _syntax.reduce(parsed, alphabet, budget)
         except Unanalysable:
             continue
-        counted = any(item[0].name in _engine.REPEATS for item, _ in _engine.walk(parsed))
-        for unroll in _UNROLLINGS if counted and not blurred else _UNROLLINGS[-1:]:
+        for unroll in () if large else _UNROLLINGS if counted and not blurred else (1,):
             budget = Budget(_AUTOMATON_BUDGET)
             with suppress(Unanalysable):
                 program = Program(root, mode, unroll=unroll, budget=budget)
                 return _Analysis(_automaton.build(program, alphabet.characters, budget))
-    return None
+    return None if root is None else _estimate(root, mode)
+
+
+def _estimate(root: Node, mode: Mode) -> _Estimate | None:
+    # A scan can try each place twice, and moving on to the next place is a step too.
+    attempts = {"search": Term(1, 1), "scan": Term(2, 1)}.get(mode, Term(1))
+    try:
+        steps = attempts * (effort(Series((root, Gate())))[0] + Term(1))
+    except Unanalysable:
+        return None
+    return _Estimate((0,) * steps.degree + (steps.factor,))

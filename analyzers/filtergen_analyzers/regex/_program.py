@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from ._alphabet import ANYTHING
 from ._budget import Budget
-from ._syntax import CLOSED, Character, Choice, Gate, Lookahead, Node, Repeat, Series, check_size, geometric
+from ._effort import check_size, geometric
+from ._tree import CLOSED, Character, Choice, Gate, Lookahead, Node, Repeat, Series
 
 Mode: TypeAlias = Literal["match", "fullmatch", "search", "scan"]
 

@@ -1,64 +1,14 @@
-"""A pattern reduced to what matters for counting paths.
-
-The order in which the engine tries alternatives is dropped, so lazy and greedy repeats are alike. What
-cannot be kept exactly becomes a node that has at least the same paths.
-"""
-
-from __future__ import annotations
+"""From the engine's parse to a tree. What cannot be kept exactly becomes a node with more paths."""
 
 import re
-from dataclasses import dataclass
-from typing import TypeAlias
 
 from . import _engine
 from ._alphabet import ANYTHING, EDGE, Alphabet
 from ._budget import Budget, Unanalysable
+from ._effort import effort
 from ._engine import Item, Parsed
+from ._tree import CLOSED, Character, Choice, Gate, Lookahead, Node, Repeat, Series
 
-MAX_BITS = 4096
-"""Counts of paths that consume nothing are given up on beyond this size."""
-
-
-@dataclass(frozen=True)
-class Character:
-    mask: int
-
-
-@dataclass(frozen=True)
-class Gate:
-    """A test that consumes nothing, and can pass only between the two masks of one of its cases."""
-
-    cases: tuple[tuple[int, int], ...] = ((ANYTHING, ANYTHING),)
-    steps: int = 1
-    infallible: bool = False
-    """The gate rules out paths but never makes the match fail."""
-
-
-@dataclass(frozen=True)
-class Series:
-    parts: tuple[Node, ...]
-
-
-@dataclass(frozen=True)
-class Choice:
-    options: tuple[Node, ...]
-
-
-@dataclass(frozen=True)
-class Repeat:
-    body: Node
-    least: int
-    most: int | None
-
-
-@dataclass(frozen=True)
-class Lookahead:
-    body: Node
-
-
-Node: TypeAlias = Character | Gate | Series | Choice | Repeat | Lookahead
-
-CLOSED = Gate(cases=())
 _UNKNOWN = Gate()
 
 
@@ -66,20 +16,12 @@ def reduce(parsed: Parsed, alphabet: Alphabet, budget: Budget) -> Node:
     return _Reducer(parsed, alphabet, budget).series(parsed, parsed.state.flags)
 
 
-def geometric(ratio: int, last: int) -> int:
-    """The sum of `ratio ** k` for k from 0 to `last`."""
-    if ratio <= 1:
-        return 1 + ratio * last
-    if last * ratio.bit_length() > MAX_BITS:
-        raise Unanalysable("a counted repeat has too many paths")
-    return int(ratio ** (last + 1) - 1) // (ratio - 1)
-
-
 class _Reducer:
     def __init__(self, parsed: Parsed, alphabet: Alphabet, budget: Budget) -> None:
         self._alphabet = alphabet
         self._budget = budget
         self._widths = parsed.state.groupwidths
+        self._widths_hold = True
         self._repeats = 0
         self._repeated_groups: set[int] = set()
 
@@ -149,10 +91,11 @@ class _Reducer:
         return _UNKNOWN
 
     def _backreference(self, group: int) -> Node:
-        least, most = self._widths[group]
-        # Within a repeat the engine can pair a group's start with the end from another round.
-        if group in self._repeated_groups or most >= _engine.UNBOUNDED - 1:
-            least, most = (0 if group in self._repeated_groups else least), None
+        # The engine stores a group's two ends apart, so within a repeat they may come from different
+        # rounds. The doubt passes on to later groups, whose widths may include this reference.
+        self._widths_hold &= group not in self._repeated_groups
+        least, most = self._widths[group] if self._widths_hold else (0, _engine.UNBOUNDED)
+        most = None if most >= _engine.UNBOUNDED - 1 else most
         return Series((_UNKNOWN, Repeat(Character(ANYTHING), least, most), _UNKNOWN))
 
 
@@ -168,36 +111,9 @@ def _look(body: Node, *, ahead: bool, wanted: bool) -> Node:
     if isinstance(body, Character) and body.mask != ANYTHING:
         mask = body.mask if wanted else ~body.mask
         return Gate(((ANYTHING, mask) if ahead else (mask, ANYTHING),), steps=2)
-    return Lookahead(body) if ahead else Gate(steps=1 + _effort(body)[0])
-
-
-def _effort(node: Node) -> tuple[int, int]:
-    """The steps to try every path through a node of bounded width, and the number of those paths."""
-    match node:
-        case Character():
-            steps, paths = 1, 1
-        case Gate():
-            steps, paths = node.steps, 1
-        case Lookahead(body):
-            steps, paths = 1 + _effort(body)[0], 1
-        case Series(parts):
-            steps, paths = 0, 1
-            for more_steps, more_paths in map(_effort, parts):
-                steps, paths = steps + paths * more_steps, paths * more_paths
-                check_size(steps)
-        case Choice(options):
-            efforts = [_effort(option) for option in options]
-            steps, paths = sum(1 + each for each, _ in efforts), sum(each for _, each in efforts)
-        case Repeat(body, least, most):
-            if most is None:
-                raise Unanalysable("a lookbehind holds an unbounded repeat")
-            steps, paths = _effort(body)
-            rounds = geometric(paths, most)
-            steps, paths = rounds * (steps + 1), (paths**most if least == most else rounds)
-    check_size(steps)
-    return steps, paths
-
-
-def check_size(count: int) -> None:
-    if count.bit_length() > MAX_BITS:
-        raise Unanalysable("the pattern has too many paths")
+    if ahead:
+        return Lookahead(body)
+    steps, _ = effort(body)
+    if steps.degree:
+        raise Unanalysable("a lookbehind holds a repeat without a limit")
+    return Gate(steps=1 + steps.factor)
