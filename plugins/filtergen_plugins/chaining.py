@@ -1,0 +1,73 @@
+"""Backward chaining: depth first, taking rules and their bodies in the order given.
+
+A goal is entered once, so cyclic rules end. One that was left waiting on a goal further up the path needs no
+second visit, since the graph passes success on to it.
+
+The search is oblivious: knowing more only makes it skip what is already successful. That is why it finishes a
+rule's body after one subgoal has failed. If it stopped there, a new hypothesis could lead it somewhere new.
+"""
+
+from collections.abc import Iterator
+
+from filtergen.logic import (
+    Atom,
+    Edge,
+    Graph,
+    Inference,
+    Proof,
+    Rule,
+    Rules,
+    Search,
+    Threshold,
+    Vertex,
+    negation,
+)
+
+
+class Chaining:
+    name = "chaining"
+    summary = "Backward chaining: tries each goal's rules in order of preference, depth first"
+
+    def search(self, rules: Rules) -> Search:
+        return _DepthFirst(rules)
+
+
+class _DepthFirst:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._path: list[Vertex] = []
+        self._edges: dict[Vertex, Iterator[Edge]] = {}
+
+    def explore(self, graph: Graph) -> Vertex | None:
+        if graph.newest not in self._edges:
+            parent = self._path[-1] if self._path else None
+            self._edges[graph.newest] = self._edges_from(graph.newest, parent)
+            self._path.append(graph.newest)
+        while self._path and (self._path[-1].successful or self._path[-1].explored):
+            self._path.pop()
+        return self._path[-1] if self._path else None
+
+    def generate(self, graph: Graph, vertex: Vertex) -> Edge | None:
+        return next(self._edges[vertex], None)
+
+    def test(self, graph: Graph) -> Proof | None:
+        return graph.proof()
+
+    def _edges_from(self, vertex: Vertex, parent: Vertex | None) -> Iterator[Edge]:
+        """A generator, so that no rule is pulled before those ahead of it have failed."""
+        match vertex.label:
+            case Atom() as head:
+                for rule in self._rules(head):
+                    yield Edge(Inference(len(rule.body), rule))
+            case Threshold(((-1, Atom()),), 0):
+                # No rule concludes a negation, and failing to prove an atom does not refute it.
+                return
+            case Threshold(terms, bound):
+                yield Edge(Inference(bound - sum(weight for weight, _ in terms if weight < 0)))
+            case Inference(rule=Rule(body=body)):
+                yield from map(Edge, body)
+            case Inference() if parent is not None and isinstance(parent.label, Threshold):
+                # -w * x is w * (not x) - w; the inference's threshold has taken up the constant.
+                for weight, term in parent.label.terms:
+                    if weight:
+                        yield Edge(term if weight > 0 else negation(term), abs(weight))
