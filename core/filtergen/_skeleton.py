@@ -225,7 +225,10 @@ class Receiver:
 
 @dataclass(frozen=True, kw_only=True)
 class Skeleton:
-    """`cells` hold the input. `entry` is the site of receiving it, and `allowed` may escape."""
+    """`cells` hold the input. `entry` is the site of receiving it, and `allowed` may escape.
+
+    `wishes` has the target's names for intermediate results.
+    """
 
     kind: Kind
     input: Var
@@ -236,6 +239,7 @@ class Skeleton:
     procedures: Mapping[int, Procedure]
     allowed: tuple[Stub | type, ...] = ()
     assumptions: tuple[str, ...] = ()
+    wishes: Mapping[Var, str] = field(default_factory=dict)
 
     def statements(self) -> Iterator[Statement]:
         yield from walk(self.body)

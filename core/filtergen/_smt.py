@@ -12,6 +12,7 @@ _FORMS = {
     "//": "(ite (> {1} 0) (div {0} {1}) (div (- {0}) (- {1})))",
     "%": "(ite (> {1} 0) (mod {0} {1}) (- (mod (- {0}) (- {1}))))",
     "neg": "(- {0})",
+    "pos": "{0}",
     "abs": "(abs {0})",
     "min": "(ite (< {1} {0}) {1} {0})",
     "max": "(ite (> {1} {0}) {1} {0})",
@@ -55,10 +56,10 @@ def formula(op: Op, args: list[str], fresh: Callable[[], str], assume: Callable[
             result = fresh()
             assume(f"(= (len {result}) (+ (len {args[0]}) (len {args[1]})))")
             return result
-        case "slice" | "head" | "tail":
+        case "slice":
             result, size = fresh(), f"(len {args[0]})"
-            start = "0" if op.meaning == "head" else _clamped(args[1], size)
-            stop = size if op.meaning == "tail" else _clamped(args[-1], size)
+            start = "0" if op.args[1] == Lit(None) else _clamped(args[1], size)
+            stop = size if op.args[2] == Lit(None) else _clamped(args[2], size)
             assume(f"(and (>= {size} 0) (= (len {result}) (ite (> {stop} {start}) (- {stop} {start}) 0)))")
             return result
     return None

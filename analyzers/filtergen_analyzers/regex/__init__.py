@@ -7,6 +7,6 @@ Every approximation made here adds paths, so a bound can be too high but never t
 """
 
 from ._bounds import Growth, growth, longest, work
-from ._groups import groups
+from ._groups import groups, widths
 
-__all__ = ["Growth", "groups", "growth", "longest", "work"]
+__all__ = ["Growth", "groups", "growth", "longest", "widths", "work"]

@@ -1,6 +1,7 @@
 """Which capturing groups take part in every match."""
 
 import re
+import sys
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -18,6 +19,16 @@ def groups(pattern: re.Pattern[Any]) -> tuple[bool, ...]:
     except Unanalysable:
         certain = {0}
     return tuple(group in certain for group in range(pattern.groups + 1))
+
+
+@lru_cache(maxsize=256)
+def widths(pattern: re.Pattern[Any]) -> tuple[int, ...]:
+    """For each group from 0, the most characters that it can hold."""
+    try:
+        parsed: Any = _engine.parse(pattern)
+    except Unanalysable:
+        return (sys.maxsize,) * (pattern.groups + 1)
+    return parsed.getwidth()[1], *(most for _, most in parsed.state.groupwidths[1:])
 
 
 def _unavoidable(items: Parsed) -> Iterator[int]:

@@ -10,8 +10,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 
 MODULES = frozenset(
-    "array base64 binascii codecs collections datetime decimal functools io itertools json math operator "
-    "posixpath re string struct unicodedata zlib".split()
+    ["array", "base64", "binascii", "codecs", "collections", "datetime", "decimal", "functools", "io", "itertools", "json", "math", "operator", "posixpath", "re", "string", "struct", "unicodedata", "zlib"]
 )
 _TAKEN = {*dir(builtins), *keyword.kwlist, *MODULES, "budget", "MAX_ALLOC", "MAX_STEPS"}
 
@@ -152,10 +151,11 @@ def renamed(body: sk.Body, chosen: Mapping[sk.Var, sk.Var]) -> sk.Body:
             changes["term"] = sk.substituted(term, chosen)
         if isinstance(statement, sk.Try):
             changes["handlers"] = tuple(
-                replace(each, target=each.target and chosen[each.target]) for each in statement.handlers
+                replace(each, target=each.target and chosen.get(each.target, each.target))
+                for each in statement.handlers
             )
         elif targets := sk.targets_of(statement):
-            changes["targets"] = tuple(chosen[target] for target in targets)
+            changes["targets"] = tuple(chosen.get(target, target) for target in targets)
         statement = replace(statement, **changes)  # type: ignore[arg-type]
         if not (
             isinstance(statement, sk.Bind) and statement.targets == (statement.term,) and not statement.unpack

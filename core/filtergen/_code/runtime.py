@@ -1,7 +1,9 @@
 """Definitions that a filter carries when it needs them. They use the standard library alone."""
 
 import io
+import json
 import re
+import zlib
 from typing import Any
 
 MAX_ALLOC = MAX_STEPS = 0  # Each filter states its own.
@@ -72,21 +74,27 @@ def _length(value: Any) -> int:
     """How many characters, items or digits a value has."""
     if isinstance(value, int):
         return value.bit_length() // 3 + 1
-    return len(value) if hasattr(value, "__len__") else 24
+    if hasattr(value, "__len__"):
+        return _range_length(value) if type(value) is range else len(value)
+    if value is None or type(value) is float:
+        return 24
+    return 200 if isinstance(value, BaseException) else len(str(value))
+
+
+def _range_length(span: range) -> int:
+    return max(0, (span.stop - span.start) // span.step + 1)
 
 
 def _size(value: Any, most: int = 0) -> int:
     """The length of a value and of all inside it. Stops at nesting deeper than 150."""
     if type(value) is str:
-        return len(value) + 1
-    total = 0
+        return len(value) + 8
+    total = items = 0
     level = [value]
     for _ in range(150):
         below: list[Any] = []
         for item in level:
-            total += 1 + _length(item)
-            if total > (most or MAX_ALLOC):
-                raise _Stop
+            total += 8 + _length(item)
             if isinstance(item, BaseException):
                 below.extend(item.args)
             elif isinstance(item, dict):
@@ -94,6 +102,9 @@ def _size(value: Any, most: int = 0) -> int:
                 below.extend(item.values())
             elif hasattr(item, "__len__") and not isinstance(item, (str, bytes, bytearray, range)):
                 below.extend(item)
+            if items + len(below) > (most or MAX_STEPS):
+                raise _Stop
+        items += len(below)
         if not below:
             return total
         level = below
@@ -124,3 +135,51 @@ def _widths(spec: Any) -> int:
     if not isinstance(spec, str):
         return 0
     return sum(int(digits) if len(digits) < 20 else 1 << 70 for digits in re.findall(r"\d+", spec))
+
+
+def _tier(length: int, steps_by_length: dict[int, int]) -> int:
+    """The most steps that a pattern takes on a subject of this length."""
+    for longest, steps in steps_by_length.items():
+        if length <= longest:
+            return steps
+    raise _Stop
+
+
+def _inflated(data: Any, window: int = 15) -> int:
+    """How long the data is when decompressed. It is never held whole."""
+    total = 0
+    try:
+        stream = zlib.decompressobj(window)
+        while not stream.eof and (piece := stream.decompress(data, 1 << 20)):
+            total, data = total + len(piece), stream.unconsumed_tail
+            if total > MAX_ALLOC:
+                raise _Stop
+    except (zlib.error, TypeError, ValueError, OverflowError):
+        return total + (1 << 20)
+    return total
+
+
+def _json_loads(text: Any) -> Any:
+    """As json.loads, but stops at deep nesting, where the outcome depends on the stack that is left."""
+    if isinstance(text, (bytes, bytearray)):
+        text = text.decode(json.detect_encoding(text), "surrogatepass")
+    if isinstance(text, str) and text.count("[") + text.count("{") > 100:
+        depth, quoted = 0, False
+        for mark in re.findall(r'\\.|["\[\]{}]', text):
+            if mark == '"':
+                quoted = not quoted
+            elif not quoted and len(mark) == 1:
+                depth += 1 if mark in "[{" else -1
+                if depth > 100:
+                    raise _Stop
+    return json.loads(text)
+
+
+def _is_common_codec(name: Any) -> bool:
+    """Whether the name is that of a codec which takes linear time."""
+    pattern = r"utf[-_]?(8|16|32)([-_]?(le|be|sig))?|(us-)?ascii|latin[-_]?1|iso[-_]?8859[-_]\d\d?|(cp|windows-)\d{3,4}|koi8-[ru]"
+    return isinstance(name, str) and re.fullmatch(pattern, name, re.IGNORECASE | re.ASCII) is not None
+
+
+def _sorted_by(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
+    return [items[at] for at in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]

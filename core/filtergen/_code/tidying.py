@@ -16,12 +16,19 @@ _LARGEST = 14
 def tidied(skeleton: sk.Skeleton, *, nest: bool = True) -> sk.Skeleton:
     """The result has names fit to print, and no blocks. With `nest`, expressions are put back together."""
     procedures = {}
+    wishes = {
+        variable: replace(variable, name=name)
+        for variable, name in skeleton.wishes.items()
+        if anonymous(variable)
+    }
     for number, procedure in skeleton.procedures.items():
-        body, chosen = _function(procedure.body, procedure.parameters, procedure.result, nest)
+        body, chosen = _function(
+            renamed(procedure.body, wishes), procedure.parameters, procedure.result, nest
+        )
         parameters = tuple(chosen[each] for each in procedure.parameters)
         result = procedure.result and chosen[procedure.result]
         procedures[number] = replace(procedure, body=body, parameters=parameters, result=result)
-    body, chosen = _function(skeleton.body, (skeleton.input,), None, nest)
+    body, chosen = _function(renamed(skeleton.body, wishes), (skeleton.input,), None, nest)
     return replace(skeleton, body=body, input=chosen[skeleton.input], procedures=procedures)
 
 

@@ -1,0 +1,39 @@
+"""The analyser for Python source."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from filtergen._request import Kind, Options, Target
+from filtergen._skeleton import Site, Skeleton, Statement
+from filtergen._subject import Offer
+from filtergen_analyzers import _rules
+from filtergen_analyzers.source import locate
+from filtergen_analyzers.specialiser import Program, specialise
+
+
+@dataclass(frozen=True)
+class PythonSubject:
+    label: str
+    file: Path
+    kind: Kind | None
+    program: Program
+
+    def skeleton(self, kind: Kind, opened: frozenset[Site] | None) -> Skeleton:
+        return specialise(self.program, kind, opened)
+
+    def offers(self, skeleton: Skeleton) -> Mapping[Statement, Sequence[Offer]]:
+        return _rules.offers(skeleton)
+
+
+class PythonAnalyzer:
+    name = "python"
+    summary = "follows Python source, without running it, for exceptions, allocation and non-termination"
+
+    def open(self, target: Target, options: Options) -> PythonSubject:
+        found = locate(target)
+        assert found.source.path is not None
+        label = f"{target.module or found.source.path.name}:{found.entry}"
+        return PythonSubject(
+            label, found.source.path, found.kind, Program(found.finder, found.source, found.entry, options)
+        )

@@ -1,0 +1,245 @@
+"""A type is a tuple of atoms, and a value is one of them. The order keeps the analysis deterministic."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from filtergen._skeleton import Cell, Tag
+from filtergen_analyzers.domain.sizes import NOTHING, UNBOUNDED, Size, size
+
+if TYPE_CHECKING:
+    from filtergen_analyzers.domain.entities import Class
+
+INF = math.inf
+WORD = 64
+_MOST_CONSTANTS = {int: 1, float: 1, str: 48, bytes: 24}
+
+
+class Entity:
+    """A function, class, module or other object of the target that a filter knows only by identity."""
+
+    name: str
+
+    @functools.cached_property
+    def tag(self) -> Tag:
+        return Tag(self.name)
+
+    @property
+    def fleeting(self) -> bool:
+        """Whether it refers to variables that a later round of a loop overwrites."""
+        return False
+
+
+class Known:
+    """One particular value."""
+
+    __slots__ = ("_key", "value")
+
+    def __init__(self, value: object) -> None:
+        self.value: Any = value
+        kind = type(value)
+        self._key = (
+            (kind, value) if kind in (int, bool, str, bytes) else repr(value) if kind is float else id(value)
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Known) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        return f"Known({self.value!r})"
+
+
+@dataclass(frozen=True)
+class Int:
+    """An int from `low` to `high`, of at most `rank` words.
+
+    After t operations its magnitude is at most (2**32 * t) ** rank. Adding an int of lower rank keeps the
+    rank, so a counter or a cursor stays small however long a loop runs, while a doubling does not.
+    """
+
+    low: float = -INF
+    high: float = INF
+    rank: float = INF
+
+
+@dataclass(frozen=True)
+class Plain:
+    """Any immutable value of this kind. For an exception, any that a primitive raises, subclasses too."""
+
+    kind: type
+    length: Size = field(default_factory=lambda: size(24))
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """A value that the analysis cannot see. One with a `name` comes from outside, and holds no input."""
+
+    reason: str
+    name: str | None = None
+
+
+@dataclass(eq=False)
+class Slot:
+    """All that was ever stored in one place."""
+
+    type: Type = ()
+    growths: int = 0
+    grown_in: int = -1
+
+
+@dataclass(eq=False, repr=False)
+class Region:
+    """The objects made at one place. `kind` is their built-in type, `cls` the target's class, if any.
+
+    A record that is made at most once is `single`: its fields are variables, and a tag stands for it.
+    """
+
+    number: int
+    kind: type
+    cls: Class | None = None
+    items: Slot = field(default_factory=Slot)
+    keys: Slot = field(default_factory=Slot)
+    slots: list[Slot] | None = None
+    fields: dict[str, Slot] = field(default_factory=dict)
+    length: Size = NOTHING
+    size: Size | None = None
+    sources: dict[Region, None] = field(default_factory=dict)
+    mutated: bool = False
+    resized: bool = False
+    constants: list[object] = field(default_factory=list)
+    lazy: bool = False
+    single: Tag | None = None
+    unset: set[str] = field(default_factory=set)
+    detail: Any = None
+    growths: int = 0
+
+    @property
+    def cell(self) -> Cell:
+        return self.number, ""
+
+    @property
+    def changes(self) -> bool:
+        """Whether an object's length may change."""
+        return self.resized or any(source.resized for source in self.sources)
+
+
+Atom = Known | Int | Plain | Hidden | Region
+Type = tuple[Atom, ...]
+
+NONE: Type = (Known(None),)
+BOOL: Type = (Known(False), Known(True))
+FLOAT: Type = (Plain(float),)
+INDEX: Type = (Int(0, (1 << 63) - 1, 2),)
+BYTE: Type = (Int(0, 255, 1),)
+DIGITS_RANK = 450
+"""The rank of an int that was read from decimal digits, of which CPython takes at most 4300."""
+
+
+def integer(low: float = -INF, high: float = INF, rank: float = INF) -> Int:
+    most = max(abs(low), abs(high))
+    if most != INF:
+        rank = min(rank, max(1, -(-int(most).bit_length() // 32)))
+    limit = 1 << 160
+    low, high = (-INF if low < -limit else min(low, limit)), (INF if high > limit else max(high, -limit))
+    return Int(low, high, rank if rank <= 4 * DIGITS_RANK else INF)
+
+
+def as_int(atom: Atom) -> Int | None:
+    if isinstance(atom, Known) and isinstance(atom.value, int):
+        return integer(int(atom.value), int(atom.value))
+    return atom if isinstance(atom, Int) else None
+
+
+def hull(atoms: Iterable[Atom]) -> Int | None:
+    """The least `Int` that holds every int and bool among the atoms."""
+    found = [each for each in map(as_int, atoms) if each]
+    if not found:
+        return None
+    return integer(min(e.low for e in found), max(e.high for e in found), max(e.rank for e in found))
+
+
+def kind_of(atom: Atom) -> type:
+    match atom:
+        case Known():
+            return type(atom.value)
+        case Int():
+            return int
+        case Hidden():
+            return Hidden
+    return atom.kind
+
+
+def length_of(atom: Atom) -> Size:
+    """How many characters, items or digits."""
+    if number := as_int(atom):
+        most = max(abs(number.low), abs(number.high))
+        return size(number.rank * (WORD // 3 + 1) if most == INF else int(most).bit_length() // 3 + 1)
+    match atom:
+        case Known(value=range() as span):
+            return size(max(0, (span.stop - span.start) // span.step + 1))
+        case Known(value=value):
+            return size(len(value) if hasattr(type(value), "__len__") and not isinstance(value, type) else 24)
+        case Plain():
+            return atom.length
+        case Region():
+            return UNBOUNDED if atom.changes else atom.length
+    return UNBOUNDED
+
+
+def union(*types: Iterable[Atom]) -> Type:
+    atoms = tuple(dict.fromkeys(atom for each in types for atom in each))
+    if len(atoms) < 2:
+        return atoms
+    groups: dict[object, list[Atom]] = {}
+    for atom in atoms:
+        kind = kind_of(atom)
+        groups.setdefault(
+            kind if kind in _MOST_CONSTANTS or isinstance(atom, Plain | Hidden) else atom, []
+        ).append(atom)
+    return tuple(atom for group in groups.values() for atom in _merged(group))
+
+
+def _merged(group: list[Atom]) -> list[Atom]:
+    kind = kind_of(group[0])
+    if len(group) == 1 or (
+        len(group) <= _MOST_CONSTANTS.get(kind, 0) and all(isinstance(e, Known) for e in group)
+    ):
+        return group
+    if isinstance(group[0], Hidden):
+        return [
+            next(
+                (each for each in group if isinstance(each, Hidden) and not each.name),
+                Hidden(group[0].reason),
+            )
+        ]
+    if number := hull(group):
+        return [number]
+    return [Plain(kind, functools.reduce(Size.__or__, map(length_of, group)))]
+
+
+def widened(old: Type, new: Type, growths: int) -> Type:
+    """Gives up the bounds that keep growing, so that the analysis ends."""
+    before = {kind_of(atom): atom for atom in old if isinstance(atom, Int | Plain)}
+    found = []
+    for atom in new:
+        match atom, before.get(kind_of(atom)):
+            case Int() as now, Int() as then if growths >= 2:
+                low = (
+                    now.low
+                    if now.low == then.low
+                    else next(each for each in (0, -1, -INF) if each <= now.low)
+                )
+                high = now.high if now.high == then.high else INF
+                found.append(Int(low, high, INF if growths >= 6 and now.rank != then.rank else now.rank))
+            case Plain() as now, Plain() as then if growths >= 3 and now != then:
+                found.append(Plain(now.kind, UNBOUNDED))  # type: ignore[arg-type]
+            case _:
+                found.append(atom)  # type: ignore[arg-type]
+    return tuple(found)

@@ -1,0 +1,267 @@
+"""What every pass over the target adds to: the regions, and the types stored in each place."""
+
+from __future__ import annotations
+
+import datetime
+import decimal
+import re
+import struct
+from collections.abc import Hashable, Iterable, Iterator
+
+from filtergen._skeleton import Cell, Lit, Table, Tag
+from filtergen_analyzers.domain.atoms import (
+    Atom,
+    Entity,
+    Hidden,
+    Known,
+    Region,
+    Slot,
+    Type,
+    length_of,
+    union,
+    widened,
+)
+from filtergen_analyzers.domain.entities import MISSING, Class, Instance
+from filtergen_analyzers.domain.sizes import ITEM, NOTHING, UNBOUNDED, Size, size
+from filtergen_analyzers.domain.values import Value, known, literal
+
+CONTAINERS = (list, tuple, dict, set, frozenset, bytearray)
+SPELLABLE = (
+    re.Pattern,
+    struct.Struct,
+    range,
+    decimal.Decimal,
+    datetime.date,
+    datetime.time,
+    datetime.timedelta,
+    datetime.timezone,
+)
+_FLEETING = Hidden("a closure or bound method that outlives the round of the loop that made it")
+_UNSEEN = Tag("unseen")
+CHANGED = Hidden(
+    "a module variable that a function changes; pass it in with the input, or make it a constant"
+)
+
+
+class Heap:
+    """`volatile` holds the module-level objects, and (object, attribute) pairs, that functions change."""
+
+    def __init__(self, volatile: dict[object, object]) -> None:
+        self.changed = False
+        self.attempt = 0
+        self.volatile = volatile
+        self.building: list[Region] = []
+        self._regions: dict[Hashable, Region] = {}
+        self._absorbed: set[int] = set()
+        self._slots: dict[Hashable, Slot] = {}
+        self._lifted: dict[int, tuple[object, Value]] = {}
+
+    def slot(self, key: Hashable) -> Slot:
+        return self._slots.setdefault(key, Slot())
+
+    def region(self, key: Hashable, kind: type, cls: Class | None = None, width: int | None = None) -> Region:
+        key = key, kind, cls, width
+        if key not in self._regions:
+            slots = None if width is None else [Slot() for _ in range(width)]
+            self._regions[key] = Region(len(self._regions), kind, cls, slots=slots)
+        return self._regions[key]
+
+    def grow(self, slot: Slot, atoms: Iterable[Atom]) -> Type:
+        kept = [
+            _FLEETING
+            if isinstance(each, Known) and isinstance(each.value, Entity) and each.value.fleeting
+            else each
+            for each in atoms
+        ]
+        for region in self.building:
+            if region in kept:
+                self.may_lack(region, region.fields)
+        joined = union(slot.type, kept)
+        if set(joined) != set(slot.type):
+            if slot.grown_in != self.attempt:
+                slot.growths, slot.grown_in = slot.growths + 1, self.attempt
+            slot.type = widened(slot.type, joined, slot.growths - 1)
+            self.changed = True
+        return slot.type
+
+    def may_lack(self, region: Region, names: Iterable[str]) -> None:
+        self.changed |= not region.unset.issuperset(names)
+        region.unset.update(names)
+
+    def stretch(self, region: Region, length: Size, whole: Size | None = None) -> None:
+        """`whole` bounds the size of one object with all that is inside it."""
+        before = region.length, region.size
+        region.length |= length
+        region.size = region.size if whole is None else whole | (region.size or NOTHING)
+        if before != (region.length, region.size):
+            region.growths += 1
+            self.changed = True
+            if region.growths > 5:
+                region.length, region.size = UNBOUNDED, region.size and UNBOUNDED
+
+    def mutate(self, region: Region, *, resizes: bool = True) -> None:
+        self.changed |= not region.mutated or resizes > region.resized
+        region.mutated = True
+        region.resized |= resizes
+        for constant in region.constants:
+            self.unsettle(constant)
+
+    def unsettle(self, thing: object, attribute: str | None = None) -> None:
+        key = id(thing) if attribute is None else (id(thing), attribute)
+        self.changed |= key not in self.volatile
+        self.volatile[key] = thing
+
+    def was_lifted(self, thing: object) -> bool:
+        return id(thing) in self._absorbed
+
+    def is_volatile(self, thing: object) -> bool:
+        return any(id(each) in self.volatile for each in inside(thing, instances=False))
+
+    def lift(self, thing: object, name: str) -> Value | Hidden:
+        """A module-level constant as a value of the running target."""
+        if isinstance(thing, Hidden):
+            return thing
+        if not isinstance(thing, CONTAINERS):
+            return CHANGED if id(thing) in self.volatile or not _is_fixed(thing) else known(thing)
+        if id(thing) not in self._lifted or self._lifted[id(thing)][1].regions[0].growths != len(
+            self.volatile
+        ):
+            if self.is_volatile(thing):
+                return CHANGED
+            if id(thing) not in self._lifted:
+                region = self._absorb(("constant", id(thing)), [thing])
+                region.detail = "itself"
+                spelled = _spelled(thing)
+                short = (
+                    isinstance(thing, tuple)
+                    and len(thing) <= 6
+                    and not any(isinstance(each, CONTAINERS) for each in thing)
+                )
+                self._lifted[id(thing)] = (
+                    thing,
+                    Value(Lit(spelled if short else Table(name, spelled)), (region,)),
+                )
+            self._lifted[id(thing)][1].regions[0].growths = len(self.volatile)
+        return self._lifted[id(thing)][1]
+
+    def _absorb(self, key: Hashable, things: list[object]) -> Region:
+        """One region for containers of the same kind."""
+        first = things[0]
+        assert isinstance(first, CONTAINERS)
+        widths = {len(each) for each in things if isinstance(each, CONTAINERS)}
+        fixed = isinstance(first, tuple) and len(widths) == 1 and len(first) <= 24
+        region = self.region(key, type(first), width=len(first) if fixed else None)
+        self._absorbed.update(map(id, things))
+        region.constants, region.length = things, size(max(widths))
+        if isinstance(first, dict):
+            region.keys.type = self._atoms((key, "keys"), [each for thing in things for each in thing])  # type: ignore[attr-defined]
+        for at, slot in enumerate(region.slots or ()):
+            slot.type = self._atoms((key, at), [thing[at] for thing in things])  # type: ignore[index]
+        items = [each for thing in things for each in (thing.values() if isinstance(thing, dict) else thing)]  # type: ignore[attr-defined]
+        region.items.type = (
+            union(*(slot.type for slot in region.slots))
+            if region.slots
+            else self._atoms((key, "items"), items)
+        )
+        return region
+
+    def _atoms(self, key: Hashable, things: list[object]) -> Type:
+        groups: dict[Hashable, list[object]] = {}
+        simple: list[Atom] = []
+        for thing in things:
+            if isinstance(thing, CONTAINERS):
+                groups.setdefault((type(thing), isinstance(thing, tuple) and min(len(thing), 25)), []).append(
+                    thing
+                )
+            else:
+                simple.append(
+                    thing if isinstance(thing, Hidden) else Known(thing) if _is_fixed(thing) else CHANGED
+                )
+        simple.sort(
+            key=lambda atom: (
+                repr(atom) if isinstance(atom, Known) and isinstance(atom.value, str | bytes) else ""
+            )
+        )
+        return union(simple, [self._absorb((key, shape), group) for shape, group in groups.items()])
+
+
+def _is_fixed(thing: object) -> bool:
+    """Iterators, streams and the like have a state that the target's earlier runs have moved."""
+    return thing is ... or isinstance(
+        thing, (Entity, type, str, bytes, bytearray, int, float, type(None), *SPELLABLE)
+    )
+
+
+def _spelled(thing: object) -> object:
+    if isinstance(thing, dict):
+        return {_spelled(key): _spelled(item) for key, item in thing.items()}
+    if isinstance(thing, list | tuple | set | frozenset):
+        return type(thing)(map(_spelled, thing))
+    return literal(thing).value if _is_fixed(thing) else _UNSEEN
+
+
+def inside(thing: object, *, instances: bool) -> Iterator[object]:
+    """A constant and all that it holds."""
+    seen, stack = {id(thing)}, [thing]
+    while stack:
+        yield (thing := stack.pop())
+        held: Iterable[object] = ()
+        if isinstance(thing, dict):
+            held = [*thing, *thing.values()]
+        elif isinstance(thing, list | tuple | set | frozenset):
+            held = thing
+        elif instances and isinstance(thing, Instance):
+            held = [*thing.fields.values(), *([] if thing.payload is MISSING else [thing.payload])]
+        for each in held:
+            if id(each) not in seen:
+                seen.add(id(each))
+                stack.append(each)
+
+
+def reach(atoms: Iterable[Atom], *, fields: bool = False) -> list[Atom]:
+    """The atoms, and all that their containers may hold."""
+    found = dict.fromkeys(atoms)
+    stack = [atom for atom in found if isinstance(atom, Region)]
+    while stack:
+        region = stack.pop()
+        held = [*region.items.type, *region.keys.type, *region.sources]
+        if fields:
+            held += [atom for slot in region.fields.values() for atom in slot.type]
+        for atom in held:
+            if atom not in found:
+                found[atom] = None
+                if isinstance(atom, Region):
+                    stack.append(atom)
+    return list(found)
+
+
+def cells(atoms: Iterable[Atom]) -> frozenset[Cell]:
+    regions = [atom for atom in atoms if isinstance(atom, Region)]
+    return frozenset(each.cell for region in regions for each in (region, *region.sources))
+
+
+def longest(atoms: Iterable[Atom]) -> Size:
+    found = NOTHING
+    for atom in atoms:
+        found |= length_of(atom)
+    return found
+
+
+def largest(atoms: Iterable[Atom], depth: int = 4) -> Size:
+    """A bound on the length of a value plus that of everything inside it."""
+    found = NOTHING
+    for atom in atoms:
+        own = length_of(atom) + size(ITEM)
+        if isinstance(atom, Region):
+            if atom.size and not any(isinstance(each, Region) and each.mutated for each in reach([atom])):
+                own = atom.size
+            elif not depth or not own.bounded:
+                return UNBOUNDED
+            elif atom.slots is not None:
+                own = sum((largest(slot.type, depth - 1) for slot in atom.slots), own)
+            else:
+                own += length_of(atom) * (
+                    largest(atom.items.type, depth - 1) + largest(atom.keys.type, depth - 1)
+                )
+        found |= own
+    return found

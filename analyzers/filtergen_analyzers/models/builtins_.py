@@ -1,0 +1,96 @@
+"""Built-ins that call back into the target, or stop early."""
+
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+__all__ = ["all", "any", "filter", "map"]
+
+
+class Sentinel:
+    __slots__ = ()
+
+
+_ABSENT = Sentinel()
+
+
+def any(items: Any, /) -> bool:
+    for item in items:  # noqa: SIM110
+        if item:
+            return True
+    return False
+
+
+def all(items: Any, /) -> bool:
+    for item in items:  # noqa: SIM110
+        if not item:
+            return False
+    return True
+
+
+def map(function: Any, items: Any, /, *more: Any) -> Any:
+    if more:
+        return _spreading(function, zip(items, *more, strict=False))
+    return _mapping(function, iter(items))
+
+
+def _mapping(function: Any, items: Any) -> Any:
+    for item in items:
+        yield function(item)
+
+
+def _spreading(function: Any, rows: Any) -> Any:
+    for row in rows:
+        yield function(*row)
+
+
+def filter(function: Any, items: Any, /) -> Any:
+    return _filtering(function, iter(items))
+
+
+def _filtering(function: Any, items: Any) -> Any:
+    for item in items:
+        if item if function is None else function(item):
+            yield item
+
+
+def calling(function: Any, sentinel: Any) -> Any:
+    while True:
+        item = function()
+        if sentinel == item:
+            return
+        yield item
+
+
+def first(items: Any, default: Any = _ABSENT) -> Any:
+    for item in items:
+        return item
+    if default is _ABSENT:
+        raise StopIteration
+    return default
+
+
+def sorted_by(items: Any, key: Any, *, reverse: bool = False) -> list[Any]:
+    items = list(items)
+    return support.sorted_by(items, [key(item) for item in items], reverse)
+
+
+def sort_in_place(items: list[Any], *, key: Any, reverse: bool = False) -> None:
+    items[:] = sorted(items, key=key, reverse=reverse)
+
+
+def extreme(items: Any, key: Any, greatest: bool, *, default: Any = _ABSENT) -> Any:
+    best = score = _ABSENT
+    for item in items:
+        other = key(item)
+        if score is _ABSENT or (other > score if greatest else other < score):
+            best, score = item, other
+    if best is not _ABSENT:
+        return best
+    if default is _ABSENT:
+        raise ValueError("the sequence is empty")
+    return default
+
+
+def exception_text(args: tuple[Any, ...]) -> str:
+    return str(args) if len(args) > 1 else str(args[0]) if args else ""

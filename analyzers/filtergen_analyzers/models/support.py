@@ -1,0 +1,35 @@
+"""What the stand-ins ask of the specialiser. It handles these itself; the bodies say what they mean."""
+
+import dataclasses
+import functools
+import logging
+from typing import Any
+
+
+def sorted_by(items: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
+    return [items[at] for at in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
+
+
+def make_dataclass(cls: type, options: dict[str, Any]) -> Any:
+    return dataclasses.dataclass(**options)(cls)
+
+
+def rebuild(cls: type, base: type) -> Any:
+    return type(base)(cls.__name__, (base,), dict(vars(cls)))
+
+
+def disguise(wrapper: Any, wrapped: Any) -> Any:
+    return functools.update_wrapper(wrapper, wrapped)
+
+
+def cacheable(arguments: Any, result: Any) -> Any:
+    return result
+
+
+def log(message: Any, args: tuple[Any, ...]) -> None:
+    logging.getLogger(__name__).debug(message, *args)
+
+
+def inherits(cls: type, name: str) -> bool:
+    """Whether the attribute is still that of `object`."""
+    return getattr(cls, name) is getattr(object, name)

@@ -1,0 +1,30 @@
+"""Models of the operations that have no Python source. Importing this package fills the table."""
+
+from filtergen_analyzers.primitives import (  # noqa: F401
+    arithmetic,
+    builtins_,
+    codecs_,
+    comparisons,
+    datetime_,
+    formatting,
+    io_,
+    iterators,
+    mappings,
+    math_,
+    re_,
+    sequences,
+    struct_,
+    text,
+)
+from filtergen_analyzers.primitives.table import (
+    ATTRIBUTES,
+    CONSTANTS,
+    FAILS,
+    METHODS,
+    PRIMITIVES,
+    Outcome,
+    Primitive,
+    Use,
+)
+
+__all__ = ["ATTRIBUTES", "CONSTANTS", "FAILS", "METHODS", "PRIMITIVES", "Outcome", "Primitive", "Use"]

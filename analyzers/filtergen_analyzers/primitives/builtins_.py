@@ -1,0 +1,185 @@
+"""Conversions between numbers, text and bytes."""
+
+import decimal
+
+from filtergen._terms import binary, both
+from filtergen_analyzers.domain.amounts import ZERO, count, exactly, length, length_term
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    BYTE,
+    DIGITS_RANK,
+    FLOAT,
+    INDEX,
+    INF,
+    Known,
+    Plain,
+    hull,
+    integer,
+    union,
+)
+from filtergen_analyzers.domain.heap import longest
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.codecs_ import encode
+from filtergen_analyzers.primitives.merging import by_kind, merged
+from filtergen_analyzers.primitives.table import FAILS, Outcome, Use, items_of, primitive, unless
+from filtergen_analyzers.primitives.text import TEXTS, text
+
+FLOAT_RANK = 33
+"""The rank of the integer part of the largest float."""
+_NOT_NUMBERS = (type(None), list, dict, tuple, set, frozenset)
+
+
+def _parsed(use: Use, digits: Value) -> Outcome:
+    base, bound = use.constant(1, "base", 10), longest(digits.type)
+    if bound.within(30) and isinstance(base, int) and 2 <= base <= 36:
+        most = base ** int(bound.fixed)
+        return Outcome((integer(-most, most),), "ValueError")
+    rank = DIGITS_RANK if base == 10 else int(bound.fixed) // 6 + 1 if bound.within(4096) else INF
+    return Outcome(
+        (integer(rank=rank),),
+        "ValueError",
+        steps=length(digits) // 8,
+        allocates=ZERO if rank != INF else length(digits),
+    )
+
+
+@primitive("int", roles="s")
+def _int(use: Use) -> Outcome | None:
+    if not use.args:
+        return Outcome((Known(0),), unless(not use.kwargs))
+    outcomes: list[Outcome | None] = []
+    for value in by_kind(use.first):
+        if value.only(*TEXTS):
+            outcomes.append(_parsed(use, value))
+        elif not use.fits(object) or value.only(*_NOT_NUMBERS):
+            outcomes.append(FAILS)
+        elif span := value.span:
+            outcomes.append(
+                Outcome((span,), steps=ZERO, meaning="pos", same=value if use.first.only(int) else None)
+            )
+        else:
+            outcomes.append(
+                Outcome((integer(rank=FLOAT_RANK),), "OverflowError") if value.only(float) else None
+            )
+    return merged(outcomes)
+
+
+@primitive("float", roles="s")
+def _float(use: Use) -> Outcome | None:
+    if not use.fits((*TEXTS, *_NOT_NUMBERS, int, bool, float, decimal.Decimal), least=0):
+        return None
+    span = hull(use.first.type) if use.args else None
+    failure = unless(use.fits((int, bool, float), least=0), "ValueError") or unless(
+        span is None or span.rank <= 15, "OverflowError"
+    )
+    return Outcome(FLOAT, failure)
+
+
+@primitive("round", roles="s")
+def _round(use: Use) -> Outcome | None:
+    places = use.arg(1, "ndigits")
+    if (
+        not use.args
+        or not use.first.only(*TEXTS, *_NOT_NUMBERS, int, bool, float)
+        or (places and not places.span)
+    ):
+        return None
+    span, shape = hull(use.first.type), len(use.args) + len(use.kwargs) == 1 + bool(places)
+    if span and places and places.span and places.span.low < -300:
+        return None  # It computes ten to the power of the places.
+    atoms = (integer(rank=span.rank + FLOAT_RANK * bool(places)),) if span else ()
+    floats = () if float not in use.first.kinds else FLOAT if places else (integer(rank=FLOAT_RANK),)
+    sure = not floats or (places and places.span and places.span.low >= 0)
+    return Outcome(
+        union(atoms, floats),
+        unless(shape and use.first.only(int, bool, float)) or unless(sure, "OverflowError"),
+    )
+
+
+@primitive("ord", roles="s")
+def _ord(use: Use) -> Outcome:
+    result = BYTE if use.args and str not in use.first.kinds else (integer(0, 0x10FFFF),)
+    if not use.fits(TEXTS):
+        return Outcome(result, "TypeError", steps=ZERO)
+    return Outcome(result, requires=[(binary(length_term(use.first), "==", 1), TypeError)], steps=ZERO)
+
+
+@primitive("chr", roles="s")
+def _chr(use: Use) -> Outcome:
+    span = use.first.span if use.fits(object) else None
+    return Outcome(
+        (Plain(str, size(1)),),
+        unless(span and span.low >= 0 and span.high <= 0x10FFFF, "ValueError"),
+        steps=ZERO,
+    )
+
+
+@primitive("hex oct bin", roles="s")
+def _in_base(use: Use) -> Outcome:
+    return text(use, str, sum(map(length, use.args), ZERO) * 3 + 4, unless(use.fits((int, bool))))
+
+
+@primitive("bytes bytearray", roles="od", expands=True)
+def _bytes(use: Use) -> Outcome | None:
+    kind = bytes if use.name == "bytes" else bytearray
+    if not use.args:
+        return None if use.kwargs else text(use, kind, ZERO)
+    if not use.fits(object):
+        return encode(use, kind)
+    source = use.first
+    if span := source.span:
+        outcome = text(use, kind, count(source, signed=True))
+        outcome.requires = [(binary(source.operand, ">=", 0), ValueError)] * (span.low < 0)
+        outcome.length, outcome.steps = source.operand if source.only(int) else None, ZERO
+        return outcome
+    items = Value(source.term, items_of(source.type)).span
+    fine = (
+        source.only(bytes, bytearray, list, tuple, range) and items and items.low >= 0 and items.high <= 255
+    )
+    outcome = text(use, kind, length(source) + count(source), unless(fine, "ValueError"))
+    if source.only(bytes, bytearray, list, tuple) and source.steady:
+        outcome.length = length_term(source)
+    return outcome
+
+
+@primitive("int.from_bytes", roles="od")
+def _from_bytes(use: Use) -> Outcome | None:
+    if not use.args or set(use.kwargs) - {"byteorder", "signed"}:
+        return None
+    bound, signed = longest(use.first.type), use.kwargs.get("signed")
+    most = (1 << 8 * int(bound.fixed)) - 1 if bound.within(4096) else INF
+    fine = use.first.only(bytes, bytearray) and use.constant(1, "byteorder", "big") in ("big", "little")
+    shape = len(use.args) + ("byteorder" in use.kwargs) <= 2
+    result = integer(0 if signed is None or signed.constant is False else -most, most)
+    return Outcome((result,), unless(fine and shape, "ValueError"), allocates=length(use.first) * 2)
+
+
+@primitive("to_bytes", on=(int,), expands=True)
+def _to_bytes(use: Use) -> Outcome:
+    width = use.arg(1, "length")
+    outcome = text(use, bytes, count(width) if width else exactly(1), "OverflowError")
+    if width and width.only(int):
+        outcome.length = width.operand
+    exact = (
+        use.fits(int, int, str) and use.constant(2) in ("big", "little") and isinstance(use.constant(1), int)
+    )
+    if exact and 0 < use.constant(1) <= 32:
+        fitting = both(
+            binary(use.first.operand, ">=", 0), binary(use.first.operand, "<", 1 << 8 * use.constant(1))
+        )
+        outcome.raises, outcome.requires = None, [(fitting, OverflowError)]
+    return outcome
+
+
+@primitive("bit_length bit_count", on=(int,))
+def _bits(use: Use) -> Outcome:
+    span = use.first.span
+    return Outcome(
+        (integer(0, span.rank * 64),) if span and span.rank != INF else INDEX, unless(use.fits(object))
+    )
+
+
+@primitive("is_integer", on=(float,))
+def _is_integer(use: Use) -> Outcome:
+    return Outcome(BOOL, unless(use.fits(object)))

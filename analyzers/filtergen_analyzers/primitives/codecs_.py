@@ -1,0 +1,187 @@
+"""Encodings: text codecs, base64, zlib and JSON."""
+
+import binascii
+import codecs
+import json
+import zlib
+
+from filtergen._skeleton import Op
+from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
+from filtergen_analyzers.domain.atoms import BOOL, DIGITS_RANK, FLOAT, NONE, Known, Plain, Type, integer
+from filtergen_analyzers.domain.heap import cells
+from filtergen_analyzers.domain.sizes import ITEM, UNBOUNDED, Size, size
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, export, primitive, unless
+from filtergen_analyzers.primitives.text import text
+
+export(binascii, "Error")
+export(zlib, "error MAX_WBITS Z_BEST_COMPRESSION Z_BEST_SPEED Z_DEFAULT_COMPRESSION")
+export(json, "JSONDecodeError")
+export(json, "JSONDecodeError", prefix="json.decoder")
+export(codecs, "BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE")
+
+# Others, such as idna and punycode, are written in Python and take quadratic time.
+_LINEAR = (
+    "utf-",
+    "ascii",
+    "iso8859",
+    "cp",
+    "mac-",
+    "koi8",
+    "shift_jis",
+    "euc_",
+    "gb",
+    "big5",
+    "unicode-escape",
+    "raw-unicode",
+)
+_HANDLERS = (
+    "strict",
+    "ignore",
+    "replace",
+    "surrogateescape",
+    "surrogatepass",
+    "backslashreplace",
+    "xmlcharrefreplace",
+)
+_ANY_CODEC = (
+    "the input chooses the codec, and some take quadratic time; compare it with a list of known names first"
+)
+
+
+def _constants(value: Value | None, default: str) -> list[str] | None:
+    if value is None:
+        return [default]
+    found = [atom.value for atom in value.type if isinstance(atom, Known) and isinstance(atom.value, str)]
+    return found if len(found) == len(value.type) else None
+
+
+def _codec(name: str) -> str:
+    try:
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        return "unknown"
+
+
+def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
+    given = use.arg(1, "encoding")
+    names, handlers = _constants(given, "utf-8"), _constants(use.arg(2, "errors"), "strict")
+    if handlers is None or not set(handlers) <= set(_HANDLERS) or set(use.kwargs) - {"encoding", "errors"}:
+        return None
+    found = [_codec(name) for name in names or ()]
+    if not all(name.startswith(_LINEAR) for name in found):
+        return None
+    simple = (
+        names
+        and set(handlers) <= {"strict", "ignore", "replace"}
+        and not any("escape" in name or name == "utf-7" for name in found)
+    )
+    outcome = text(use, kind, length(use.first) * (factor if simple else 40) + 4 * (kind is not str), failure)
+    lenient = set(handlers) <= {"ignore", "replace"} and set(found) <= {"utf-8", "ascii", "iso8859-1"}
+    complete = kind is str and set(found) <= {"iso8859-1", "cp437"}
+    right = use.first.only(bytes, bytearray) if kind is str else use.first.only(str)
+    if names and right and len(use.args) + len(use.kwargs) <= 3 and (lenient or complete):
+        outcome.raises = None
+    if names is None and given is not None:
+        outcome.within = Op("_is_common_codec(_0)", (given.operand,)), _ANY_CODEC
+    return outcome
+
+
+@primitive("decode", on=(bytes, bytearray))
+def decode(use: Use) -> Outcome | None:
+    return _coding(use, str, 1, "UnicodeDecodeError")
+
+
+@primitive("encode", on=(str,))
+def encode(use: Use, kind: type = bytes) -> Outcome | None:
+    return _coding(use, kind, 4, "UnicodeEncodeError")
+
+
+def _total(use: Use) -> Amount:
+    return sum(map(length, [*use.args, *use.kwargs.values()]), ZERO)
+
+
+@primitive(
+    "base64.b64decode base64.urlsafe_b64decode base64.standard_b64decode base64.b32decode base64.b16decode"
+)
+@primitive("base64.decodebytes binascii.a2b_base64 binascii.a2b_hex binascii.unhexlify")
+def _from_ascii(use: Use) -> Outcome:
+    outcome = text(use, bytes, _total(use), "ValueError")
+    outcome.allocates, outcome.steps = outcome.allocates * 3, _total(use) // (1 if "32" in use.name else 16)
+    return outcome
+
+
+@primitive(
+    "base64.b64encode base64.urlsafe_b64encode base64.standard_b64encode base64.b32encode base64.b16encode"
+)
+@primitive("base64.encodebytes binascii.b2a_base64 binascii.b2a_hex binascii.hexlify")
+def _to_ascii(use: Use) -> Outcome:
+    outcome = text(use, bytes, _total(use) * 3 + 8, unless(use.fits((bytes, bytearray))))
+    outcome.steps = _total(use) // (1 if "32" in use.name else 16)
+    return outcome
+
+
+@primitive("zlib.crc32 zlib.adler32 binascii.crc32 binascii.crc_hqx")
+def _checksum(use: Use) -> Outcome:
+    fits = use.fits((bytes, bytearray), int, least=2 if "hqx" in use.name else 1)
+    return Outcome((integer(0, (1 << 32) - 1),), unless(fits))
+
+
+@primitive("zlib.compress")
+def _compress(use: Use) -> Outcome:
+    outcome = text(use, bytes, _total(use) * 2 + 64, unless(use.fits((bytes, bytearray)), "zlib.error"))
+    outcome.steps = _total(use) // 2 + 64
+    return outcome
+
+
+@primitive("zlib.decompress", expands=True)
+def _decompress(use: Use) -> Outcome | None:
+    if not use.fits(object, int, least=1):
+        return None
+    # The output is gathered in blocks and then joined, so it is held twice.
+    total = Amount(
+        UNBOUNDED,
+        Op(
+            f"_inflated({', '.join(f'_{at}' for at in range(len(use.args)))})",
+            tuple(e.operand for e in use.args),
+            None,
+            cells(use.first.type),
+        ),
+    )
+    return Outcome((Plain(bytes, length(use.first).bound * size(1040)),), "zlib.error", allocates=total * 3)
+
+
+def json_data(use: Use, bound: Size) -> Type:
+    """Any value that json.loads gives, of at most this size."""
+    array = use.new(list, (), bound, whole=bound)
+    table = use.new(dict, (), bound, keys=(Plain(str, bound),), whole=bound)
+    atoms = (table, array, Plain(str, bound), integer(rank=DIGITS_RANK), *FLOAT, *BOOL, *NONE)
+    use.heap.grow(array.items, atoms)
+    use.heap.grow(table.items, atoms)
+    return atoms
+
+
+@primitive("json.loads", spelling="_json_loads(_0)")
+def _loads(use: Use) -> Outcome | None:
+    if not use.fits(object):
+        return None
+    total = length(use.first)
+    return Outcome(
+        json_data(use, total.bound * size(ITEM + 25)),
+        "ValueError",
+        allocates=total * (SLOT // 2),
+        steps=total // 4,
+    )
+
+
+@primitive("json.dumps")
+def _dumps(use: Use) -> Outcome | None:
+    options = {name: each.constant for name, each in use.kwargs.items()}
+    indent, separators = options.pop("indent", None) or 0, options.pop("separators", None) or ("", "")
+    if len(use.args) != 1 or set(options) - {"sort_keys", "ensure_ascii", "allow_nan"}:
+        return None
+    if not isinstance(indent, int) or not isinstance(separators, tuple) or len(repr(separators)) > 20:
+        return None
+    outcome = text(use, str, deep(use.first) * (12 + 40 * max(indent, 0)), "TypeError")
+    outcome.steps = deep(use.first)
+    return outcome

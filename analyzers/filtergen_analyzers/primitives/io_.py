@@ -1,0 +1,123 @@
+"""Streams in memory, for reading. Their contents are fixed, and their cursor moves."""
+
+import io
+
+from filtergen._skeleton import Op
+from filtergen_analyzers.domain.amounts import ZERO, Amount, length
+from filtergen_analyzers.domain.atoms import BOOL, INDEX, NONE, Known, Plain, Region, hull
+from filtergen_analyzers.domain.heap import cells
+from filtergen_analyzers.domain.sizes import NOTHING, Size, size
+from filtergen_analyzers.primitives.table import (
+    ATTRIBUTES,
+    CONSTANTS,
+    SLOT,
+    WIDTH,
+    Outcome,
+    Use,
+    export,
+    primitive,
+    unless,
+)
+
+export(io, "BytesIO StringIO SEEK_SET SEEK_CUR SEEK_END UnsupportedOperation")
+export(io, "SEEK_SET SEEK_CUR SEEK_END", prefix="os")
+CONSTANTS["_io.BytesIO"] = io.BytesIO
+STREAMS = (io.BytesIO, io.StringIO)
+
+
+def stream(use: Use, kind: type, bound: Size) -> Region:
+    """Iterating a stream gives its lines."""
+    return use.new(kind, (Plain(bytes if kind is io.BytesIO else str, bound),), bound)
+
+
+@primitive("io.BytesIO io.StringIO", roles="s")
+def _open(use: Use) -> Outcome | None:
+    kind, contents = (io.BytesIO, (bytes, bytearray)) if use.method == "BytesIO" else (io.StringIO, (str,))
+    if not use.fits(object, least=0):
+        return None
+    total = sum(map(length, use.args), ZERO)
+    # Bytes are shared with the stream, not copied.
+    copied = ZERO if use.fits(bytes) else total * 4
+    return Outcome(
+        (stream(use, kind, total.bound),),
+        unless(use.fits(contents, least=0)),
+        allocates=copied + SLOT,
+        steps=ZERO,
+    )
+
+
+def _moved(use: Use) -> str | None:
+    """Every operation on a closed stream fails."""
+    use.written += use.first.regions
+    return "ValueError" if any(region.detail == "closed" for region in use.first.regions) else None
+
+
+def _contents(use: Use) -> tuple[type, Size]:
+    bound = NOTHING
+    for region in use.first.regions:
+        bound |= region.length
+    return (bytes if use.kind is io.BytesIO else str), bound
+
+
+@primitive("read read1 readline getvalue", on=STREAMS, roles="s")
+def _read(use: Use) -> Outcome | None:
+    if use.method == "read1" and use.kind is io.StringIO:
+        return None
+    kind, bound = _contents(use)
+    span = hull(use.args[1].type) if use.args[1:] else None
+    if span and use.args[1].span and span.low >= 0 and span.high <= 1 << 16:
+        bound = size(span.high)
+    fits = use.fits(object, *[(int, bool, type(None))] * (use.method != "getvalue"), least=1)
+    failure = (
+        _moved(use)
+        or unless(fits)
+        or unless(span is None or (span.low >= -(1 << 63) and span.high < 1 << 63), "OverflowError")
+    )
+    return Outcome((Plain(kind, bound),), failure, steps=ZERO, afterwards=WIDTH[kind])
+
+
+@primitive("readlines", on=STREAMS, roles="s")
+def _read_lines(use: Use) -> Outcome:
+    kind, bound = _contents(use)
+    made = use.new(list, (Plain(kind, bound),), bound, whole=bound * size(10) + size(8))
+    total = Amount(bound, Op("len(_0.getvalue())", (use.first.operand,), None, cells(use.first.type)))
+    return Outcome((made,), _moved(use) or unless(use.fits(object)), allocates=total * SLOT, steps=ZERO)
+
+
+@primitive("seek tell", on=STREAMS, roles="s")
+def _seek(use: Use) -> Outcome:
+    span = use.args[1].span if use.args[1:] else None
+    absolute = (
+        use.fits(object, int, int, least=2)
+        and use.constant(2, default=0) == 0
+        and span
+        and span.low >= 0
+        and span.high < 1 << 62
+    )
+    fine = absolute if use.method == "seek" else use.fits(object)
+    return Outcome(INDEX, _moved(use) or unless(fine, "ValueError"), steps=ZERO)
+
+
+@primitive("readable seekable", on=STREAMS, roles="s")
+def _able(use: Use) -> Outcome:
+    return Outcome((Known(True),), _moved(use) or unless(use.fits(object)), steps=ZERO)
+
+
+@primitive("__enter__", on=STREAMS, roles="s")
+def _enter(use: Use) -> Outcome:
+    return Outcome(use.first.type, _moved(use), steps=ZERO)
+
+
+@primitive("close __exit__", on=STREAMS, roles="sh", spelling="_0.close()")
+def _close(use: Use) -> Outcome | None:
+    if use.method == "close" and not use.fits(object):
+        return None
+    _moved(use)
+    for region in use.first.regions:
+        use.heap.changed |= region.detail != "closed"
+        region.detail = "closed"
+    return Outcome(NONE, steps=ZERO)
+
+
+for _kind in STREAMS:
+    ATTRIBUTES[_kind, "closed"] = BOOL

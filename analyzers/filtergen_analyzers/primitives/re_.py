@@ -1,0 +1,251 @@
+"""Regular expressions with constant patterns. Their cost is the worst case for the subject's length."""
+
+import re
+from dataclasses import replace
+from typing import Any, Literal
+
+from filtergen._skeleton import Lit, Op, Table
+from filtergen._terms import binary
+from filtergen_analyzers import regex
+from filtergen_analyzers.domain.amounts import ZERO, Amount, exactly, length
+from filtergen_analyzers.domain.atoms import INDEX, NONE, Known, Plain, Type, integer, union
+from filtergen_analyzers.domain.entities import MISSING
+from filtergen_analyzers.domain.heap import longest
+from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.iterators import Iterator
+from filtergen_analyzers.primitives.merging import greatest
+from filtergen_analyzers.primitives.table import (
+    ATTRIBUTES,
+    CONSTANTS,
+    SLOT,
+    Outcome,
+    Use,
+    export,
+    primitive,
+    unless,
+)
+from filtergen_analyzers.primitives.text import text
+
+export(re, "error Pattern Match")
+CONSTANTS.update(
+    {
+        f"re.{name}": int(getattr(re, name))
+        for name in ["A", "ASCII", "I", "IGNORECASE", "M", "MULTILINE", "S", "DOTALL", "X", "VERBOSE", "U", "UNICODE", "NOFLAG"]
+    }
+)
+ATTRIBUTES[re.Match, "lastgroup"] = (*NONE, Plain(str, size(256)))
+ATTRIBUTES[re.Match, "lastindex"] = (*NONE, *INDEX)
+ATTRIBUTES[re.Pattern, "pattern"] = (Plain(str, UNBOUNDED), Plain(bytes, UNBOUNDED))
+ATTRIBUTES[re.Pattern, "groups"] = INDEX
+
+Mode = Literal["match", "fullmatch", "search", "scan"]
+_PER_STEP = 64  # Moves of the engine that count as one step.
+_SLOW = (
+    "the pattern backtracks, and a subject as long as the corpus has could take too long; make it unambiguous"
+)
+
+
+def _patterns(value: Value) -> list[re.Pattern[Any]]:
+    found = [atom.value for atom in value.type if isinstance(atom, Known)]
+    return found if len(found) == len(value.type) else []
+
+
+def _kind(patterns: list[re.Pattern[Any]]) -> type:
+    return type(patterns[0].pattern)
+
+
+def _work(pattern: re.Pattern[Any], mode: Mode, total: Amount, cap: int) -> Amount:
+    growth = regex.growth(pattern, mode)
+    if (
+        total.bound.within(cap)
+        and (most := regex.work(pattern, mode, int(total.bound.fixed))) is not None
+        and most < 16 * _PER_STEP
+    ):
+        return exactly(most // _PER_STEP + 1)
+    if growth and growth.degree <= 1:
+        return (total + 1 if growth.degree else exactly(1)) * growth.factor // _PER_STEP
+    lengths = sorted(
+        {cap, *(each for power in range(2, 24) for each in (2 << power, 3 << power) if each < cap)}
+    )
+    tiers = {each: (regex.work(pattern, mode, each) or 0) // _PER_STEP + 1 for each in lengths}
+    return Amount(UNBOUNDED, Op("_tier(_0, _1)", (total.term, Lit(Table("steps_by_length", tiers)))))
+
+
+def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome | None:
+    patterns, total = _patterns(use.first), length(subject)
+    if bytearray in subject.kinds:
+        return None  # A match keeps its subject, and would see later changes.
+    slow = [each for each in patterns if (growth := regex.growth(each, mode)) is None or growth.degree > 1]
+    cap = min((regex.longest(each, mode, use.max_steps * _PER_STEP // 2) for each in slow), default=1 << 40)
+    if cap < 0:
+        return None
+    outcome.steps = greatest(_work(each, mode, total, cap) for each in patterns)
+    if slow and not total.bound.within(cap):
+        outcome.within = binary(total.term, "<=", cap), _SLOW
+    # The engine's own stack is freed at once, so it counts only for a subject far longer than the input.
+    outcome.allocates += 2 * SLOT if total.bound.within(1 << 16, 8) else total * SLOT
+    outcome.raises = outcome.raises or unless(subject.only(_kind(patterns)))
+    return outcome
+
+
+def _usable(use: Use) -> bool:
+    return len({type(each.pattern) for each in _patterns(use.first)}) == 1
+
+
+def _matches(use: Use, subject: Value) -> Type:
+    made = []
+    for pattern in _patterns(use.first):
+        made.append(use.new(re.Match, length=longest(subject.type), tag=pattern))
+        made[-1].detail = pattern
+    return tuple(made)
+
+
+@primitive("match fullmatch search finditer", on=(re.Pattern,), roles="s")
+def _match(use: Use) -> Outcome | None:
+    if not _usable(use) or not use.fits(object, object, int, int, least=2):
+        return None
+    subject = use.args[1]
+    failure = unless(
+        all(arg.span and arg.span.low >= -(1 << 63) and arg.span.high < 1 << 63 for arg in use.args[2:]),
+        "OverflowError",
+    )
+    if use.method == "finditer":
+        made = use.new(Iterator, _matches(use, subject), longest(subject.type) * size(2) + size(1))
+        return _running(use, subject, "scan", Outcome((made,), failure))
+    mode: Mode = "match" if use.method == "match" else "search" if use.method == "search" else "fullmatch"
+    return _running(use, subject, mode, Outcome((*NONE, *_matches(use, subject)), failure))
+
+
+def _looks_round(pattern: re.Pattern[Any]) -> bool:
+    """A group inside a lookaround can take text that later matches take again."""
+    source = pattern.pattern if isinstance(pattern.pattern, str) else pattern.pattern.decode("latin-1")
+    return pattern.groups > 0 and any(opening in source for opening in ("(?=", "(?<="))
+
+
+@primitive("findall split", on=(re.Pattern,), roles="s")
+def _pieces(use: Use) -> Outcome | None:
+    patterns = _patterns(use.first)
+    if len(patterns) != 1 or len(use.args) < 2 or _looks_round(patterns[0]):
+        return None
+    groups, total = patterns[0].groups, length(use.args[1])
+    piece: Type = (Plain(_kind(patterns), total.bound),)
+    if use.method == "split":
+        piece += NONE * (not all(regex.groups(patterns[0])))
+    elif groups > 1:
+        piece = (use.record([piece] * groups),)
+    most = (total * 2 + 2) * (groups + 1)
+    made = use.new(list, piece, most.bound, whole=most.bound * size(40))
+    outcome = Outcome(
+        (made,), unless(use.fits(object, object)), allocates=most * 40, shortest=int(use.method == "split")
+    )
+    return _running(use, use.args[1], "scan", outcome)
+
+
+@primitive("sub subn", on=(re.Pattern,), roles="s", expands=True)
+def _substitute(use: Use) -> Outcome | None:
+    patterns = _patterns(use.first)
+    if len(patterns) != 1 or len(use.args) < 3 or not use.args[1].only(str, bytes):
+        return None
+    replacement, total = use.args[1].constant, length(use.args[2])
+    if replacement is MISSING or _looks_round(patterns[0]):
+        return None
+    try:
+        patterns[0].sub(replacement, replacement[:0])
+        fine = use.fits(object, _kind(patterns), object)
+    except (re.error, IndexError, TypeError):
+        fine = False
+    outcome = text(use, _kind(patterns), (total + 1) * (2 * len(replacement) + 1), unless(fine))
+    outcome.allocates += total * 32
+    if use.method == "subn":
+        outcome.type = (use.record([outcome.type, INDEX]),)
+    return _running(use, use.args[2], "scan", outcome)
+
+
+@primitive("re.compile", roles="s")
+def _compile(use: Use) -> Outcome | None:
+    constants = [each.constant for each in (*use.args, *use.kwargs.values())]
+    return (
+        None
+        if any(each is MISSING for each in constants)
+        else Outcome((Plain(re.Pattern),), "re.error", steps=ZERO)
+    )
+
+
+@primitive("re.escape")
+def _escape(use: Use) -> Outcome | None:
+    return text(use, use.kind, length(use.first) * 2) if use.fits(str) or use.fits(bytes) else None
+
+
+def _group(use: Use, name: object, absent: Type = NONE) -> tuple[Type, bool]:
+    """What a group can hold, and whether every pattern has it."""
+    atoms: list[Type] = []
+    exists = True
+    for region in use.first.regions:
+        pattern = region.detail
+        number = pattern.groupindex.get(name) if isinstance(name, str) else name
+        valid = isinstance(number, int) and 0 <= number <= pattern.groups
+        bound = region.length
+        if valid and (widest := regex.widths(pattern)[number]) <= 4096:
+            bound = size(widest)
+        atoms.append(
+            (
+                Plain(type(pattern.pattern), bound),
+                *(() if valid and regex.groups(pattern)[number] else absent),
+            )
+        )
+        exists &= valid
+    return union(*atoms), exists
+
+
+def _copied(use: Use, copies: int) -> Amount:
+    bound: Size = longest(use.first.type)
+    return Amount(bound, Op("len(_0.string)", (use.first.term,))) * (4 * copies) + SLOT * copies
+
+
+@primitive("group", on=(re.Match,), roles="s")
+@primitive("__getitem__", on=(re.Match,), roles="s", spelling="_0[_1]")
+def _get_group(use: Use) -> Outcome | None:
+    found = [_group(use, arg.constant) for arg in use.args[1:]] or [_group(use, 0)]
+    failure = unless(all(exists for _, exists in found) and not use.kwargs, "IndexError")
+    if len(found) == 1:
+        return Outcome(found[0][0], failure, steps=ZERO, afterwards=4)
+    if use.first.whole:
+        return None
+    return Outcome(
+        (use.record([atoms for atoms, _ in found]),), failure, allocates=_copied(use, len(found)), steps=ZERO
+    )
+
+
+@primitive("groups groupdict", on=(re.Match,), roles="sh")
+def _all_groups(use: Use) -> Outcome | None:
+    default = use.arg(1, "default")
+    if use.first.whole or len(use.args) + len(use.kwargs) > 1 + bool(default):
+        return None
+    made = []
+    for region in use.first.regions:
+        one, pattern = replace(use, args=[use.first.narrowed((region,))]), region.detail
+        names = range(1, pattern.groups + 1) if use.method == "groups" else pattern.groupindex
+        slots = [_group(one, name, default.type if default else NONE)[0] for name in names]
+        if use.method == "groups":
+            made.append(use.record(slots, tag=pattern))
+        else:
+            made.append(
+                use.new(
+                    dict, union(*slots), size(len(slots)), keys=map(Known, pattern.groupindex), tag=pattern
+                )
+            )
+            made[-1].detail = tuple(pattern.groupindex)
+    return Outcome(
+        tuple(made),
+        allocates=_copied(use, max(region.detail.groups for region in use.first.regions)),
+        steps=ZERO,
+    )
+
+
+@primitive("start end span", on=(re.Match,), roles="s")
+def _position(use: Use) -> Outcome:
+    atoms, exists = _group(use, use.constant(1, default=0))
+    position: Type = (integer(-1 if NONE[0] in atoms else 0, (1 << 63) - 1),)
+    failure = unless(exists and use.fits(object, object, least=1), "IndexError")
+    return Outcome((use.record([position] * 2),) if use.method == "span" else position, failure, steps=ZERO)

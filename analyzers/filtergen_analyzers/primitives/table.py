@@ -1,0 +1,215 @@
+"""What a model of a primitive says: its result, how it fails, what it costs and how it is spelled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from filtergen._skeleton import Op, Term
+from filtergen_analyzers.domain.amounts import ZERO, Amount
+from filtergen_analyzers.domain.atoms import BYTE, Atom, Known, Plain, Region, Type, kind_of, union
+from filtergen_analyzers.domain.entities import MISSING, Class
+from filtergen_analyzers.domain.heap import Heap
+from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
+from filtergen_analyzers.domain.values import Linear, Narrowing, Value
+
+SLOT = 96
+"""Bytes for one place in a container, with a small object in it."""
+WIDTH = {str: 4, bytes: 1, bytearray: 1, list: 8, tuple: 8}
+
+
+@dataclass
+class Outcome:
+    """`raises` names what the call may raise for no exact reason; `requires` has the exact reasons.
+
+    `allocates` is in bytes and `steps` in steps; by default the steps are those of reading each argument
+    once. If `afterwards` is set, the result is no larger than an argument, and costs that much an item.
+    `within` is a condition outside which the model does not hold, with the reason.
+    """
+
+    type: Type
+    raises: str | None = None
+    requires: list[tuple[Term, type[Exception]]] = field(default_factory=list)
+    allocates: Amount = ZERO
+    steps: Amount | None = None
+    afterwards: int = 0
+    meaning: str | None = None
+    spelling: str | None = None
+    parts: tuple[Value, ...] | None = None
+    length: Term | None = None
+    linear: Linear | None = None
+    when_true: Narrowing = field(default_factory=dict)
+    when_false: Narrowing = field(default_factory=dict)
+    same: Value | None = None
+    origin: Op | None = None
+    bound: Size | None = None
+    shortest: int = 0
+    within: tuple[Term, str] | None = None
+
+
+FAILS = Outcome((), "TypeError", steps=ZERO)
+
+
+@dataclass
+class Use:
+    """One call of a primitive. For a method, the first argument is of one kind."""
+
+    name: str
+    args: list[Value]
+    kwargs: Mapping[str, Value]
+    heap: Heap
+    key: Hashable
+    max_steps: int
+    written: list[Region]
+
+    @property
+    def first(self) -> Value:
+        return self.args[0]
+
+    @property
+    def kind(self) -> type:
+        return kind_of(self.first.type[0])
+
+    @property
+    def method(self) -> str:
+        return self.name.rpartition(".")[2]
+
+    def arg(self, position: int, keyword: str = "") -> Value | None:
+        return self.args[position] if position < len(self.args) else self.kwargs.get(keyword)
+
+    def constant(self, position: int, keyword: str = "", default: object = MISSING) -> Any:
+        given = self.arg(position, keyword)
+        return default if given is None else given.constant
+
+    def fits(self, *kinds: type | tuple[type, ...], least: int | None = None, skip: int = 0) -> bool:
+        """Whether the arguments after the first `skip` are positional and of these kinds."""
+        args = self.args[skip:]
+        return (
+            not self.kwargs
+            and (len(kinds) if least is None else least) <= len(args) <= len(kinds)
+            and all(
+                kind is object or arg.only(*(kind if isinstance(kind, tuple) else (kind,)))
+                for arg, kind in zip(args, kinds, strict=False)
+            )
+        )
+
+    def new(
+        self,
+        kind: type,
+        items: Iterable[Atom] = (),
+        length: Size = UNBOUNDED,
+        *,
+        keys: Iterable[Atom] = (),
+        whole: Size | None = None,
+        tag: Hashable = "",
+        cls: Class | None = None,
+    ) -> Region:
+        region = self.heap.region((self.key, tag), kind, cls)
+        self.heap.grow(region.items, BYTE if kind is bytearray else items)
+        self.heap.grow(region.keys, keys)
+        self.heap.stretch(region, length, whole)
+        return region
+
+    def record(self, slots: Sequence[Type], *, tag: Hashable = "", cls: Class | None = None) -> Region:
+        """A tuple of fixed length."""
+        region = self.heap.region((self.key, tag), tuple, cls, len(slots))
+        for slot, atoms in zip(region.slots or (), slots, strict=True):
+            self.heap.grow(slot, atoms)
+        self.heap.grow(region.items, union(*slots))
+        self.heap.stretch(region, size(len(slots)))
+        return region
+
+    def sized(self, kind: type, bound: Size, tag: Hashable = "") -> Type:
+        """A str, bytes or bytearray."""
+        return (self.new(bytearray, length=bound, tag=tag),) if kind is bytearray else (Plain(kind, bound),)
+
+    def store(self, items: Iterable[Atom] = (), keys: Iterable[Atom] = (), *, resizes: bool = True) -> None:
+        """Changes the first argument."""
+        for region in self.first.regions:
+            self.written.append(region)
+            self.heap.mutate(region, resizes=resizes)
+            if region.kind is not bytearray:
+                self.heap.grow(region.items, items)
+                self.heap.grow(region.keys, keys)
+
+
+Rule = Callable[[Use], Outcome | None]
+
+
+@dataclass(frozen=True)
+class Primitive:
+    """`roles` has a letter for each argument, and its last serves the rest and the keywords.
+
+    h: only held or moved. s: looked at, but not what it holds. i: iterated, in order. u: iterated in any
+    order, and its items compared. o: as u, but in order. c: compared or hashed, with all it holds.
+    l: iterated later, in order. p: a dict, or pairs whose first items are compared. k: as s, and its keys are compared.
+    d: plain data, with all it holds. r: as d, and shown as text. A rule that returns None has no model for these arguments.
+    """
+
+    name: str
+    rule: Rule
+    roles: str = "d"
+    spelling: str | None = None
+    expands: bool = False
+
+    def role(self, position: int) -> str:
+        return self.roles[min(position, len(self.roles) - 1)]
+
+
+PRIMITIVES: dict[str, Primitive] = {}
+METHODS: dict[tuple[type, str], Primitive] = {}
+CONSTANTS: dict[str, object] = {}
+"""Types and constants of modelled modules, by dotted name."""
+ATTRIBUTES: dict[tuple[type, str], Type] = {}
+"""Data attributes of built-in kinds."""
+
+
+def primitive(
+    names: str,
+    *,
+    on: Sequence[type] = (),
+    roles: str = "d",
+    spelling: str | None = None,
+    expands: bool = False,
+) -> Callable[[Rule], Rule]:
+    """Enters a rule for functions, or for methods of the kinds in `on`. One that `expands` can give a
+    result far larger than its arguments."""
+
+    def enter(rule: Rule) -> Rule:
+        for name in names.split():
+            for kind in on:
+                METHODS[kind, name] = Primitive(f"{kind.__name__}.{name}", rule, roles, spelling, expands)
+            if not on:
+                PRIMITIVES[name] = Primitive(name, rule, roles, spelling, expands)
+        return rule
+
+    return enter
+
+
+def export(module: Any, names: str, *, prefix: str | None = None) -> None:
+    CONSTANTS.update({f"{prefix or module.__name__}.{name}": getattr(module, name) for name in names.split()})
+
+
+def items_of(atoms: Iterable[Atom]) -> Type:
+    """What iterating gives, for those atoms that can be iterated."""
+    found: list[Atom] = []
+    for atom in atoms:
+        kind = kind_of(atom)
+        if isinstance(atom, Region):
+            found += atom.keys.type if issubclass(kind, dict) else atom.items.type
+        elif isinstance(atom, Known) and kind in (str, bytes) and len(atom.value) <= 48:
+            found += map(Known, atom.value)
+        elif isinstance(atom, Known) and kind is range:
+            found += map(Known, [*atom.value[:1], *atom.value[-1:]])
+        elif kind in (str, bytes):
+            found += (Plain(str, size(1)),) if kind is str else BYTE
+    return union(found)
+
+
+def iterable(atom: Atom) -> bool:
+    return hasattr(kind_of(atom), "__iter__")
+
+
+def unless(condition: object, failure: str = "TypeError") -> str | None:
+    return None if condition else failure

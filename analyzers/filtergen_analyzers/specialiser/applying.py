@@ -1,0 +1,276 @@
+"""Applies a primitive: checks that its model covers the arguments, then records what it may do."""
+
+import keyword
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
+from filtergen_analyzers.domain.atoms import INDEX, Atom, Entity, Hidden, Known, Plain, Region, hull, kind_of
+from filtergen_analyzers.domain.entities import MISSING, Class, Instance
+from filtergen_analyzers.domain.heap import cells, longest, reach
+from filtergen_analyzers.domain.sizes import UNBOUNDED
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
+from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
+from filtergen_analyzers.primitives.sequences import slice_spelling
+from filtergen_analyzers.specialiser import folding, hazards, iteration
+from filtergen_analyzers.specialiser.machine import Dead, Machine
+
+Keywords = Mapping[str, Value]
+_SLICES = {"__getslice__": "__getitem__", "__setslice__": "__setitem__", "__delslice__": "__delitem__"}
+
+
+def function(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = None) -> Value:
+    found = PRIMITIVES[name]
+    return _apply(
+        m, name, [(found, None)], args, kwargs or {}, found.spelling or _call(name, args, kwargs or {}, 0)
+    )
+
+
+def method(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = None) -> Value:
+    """A method of the first argument, which is plain data of one kind or of several."""
+    if found := hazards.through_hidden(m, args[:1]):
+        return found
+    cases: list[tuple[Primitive | None, Value | None]] = []
+    for receiver in by_kind(args[0]):
+        kind = int if receiver.span else kind_of(receiver.type[0])
+        entry = METHODS.get((kind, name))
+        if entry is None and (
+            hasattr(kind, _SLICES.get(name, name))
+            or (name == "__contains__" and hasattr(kind, "__iter__"))
+            or issubclass(kind, Entity | type)
+        ):
+            return hazards.unknown(
+                m, f"{kind.__name__}.{name} has no model", [*args, *(kwargs or {}).values()]
+            )
+        cases.append((entry, receiver))
+    entries = [entry for entry, _ in cases if entry]
+    if not entries:
+        return hazards.fail(m, TypeError if name.startswith("__") else AttributeError)
+    spelling = (
+        slice_spelling(args)
+        if name == "__getslice__"
+        else entries[0].spelling or _call(f"_0.{name}", args, kwargs or {}, 1)
+    )
+    return _apply(m, entries[0].name, cases, args, kwargs or {}, spelling)
+
+
+def _call(callee: str, args: list[Value], kwargs: Keywords, skip: int) -> str:
+    holes = [f"_{at}" for at in range(skip, len(args))]
+    holes += [
+        f"{name}=_{at}"
+        if name.isidentifier() and not keyword.iskeyword(name) and name.isascii()
+        else f"**{{{name!a}: _{at}}}"
+        for at, name in enumerate(kwargs, len(args))
+    ]
+    return f"{callee}({', '.join(holes)})"
+
+
+def _apply(
+    m: Machine,
+    name: str,
+    cases: list[tuple[Primitive | None, Value | None]],
+    args: list[Value],
+    kwargs: Keywords,
+    spelling: str,
+) -> Value:
+    entries = [entry for entry, _ in cases if entry]
+    is_method = cases[0][1] is not None
+    roles = [
+        max((entry.role(at if at < len(args) else 99) for entry in entries), key="hskliupocdr".index)
+        for at in range(len(args) + len(kwargs))
+    ]
+    values = [*args, *kwargs.values()]
+    for at, role in enumerate(roles):
+        if role in "liuop" and not (at == 0 and is_method) and not (name in ("min", "max") and len(args) > 1):
+            values[at] = iteration.prepared(m, values[at], role, name, args[0] if is_method else None)
+        elif role != "h":
+            values[at] = folding.unwrapped(m, values[at], shown=role == "r")
+    args, kwargs = values[: len(args)], dict(zip(kwargs, values[len(args) :], strict=True))
+    if name in ("min", "max") and len(args) > 1:
+        roles = ["c"] * len(roles)
+    if m.loading:
+        return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
+    for at, (value, role) in enumerate(zip(values, roles, strict=True)):
+        if reason := _objection(value, role, at == 0 and is_method):
+            return hazards.unknown(m, reason, values)
+    written: list[Region] = []
+    use = Use(name, args, kwargs, m.heap, m.key(name), m.program.options.max_steps, written)
+    outcomes = [
+        entry.rule(
+            replace(use, name=entry.name, args=[receiver, *args[1:]] if receiver and len(cases) > 1 else args)
+        )
+        if entry
+        else FAILS
+        for entry, receiver in cases
+    ]
+    outcome = merged(outcomes)
+    if outcome is None:
+        return hazards.unknown(m, f"{name} has no model for these arguments", values)
+    if outcome.steps is None or isinstance(outcome.steps, Extra):
+        reading = (
+            deep(value) if role in "cdrupo" else length(value)
+            for value, role in zip(values, roles, strict=True)
+            if role != "h"
+        )
+        outcome.steps = sum(reading, ZERO) // 16 + (outcome.steps or ZERO)
+    if not written and (folded := folding.while_running(m, spelling, values, outcome)):
+        return folded
+    read = frozenset().union(*(_reads(value, role) for value, role in zip(values, roles, strict=True)))
+    op = sk.Op(
+        spelling,
+        tuple(value.operand for value in values),
+        outcome.meaning,
+        read,
+        frozenset(region.cell for region in written),
+    )
+    # A large int is paid for where it is kept, since making it and dropping it takes no memory.
+    outcome.allocates += sum(
+        (kept(value) for value, role in zip(values, roles, strict=True) if written and role in "hc"), ZERO
+    )
+    result = record(m, op, outcome, values, _hint(name, args))
+    if is_method and len(cases) > 1:
+        m.narrow(
+            {
+                args[0].term: tuple(
+                    atom
+                    for (_, part), each in zip(cases, outcomes, strict=True)
+                    if part and each is not FAILS
+                    for atom in part.type
+                )
+            }
+        )
+    return result
+
+
+def kept(value: Value) -> Amount:
+    span = hull(value.type)
+    return (
+        ZERO
+        if span is None or span.rank <= 8 or value.constant is not MISSING
+        else Amount(longest([span]), length(value).term)
+    )
+
+
+def _hint(name: str, args: list[Value]) -> str:
+    last = name.rpartition(".")[2]
+    if last in ("__getitem__", "get", "pop", "group") and len(args) > 1 and isinstance(args[1].constant, str):
+        return args[1].constant
+    return {"__getitem__": "item", "__getslice__": "part", "int": "number", "str": "text"}.get(
+        last, "value" if name.startswith("operator") else last
+    )
+
+
+def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: str) -> Value:
+    if outcome.within:
+        condition, reason = outcome.within
+        if hazards.is_open(m, reason):
+            return hazards.unknown(m, reason, values)
+        m.emit(sk.Require(condition, m.site("unknown", reason)))
+    site, caught = hazards.may_raise(m, outcome.raises) if outcome.raises else (None, False)
+    for condition, raised in outcome.requires:
+        if condition != sk.TRUE and hazards.handled(m, raised):
+            caught |= hazards.route(m, [Plain(raised, UNBOUNDED)], exact=True)[0]
+        elif condition != sk.TRUE and caught:
+            site = site or m.site(hazards.exception_name(raised))
+        elif condition != sk.TRUE:
+            hazards.require(m, condition, raised)
+    if outcome.same and not (site or caught):
+        same = outcome.same
+        return (
+            replace(m.bind(same.term, same.type, name), bound=same.bound)
+            if isinstance(same.term, sk.Op)
+            else same
+        )
+    hazards.spend(m, "steps", outcome.steps or ZERO)
+    hazards.spend(m, "allocation", outcome.allocates)
+    if not outcome.type and (site or caught):
+        m.emit(sk.Bind((), op, site, caught))
+        m.emit(sk.Require(sk.FALSE, site or m.site("TypeError")))
+        raise Dead
+    result = m.bind(op, outcome.type, name, site, caught)
+    if outcome.afterwards:
+        hazards.spend(m, "allocation", length(result) * outcome.afterwards)
+    return replace(
+        result,
+        parts=outcome.parts,
+        length=_fixed(m, outcome.length),
+        linear=outcome.linear,
+        origin=outcome.origin,
+        bound=outcome.bound,
+        shortest=outcome.shortest,
+        when_true=outcome.when_true,
+        when_false=outcome.when_false,
+    )
+
+
+def _fixed(m: Machine, term: sk.Term | None) -> sk.Term | None:
+    """The term's value now, before anything that it reads can change."""
+    return m.bind(term, INDEX, "length").term if isinstance(term, sk.Op) else term
+
+
+def _reads(value: Value, role: str) -> frozenset[sk.Cell]:
+    if role == "h":
+        return frozenset()
+    return cells(value.type if role in "sli" else reach(value.type))
+
+
+def _objection(value: Value, role: str, receiver: bool) -> str | None:
+    """Why a filter could not do to the value what the primitive does in the target."""
+    if role == "h":
+        return None
+    for atom in value.type:
+        if receiver and isinstance(atom, Region) and not (atom.cls and atom.cls.overrides("__missing__")):
+            continue
+        if reason := _foreign(atom, role, top=True):
+            return reason
+        if role in "liop" and kind_of(atom) in (set, frozenset):
+            return "it depends on the order of a set, which differs from run to run; sort it first"
+    held = [
+        atom
+        for region in value.regions
+        for atom in (
+            region.keys.type
+            if role in "kp" and region.kind is dict
+            else (*region.items.type, *region.keys.type)
+        )
+    ]
+    if role == "p":
+        held = [
+            key
+            for atom in held
+            for key in (
+                atom.slots[0].type
+                if isinstance(atom, Region) and atom.slots and len(atom.slots) == 2
+                else (atom,)
+            )
+        ]
+    if role in "sli":
+        return None
+    return next(
+        filter(None, (_foreign(atom, "c" if role in "kupo" else role, top=False) for atom in reach(held))),
+        None,
+    )
+
+
+def _foreign(atom: Atom, role: str, *, top: bool) -> str | None:
+    if isinstance(atom, Hidden):
+        return atom.reason
+    owner = hazards.class_of(atom)
+    thing = atom.value if isinstance(atom, Known) else None
+    if isinstance(owner, Class):
+        bare = not isinstance(atom, Region) or atom.kind is object
+        if (
+            not owner.inert
+            or role == "r"
+            or (bare and role != "c")
+            or (isinstance(thing, Instance) and thing.payload is not MISSING)
+        ):
+            return f"an object of class {owner.name} reaches a built-in that may call its methods"
+    elif isinstance(thing, Entity | type) and role != "c":
+        return "a function, class or module reaches a built-in that takes data"
+    elif role == "r" and (owner in (set, frozenset, re.Match) or hasattr(owner, "__next__")):
+        return f"the text of a {owner.__name__} differs from run to run"
+    return None

@@ -1,0 +1,312 @@
+"""Reads and writes attributes."""
+
+import re
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Hidden, Known, kind_of, union
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    UNSET,
+    Bound,
+    Class,
+    Foreign,
+    Function,
+    Instance,
+    Module,
+    Super,
+    Wrapper,
+    foreign,
+)
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives import ATTRIBUTES, CONSTANTS
+from filtergen_analyzers.specialiser import (
+    building,
+    calls,
+    dispatch,
+    fields,
+    folding,
+    hazards,
+    modules,
+    names,
+    operators,
+    reflection,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+
+
+def get(m: Machine, owner: Value, name: str) -> Value:
+    if (hidden := owner.hidden) and hidden.name and len(owner.type) == 1:
+        return hazards.unseen(
+            m,
+            Hidden(
+                f"{hidden.name}.{name} has neither source nor a model"
+                if "neither" in hidden.reason
+                else hidden.reason,
+                f"{hidden.name}.{name}",
+            ),
+        )
+    return dispatch.split(m, owner, lambda part: _get(m, part, name))
+
+
+def _get(m: Machine, owner: Value, name: str) -> Value:
+    if cls := operators.owner_of(owner):
+        return _of_object(m, owner, cls, name)
+    match owner.constant:
+        case Module() as module:
+            found = modules.attribute(m, module, name)
+            return hazards.fail(m, AttributeError) if found is MISSING else folding.constant(m, found, name)
+        case Class() as cls:
+            return _of_class(m, cls, name)
+        case type() as kind:
+            dotted = f"{calls.dotted(kind)}.{name}"
+            if name == "__name__" or dotted in CONSTANTS:
+                return known(CONSTANTS.get(dotted, kind.__name__))
+            if not hasattr(kind, name):
+                return hazards.fail(m, AttributeError)
+            return (
+                known(foreign(dotted))
+                if callable(getattr(kind, name))
+                else hazards.unknown(m, f"{dotted} has no model")
+            )
+        case Super() as parent:
+            receiver = parent.receiver
+            start = (
+                receiver.constant
+                if isinstance(receiver.constant, Class) and parent.after in receiver.constant.ancestry
+                else operators.owner_of(receiver)
+            )
+            found = start.find(name, parent.after) if start and parent.after in start.ancestry else MISSING
+            if found is MISSING or start is None:
+                return hazards.unknown(m, f"super() finds no {name}")
+            return bound(
+                m, found, None if start is receiver.constant or name == "__new__" else receiver, start
+            )
+        case Function() as function if name in function.attributes or name in ("__name__", "__doc__"):
+            if (id(function), name) in m.heap.volatile:
+                return hazards.unseen(m, CHANGED)
+            doc = None if name != "__doc__" else Hidden("a docstring")
+            return folding.constant(m, function.attributes.get(name, doc or function.name), name)
+        case Wrapper(name="property") if name in ("setter", "getter", "deleter"):
+            return method(m, foreign(f"property.{name}"), owner)
+    if not dispatch.is_plain(owner):
+        return hazards.unknown(m, f"the attribute {name} of a function has no model", [owner])
+    return _of_data(m, owner, name)
+
+
+def having(m: Machine, owner: Value, name: str, raised: type[Exception] = AttributeError) -> Value:
+    """Plain data, narrowed to the kinds that have the attribute."""
+    test = reflection.of_kinds(m, owner, lambda kind: hasattr(kind, name))
+    m.branch(test, lambda: None, lambda: hazards.fail(m, raised))
+    return owner.narrowed(test.when_true.get(owner.term) or owner.type)
+
+
+def _of_data(m: Machine, owner: Value, name: str) -> Value:
+    if name == "__class__":
+        return reflection.type_of(m, owner)
+    if any(issubclass(kind, BaseException) for kind in owner.kinds):
+        return fields.of_exception(m, owner, name)
+    if any(hasattr(kind, "__next__") and kind.__module__ != "_io" for kind in owner.kinds):
+        return hazards.unknown(m, f"the attribute {name} of an iterator has no model", [owner])
+    owner = having(m, owner, name)
+    if all((kind, name) in ATTRIBUTES for kind in owner.kinds):
+        if owner.constant is not MISSING:
+            return folding.constant(m, getattr(owner.constant, name))
+        atoms = union(*(ATTRIBUTES[kind_of(atom), name] for atom in owner.type))
+        return m.bind(
+            sk.Op(f"_0.{name}", (owner.term,), None, frozenset(region.cell for region in owner.regions)),
+            atoms,
+            name,
+        )
+    if not all(callable(getattr(kind, name)) for kind in owner.kinds):
+        return hazards.unknown(m, f"the attribute {name} has no model", [owner])
+    return method(m, foreign(f".{name}"), owner)
+
+
+def method(m: Machine, function: object, receiver: Value) -> Value:
+    made = Bound(getattr(function, "name", "method").lstrip("."), function, receiver)
+    if not m.loading:
+        made = m.memory.entities.setdefault(
+            m.key(("bound", id(function), receiver.type if isinstance(receiver.term, sk.Lit) else None)), made
+        )
+        made.receiver, made.home = receiver, None if isinstance(receiver.term, sk.Lit) else m.home
+    return known(made)
+
+
+def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Value:
+    """A class attribute as seen through an object, or through the class if there is no receiver."""
+    match found:
+        case Function() if receiver:
+            return method(m, found, receiver)
+        case Foreign() if (
+            receiver
+            and "." in found.name
+            and not any(
+                found is each for c in cls.ancestry if isinstance(c, Class) for each in c.attributes.values()
+            )
+        ):
+            return method(m, found, receiver)
+        case Wrapper(name="staticmethod"):
+            return folding.constant(m, found.function)
+        case Wrapper(name="classmethod"):
+            return method(m, found.function, known(cls))
+        case Wrapper(name="property") if receiver:
+            return calls.call(m, folding.constant(m, found.function), [receiver])
+        case Instance() if found.cls.overrides("__get__"):
+            return operators.special(m, known(found), "__get__", [receiver or known(None), known(cls)])
+        case Hidden():
+            # It may be a descriptor, which would run code here.
+            return hazards.unknown(m, found.reason, [receiver] if receiver else [])
+    return folding.constant(m, found)
+
+
+def class_attribute(m: Machine, cls: Class, name: str) -> object:
+    if not m.loading and any((id(each), name) in m.heap.volatile for each in cls.ancestry):
+        return CHANGED
+    return modules.resolved(m, cls.find(name))
+
+
+def _of_class(m: Machine, cls: Class, name: str) -> Value:
+    if name in ("__name__", "__qualname__"):
+        return known(cls.name) if name == "__name__" else hazards.unknown(m, "__qualname__ has no model")
+    if name == "__members__" and cls.members is not None:
+        return folding.constant(m, cls.members, cls.name)
+    found = class_attribute(m, cls, name)
+    if found is not MISSING and name != "__class__":
+        return (
+            bound(m, found, None, cls)
+            if isinstance(found, Wrapper | Instance)
+            else folding.constant(m, found, name)
+        )
+    if hasattr(type, name) or cls.metaclass or cls.abstract_base:
+        return hazards.unknown(m, f"the attribute {name} of a class has no model")
+    return hazards.fail(m, AttributeError)
+
+
+def _is_data_descriptor(found: object) -> bool:
+    return (isinstance(found, Wrapper) and found.name == "property") or (
+        isinstance(found, Instance) and found.cls.overrides("__set__")
+    )
+
+
+def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
+    if name == "__class__":
+        return known(cls)
+    if cls.overrides("__getattribute__") or name == "__dict__":
+        return hazards.unknown(
+            m, f"{cls.name}.{'__dict__' if name == '__dict__' else '__getattribute__'} has no model", [owner]
+        )
+    found = class_attribute(m, cls, name)
+    if _is_data_descriptor(found):
+        if cls.overrides("__getattr__") and hazards.handled(m, AttributeError):
+            return hazards.unknown(m, "a property beside __getattr__, inside a try, has no model", [owner])
+        return bound(m, found, owner, cls)
+
+    def absent() -> Value:
+        if (
+            isinstance(found, Foreign)
+            and found is not cls.attributes.get(name)
+            and not callable(getattr(cls.builtin, name, len))
+        ):
+            return fields.of_exception(m, owner, name)
+        if found is not MISSING:
+            return (
+                bound(m, found, owner, cls)
+                if not isinstance(found, CONTAINERS)
+                else folding.constant(m, found, name)
+            )
+        if cls.overrides("__getattr__"):
+            return operators.special(m, owner, "__getattr__", [known(name)])
+        return hazards.fail(m, AttributeError)
+
+    value = fields.read(m, owner, name)
+    if Known(UNSET) not in value.type:
+        return value
+    return m.choose(names.is_unset(m, value), absent, lambda: names.without_unset(value), name)
+
+
+def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = False) -> None:
+    """With `plainly`, as `object.__setattr__` does it."""
+
+    def one(part: Value) -> Value:
+        cls = operators.owner_of(part)
+        if cls is None:
+            return _put_on_entity(m, part, name, value)
+        if cls.overrides("__setattr__") and not plainly:
+            return operators.special(m, part, "__setattr__", [known(name), value])
+        found = class_attribute(m, cls, name)
+        if isinstance(found, Wrapper) and found.name == "property":
+            return (
+                hazards.fail(m, AttributeError)
+                if found.setter is None
+                else calls.call(m, folding.constant(m, found.setter), [part, value])
+            )
+        if isinstance(found, Instance) and _is_data_descriptor(found):
+            return operators.special(m, known(found), "__set__", [part, value])
+        if (isinstance(found, Hidden) and found is not CHANGED) or hasattr(cls.builtin, name):
+            return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
+        if not fields.has_room(cls, name):
+            hazards.fail(m, AttributeError)
+        fields.write(m, part, name, value)
+        return value
+
+    hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
+
+
+def _put_on_entity(m: Machine, owner: Value, name: str, value: Value) -> Value:
+    thing = owner.constant
+    if not isinstance(thing, Module | Class | Function):
+        return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
+    if isinstance(thing, Module):
+        modules.load(m, thing)
+    if m.loading and not (isinstance(thing, Module) and not thing.started):
+        (thing.names if isinstance(thing, Module) else thing.attributes)[name] = folding.raw(value)
+        vars(thing).pop("inert", None)
+    elif name.startswith("__") and not isinstance(thing, Function):
+        return hazards.unknown(m, f"setting {name} has no model", [value])
+    else:
+        m.heap.unsettle(thing, name)
+    return value
+
+
+def remove(m: Machine, owner: Value, name: str) -> None:
+    cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
+    if cls is None or cls.overrides("__delattr__") or cls.find(name) is not MISSING:
+        if m.loading:
+            m.heap.unsettle(owner.constant, name)
+        hazards.unknown(m, "deleting this attribute has no model", [owner])
+        return
+    m.branch(
+        names.is_unset(m, fields.read(m, owner, name)), lambda: hazards.fail(m, AttributeError), lambda: None
+    )
+    fields.write(m, owner, name, known(UNSET))
+
+
+def for_percent(m: Machine, template: Value, given: Value) -> Value:
+    """The right side of `%`, with each object that only `%s` takes replaced by its text."""
+    parts = (
+        given.parts
+        if given.only(tuple) and dispatch.is_plain(given)
+        else None
+        if tuple in given.kinds
+        else (given,)
+    )
+    if (
+        parts is None
+        or all(map(dispatch.is_plain, parts))
+        or not isinstance(template.constant, str)
+        or m.catchers
+    ):
+        return given
+    letters = [each[-1] for each in re.findall(r"%[^a-zA-Z%]*[a-zA-Z%]", template.constant) if each != "%%"]
+    if len(letters) != len(parts) or "*" in template.constant or "%(" in template.constant:
+        return given
+    shown = [
+        operators.shown(m, "str", part)
+        if letter == "s"
+        else folding.unwrapped(m, part)
+        if letter != "r"
+        else part
+        for letter, part in zip(letters, parts, strict=True)
+    ]
+    return building.sequence(m, tuple, shown)

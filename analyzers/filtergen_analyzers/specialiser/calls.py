@@ -1,0 +1,209 @@
+"""Calls: evaluates the arguments, and sends the call to source, to a model or to the unknown."""
+
+import ast
+from collections.abc import Mapping
+
+from filtergen._skeleton import Lit
+from filtergen_analyzers.domain.atoms import Entity, Hidden
+from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Foreign, Function, Wrapper
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
+from filtergen_analyzers.specialiser import (
+    applying,
+    attributes,
+    building,
+    comprehensions,
+    dispatch,
+    expressions,
+    folding,
+    functions,
+    hazards,
+    instances,
+    intrinsics,
+    names,
+    operators,
+    reflection,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import INTRINSICS
+
+Keywords = Mapping[str, Value]
+_CONSUMERS = frozenset(
+    ["list", "tuple", "set", "frozenset", "dict", "sum", "min", "max", "sorted", "any", "all", "bytes", "bytearray", "next", ".join"]
+)
+_ENDS_THE_PROCESS = frozenset(
+    ["exit", "quit", "sys.exit", "os._exit", "os.abort", "os.kill", "time.sleep", "input", "breakpoint", "eval", "exec"]
+)
+
+
+def dotted(thing: object) -> str | None:
+    """The name under which a callable of the standard library is modelled."""
+    if isinstance(thing, type):
+        return (
+            thing.__name__
+            if thing.__module__ == "builtins"
+            else next((name for name, each in CONSTANTS.items() if each is thing), None)
+        )
+    if isinstance(thing, Bound):
+        return dotted(thing.function)
+    return (
+        thing.name
+        if isinstance(thing, Foreign) or (isinstance(thing, Function) and thing.module.is_model)
+        else None
+    )
+
+
+def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value:
+    def apply(callee: Value) -> Value:
+        if dotted(callee.constant) == "super" and not node.args:
+            return reflection.implicit_super(m)
+        found = _arguments(m, node, lazily=dotted(callee.constant) in _CONSUMERS)
+        m.at(node)
+        if isinstance(found, Value):
+            return found
+        with m.having(targets={**m.targets, "awaited": awaited}):
+            if awaited and not _is_coroutine(callee.constant):
+                return hazards.unknown(
+                    m, "what is awaited here has no source", [callee, *found[0], *found[1].values()]
+                )
+            return call(m, callee, *found)
+
+    if isinstance(node.func, ast.Attribute):
+        name = node.func.attr
+        (owner,) = expressions.operands(m, node.func, node.func.value)
+        return (
+            apply(attributes.get(m, owner, name))
+            if owner.hidden
+            else dispatch.split(m, owner, lambda part: apply(attributes.get(m, part, name)))
+        )
+    return apply(expressions.evaluate(m, node.func))
+
+
+def _is_coroutine(thing: object) -> bool:
+    thing = thing.function if isinstance(thing, Bound) else thing
+    return isinstance(thing, Function) and isinstance(thing.node, ast.AsyncFunctionDef)
+
+
+def _arguments(m: Machine, node: ast.Call, *, lazily: bool) -> tuple[list[Value], dict[str, Value]] | Value:
+    args: list[Value] = []
+    kwargs: dict[str, Value] = {}
+    loose: list[Value] = []
+    for each in node.args:
+        if isinstance(each, ast.Starred):
+            (value,) = expressions.operands(m, node, each.value)
+            items = building.spread(m, value)
+            args += items or ()
+            loose += [value] * (items is None)
+        else:
+            args.append(
+                comprehensions.consumed(m, each)
+                if lazily and each is node.args[0] and _alone(node)
+                else expressions.evaluate(m, each)
+            )
+    for keyword in node.keywords:
+        (value,) = expressions.operands(m, node, keyword.value)
+        entries = {keyword.arg: value} if keyword.arg else building.entries_of(m, value)
+        if entries and not kwargs.keys().isdisjoint(entries):
+            hazards.fail(m, TypeError)
+        kwargs |= entries or {}
+        loose += [value] * (entries is None)
+    if loose:
+        m.at(node)
+        return hazards.unknown(
+            m, "the number of arguments depends on the input", [*args, *kwargs.values(), *loose]
+        )
+    return args, kwargs
+
+
+def _alone(node: ast.Call) -> bool:
+    """Whether the first argument is the iterable, and not one of several things to compare."""
+    return len(node.args) == 1 or (isinstance(node.func, ast.Name) and node.func.id in ("sum", "next"))
+
+
+def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None = None) -> Value:
+    kwargs = kwargs or {}
+    if callee.hidden:
+        return _outside(m, callee.hidden, [*args, *kwargs.values()])
+    return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))
+
+
+def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Value:
+    match callee.constant:
+        case Function() as function:
+            if _is_coroutine(function) and not m.targets.get("awaited"):
+                return hazards.unknown(m, "a coroutine that is not awaited at once has no model", args)
+            return functions.invoke(m, function, args, kwargs)
+        case Bound() as bound:
+            if not names.within_reach(m, bound.home):
+                return hazards.unknown(m, names.ELSEWHERE, args)
+            receiver = (
+                bound.receiver
+                if bound.home
+                else folding.constant(m, folding.raw(bound.receiver))
+                if not bound.receiver.regions
+                else bound.receiver
+            )
+            return call(m, folding.constant(m, bound.function), [receiver, *args], kwargs)
+        case Class() as cls:
+            return instances.construct(m, cls, args, kwargs)
+        case Wrapper(name="staticmethod", function=inner):
+            return call(m, folding.constant(m, inner), args, kwargs)
+        case type() as kind if issubclass(kind, BaseException):
+            return instances.exception(m, kind, None, args, kwargs)
+        case Foreign() | type() as thing:
+            return modelled(m, dotted(thing) or thing.__name__, args, kwargs)  # type: ignore[union-attr]
+    if operators.defines(callee, "__call__"):
+        return call(m, attributes.get(m, callee, "__call__"), args, kwargs)
+    return hazards.fail(m, TypeError)
+
+
+def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
+    if name in INTRINSICS and (found := intrinsics.run(m, name, args, kwargs)) is not None:
+        return found
+    if name in PRIMITIVES:
+        return applying.function(m, name, args, kwargs)
+    kind, _, method = name.rpartition(".")
+    if (
+        "." in name
+        and args
+        and (
+            not kind
+            or all(
+                any(base.__name__ == kind for base in each.__mro__)
+                for each in folding.unwrapped(m, args[0]).kinds
+            )
+        )
+    ):
+        return intrinsics.method(m, method, [folding.unwrapped(m, args[0]), *args[1:]], kwargs)
+    return hazards.unknown(m, f"{name} has no model for these arguments", [*args, *kwargs.values()])
+
+
+def _outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
+    """A call with neither source nor model is assumed harmless if trusted, or if no input reaches it."""
+    name = hidden.name
+    if name is None or name in _ENDS_THE_PROCESS:
+        return hazards.unknown(
+            m, hidden.reason if name is None else f"{name} ends or stalls the process", values
+        )
+    if m.loading:
+        return hazards.unknown(m, hidden.reason, values, assumed=f"{name}()")
+    if any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust):
+        m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
+        return hazards.unknown(m, f"what {name} returns cannot be seen", values, assumed=f"{name}()")
+    if all(_holds_no_input(value) for value in values):
+        m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
+        return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
+    return hazards.unknown(
+        m, f"{hidden.reason}; if it is safe on any input, pass --trust {name.partition('(')[0]}", values
+    )
+
+
+def _holds_no_input(value: Value) -> bool:
+    """A constant that a test on the input has narrowed a variable to is still the input."""
+    if value.hidden:
+        return len(value.type) == 1 and value.hidden.name is not None
+    return (
+        isinstance(value.term, Lit)
+        and value.constant is not MISSING
+        and not isinstance(value.constant, Entity | list | dict | set | bytearray)
+    )

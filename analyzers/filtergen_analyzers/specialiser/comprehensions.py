@@ -1,0 +1,160 @@
+"""Comprehensions and generator expressions."""
+
+import ast
+from collections.abc import Callable
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.entities import Comprehension, Frame
+from filtergen_analyzers.domain.sizes import NOTHING, Size, size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    calls,
+    expressions,
+    functions,
+    hazards,
+    iteration,
+    modules,
+    names,
+    statements,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+
+Node = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
+Count = tuple[Size, sk.Term | None]
+
+
+def evaluate(m: Machine, node: Node) -> Value:
+    if any(each.is_async for each in node.generators):
+        return hazards.unknown(m, "an async comprehension has no model", expressions.visible(m))
+    if isinstance(node, ast.GeneratorExp):
+        return _generator(m, node)
+    first, outer = consumed(m, node.generators[0].iter), m.frame
+    m.at(node)
+    if isinstance(node, ast.ListComp):
+        return building.collected(
+            m,
+            lambda add: _run(m, node, outer, first, lambda: add(expressions.operands(m, node, node.elt)[0])),
+        )
+    made = building.mapping(m, []) if isinstance(node, ast.DictComp) else applying.function(m, "set", [])
+    parts, name = (
+        ((node.key, node.value), "__setitem__") if isinstance(node, ast.DictComp) else ((node.elt,), "add")
+    )
+    _run(
+        m,
+        node,
+        outer,
+        first,
+        lambda: applying.method(m, name, [made, *expressions.operands(m, node, *parts)]),
+    )
+    return made
+
+
+def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[], object]) -> Count:
+    frame = Frame(outer.module, functions.enclosing(outer), function=outer.function)
+    bound = [
+        each.id
+        for clause in node.generators
+        for each in ast.walk(clause.target)
+        if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
+    ]
+    names.declare(m, frame, m.key("comprehension"), tuple(dict.fromkeys(bound)))
+
+    def clause(at: int, source: Value) -> Count:
+        generator, inner = node.generators[at], NOTHING
+
+        def passed(tests: list[ast.expr]) -> None:
+            nonlocal inner
+            if tests:
+                m.branch(expressions.condition(m, tests[0]), lambda: passed(tests[1:]), lambda: None)
+            elif at + 1 < len(node.generators):
+                inner |= clause(at + 1, consumed(m, node.generators[at + 1].iter))[0]
+            else:
+                inner = size(1)
+                produce()
+
+        def each(item: Value) -> None:
+            with m.having(frame=frame):
+                statements.assign(m, generator.target, item)
+                passed(generator.ifs)
+
+        most, count = iteration.iterate(m, source, each)
+        return most * inner, None if generator.ifs or len(node.generators) > 1 else count
+
+    found = clause(0, first)
+    names.release(m, frame, m.state)
+    return found
+
+
+def consumed(m: Machine, node: ast.expr) -> Value:
+    """An iterable that its receiver uses up at once, so that a lazy one can run in line."""
+    if isinstance(node, ast.GeneratorExp) and not any(each.is_async for each in node.generators):
+        return known(Comprehension(node, m.frame, consumed(m, node.generators[0].iter)))
+    match node:
+        case ast.Call(func=ast.Name(id="map" | "filter" as name), args=[action, source], keywords=[]) if (
+            not isinstance(action, ast.Starred)
+            and not isinstance(source, ast.Starred)
+            and names.load(m, name).constant is modules.helper(m, name)
+        ):
+            function = expressions.evaluate(m, action)
+            text = (
+                "(f(x) for x in _)"
+                if name == "map"
+                else "(x for x in _ if x)"
+                if function.constant is None
+                else "(x for x in _ if f(x))"
+            )
+            if type(None) not in function.kinds or function.constant is None:
+                first = consumed(m, source)
+                frame = Frame(modules.helper(m, name).module)  # type: ignore[attr-defined]
+                names.declare(m, frame, m.key(name), ("f",))
+                with m.having(frame=frame):
+                    names.store(m, "f", function)
+                return known(
+                    Comprehension(
+                        m.program.synthetic.setdefault((id(node), text), ast.parse(text, mode="eval").body),
+                        frame,
+                        first,
+                    )
+                )
+            return calls.call(m, names.load(m, name), [function, expressions.evaluate(m, source)])
+    return expressions.evaluate(m, node)
+
+
+def run_lazy(m: Machine, lazy: Comprehension, each: Callable[[Value], object]) -> Count:
+    consumer = {"frame": m.frame, "targets": m.targets}
+
+    def produce() -> None:
+        item = expressions.evaluate(m, lazy.node.elt)
+        with m.having(**consumer):
+            each(item)
+
+    # A StopIteration that leaves a generator does not reach a handler as itself.
+    with m.having(targets={**m.targets, "generator": bool(m.catchers or m.program.allowed)}):
+        return _run(m, lazy.node, lazy.frame, lazy.first, produce)
+
+
+def _generator(m: Machine, node: ast.GeneratorExp) -> Value:
+    """One that is kept for later becomes the generator function that it stands for."""
+    if any(isinstance(each, ast.NamedExpr) for each in ast.walk(node)):
+        return hazards.unknown(
+            m, "a stored generator that assigns variables has no model", expressions.visible(m)
+        )
+    if ("generator", node) not in m.program.synthetic:
+        body: ast.stmt = ast.Expr(ast.Yield(node.elt))
+        for clause in reversed(node.generators):
+            for test in reversed(clause.ifs):
+                body = ast.If(test, [body], [])
+            source = ast.Name("_source", ast.Load()) if clause is node.generators[0] else clause.iter
+            body = ast.For(clause.target, source, [body], [])
+        definition = ast.parse("def generator(_source): pass").body[0]
+        assert isinstance(definition, ast.FunctionDef)
+        definition.body = [body]
+        m.program.synthetic["generator", node] = ast.fix_missing_locations(
+            ast.copy_location(definition, node)
+        )
+    first = calls.call(
+        m, known(modules.builtin(m, "iter")), expressions.operands(m, node, node.generators[0].iter)
+    )
+    return calls.call(m, functions.define(m, m.program.synthetic["generator", node]), [first])

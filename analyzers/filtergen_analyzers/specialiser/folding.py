@@ -1,0 +1,190 @@
+"""Computes a primitive on constants, by evaluating the very expression that a filter would."""
+
+import functools
+import importlib
+import inspect
+import re
+import struct
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from types import CodeType
+
+from filtergen._code import runtime
+from filtergen._code.naming import MODULES
+from filtergen_analyzers import regex
+from filtergen_analyzers.domain.atoms import Entity, Hidden
+from filtergen_analyzers.domain.entities import MISSING, Instance
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives import Outcome, Primitive
+from filtergen_analyzers.specialiser import hazards
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
+
+_LONGEST = 2_000_000
+_READERS = ["__getitem__", "__getslice__", "__contains__", "__len__", "get", "keys", "values", "items", "copy", "index", "count"]
+
+
+@functools.cache
+def _compiled(spelling: str) -> tuple[CodeType, Mapping[str, object]]:
+    code = compile(spelling, "<primitive>", "eval")
+    names = {name: importlib.import_module(name) for name in MODULES.intersection(code.co_names)}
+    return code, names | dict(inspect.getmembers(runtime, inspect.isfunction))
+
+
+def _computed(spelling: str, things: list[object]) -> object:
+    """The result, or the exception in its place."""
+    code, names = _compiled(spelling)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return eval(code, {**names, **{f"_{at}": thing for at, thing in enumerate(things)}})
+        except (Exception, runtime._Stop) as error:
+            return error
+
+
+def constant(m: Machine, thing: object, name: str = "table") -> Value:
+    """Something that exists before the input arrives, as a value."""
+    if m.loading:
+        if not isinstance(thing, Hidden) and id(thing) not in m.heap.volatile:
+            return known(thing)
+        return hazards.unseen(m, thing if isinstance(thing, Hidden) else CHANGED)
+    lifted = m.heap.lift(thing, name)
+    if isinstance(lifted, Hidden):
+        return hazards.unseen(m, lifted)
+    if (
+        isinstance(thing, tuple | list)
+        and len(thing) <= 128
+        and lifted.parts is None
+        and not any(isinstance(each, (Hidden, *CONTAINERS)) for each in thing)
+    ):
+        return replace(lifted, parts=tuple(constant(m, each) for each in thing))
+    return lifted
+
+
+def raw(value: Value) -> object:
+    """What a module that is loading stores for the value."""
+    return value.hidden or value.constant
+
+
+def unwrapped(m: Machine, value: Value, *, shown: bool = False) -> Value:
+    """A module-level object of a class derived from a built-in, as that built-in."""
+    thing = value.constant
+    if (
+        isinstance(thing, Instance)
+        and thing.payload is not MISSING
+        and not shown
+        and not thing.cls.overrides("__missing__")
+    ):
+        return constant(m, thing.payload, thing.name)
+    return value
+
+
+def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> Value | None:
+    things = [value.constant for value in values]
+    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
+    if (
+        any(thing is MISSING for thing in things)
+        or outcome.within
+        or not all(cost.within(1 << 20) for cost in costs)
+    ):
+        return None
+    result = _computed(spelling, things)
+    if (
+        isinstance(result, BaseException)
+        or hasattr(result, "__next__")
+        or isinstance(result, re.Match | complex)
+    ):
+        return None
+    if any(isinstance(each, list | dict | set | bytearray) for each in inside(result, instances=False)):
+        # A new container must be new on every run; only one that a table already held is a constant.
+        if not spelling.startswith(("_0[_1]", "_0.get(")):
+            return None
+    elif isinstance(result, CONTAINERS):
+        result = interned(m, result)
+    elif not isinstance(result, str | bytes | int | float | None | Entity | type | Hidden):
+        if not isinstance(result, SPELLABLE):
+            return None
+        result = interned(m, result)
+    return constant(m, result)
+
+
+def interned(m: Machine, thing: object) -> object:
+    """The same object in every pass, so that the types which mention it settle."""
+    key = [
+        (type(each), id(each) if isinstance(each, Entity) else repr(each))
+        for each in inside(thing, instances=False)
+    ]
+    if isinstance(thing, re.Pattern | struct.Struct):
+        key = [
+            (
+                type(thing),
+                repr((thing.format,) if isinstance(thing, struct.Struct) else (thing.pattern, thing.flags)),
+            )
+        ]
+    return m.program.synthetic.setdefault(tuple(key), thing)
+
+
+def while_loading(
+    m: Machine, entry: Primitive, spelling: str, values: list[Value], roles: list[str], is_method: bool
+) -> Value:
+    things = [raw(value) for value in values]
+    for thing, role in zip(things, roles, strict=True):
+        seen = [] if role == "h" else [thing] if role in "slik" else list(inside(thing, instances=False))
+        if role == "p":
+            seen = [
+                thing,
+                *(
+                    each[0] if isinstance(each, tuple | list) and each else each
+                    for each in (thing if isinstance(thing, list | tuple | dict) else ())
+                ),
+            ]
+        if any(_is_unseen(m, each, role) for each in seen) or (
+            role in "liop" and isinstance(thing, set | frozenset)
+        ):
+            return hazards.unknown(
+                m, f"{entry.name} is given something that cannot be seen", values[:is_method]
+            )
+    if not _modest(entry, things):
+        raise Opaque(f"{entry.name} would take too much to compute")
+    if is_method and m.heap.was_lifted(things[0]) and entry.name.rpartition(".")[2] not in _READERS:
+        m.heap.unsettle(things[0])  # A module that loads late changes a table which is already in use.
+    result = _computed(spelling, things)
+    if isinstance(result, runtime._Stop):
+        raise Opaque("its data nests too deeply")
+    if isinstance(result, Exception) and not any(
+        result is each for thing in things for each in inside(thing, instances=False)
+    ):
+        return hazards.throw(m, known(result))
+    return constant(m, result)
+
+
+def _is_unseen(m: Machine, thing: object, role: str) -> bool:
+    if isinstance(thing, Instance):
+        return role not in "cupo" or not thing.cls.inert or thing.payload is not MISSING
+    return (
+        isinstance(thing, Hidden)
+        or (isinstance(thing, Entity) and role not in "cupo")
+        or id(thing) in m.heap.volatile
+    )
+
+
+def _modest(entry: Primitive, things: list[object]) -> bool:
+    lengths = [
+        runtime._length(each) for each in things if hasattr(type(each), "__len__") or isinstance(each, int)
+    ]
+    numbers = [abs(each) for each in things if isinstance(each, int)]
+    if entry.name.endswith(("pow", "lshift")):
+        return all(each <= 1 << 14 for each in numbers[1:]) and max(lengths, default=0) < 100
+    if entry.name.startswith("Pattern.") and isinstance(things[0], re.Pattern):
+        return max(lengths, default=0) <= regex.longest(things[0], "scan", 10_000_000)
+    if entry.expands and len(numbers) < len(things):
+        if entry.name.endswith(("format", "mod")):
+            templates = [each for each in things[:2] if isinstance(each, str)]
+            return not any(
+                re.search(r"\*|[%:][^%:\s]{0,4}\d{7}|^\D{0,4}\d{7}", each)
+                for each in templates
+                if "%" in each or "{" in each or len(each) < 24
+            )
+        return max(lengths, default=1) * max([1, *numbers]) <= _LONGEST
+    return max(lengths, default=0) <= _LONGEST

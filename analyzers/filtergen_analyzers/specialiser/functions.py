@@ -1,0 +1,151 @@
+"""Defines the target's functions, binds their arguments and follows their bodies in line."""
+
+import ast
+from collections.abc import Mapping
+
+from filtergen_analyzers.domain.entities import MISSING, Frame, Function
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.source import scope_of
+from filtergen_analyzers.specialiser import (
+    building,
+    expressions,
+    folding,
+    hazards,
+    names,
+    procedures,
+    statements,
+)
+from filtergen_analyzers.specialiser.machine import Label, Machine, Opaque
+
+Node = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+_DEEPEST = 60
+
+
+def enclosing(frame: Frame) -> Frame | None:
+    """The scope that code nested here sees. A class's own names are not in it."""
+    return frame.parent if frame.is_class else frame
+
+
+def captures(function: Function) -> dict[str, Frame]:
+    """The variables of running functions that this one uses."""
+    owners = {
+        name: function.closure and function.closure.owner(name) for name in scope_of(function.node).free
+    }
+    return {name: frame for name, frame in owners.items() if frame and frame.constants is None}
+
+
+def define(m: Machine, node: Node) -> Value:
+    positional = [*node.args.posonlyargs, *node.args.args]
+    pairs = [*zip(positional[len(positional) - len(node.args.defaults) :], node.args.defaults, strict=True)]
+    pairs += [
+        (name, default)
+        for name, default in zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True)
+        if default
+    ]
+    defaults = {name.arg: expressions.evaluate(m, default) for name, default in pairs}
+    m.at(node)
+    function = Function(getattr(node, "name", "lambda"), node, m.frame.module)
+    if not m.loading:
+        function = m.memory.entities.setdefault(m.key("function"), function)
+    function.closure, function.defaults, function.attributes = enclosing(m.frame), defaults, {}
+    frames = captures(function)
+    for frame in frames.values():
+        frame.captured = True
+    function.home = m.home if frames or any(each.constant is MISSING for each in defaults.values()) else None
+    return known(function)
+
+
+def bound_arguments(
+    m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]
+) -> dict[str, Value]:
+    shape = function.node.args
+    positional = [each.arg for each in (*shape.posonlyargs, *shape.args)]
+    by_keyword = [each.arg for each in (*shape.args, *shape.kwonlyargs)]
+    bound, extra = dict(zip(positional, args, strict=False)), {}
+    for name, value in kwargs.items():
+        if name in by_keyword and name in bound:
+            hazards.fail(m, TypeError)
+        (bound if name in by_keyword else extra)[name] = value
+    for name in (*positional, *by_keyword):
+        if name not in bound:
+            default = function.defaults.get(name) or hazards.fail(m, TypeError)
+            bound[name] = (
+                default
+                if function.home and default.constant is MISSING
+                else folding.constant(m, folding.raw(default), name)
+            )
+    if (len(args) > len(positional) and not shape.vararg) or (extra and not shape.kwarg):
+        hazards.fail(m, TypeError)
+    if shape.vararg:
+        bound[shape.vararg.arg] = building.sequence(m, tuple, args[len(positional) :])
+    if shape.kwarg:
+        bound[shape.kwarg.arg] = building.mapping(m, [(known(name), value) for name, value in extra.items()])
+    return bound
+
+
+def invoke(m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
+    own = m.procedure is not None and function in m.procedure.within
+    if not own and not names.within_reach(m, function.home):
+        return hazards.unknown(m, names.ELSEWHERE, [*args, *kwargs.values()])
+    bound = bound_arguments(m, function, args, kwargs)
+    if len(m.stack) > _DEEPEST:
+        return hazards.unknown(m, "calls nest too deeply", bound.values())
+    if scope_of(function.node).is_generator:
+        return _gathered(m, function, bound) if m.loading else procedures.call(m, function, bound, lazy=True)
+    if not m.loading and procedures.wanted(m, function):
+        return procedures.call(m, function, bound, lazy=False)
+    before = m.emitted
+    result = follow(m, function, bound, function.closure, {})
+    m.inlined[function] += m.emitted - before
+    m.inlined[function, "calls"] += 1
+    return result
+
+
+def follow(
+    m: Machine,
+    function: Function,
+    bound: Mapping[str, Value],
+    closure: Frame | None,
+    targets: dict[str, object],
+) -> Value:
+    scope, key = scope_of(function.node), m.key(function.node)
+    frame = Frame(function.module, closure, scope, function=function)
+    if m.loading:
+        frame.shared = frozenset(
+            name for each in ast.walk(function.node) if isinstance(each, ast.Nonlocal) for name in each.names
+        )
+    result = m.temporary(function.name)
+
+    def body(done: Label) -> None:
+        with m.having(
+            frame=frame,
+            targets={"generator": m.targets.get("generator"), **targets, "return": (done, result)},
+        ):
+            names.declare(m, frame, key, scope.locals)
+            for name, value in bound.items():
+                names.store(m, name, value)
+            if isinstance(function.node, ast.Lambda):
+                give_back(m, expressions.evaluate(m, function.node.body))
+            else:
+                statements.run(m, function.node.body)
+                give_back(m, known(None))
+
+    with m.having(context=key, stack=[*m.stack, function], node=m.node, place=m.place):
+        m.block(body, before_join=lambda state: names.release(m, frame, state))
+    return m.state.pop(result)
+
+
+def give_back(m: Machine, value: Value) -> None:
+    done, result = m.targets["return"]
+    m.assign(result, value)
+    m.leave(done)
+
+
+def _gathered(m: Machine, function: Function, bound: dict[str, Value]) -> Value:
+    """While a module loads, a generator runs to its end at once."""
+    items: list[object] = []
+    with m.having(catchers=[]):
+        if len(m.stack) > _DEEPEST // 2:
+            raise Opaque("generators nest too deeply")
+        follow(m, function, bound, function.closure, {"yield": items})
+    return known(iter(items))

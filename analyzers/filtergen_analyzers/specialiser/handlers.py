@@ -1,0 +1,299 @@
+"""raise, try and with."""
+
+import ast
+from collections.abc import Callable, Sequence
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Hidden, Type, union
+from filtergen_analyzers.domain.entities import UNSET, Class, Function, Instance, derives
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    applying,
+    calls,
+    dispatch,
+    expressions,
+    hazards,
+    iteration,
+    names,
+    operators,
+    reflection,
+    statements,
+)
+from filtergen_analyzers.specialiser.machine import Catcher, Cleanup, Dead, Label, Machine, Opaque, State
+
+Classes = tuple[Class | type, ...]
+
+
+def guarded(
+    m: Machine, body: Callable[[], object], handlers: Sequence[tuple[Classes, Callable[[Value], object]]]
+) -> None:
+    catcher = Catcher([classes for classes, _ in handlers])
+    with m.having(catchers=[*m.catchers, catcher]):
+        statements_, end = m.follow(m.state, body)
+    built, ends = [], [end]
+    for index, arrivals in sorted(catcher.arrivals.items()):
+        classes, respond = handlers[index]
+        target = m.temporary("error")
+
+        def enter(
+            arrivals: list[tuple[State, Type]] = arrivals,
+            target: sk.Var = target,
+            respond: Callable[[Value], object] = respond,
+        ) -> None:
+            m.join([state for state, _ in arrivals])
+            for variable, value in m.state.items():
+                if value.term == variable:
+                    m.state[variable] = m.read(variable, value.type)
+            atoms = union(*(atoms for _, atoms in arrivals))
+            # Python unbinds the handler's own variable when the handler ends.
+            error = Value(sk.Lit(None), atoms) if m.loading else m.read(target, atoms)
+            with m.having(handling=[*m.handling, error]):
+                respond(error)
+
+        handler, state = m.follow({}, enter)
+        built.append(
+            sk.Handler(
+                tuple(each.stub if isinstance(each, Class) else each for each in classes), target, handler
+            )
+        )
+        ends.append(state)
+    if built:
+        m.emit(sk.Try(statements_, tuple(built)))
+    else:
+        m.body.extend(statements_)
+    m.join(ends)
+
+
+def _classes(m: Machine, node: ast.expr | None) -> Classes | None:
+    """The classes that a handler names, less those that are no `Exception`, which are always hazards."""
+    if node is None:
+        return (Exception,)
+    found: list[Value] = []
+    with m.having(catchers=[]):
+        emitted, end = m.follow(dict(m.state), lambda: found.append(expressions.evaluate(m, node)))
+    if end is None or any(sk.site_of(each) for each in sk.walk(emitted)):
+        return None
+    things = [each.constant for each in iteration.parts_of(m, found[0], 64) or found]
+    if not all(isinstance(each, Class | type) and derives(each, BaseException) for each in things):
+        return None
+    return tuple(
+        Exception if each is BaseException else each
+        for each in things
+        if each is BaseException or derives(each, Exception)
+    )
+
+
+def run_try(m: Machine, node: ast.Try) -> None:
+    def attempt(done: Label) -> None:
+        handlers = []
+        for handler in node.handlers:
+            state = m.state
+            classes, m.state = _classes(m, handler.type), state
+            # A handler for classes that cannot be seen may take any exception.
+            if classes != ():
+                handlers.append(
+                    (classes or (Exception,), _responder(m, handler, done, seen=classes is not None))
+                )
+        guarded(m, lambda: statements.run(m, node.body), handlers)
+        statements.run(m, node.orelse)
+
+    if not node.finalbody:
+        m.block(attempt)
+        return
+    swallows = any(
+        isinstance(each, ast.Return | ast.Break | ast.Continue)
+        for top in node.finalbody
+        for each in ast.walk(top)
+    )
+
+    def failed(error: Value) -> None:
+        statements.run(m, node.finalbody)
+        hazards.throw(m, error)
+
+    finally_(
+        m, lambda: m.block(attempt), lambda: statements.run(m, node.finalbody), failed, swallows=swallows
+    )
+
+
+def _responder(m: Machine, handler: ast.ExceptHandler, done: Label, *, seen: bool) -> Callable[[Value], None]:
+    def respond(error: Value) -> None:
+        m.at(handler)
+        if not seen:
+            hazards.unknown(m, "the classes that this handler catches cannot be seen")
+        if not handler.name:
+            statements.run(m, handler.body)
+        else:
+            name = handler.name
+            names.store(m, name, error)
+
+            def unbind() -> None:
+                names.store(m, name, known(UNSET))
+
+            finally_(
+                m,
+                lambda: statements.run(m, handler.body),
+                unbind,
+                lambda again: (unbind(), hazards.throw(m, again)),
+                swallows=False,
+            )
+        m.leave(done)
+
+    return respond
+
+
+def finally_(
+    m: Machine,
+    body: Callable[[], object],
+    cleanup: Callable[[], object],
+    failed: Callable[[Value], object],
+    *,
+    swallows: bool,
+) -> None:
+    """Runs `cleanup` on each way out of `body`, and `failed` for an exception.
+
+    An exception that nothing further out catches is a hazard wherever it is raised, so it is not followed.
+    """
+    outer = [] if m.loading or (m.procedure and m.procedure.lazy) else m.program.allowed
+    classes = (
+        (Exception,)
+        if swallows
+        else tuple(dict.fromkeys([*(c for k in m.catchers for cs in k.handlers for c in cs), *outer]))
+    )
+
+    def whole(done: Label) -> None:
+        record = Cleanup(m.label().number)
+
+        def inner() -> None:
+            with m.having(cleanups=[*m.cleanups, record]):
+                body()
+
+        def on_failure(error: Value) -> None:
+            failed(error)
+            m.leave(done)
+
+        def normal() -> None:
+            guarded(m, inner, [(classes, on_failure)] if classes else [])
+            cleanup()
+            m.leave(done)
+
+        emitted, _ = m.follow(m.state, normal)
+        for target, detour in record.detours.items():
+
+            def resume(target: Label = target, detour: Label = detour) -> None:
+                m.join(detour.arrivals)
+                cleanup()
+                m.leave(target)
+
+            emitted = (sk.Block(detour.number, emitted), *m.follow({}, resume)[0])
+        m.body.extend(emitted)
+        raise Dead
+
+    m.block(whole)
+
+
+def run_with(m: Machine, node: ast.With, at: int) -> None:
+    if at == len(node.items):
+        statements.run(m, node.body)
+        return
+    item = node.items[at]
+    (manager,) = expressions.operands(m, node, item.context_expr)
+
+    def invoke(name: str, args: list[Value]) -> Value:
+        m.at(node)
+        if manager.hidden:
+            return hazards.unknown(m, manager.hidden.reason, args)
+        return dispatch.split(
+            m,
+            manager,
+            lambda part: (
+                operators.special(m, part, name, args)
+                if operators.defines(part, name)
+                else applying.method(m, name, [part, *args])
+            ),
+        )
+
+    def body() -> None:
+        if item.optional_vars:
+            statements.assign(m, item.optional_vars, entered)
+        run_with(m, node, at + 1)
+
+    def failed(error: Value) -> None:
+        hidden = hazards.unseen(m, Hidden("a traceback has no model"))
+        kind = reflection.type_of(m, error)
+        swallowed = operators.truth(m, invoke("__exit__", [kind, error, hidden]))
+        m.branch(swallowed, lambda: None, lambda: hazards.throw(m, error))
+
+    owners = [owner for atom in manager.type if isinstance(owner := hazards.class_of(atom), Class)]
+    if any(not owner.overrides("__exit__") for owner in owners):
+        hazards.unknown(m, "this object is no context manager that has a model", [manager])
+    entered = invoke("__enter__", [])
+    finally_(
+        m,
+        body,
+        lambda: invoke("__exit__", [known(None)] * 3),
+        failed,
+        swallows=any(_may_swallow(owner.find("__exit__")) for owner in owners),
+    )
+
+
+def _may_swallow(function: object) -> bool:
+    returns = (
+        [each.value for each in ast.walk(function.node) if isinstance(each, ast.Return)]
+        if isinstance(function, Function)
+        else []
+    )
+    return any(
+        each is not None and not (isinstance(each, ast.Constant) and not each.value) for each in returns
+    )
+
+
+def run_raise(m: Machine, node: ast.Raise) -> None:
+    if node.exc is None:
+        hazards.throw(m, m.handling[-1]) if m.handling else hazards.unknown(
+            m, "it re-raises its caller's exception"
+        )
+        raise Dead
+    callee = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
+    if isinstance(callee, ast.Name | ast.Attribute) and not m.loading:
+        state = m.state
+        named, m.state = _classes(m, callee), state
+        m.at(node)
+        # Nobody sees the message of an exception that the filter prevents.
+        if named and len(named) == 1 and named[0] is not Exception and not hazards.handled(m, named[0]):
+            m.refuse(hazards.exception_name(named[0]))
+    error, cause = expressions.operands(m, node, node.exc, node.cause)
+    if not all(
+        kind is type(None) or derives(kind, BaseException) for kind in map(hazards.class_of, cause.type)
+    ):
+        hazards.unknown(m, "the cause may be no exception", [cause])
+    dispatch.split(m, error, lambda part: _raise(m, part))
+    if m.loading:
+        raise Opaque("it raises something that cannot be seen")
+    raise Dead
+
+
+def _raise(m: Machine, error: Value) -> Value:
+    if isinstance(error.constant, Class | type):
+        error = (
+            calls.call(m, error, []) if derives(error.constant, BaseException) else hazards.fail(m, TypeError)
+        )
+    if (
+        error.hidden
+        or isinstance(error.constant, Instance) > m.loading
+        or not all(derives(hazards.class_of(atom), BaseException) for atom in error.type)
+    ):
+        return hazards.unknown(m, "what is raised here cannot be seen", [error])
+    if m.targets.get("generator") and any(
+        derives(hazards.class_of(atom), StopIteration) for atom in error.type
+    ):
+        return hazards.unknown(m, "StopIteration inside a generator expression has no model")
+    return hazards.throw(m, error)
+
+
+def fail_assertion(m: Machine, node: ast.Assert) -> None:
+    m.at(node)
+    if not hazards.handled(m, AssertionError):
+        m.refuse("AssertionError")
+    hazards.throw(
+        m, calls.call(m, known(AssertionError), expressions.operands(m, node, *filter(None, [node.msg])))
+    )

@@ -1,0 +1,191 @@
+"""Where exceptions go, what operations cost, and what becomes of code that has no model."""
+
+from collections.abc import Iterable
+
+from filtergen import _skeleton as sk
+from filtergen._terms import negated
+from filtergen_analyzers.domain.amounts import Amount
+from filtergen_analyzers.domain.atoms import Atom, Hidden, Known, Plain, Region, Type, kind_of
+from filtergen_analyzers.domain.entities import Class, Instance, derives
+from filtergen_analyzers.domain.heap import cells, inside, reach
+from filtergen_analyzers.domain.sizes import UNBOUNDED
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
+
+_ROUND = {"allocation": 1024, "steps": 16}
+"""A fixed cost up to this much is added to that of the loop's round, not metered on its own."""
+_PER_INPUT = 256
+_UNSEEN = "it uses the result of something that has no model"
+
+
+def class_of(atom: Atom) -> Class | type:
+    if isinstance(atom, Known) and isinstance(atom.value, Instance):
+        return atom.value.cls
+    return atom.cls if isinstance(atom, Region) and atom.cls else kind_of(atom)
+
+
+def route(m: Machine, atoms: Iterable[Atom], *, exact: bool = False) -> tuple[bool, bool]:
+    """Sends exceptions to their handlers. Says whether any may be caught, and whether any may escape."""
+    caught = escapes = False
+    for atom in atoms:
+        here, settled = _route(m, atom, isinstance(atom, Plain) and not exact)
+        caught, escapes = caught or here, escapes or not settled
+    return caught, escapes
+
+
+def _route(m: Machine, atom: Atom, vague: bool) -> tuple[bool, bool]:
+    raised, caught = class_of(atom), False
+    if not derives(raised, Exception):
+        return False, False  # The filter's own handlers could not mirror the target's.
+    for catcher in reversed(m.catchers):
+        for index, classes in enumerate(catcher.handlers):
+            sure = any(derives(raised, each) for each in classes)
+            # Built-in exceptions have several bases, so any built-in handler may take an unknown one.
+            maybe: Type = tuple(
+                Plain(each, UNBOUNDED) for each in classes if vague and isinstance(each, type)
+            )
+            if sure or maybe:
+                catcher.arrivals.setdefault(index, []).append((dict(m.state), (atom,) if sure else maybe))
+                caught = True
+            if sure:
+                return True, True
+    if not m.loading and not (m.procedure and m.procedure.lazy):
+        if any(derives(raised, each) for each in m.program.allowed):
+            return True, True
+        caught |= vague and any(isinstance(each, type) for each in m.program.allowed)
+    return caught, False
+
+
+def handled(m: Machine, raised: Class | type) -> bool:
+    allowed = [] if m.loading or (m.procedure and m.procedure.lazy) else m.program.allowed
+    classes = [
+        *allowed,
+        *(each for catcher in m.catchers for classes in catcher.handlers for each in classes),
+    ]
+    return derives(raised, Exception) and any(derives(raised, each) for each in classes)
+
+
+def may_raise(m: Machine, name: str) -> tuple[sk.Site | None, bool]:
+    """For an operation that may raise any built-in exception: its site, and whether one may be caught."""
+    caught, escapes = route(m, [Plain(Exception, UNBOUNDED)])
+    return m.site(name) if escapes else None, caught
+
+
+def exception_name(raised: Class | type) -> str:
+    if isinstance(raised, Class):
+        return raised.name
+    return f"{raised.__module__}.error" if raised.__name__ == "error" else raised.__name__
+
+
+def fail(m: Machine, raised: type[Exception]) -> Value:
+    """The interpreter itself certainly raises here."""
+    if not handled(m, raised):
+        m.refuse(exception_name(raised))
+    route(m, [Known(raised()) if m.loading else Plain(raised, UNBOUNDED)], exact=True)
+    m.emit(sk.Raise(sk.Lit(raised)))
+    raise Dead
+
+
+def require(m: Machine, condition: sk.Term, raised: type[Exception]) -> None:
+    """The interpreter raises here unless the condition holds."""
+    if condition == sk.FALSE:
+        fail(m, raised)
+    if condition == sk.TRUE:
+        return
+    if handled(m, raised):
+        route(m, [Plain(raised, UNBOUNDED)], exact=True)
+        m.emit(sk.Branch(negated(condition), (sk.Raise(sk.Lit(raised)),), ()))
+    else:
+        m.emit(sk.Require(condition, m.site(exception_name(raised))))
+
+
+def throw(m: Machine, error: Value) -> Value:
+    caught, escapes = route(m, error.type)
+    name = exception_name(class_of(error.type[0]))
+    if not caught:
+        m.refuse(name)
+    m.emit(sk.Raise(error.operand, m.site(name) if escapes else None))
+    raise Dead
+
+
+def is_free(m: Machine, kind: str, amount: Amount) -> bool:
+    """Whether a cost needs no site: it is paid once and small, or small enough for the tally."""
+    if m.tally is None:
+        options = m.program.options
+        return amount.bound.within(
+            (options.max_alloc if kind == "allocation" else options.max_steps) >> 10, _PER_INPUT
+        )
+    return amount.bound.within(_ROUND[kind])
+
+
+def spend(m: Machine, kind: str, amount: Amount) -> None:
+    if m.loading:
+        return
+    if not is_free(m, kind, amount):
+        m.emit(sk.Spend(amount.term, m.site(kind)))
+    elif m.tally:
+        setattr(m.tally, kind, getattr(m.tally, kind) + int(amount.bound.fixed))
+
+
+def is_open(m: Machine, reason: str) -> bool:
+    return m.memory.opened is None or m.site("unknown", reason) in m.memory.opened
+
+
+def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed: str | None = None) -> Value:
+    """Something with no model, which may do anything to the values `involved`.
+
+    Unless benign input is known to come here, the path is cut off.
+    """
+    involved = list(involved)
+    result = Hidden(reason, assumed) if assumed or m.loading else Hidden(_UNSEEN)
+    if m.loading:
+        if m.catchers:
+            raise Opaque(reason)
+        for value in involved:
+            spoil(m, value.constant)
+        return Value(sk.Lit(None), (result,))
+    if not assumed and not is_open(m, reason):
+        m.refuse("unknown", reason)
+    regions = [
+        atom for value in involved for atom in reach(value.type, fields=True) if isinstance(atom, Region)
+    ]
+    written = set(cells(region for region in regions if region.kind not in (tuple, frozenset, range)))
+    for region in regions:
+        if region.cell in written and not region.constants:
+            m.heap.mutate(region)
+            m.heap.changed |= region.single is not None and region not in m.memory.shared
+            m.memory.shared.add(region)
+            for slot in (region.items, *region.fields.values()):
+                m.heap.grow(slot, [result])
+            written.update((region.number, name) for name in region.fields)
+        else:
+            written.discard(region.cell)
+    target = m.temporary()
+    caught = bool(m.catchers) and may_raise(m, "unknown")[1]
+    m.emit(sk.Unknown((target,), None if assumed else m.site("unknown", reason), frozenset(written), caught))
+    return Value(target, (result,))
+
+
+def through_hidden(m: Machine, values: Iterable[Value]) -> Value | None:
+    """The outcome of any operation on values of which one is hidden."""
+    values = list(values)
+    hidden = next((value.hidden for value in values if value.hidden), None)
+    return hidden and unknown(m, hidden.reason, [] if m.loading else values)
+
+
+def unseen(m: Machine, hidden: Hidden) -> Value:
+    """A hidden value. Merely having it is harmless."""
+    if m.loading:
+        return Value(sk.Lit(None), (hidden,))
+    target = m.temporary()
+    m.emit(sk.Unknown((target,), None))
+    return Value(target, (hidden,))
+
+
+def spoil(m: Machine, thing: object) -> None:
+    """Gives up on a module-level object that something unseen may have changed."""
+    for each in inside(thing, instances=True):
+        if isinstance(each, list | dict | set | bytearray) or (
+            isinstance(each, Instance) and each.cls.members is None
+        ):
+            m.heap.unsettle(each)

@@ -1,0 +1,182 @@
+"""Makes objects of the target's classes, and exceptions."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from types import FunctionType
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.amounts import exactly, length
+from filtergen_analyzers.domain.atoms import Region, union
+from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Function, Instance, derives
+from filtergen_analyzers.domain.heap import cells
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    attributes,
+    building,
+    calls,
+    dispatch,
+    fields,
+    folding,
+    hazards,
+    modules,
+    operators,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+
+Keywords = Mapping[str, Value]
+_OBJECT = 256
+
+
+def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
+    given = [*args, *kwargs.values()]
+    if cls.members is not None:
+        return calls.call(m, known(modules.helper(m, "member", "enum")), [known(cls), *args], kwargs)
+    if cls.overrides("__del__") or (cls.metaclass and cls.metaclass.overrides("__call__")):
+        return hazards.unknown(
+            m, f"{cls.name} runs code when it is called or dropped that has no model", given
+        )
+    if cls.abstract_base and any(
+        _is_abstract(cls.find(name))
+        for each in cls.ancestry
+        if isinstance(each, Class)
+        for name in each.attributes
+    ):
+        hazards.fail(m, TypeError)
+    if cls.overrides("__new__"):
+        made = calls.call(m, attributes.bound(m, cls.find("__new__"), None, cls), [known(cls), *args], kwargs)
+        return dispatch.split(m, made, lambda part: _initialised(m, part, cls, args, kwargs))
+    if derives(cls, BaseException):
+        made = exception(m, cls.builtin, cls, args, {} if cls.overrides("__init__") else kwargs)
+    elif cls.builtin in (object, dict, list):
+        if cls.builtin is object and given and not cls.overrides("__init__"):
+            hazards.fail(m, TypeError)
+        made = allocate(m, cls, tracked=True)
+    else:
+        return (
+            with_payload(m, cls, args, kwargs)
+            if not cls.overrides("__init__")
+            else _initialised(m, with_payload(m, cls, args, kwargs), cls, args, kwargs)
+        )
+    region = made.regions[0] if made.regions and not made.regions[0].single else None
+    if region is None or region.kind not in (object, dict, list):
+        return _initialised(m, made, cls, args, kwargs)
+    # A field that every way through __init__ sets need never be tested for.
+    for name in region.fields:
+        m.assign(fields.variable(m, region, name), known(UNSET))
+    m.heap.building.append(region)
+    try:
+        with m.having(fresh={**m.fresh, region: made.term}):
+            _initialised(m, made, cls, args, kwargs)
+    finally:
+        m.heap.building.pop()
+    markers = {name: m.state.pop(fields.variable(m, region, name), None) for name in region.fields}
+    m.heap.may_lack(
+        region, [name for name, marker in markers.items() if marker is None or marker.constant is not True]
+    )
+    return made
+
+
+def _is_abstract(thing: object) -> bool:
+    thing = getattr(thing, "function", thing)
+    return isinstance(thing, Function) and "__isabstractmethod__" in thing.attributes
+
+
+def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
+    owner = operators.owner_of(made)
+    if owner and derives(owner, cls) and (owner.overrides("__init__") or owner.builtin in (dict, list)):
+        result = calls.call(m, attributes.bound(m, owner.find("__init__"), made, owner), args, kwargs)
+        if result.constant is not None:
+            m.branch(
+                operators.truth(m, operators.identical(m, result, known(None))),
+                lambda: None,
+                lambda: hazards.fail(m, TypeError),
+            )
+    return made
+
+
+def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
+    """An object with no fields yet. Unless `tracked`, each may be missing."""
+    if m.loading:
+        return known(Instance(cls.name, cls, payload=MISSING if cls.builtin is object else cls.builtin()))
+    region = building.use(m, "object").new(cls.builtin, (), size(0), cls=cls)
+    single = cls.builtin is object and not m.repeats and region not in m.memory.shared
+    m.heap.changed |= single != (region.single is not None) and bool(region.fields)
+    region.single = (region.single or sk.Tag(cls.name)) if single else None
+    if region.single:
+        for name in region.fields:
+            m.assign(variable := fields.variable(m, region, name), known(UNSET))
+            m.lasting[variable] = None
+        return Value(sk.Lit(region.single), (region,))
+    if not tracked:
+        m.heap.may_lack(region, [fields.ANY_FIELD])
+    hazards.spend(m, "allocation", exactly(_OBJECT))
+    return m.bind(sk.Op("_0()", (sk.Lit(cls.stub),)), (region,), cls.name.lower())
+
+
+def with_payload(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
+    """An object of a class that derives from an immutable built-in."""
+    payload = calls.call(m, known(cls.builtin), args, kwargs)
+    if m.loading and not payload.hidden:
+        return known(Instance(cls.name, cls, payload=payload.constant))
+    if cls.builtin is not tuple or payload.hidden:
+        return hazards.unknown(
+            m, f"making a subclass of {cls.builtin.__name__} from input has no model", [payload]
+        )
+    use, parts = building.use(m, "object"), building.spread(m, payload)
+    if parts is None:
+        region = use.new(tuple, union(*(each.items.type for each in payload.regions)), cls=cls)
+    else:
+        region = use.record([part.type for part in parts], cls=cls)
+    m.heap.may_lack(region, [fields.ANY_FIELD])
+    hazards.spend(m, "allocation", length(payload) * 8 + 64)
+    made = m.bind(
+        sk.Op("_0(_1)", (sk.Lit(cls.stub), payload.operand), None, cells(payload.type)),
+        (region,),
+        cls.name.lower(),
+    )
+    return replace(made, parts=None if parts is None else tuple(parts))
+
+
+def exception(m: Machine, kind: type, cls: Class | None, args: list[Value], kwargs: Keywords) -> Value:
+    special = issubclass(
+        kind,
+        UnicodeEncodeError | UnicodeDecodeError | UnicodeTranslateError | SyntaxError | BaseExceptionGroup,
+    )
+    # OSError(2, "") makes a FileNotFoundError, and these others take fixed arguments.
+    if (
+        kwargs
+        or special
+        or (issubclass(kind, OSError) and len(args) > 1)
+        or isinstance(vars(kind).get("__init__"), FunctionType)
+    ):
+        return hazards.unknown(
+            m, f"making a {kind.__name__} in this way has no model", [*args, *kwargs.values()]
+        )
+    if m.loading:
+        return known(Instance(cls.name, cls) if cls else kind(*map(folding.raw, args)))
+    region: Region = building.use(m, "exception").new(
+        kind, union(*(each.type for each in args)), size(200), cls=cls
+    )
+    m.heap.may_lack(region, [fields.ANY_FIELD])
+    hazards.spend(m, "allocation", exactly(_OBJECT))
+    holes = ", ".join(f"_{at + 1}" for at in range(len(args)))
+    return m.bind(
+        sk.Op(f"_0({holes})", (sk.Lit(cls.stub if cls else kind), *(each.operand for each in args))),
+        (region,),
+        "error",
+    )
+
+
+def set_arguments(m: Machine, error: Value, args: list[Value]) -> Value:
+    """`BaseException.__init__`."""
+    if not m.loading:
+        for region in error.regions:
+            m.heap.grow(region.items, union(*(each.type for each in args)))
+        held = building.sequence(m, tuple, args)
+        m.emit(
+            sk.Bind(
+                (), sk.Op("setattr(_0, 'args', _1)", (error.term, held.operand), writes=cells(error.type))
+            )
+        )
+    return known(None)

@@ -1,0 +1,403 @@
+"""Built-ins that may call the target's code, or that look at its objects."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+
+from filtergen_analyzers.domain.atoms import Entity, Known
+from filtergen_analyzers.domain.entities import Class, Comprehension, Instance, Module, Wrapper
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.arithmetic import SYMBOLS
+from filtergen_analyzers.primitives.io_ import STREAMS
+from filtergen_analyzers.specialiser import (
+    applying,
+    attributes,
+    building,
+    calls,
+    classes,
+    dispatch,
+    folding,
+    handlers,
+    hazards,
+    instances,
+    iteration,
+    modules,
+    operators,
+    reflection,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import INTRINSICS, intrinsic
+
+Keywords = Mapping[str, Value]
+_BRACES = re.compile(r"\{[^{}!:.\[]*([^{}]*)")
+_SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
+
+
+def run(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value | None:
+    """None leaves the call to the table of primitives."""
+    action = INTRINSICS[name]
+    try:
+        inspect.signature(action).bind(m, name, *args, **kwargs)
+    except TypeError:
+        return None
+    return action(m, name, *args, **kwargs)
+
+
+def helper(
+    m: Machine, name: str, args: list[Value], kwargs: Keywords | None = None, home: str = "builtins"
+) -> Value:
+    return calls.call(m, known(modules.helper(m, name, home)), args, kwargs)
+
+
+def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
+    """A method of plain data, or one that a class of the target inherits from a built-in."""
+    receiver = args[0]
+    if (
+        name == "__init__"
+        and all(issubclass(kind, BaseException) for kind in receiver.kinds)
+        and not kwargs
+        and not issubclass(receiver.kinds.pop(), OSError | UnicodeError | SyntaxError)
+    ):
+        return instances.set_arguments(m, receiver, args[1:])
+    if name == "__init__" and (receiver.only(dict) or (receiver.only(list) and not kwargs)):
+        if receiver.only(list):
+            applying.method(m, "clear", [receiver])
+        return (
+            applying.method(m, "update" if receiver.only(dict) else "extend", args, kwargs)
+            if args[1:] or kwargs
+            else known(None)
+        )
+    if name.startswith("__") and (kwargs or _SLOTS.get(name) != len(args)):
+        return hazards.unknown(m, f"calling {name} by name has no model", [*args, *kwargs.values()])
+    if name == "sort" and "key" in kwargs and receiver.only(list):
+        return helper(m, "sort_in_place", args, kwargs)
+    if (
+        name == "extend"
+        and receiver.only(list)
+        and len(args) == 2
+        and not kwargs
+        and any(region.lazy for region in args[1].regions)
+    ):
+        iteration.iterate(m, args[1], lambda item: applying.method(m, "append", [receiver, item]))
+        return known(None)
+    if name == "sub" and len(args) > 1 and not dispatch.is_plain(args[1]):
+        return helper(m, "substitute", args, kwargs, "re")
+    if (
+        name == "format"
+        and isinstance(receiver.constant, str)
+        and not m.catchers
+        and set(_BRACES.findall(receiver.constant)) <= {""}
+    ):
+        args = [each if dispatch.is_plain(each) else operators.formatted(m, each, known("")) for each in args]
+    return applying.method(m, name, args, kwargs)
+
+
+@intrinsic("len")
+def _len(m: Machine, _: str, value: Value, /) -> Value:
+    return operators.length(m, value)
+
+
+@intrinsic("bool operator.truth")
+def _bool(m: Machine, _: str, value: Value | None = None, /) -> Value:
+    return operators.truth(m, value) if value else known(False)
+
+
+@intrinsic("str repr ascii")
+def _shown(m: Machine, name: str, value: Value, /) -> Value:
+    return operators.shown(m, name, value)
+
+
+@intrinsic("format")
+def _format(m: Machine, _: str, value: Value, spec: Value | None = None, /) -> Value:
+    return operators.formatted(m, value, spec or known(""))
+
+
+@intrinsic("int float abs")
+def _number(m: Machine, name: str, value: Value, /) -> Value:
+    def one(part: Value) -> Value:
+        if not operators.defines(part, f"__{name}__"):
+            return applying.function(m, name, [part])
+        result = operators.special(m, part, f"__{name}__", [])
+        return (
+            result
+            if name == "abs" or {kind.__name__ for kind in result.kinds} == {name}
+            else hazards.unknown(m, f"__{name}__ may give another type", [result])
+        )
+
+    return dispatch.split(m, value, one)
+
+
+@intrinsic("pow")
+def _pow(m: Machine, _: str, base: Value, exponent: Value, /) -> Value:
+    return operators.binary(m, "pow", base, exponent)
+
+
+@intrinsic(" ".join(f"operator.{name}" for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")))
+def _operator(m: Machine, name: str, left: Value, right: Value, /) -> Value:
+    return operators.binary(m, name.removeprefix("operator."), left, right)
+
+
+@intrinsic("isinstance")
+def _isinstance(m: Machine, _: str, value: Value, cls: Value, /) -> Value:
+    return reflection.is_instance(m, value, cls)
+
+
+@intrinsic("issubclass")
+def _issubclass(m: Machine, _: str, value: Value, given: Value, /) -> Value:
+    def one(part: Value) -> Value:
+        wanted = reflection.classes_in(m, given)
+        verdicts = (
+            [reflection.is_subclass(part.constant, each) for each in wanted]
+            if wanted is not None and isinstance(part.constant, Class | type)
+            else [None]
+        )
+        return (
+            hazards.unknown(m, "issubclass is given something that cannot be seen")
+            if None in verdicts
+            else known(any(verdicts))
+        )
+
+    return dispatch.split(m, value, one)
+
+
+@intrinsic("type")
+def _type(
+    m: Machine, _: str, value: Value, bases: Value | None = None, namespace: Value | None = None, /
+) -> Value | None:
+    if bases is None:
+        return reflection.type_of(m, value)
+    if (
+        m.loading
+        and namespace
+        and isinstance(value.constant, str)
+        and isinstance(bases.constant, tuple)
+        and isinstance(namespace.constant, dict)
+    ):
+        return known(classes.create(m, value.constant, bases.constant, dict(namespace.constant), {}))
+    return None
+
+
+@intrinsic("callable")
+def _callable(m: Machine, _: str, value: Value, /) -> Value:
+    def one(part: Value) -> Value:
+        thing = part.constant
+        return known(
+            operators.defines(part, "__call__")
+            or (isinstance(thing, Entity | type) and not isinstance(thing, Instance | Module | Wrapper))
+        )
+
+    return dispatch.split(m, value, one)
+
+
+@intrinsic("super")
+def _super(m: Machine, _: str, cls: Value, receiver: Value, /) -> Value:
+    return reflection.explicit_super(m, cls, receiver)
+
+
+def _by_name(
+    m: Machine,
+    owner: Value,
+    name: Value,
+    action: Callable[[str], Value],
+    other: Callable[[], Value] | None = None,
+) -> Value:
+    """Follows each name that the attribute may have."""
+    if found := hazards.through_hidden(
+        m,
+        [owner, name] if not (owner.hidden and owner.hidden.name and isinstance(name.constant, str)) else [],
+    ):
+        return found
+    if name.only(str) and all(isinstance(atom, Known) for atom in name.type):
+        return dispatch.split(m, name, lambda part: action(part.constant), by=lambda atom: atom)
+    cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
+    if not (cls and other and name.only(str) and cls.builtin is object) or cls.overrides("__getattr__"):
+        return hazards.unknown(
+            m, "the input chooses the attribute's name; look it up in a dict instead", [owner]
+        )
+    own = [each for ancestor in cls.ancestry if isinstance(ancestor, Class) for each in ancestor.attributes]
+    own += [
+        *(each for region in owner.regions for each in region.fields),
+        *getattr(owner.constant, "fields", ()),
+    ]
+    candidates = [
+        each for each in dict.fromkeys(own) if each.startswith(name.prefix) and not each.startswith("__")
+    ]
+
+    def rest(at: int) -> Value:
+        if at < len(candidates):
+            return m.choose(
+                operators.binary(m, "eq", name, known(candidates[at])),
+                lambda: action(candidates[at]),
+                lambda: rest(at + 1),
+            )
+        special = applying.method(m, "startswith", [name, known("__")])
+        return m.choose(
+            special, lambda: hazards.unknown(m, "the input names a special attribute", [owner]), other
+        )
+
+    return rest(0)
+
+
+def _or_default(m: Machine, action: Callable[[], Value], default: Value) -> Value:
+    result = m.temporary()
+    handlers.guarded(
+        m, lambda: m.assign(result, action()), [((AttributeError,), lambda _: m.assign(result, default))]
+    )
+    return m.state.pop(result)
+
+
+@intrinsic("getattr")
+def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | None = None, /) -> Value:
+    if default is None:
+        return _by_name(
+            m,
+            owner,
+            name,
+            lambda each: attributes.get(m, owner, each),
+            lambda: hazards.fail(m, AttributeError),
+        )
+    if owner.hidden:
+        return hazards.unknown(m, owner.hidden.reason, [default])
+    return _by_name(
+        m,
+        owner,
+        name,
+        lambda each: _or_default(m, lambda: attributes.get(m, owner, each), default),
+        lambda: default,
+    )
+
+
+@intrinsic("hasattr")
+def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
+    def present(each: str) -> Value:
+        if dispatch.is_plain(owner) and not any(
+            issubclass(kind, BaseException) or kind.__name__ == "Iterator" for kind in owner.kinds
+        ):
+            return reflection.of_kinds(m, owner, lambda kind: hasattr(kind, each))
+
+        def probe() -> Value:
+            found = attributes.get(m, owner, each)
+            return hazards.unknown(m, found.hidden.reason) if found.hidden else known(True)
+
+        return _or_default(m, probe, known(False))
+
+    return hazards.through_hidden(m, [owner]) or _by_name(m, owner, name, present, lambda: known(False))
+
+
+@intrinsic("setattr object.__setattr__")
+def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> Value:
+    def store(each: str) -> Value:
+        attributes.put(m, owner, each, value, plainly=how != "setattr")
+        return known(None)
+
+    return _by_name(m, owner, name, store)
+
+
+@intrinsic("object")
+def _object(m: Machine, _: str, /) -> Value:
+    return helper(m, "Sentinel", [])
+
+
+@intrinsic("object.__new__ dict.__new__ list.__new__")
+def _new(m: Machine, name: str, cls: Value, /) -> Value | None:
+    def one(part: Value) -> Value:
+        if (
+            isinstance(part.constant, Class)
+            and name == f"{part.constant.builtin.__name__}.__new__"
+            and not part.constant.abstract_base
+        ):
+            return instances.allocate(m, part.constant)
+        return hazards.unknown(m, f"{name} has no model for this class")
+
+    return dispatch.split(m, cls, one)
+
+
+@intrinsic("tuple.__new__ str.__new__ int.__new__ bytes.__new__ float.__new__")
+def _new_with_payload(m: Machine, name: str, cls: Value, /, *args: Value) -> Value | None:
+    def one(part: Value) -> Value:
+        if isinstance(part.constant, Class) and name == f"{part.constant.builtin.__name__}.__new__":
+            return instances.with_payload(m, part.constant, list(args), {})
+        return hazards.unknown(m, f"{name} has no model for this class", args)
+
+    return dispatch.split(m, cls, one)
+
+
+@intrinsic("object.__init__ object.__init_subclass__ type.__init__")
+def _nothing(m: Machine, name: str, /, *args: Value) -> Value | None:
+    return known(None) if len(args) <= 1 or name == "type.__init__" else None
+
+
+@intrinsic("property classmethod staticmethod")
+def _wrapper(
+    m: Machine,
+    name: str,
+    /,
+    fget: Value,
+    fset: Value | None = None,
+    fdel: Value | None = None,
+    doc: Value | None = None,
+) -> Value | None:
+    return known(Wrapper(name, folding.raw(fget), fset and folding.raw(fset))) if m.loading else None
+
+
+@intrinsic("property.setter property.getter property.deleter")
+def _accessor(m: Machine, name: str, old: Value, function: Value, /) -> Value:
+    getter = folding.raw(function) if name.endswith("getter") else old.constant.function
+    return known(
+        Wrapper("property", getter, folding.raw(function) if name.endswith("setter") else old.constant.setter)
+    )
+
+
+@intrinsic("iter")
+def _iter(m: Machine, _: str, value: Value, sentinel: Value | None = None, /) -> Value | None:
+    if sentinel:
+        return helper(m, "calling", [value, sentinel])
+    found = iteration.iterable_of(m, value)
+    return dispatch.split(
+        m,
+        found,
+        lambda part: (
+            part
+            if operators.defines(part, "__next__") or part.only(*STREAMS)
+            else applying.function(m, "iter", [part])
+        ),
+    )
+
+
+@intrinsic("next")
+def _next(m: Machine, _: str, iterator: Value, default: Value | None = None, /) -> Value | None:
+    if default is None and m.targets.get("generator"):
+        return hazards.unknown(m, "StopIteration inside a generator expression has no model", [iterator])
+    if isinstance(iterator.constant, Comprehension):
+        return helper(m, "first", [iterator, *([default] if default else [])])
+    if iterator.kinds & set(STREAMS):
+        return hazards.unknown(m, "next on a stream has no model", [iterator])
+    if dispatch.is_plain(iterator):
+        return None
+    if default is None:
+        return operators.next_item(m, iterator, lambda: hazards.fail(m, StopIteration))
+    result = m.temporary("item")
+    m.block(
+        lambda done: m.assign(
+            result, operators.next_item(m, iterator, lambda: (m.assign(result, default), m.leave(done)))
+        )
+    )
+    return m.state.pop(result)
+
+
+@intrinsic("sorted min max")
+def _keyed(m: Machine, name: str, /, *args: Value, key: Value, **options: Value) -> Value:
+    if key.constant is None:
+        return applying.function(m, name, list(args), options)
+    items = args[0] if len(args) == 1 else building.sequence(m, tuple, args)
+    return helper(
+        m,
+        "sorted_by" if name == "sorted" else "extreme",
+        [items, key, *([] if name == "sorted" else [known(name == "max")])],
+        options,
+    )
+
+
+@intrinsic("support.sorted_by")
+def _sorted_by(m: Machine, _: str, /, *args: Value) -> Value:
+    return applying.function(m, "sorted_by", list(args))

@@ -1,0 +1,358 @@
+"""Loops: what they carry from round to round, what they cost, and what can be iterated."""
+
+from collections.abc import Callable, Sequence
+
+from filtergen import _skeleton as sk
+from filtergen._terms import binary
+from filtergen_analyzers.domain.amounts import SIZED, Amount, exactly, length_term
+from filtergen_analyzers.domain.atoms import Entity, Region, Slot, Type, integer
+from filtergen_analyzers.domain.entities import MISSING, Class, Comprehension, Instance
+from filtergen_analyzers.domain.heap import cells, longest
+from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.io_ import STREAMS
+from filtergen_analyzers.primitives.iterators import Iterator
+from filtergen_analyzers.primitives.table import items_of, iterable
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    comprehensions,
+    dispatch,
+    folding,
+    hazards,
+    operators,
+)
+from filtergen_analyzers.specialiser.machine import Dead, Label, Machine, Opaque, Tally
+
+Count = tuple[Size, sk.Term | None]
+Each = Callable[[Value], object]
+_OPERATIONS_A_STEP = 8
+_FAILS_MIDWAY = (
+    "sum",
+    "min",
+    "max",
+    "set",
+    "frozenset",
+    "dict",
+    "bytes",
+    "bytearray",
+    "int.from_bytes",
+    "math.fsum",
+    "dict.fromkeys",
+)
+
+
+def parts_of(m: Machine, value: Value, most: int) -> Sequence[Value] | None:
+    """The items, if they are known one by one and nothing changes them."""
+    if any(region.cls and region.cls.overrides("__iter__") for region in value.regions):
+        return None
+    if value.parts is not None and value.settled:
+        return value.parts if len(value.parts) <= most else None
+    thing = value.constant
+    if isinstance(thing, Class) and thing.members is not None:
+        thing = list(dict.fromkeys(thing.members.values()))
+    if isinstance(thing, Instance) and not thing.cls.overrides("__iter__"):
+        thing = thing.payload
+    if (
+        isinstance(thing, tuple | list | dict | str | bytes | range)
+        and len(thing[: most + 1] if isinstance(thing, range) else thing) <= most
+    ):
+        return [folding.constant(m, each) for each in thing]
+    return None
+
+
+def _worth_unrolling(m: Machine, value: Value) -> Sequence[Value] | None:
+    """Unrolling pays where the items are code, or say what to do: names, formats and rows of tables."""
+    if value.only(str, bytes, range) or (parts := parts_of(m, value, 128)) is None:
+        return None
+    if (
+        any(not dispatch.is_plain(part) for part in parts)
+        or len(parts) <= 1
+        or isinstance(value.constant, Class)
+    ):
+        return parts
+    return (
+        parts
+        if len(parts) <= 32
+        and not all(part.only(int, float) for part in parts)
+        and (len(parts) <= 12 or value.constant is not MISSING)
+        else None
+    )
+
+
+def iterate(m: Machine, source: Value, each: Each) -> Count:
+    """Runs `each` for every item. It may leave by a label."""
+    if isinstance(source.constant, Comprehension):
+        return comprehensions.run_lazy(m, source.constant, each)
+    if m.loading:
+        return _while_loading(m, source, each)
+    if (parts := _worth_unrolling(m, source)) is not None:
+        for part in parts:
+            each(part)
+        return size(len(parts)), sk.Lit(len(parts))
+    source = iterable_of(m, source)
+    if not dispatch.is_plain(source) and any(
+        isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
+        for atom in source.type
+    ):
+        forever(m, lambda done: each(operators.next_item(m, source, lambda: m.leave(done))))
+        return UNBOUNDED, None
+    if source.hidden or source.kinds & {set, frozenset}:
+        reason = (
+            source.hidden.reason
+            if source.hidden
+            else "it depends on the order of a set, which differs from run to run; sort it first"
+        )
+        source = hazards.unknown(m, reason, [source])
+    return _loop(m, source, each)
+
+
+def iterable_of(m: Machine, source: Value) -> Value:
+    """What stands for the source in a built-in loop: itself, or what its own `__iter__` gives."""
+
+    def one(part: Value) -> Value:
+        owner = hazards.class_of(part.type[0])
+        if isinstance(owner, Class) and owner.overrides("__iter__"):
+            return operators.special(m, part, "__iter__", [])
+        if isinstance(part.constant, Class) and part.constant.members is not None:
+            return building.sequence(
+                m, tuple, [known(each) for each in dict.fromkeys(part.constant.members.values())]
+            )
+        part = folding.unwrapped(m, part)
+        if isinstance(part.constant, Entity | type) or (isinstance(owner, Class) and owner.builtin is object):
+            return hazards.unknown(m, "it iterates an object that has no __iter__", [part])
+        return part
+
+    return source if dispatch.is_plain(source) else dispatch.split(m, source, one)
+
+
+def _while_loading(m: Machine, source: Value, each: Each) -> Count:
+    thing = iterable_of(m, source).constant
+    if thing is MISSING or isinstance(thing, set | frozenset | Entity) or not hasattr(thing, "__iter__"):
+        raise Opaque("it iterates something that cannot be seen")
+    try:
+        for item in thing:
+            m.emit(sk.Exit(0))  # Counts against the effort that loading may take.
+            each(folding.constant(m, item))
+    except (RuntimeError, ValueError) as error:
+        raise Opaque(str(error)) from error
+    return UNBOUNDED, None
+
+
+def forever(m: Machine, run: Callable[[Label], object]) -> None:
+    def rounds(done: Label) -> None:
+        while m.loading:
+            m.emit(sk.Exit(0))
+            run(done)
+        _loop(m, None, lambda _: run(done))
+
+    m.block(rounds)
+
+
+def _loop(m: Machine, source: Value | None, each: Each) -> Count:
+    carried = m.memory.carried.setdefault(m.key("loop"), {})
+    node, place, before = m.node, m.place, m.state
+    changing = {
+        variable: m.heap.grow(slot, before[variable].type)
+        for variable, slot in carried.items()
+        if variable in before
+    }
+
+    def resume() -> None:
+        m.state = dict(before)
+        for variable, atoms in changing.items():
+            m.state[variable] = m.read(variable, atoms)
+
+    atoms: Type = () if source is None else (source.hidden,) if source.hidden else items_of(source.type)
+    item, tally = m.temporary("item", atoms), Tally()
+    head: dict[sk.Var, Value] = {}
+
+    def round_() -> None:
+        resume()
+        head.update(m.state)
+        each(known(None) if source is None else m.alive(Value(item, atoms)))
+
+    with m.having(tally=tally):
+        body, end = m.follow(before, round_)
+    m.node, m.place = node, place
+    for variable, value in (end or {}).items():
+        if variable in head and (value.term != head[variable].term or variable in carried):
+            m.heap.changed |= variable not in carried
+            m.heap.grow(
+                carried.setdefault(variable, Slot()), value.type if value.term != head[variable].term else ()
+            )
+    bound, count = _count(m, source, body)
+    body = (*_pay(m, tally, bound, count, body, once=end is None), *body)
+    if source is None:
+        m.emit(sk.Loop((), None, body))
+        raise Dead
+    site, caught = None, False
+    touchy = any(region.kind not in (list, bytearray) for region in _disturbed(m, source, body))
+    if not source.hidden and (
+        touchy or not all(map(iterable, source.type)) or any(e.detail == "closed" for e in source.regions)
+    ):
+        # The handler may be entered after any number of rounds.
+        m.state = {**before, **{variable: Value(variable, atoms) for variable, atoms in changing.items()}}
+        site, caught = hazards.may_raise(m, "RuntimeError" if touchy else "TypeError")
+    live = [
+        each
+        for region in source.regions
+        for each in (region, *region.sources)
+        if hasattr(each.kind, "__next__")
+    ]
+    writes = frozenset(region.cell for region in live)
+    m.emit(sk.Loop((item,), source.origin or source.operand, body, site, caught, cells(source.type), writes))
+    resume()
+    return bound, count
+
+
+def _disturbed(m: Machine, source: Value, body: sk.Body) -> list[Region]:
+    """The containers under the source whose length may change while the loop runs."""
+    regions = [each for region in source.regions for each in (region, *region.sources)]
+    lazy = {each.region.cell for each in m.procedures.values() if each.lazy}
+    inner = list(sk.walk(body))
+    written = {cell for statement in inner for cell in sk.writes_of(statement)}
+    # An iterator may have been made long before, and other code runs when a generator is resumed.
+    anywhere = any(region.kind is Iterator for region in regions) or any(
+        isinstance(each, sk.Call | sk.Yield) or not lazy.isdisjoint(sk.writes_of(each)) for each in inner
+    )
+    return [region for region in regions if region.resized and (anywhere or region.cell in written)]
+
+
+def _count(m: Machine, source: Value | None, body: sk.Body) -> Count:
+    """How many rounds the loop makes if nothing leaves it."""
+    if source is None or source.hidden:
+        return UNBOUNDED, None
+    if _disturbed(m, source, body):
+        return UNBOUNDED, None
+    bound, count = longest(atom for atom in source.type if iterable(atom)), None
+    if source.origin:
+        start, stop = (sk.Lit(0), *source.origin.args)[-2:]
+        count = binary(stop, "-", start)
+        if (
+            start != sk.Lit(0)
+            or (low := stop.low if isinstance(stop, sk.Var) else getattr(stop, "value", None)) is None
+            or low < 0
+        ):
+            count = sk.Op("max(_0, _1)", (count, sk.Lit(0)), "max")
+    elif source.only(*SIZED):
+        count = length_term(source)
+    return bound, m.bind(count, (integer(0),), "count").term if isinstance(count, sk.Op) else count
+
+
+def _pay(
+    m: Machine, tally: Tally, bound: Size, count: sk.Term | None, body: sk.Body, *, once: bool
+) -> sk.Body:
+    """Pays for all rounds before the loop where their number is known, and otherwise in each round."""
+    inner = list(sk.walk(body))
+    own = {each.label for each in inner if isinstance(each, sk.Block)}
+    leaves = any(
+        isinstance(each, sk.Raise)
+        or getattr(each, "caught", False)
+        or (isinstance(each, sk.Exit) and each.label not in own)
+        for each in inner
+    )
+    each_round = []
+    steps = 1 + tally.steps + tally.operations // _OPERATIONS_A_STEP
+    for kind, cost in (("steps", steps), ("allocation", tally.allocation)):
+        total = exactly(cost) if once else Amount(bound * size(cost), binary(count or sk.Lit(0), "*", cost))
+        if hazards.is_free(m, kind, total) or once or (count is not None and not leaves):
+            hazards.spend(m, kind, total)
+        elif cost:
+            each_round.append(sk.Spend(sk.Lit(cost), m.site(kind)))
+    return tuple(each_round)
+
+
+def prepared(
+    m: Machine, value: Value, role: str, name: str, receiver: Value | None, most: int | None = None
+) -> Value:
+    """An iterable in a form that a primitive can take: what is lazy is first gathered in a list."""
+    if value.hidden or (role == "p" and value.only(dict)):
+        return value
+    if role == "p" and not dispatch.is_plain(value) and not isinstance(value.constant, Comprehension):
+        return folding.unwrapped(m, value)
+    if not isinstance(value.constant, Comprehension):
+        value = iterable_of(m, value)
+        own = any(
+            isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
+            for atom in value.type
+        )
+        if not own and not any(hasattr(kind, "__next__") for kind in value.kinds):
+            return value
+        if role == "l":
+            streams = value.kinds & set(STREAMS)
+            return (
+                hazards.unknown(m, f"{name} has no model for this iterator", [value])
+                if own or streams
+                else value
+            )
+    lazy = isinstance(value.constant, Comprehension) or any(
+        region.lazy or region.cls for region in value.regions
+    )
+    start = len(m.body)
+    if (
+        lazy
+        and m.catchers
+        and not m.loading
+        and (name in _FAILS_MIDWAY or (receiver is not None and not name.endswith("join")))
+    ):
+        found = _carefully(m, value, name)
+    elif most is not None:
+        found = building.collected(m, lambda add: _first(m, value, add, most))
+    else:
+        found = building.collected(m, lambda add: iterate(m, value, add))
+    if receiver is not None and not m.loading and not name.endswith("join"):
+        read = {cell for each in sk.walk(tuple(m.body[start:])) for cell in sk.reads_of(each)}
+        if not read.isdisjoint(cells(receiver.type)) or any(region.lazy for region in value.regions):
+            return hazards.unknown(
+                m, f"{name} takes items from something that may read what it is changing", [receiver, value]
+            )
+    return found
+
+
+def _first(m: Machine, value: Value, add: Callable[[Value], None], most: int) -> Count:
+    """Unpacking takes one item more than it wants, and leaves the rest alone."""
+    taken = m.variable(m.key("taken"), "~taken")
+
+    def take(item: Value, done: Label) -> None:
+        add(item)
+        m.assign(taken, applying.function(m, "operator.add", [m.state[taken], known(1)]))
+        m.branch(
+            applying.function(m, "operator.ge", [m.state[taken], known(most)]),
+            lambda: m.leave(done),
+            lambda: None,
+        )
+
+    m.assign(taken, known(0))
+    m.block(lambda done: iterate(m, value, lambda item: take(item, done)))
+    del m.state[taken]
+    return size(most), None
+
+
+def _carefully(m: Machine, value: Value, name: str) -> Value:
+    """The primitive might fail on an early item before a handler sees what a later one raises.
+
+    So an exception is let through only while every item so far is one that the primitive takes.
+    """
+
+    def fill(add: Callable[[Value], None]) -> Count:
+        def checked(item: Value) -> None:
+            span = item.span
+            safe = {
+                "sum": item.only(int, bool),
+                "min": item.only(int, bool, float),
+                "max": item.only(int, bool, float),
+            }
+            byte = span is not None and span.low >= 0 and span.high <= 255
+            if not safe.get(
+                name,
+                byte
+                if "bytes" in name or "bytearray" in name
+                else name in ("set", "frozenset") and item.only(str, bytes, int),
+            ):
+                item = hazards.unknown(m, f"{name} has no model for a generator inside a try", [item])
+            add(item)
+
+        return iterate(m, value, checked)
+
+    return building.collected(m, fill)

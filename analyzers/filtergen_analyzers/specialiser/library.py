@@ -1,0 +1,175 @@
+"""Parts of the standard library that make classes or functions, or whose effects lie outside the program."""
+
+import re
+
+from filtergen_analyzers.domain.amounts import deep
+from filtergen_analyzers.domain.atoms import Known, Region
+from filtergen_analyzers.domain.entities import Class, Function, foreign
+from filtergen_analyzers.domain.heap import reach
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    applying,
+    classes,
+    dispatch,
+    hazards,
+    intrinsics,
+    iteration,
+    operators,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+
+@intrinsic("re.match re.fullmatch re.search re.findall re.finditer re.split re.sub re.subn")
+def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Value) -> Value:
+    method = name.removeprefix("re.")
+    before = {"split": 2, "sub": 3, "subn": 3}.get(method, 1)
+    flags = [*args[before:], *([options.pop("flags")] if "flags" in options else [])]
+    if not pattern.only(re.Pattern) or flags:
+        constant = pattern.only(str, bytes) and all(isinstance(atom, Known) for atom in pattern.type)
+        by = (lambda atom: atom) if constant else dispatch.group_of
+        pattern = dispatch.split(
+            m, pattern, lambda part: applying.function(m, "re.compile", [part, *flags]), by
+        )
+    return intrinsics.method(m, method, [pattern, *args[:before]], options)
+
+
+@intrinsic("collections.namedtuple typing.NamedTuple")
+def _named_tuple(
+    m: Machine,
+    how: str,
+    /,
+    typename: Value,
+    field_names: Value,
+    *,
+    defaults: Value | None = None,
+    module: Value | None = None,
+) -> Value | None:
+    fields, given = field_names.constant, defaults.constant if defaults else None
+    if (
+        not m.loading
+        or not isinstance(fields, str | list | tuple)
+        or not isinstance(given, list | tuple | None)
+    ):
+        return None
+    fields = (
+        fields.replace(",", " ").split()
+        if isinstance(fields, str)
+        else [each[0] if how.startswith("typing") else each for each in fields]
+    )
+    return known(classes.named_tuple(m, str(typename.constant), fields, given or ()))
+
+
+@intrinsic("support.make_dataclass")
+def _dataclass(m: Machine, _: str, cls: Value, options: Value, /) -> Value | None:
+    if not m.loading or not isinstance(cls.constant, Class):
+        return None
+    classes.dataclass(m, cls.constant, options.constant)
+    return cls
+
+
+@intrinsic("support.rebuild")
+def _rebuild(m: Machine, _: str, cls: Value, base: Value, /) -> Value | None:
+    if not m.loading or not isinstance(cls.constant, Class):
+        return None
+    return known(classes.create(m, cls.constant.name, [base.constant], dict(cls.constant.attributes), {}))
+
+
+@intrinsic("abc.ABCMeta")
+def _metaclass(m: Machine, _: str, /) -> None:
+    """It is only named, in class statements."""
+
+
+@intrinsic("abc.abstractmethod")
+def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
+    if not isinstance(function.constant, Function):
+        return None
+    function.constant.attributes["__isabstractmethod__"] = True
+    return function
+
+
+@intrinsic("support.disguise")
+def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
+    if isinstance(outer := wrapper.constant, Function) and isinstance(inner := wrapped.constant, Function):
+        outer.attributes |= {"__name__": inner.name, **inner.attributes, "__wrapped__": inner}
+    return wrapper
+
+
+@intrinsic("support.cacheable")
+def _cacheable(m: Machine, _: str, args: Value, result: Value, /) -> Value:
+    """A cache changes nothing if equal keys are the same value, and nobody can change what it holds."""
+    keys = [
+        part
+        for each in iteration.parts_of(m, args, 2) or ()
+        for part in (
+            each.entries.values() if each.entries is not None else iteration.parts_of(m, each, 32) or ()
+        )
+    ]
+    distinct = all(
+        len(each.kinds & {int, bool, float}) < 2 and each.only(str, bytes, int, bool, type(None), Class, type)
+        for each in keys
+    )
+    frozen = all(
+        not isinstance(atom, Region) or (atom.kind in (tuple, frozenset) and not atom.fields)
+        for atom in reach(result.type)
+    )
+    return (
+        result
+        if m.loading or (distinct and frozen)
+        else hazards.unknown(m, "what a cache holds from earlier calls cannot be seen", [result])
+    )
+
+
+@intrinsic("support.log")
+def _log(m: Machine, _: str, message: Value, args: Value, /) -> Value:
+    """The logging module swallows a failure to format, but does the work of formatting."""
+    m.assumptions["logging and warnings are set up to return without raising"] = None
+    parts = iteration.parts_of(m, args, 64)
+    if parts is None or (parts and not (isinstance(message.constant, str) and "*" not in message.constant)):
+        return hazards.unknown(m, "the input chooses the format of a log message", [message, args])
+    for part in (message, *parts):
+        objects = [
+            atom
+            for atom in reach(part.type)
+            if isinstance(owner := hazards.class_of(atom), Class)
+            and (owner.overrides("__str__") or owner.overrides("__repr__"))
+        ]
+        if objects or part.hidden:
+            operators.shown(m, "str", part)
+        elif not m.loading:
+            hazards.spend(m, "steps", deep(part) // 4)
+            hazards.spend(m, "allocation", deep(part) * 40)
+    return known(None)
+
+
+@intrinsic("print")
+def _print(
+    m: Machine,
+    _: str,
+    /,
+    *args: Value,
+    sep: Value | None = None,
+    end: Value | None = None,
+    file: Value | None = None,
+    flush: Value | None = None,
+) -> Value | None:
+    stream = file.hidden.name if file and file.hidden else None if file else "sys.stdout"
+    if stream not in ("sys.stdout", "sys.stderr") or not all(
+        each.only(str, type(None)) for each in (sep, end) if each
+    ):
+        return None
+    m.assumptions["standard output and error are open, and take UTF-8"] = None
+    for each in [*args, *(each for each in (sep, end) if each)] if not m.loading else ():
+        text = operators.shown(m, "str", each)
+        if stream == "sys.stdout":
+            applying.method(m, "encode", [text])
+    return known(None)
+
+
+@intrinsic("support.inherits")
+def _inherits(m: Machine, _: str, cls: Value, name: Value, /) -> Value | None:
+    return (
+        known(cls.constant.find(name.constant) is foreign(f"object.{name.constant}"))
+        if isinstance(cls.constant, Class)
+        else None
+    )

@@ -1,0 +1,321 @@
+"""The specialiser's state, and the few ways in which it extends the skeleton."""
+
+from __future__ import annotations
+
+import ast
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from filtergen import _skeleton as sk
+from filtergen._request import Options
+from filtergen._terms import negated
+from filtergen_analyzers.domain.atoms import BOOL, Known, Region, Slot, Type, kind_of, union
+from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
+from filtergen_analyzers.domain.heap import Heap
+from filtergen_analyzers.domain.values import Narrowing, Value
+from filtergen_analyzers.source import Finder, Source
+
+T = TypeVar("T")
+State = dict[sk.Var, Value]
+_FIRST_TEMPORARY = 10_000_000
+
+
+class Dead(Exception):
+    """The path being followed has ended: it jumped, raised or was cut off."""
+
+
+class Opaque(Exception):
+    """A statement of a module that is loading cannot be followed."""
+
+
+class TooLarge(Exception):
+    """The skeleton has outgrown what a filter can usefully hold."""
+
+
+@dataclass
+class Program:
+    """What is learned once about a target, and serves every skeleton of it."""
+
+    finder: Finder
+    source: Source
+    entry: str
+    options: Options
+    modules: dict[Hashable, Module] = field(default_factory=dict)
+    volatile: dict[object, object] = field(default_factory=dict)
+    allowed: list[Class | type] = field(default_factory=list)
+    synthetic: dict[Hashable, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Memory:
+    """What one pass hands to the next. Passes repeat until one adds nothing."""
+
+    heap: Heap
+    opened: frozenset[sk.Site] | None
+    contexts: dict[Hashable, int] = field(default_factory=dict)
+    variables: dict[Hashable, sk.Var] = field(default_factory=dict)
+    entities: dict[Hashable, Any] = field(default_factory=dict)
+    carried: dict[Hashable, dict[sk.Var, Slot]] = field(default_factory=dict)
+    outlined: set[object] = field(default_factory=set)
+    shared: set[Region] = field(default_factory=set)
+
+
+@dataclass(eq=False)
+class Label:
+    number: int
+    arrivals: list[State] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Catcher:
+    """One `try`: the classes of each handler, and the states and exceptions that arrive there."""
+
+    handlers: Sequence[tuple[Class | type, ...]]
+    arrivals: dict[int, list[tuple[State, Type]]] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Cleanup:
+    """One `finally`. A jump to a label made before it goes by a detour that runs it."""
+
+    first_label: int
+    detours: dict[Label, Label] = field(default_factory=dict)
+
+
+@dataclass
+class Tally:
+    """The small fixed costs of one round of a loop, or of one run of a procedure."""
+
+    allocation: int = 0
+    steps: int = 0
+    operations: int = 0
+
+
+class Machine:
+    """One pass over the target, or the loading of one module."""
+
+    def __init__(self, program: Program, memory: Memory, frame: Frame, *, loading: bool) -> None:
+        self.program = program
+        self.memory = memory
+        self.heap = memory.heap
+        self.loading = loading
+        self.frame = frame
+        self.body: list[sk.Statement] = []
+        self.state: State = {}
+        self.place = ("", 0)
+        self.node: ast.AST | None = None
+        self.context = 0
+        self.stack: list[Function] = []
+        self.catchers: list[Catcher] = []
+        self.cleanups: list[Cleanup] = []
+        self.handling: list[Value] = []
+        self.targets: dict[str, Any] = {}
+        self.tally: Tally | None = None
+        self.procedure: Any = None
+        self.procedures: dict[Hashable, Any] = {}
+        self.inlined: Counter[object] = Counter()
+        self.assumptions: dict[str, None] = {}
+        self.lasting: dict[sk.Var, None] = {}
+        self.fresh: dict[Region, sk.Term] = {}
+        self.wishes: dict[sk.Var, str] = {}
+        self.kinds_of: dict[sk.Term, Value] = {}
+        self.emitted = 0
+        self.count = _FIRST_TEMPORARY
+        self._occurrences: Counter[Hashable] = Counter()
+
+    @property
+    def repeats(self) -> bool:
+        return self.tally is not None
+
+    @property
+    def home(self) -> Home | None:
+        return None if self.loading else Home(self.heap.attempt, self.procedure, self.repeats)
+
+    @contextmanager
+    def having(self, **settings: object) -> Iterator[None]:
+        before = {name: getattr(self, name) for name in settings}
+        vars(self).update(settings)
+        try:
+            yield
+        finally:
+            vars(self).update(before)
+
+    def at(self, node: ast.AST) -> None:
+        self.node = node
+        if not self.frame.module.is_model and self.frame.module.source and hasattr(node, "lineno"):
+            self.place = str(self.frame.module.source.path), node.lineno
+
+    def site(self, kind: str, reason: str | None = None) -> sk.Site:
+        return sk.Site(*self.place, kind, reason)
+
+    def key(self, tag: Hashable = None) -> int:
+        """Names this point of the target, the same in each pass and never twice in one."""
+        point = self.context, id(self.node), tag
+        self._occurrences[point] += 1
+        return self.memory.contexts.setdefault(
+            (point, self._occurrences[point]), len(self.memory.contexts) + 1
+        )
+
+    def variable(self, key: Hashable, name: str) -> sk.Var:
+        variables = self.memory.variables
+        return variables.setdefault((key, name), sk.Var(name, len(variables)))
+
+    def temporary(self, name: str = "value", atoms: Type = ()) -> sk.Var:
+        self.count += 1
+        span = Value(sk.TRUE, atoms).span if atoms else None
+        low, high = (
+            end if isinstance(end, int) else None for end in ((span.low, span.high) if span else (None, None))
+        )
+        return sk.Var(f"~{name}", self.count, low, high)
+
+    def emit(self, statement: sk.Statement) -> None:
+        self.emitted += 1
+        if self.emitted > (400_000 if self.loading else 150_000):
+            raise Opaque("it takes too long to follow") if self.loading else TooLarge
+        self.body.append(statement)
+
+    def bind(
+        self,
+        term: sk.Term,
+        atoms: Type,
+        name: str = "value",
+        site: sk.Site | None = None,
+        caught: bool = False,
+    ) -> Value:
+        target = self.temporary(name, atoms)
+        self.emit(sk.Bind((target,), term, site, caught))
+        if self.tally:
+            self.tally.operations += isinstance(term, sk.Op)
+        return self.alive(Value(target, atoms))
+
+    def alive(self, value: Value) -> Value:
+        """A value of no type never arrives. The filter makes sure of that."""
+        if not value.type:
+            self.refuse("TypeError")
+        return value
+
+    def refuse(self, kind: str, reason: str | None = None) -> Any:
+        if self.loading:
+            raise Opaque(reason or f"it raises {kind}")
+        self.emit(sk.Require(sk.FALSE, self.site(kind, reason)))
+        raise Dead
+
+    def assign(self, variable: sk.Var, value: Value) -> None:
+        self.emit(sk.Bind((variable,), value.operand))
+        self.state[variable] = value
+
+    def narrow(self, facts: Narrowing) -> None:
+        facts = {term: atoms for term, atoms in facts.items() if atoms and isinstance(term, sk.Var)}
+        for term in facts.keys() & self.kinds_of.keys():
+            # What is learned of `type(x)` is learned of `x`.
+            source = self.kinds_of[term]
+            facts[source.term] = tuple(atom for atom in source.type if Known(kind_of(atom)) in facts[term])
+        if facts:
+            for variable, value in self.state.items():
+                if value.term in facts:
+                    self.state[variable] = value.narrowed(facts[value.term])
+
+    def follow(self, state: State, run: Callable[[], object]) -> tuple[sk.Body, State | None]:
+        """Follows one path apart from the body being built, and gives the state in which it ends."""
+        outer, self.body, self.state = self.body, [], state
+        try:
+            run()
+            return tuple(self.body), self.state
+        except Dead:
+            return tuple(self.body), None
+        finally:
+            self.body = outer
+
+    def join(self, states: Sequence[State | None]) -> None:
+        """Goes on from the paths that meet here. A variable that one lacks belongs to an object that it
+        never made."""
+        live = [state for state in states if state is not None]
+        if not live:
+            raise Dead
+        self.state = dict(live[0])
+        differing: dict[sk.Var, list[Value]] = {}
+        for state in live[1:]:
+            for variable, value in state.items():
+                if (first := self.state.setdefault(variable, value)) is not value:
+                    differing.setdefault(variable, [first]).append(value)
+        for variable, values in differing.items():
+            atoms = union(*(value.type for value in values))
+            if all(value.term == values[0].term for value in values):
+                self.state[variable] = replace(values[0], type=atoms, when_true={}, when_false={})
+            else:
+                self.state[variable] = self.read(variable, atoms)
+
+    def read(self, variable: sk.Var, atoms: Type) -> Value:
+        """What a variable holds now, in a term that later assignments leave alone."""
+        copy = self.temporary(variable.name.lstrip("~"), atoms)
+        self.emit(sk.Bind((copy,), variable))
+        return Value(copy, atoms)
+
+    def branch(self, test: Value, then: Callable[[], object], orelse: Callable[[], object]) -> None:
+        """`test` is a bool."""
+        if isinstance(test.constant, bool):
+            self.narrow(test.when_true if test.constant else test.when_false)
+            (then if test.constant else orelse)()
+            return
+        if self.loading:
+            raise Opaque("it depends on something outside the program")
+        before, where = self.state, (self.node, self.place)
+        arms = []
+        for facts, run in ((test.when_true, then), (test.when_false, orelse)):
+            self.state, (self.node, self.place) = dict(before), where
+            self.narrow(facts)
+            arms.append(self.follow(self.state, run))
+        self.node, self.place = where
+        self.emit(sk.Branch(test.term, arms[0][0], arms[1][0]))
+        self.join([state for _, state in arms])
+
+    def choose(
+        self, test: Value, then: Callable[[], Value], orelse: Callable[[], Value], name: str = "value"
+    ) -> Value:
+        result = self.temporary(name)
+        self.branch(test, lambda: self.assign(result, then()), lambda: self.assign(result, orelse()))
+        return self.state.pop(result)
+
+    def label(self) -> Label:
+        self.count += 1
+        return Label(self.count)
+
+    def block(
+        self, run: Callable[[Label], object], before_join: Callable[[State], None] | None = None
+    ) -> None:
+        chosen = self.label()
+        body, end = self.follow(self.state, lambda: run(chosen))
+        for state in chosen.arrivals if before_join else ():
+            before_join(state)  # type: ignore[misc]
+        if (
+            len(chosen.arrivals) == 1
+            and isinstance(last := body[-1], sk.Exit)
+            and last.label == chosen.number
+        ):
+            self.body.extend(body[:-1])
+        elif chosen.arrivals:
+            self.emit(sk.Block(chosen.number, body))
+        else:
+            self.body.extend(body)
+        self.join([*chosen.arrivals, end])
+
+    def leave(self, label: Label) -> Any:
+        if self.cleanups and label.number < (cleanup := self.cleanups[-1]).first_label:
+            label = cleanup.detours.setdefault(label, Label(self.label().number))
+        label.arrivals.append(self.state)
+        self.emit(sk.Exit(label.number))
+        raise Dead
+
+
+def opposite(test: Value, m: Machine) -> Value:
+    if isinstance(test.constant, bool):
+        return Value(
+            sk.Lit(not test.constant),
+            (Known(not test.constant),),
+            when_true=test.when_false,
+            when_false=test.when_true,
+        )
+    return replace(m.bind(negated(test.term), BOOL), when_true=test.when_false, when_false=test.when_true)

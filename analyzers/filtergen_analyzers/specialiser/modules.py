@@ -1,0 +1,329 @@
+"""Modules. The specialiser follows their top-level code itself, on constants; Python never imports them."""
+
+import ast
+import builtins
+import os
+import sys
+from pathlib import Path
+
+from filtergen._errors import FiltergenError
+from filtergen_analyzers.domain.atoms import Hidden
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    NOT_IMPLEMENTED,
+    Class,
+    Frame,
+    Function,
+    Imported,
+    Instance,
+    Module,
+    foreign,
+    outside,
+)
+from filtergen_analyzers.domain.heap import CHANGED
+from filtergen_analyzers.domain.values import known
+from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
+from filtergen_analyzers.source import Source, bound_names, changed_by_functions
+from filtergen_analyzers.specialiser import folding, hazards, names, statements
+from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
+from filtergen_analyzers.specialiser.registry import INTRINSICS
+
+_MODELS = Path(__file__).parent.parent / "models"
+# The standard library's source for these is not followed: it wraps C, or the state of the process.
+_CLOSED = frozenset(
+    ["abc", "asyncio", "builtins", "codecs", "contextlib", "ctypes", "dataclasses", "datetime", "decimal", "enum", "functools", "importlib", "inspect", "io", "json", "locale", "logging", "multiprocessing", "operator", "os", "pathlib", "pickle", "platform", "random", "re", "shutil", "socket", "sqlite3", "ssl", "struct", "subprocess", "sys", "tempfile", "threading", "traceback", "types", "typing", "warnings", "weakref"]
+)
+_PLATFORM: dict[str, object] = {
+    "sys.version_info": tuple(sys.version_info),
+    "sys.hexversion": sys.hexversion,
+    "sys.platform": sys.platform,
+    "sys.maxsize": sys.maxsize,
+    "sys.maxunicode": sys.maxunicode,
+    "sys.byteorder": sys.byteorder,
+    "os.name": os.name,
+    "os.sep": os.sep,
+    "os.linesep": os.linesep,
+    "typing.TYPE_CHECKING": False,
+}
+_TYPES = ["bool", "bytearray", "bytes", "complex", "dict", "float", "frozenset", "int", "list", "object", "range", "set", "str", "tuple", "type"]
+
+
+def model(m: Machine, name: str) -> Module | None:
+    """The analyser's stand-in for parts of a standard module, written in Python."""
+    path = _MODELS / f"{name}_.py"
+    if ("model", name) not in m.program.modules and path.is_file():
+        source = Source(name=f"model.{name}", path=path, is_package=False, is_stdlib=False)
+        m.program.modules["model", name] = Module(name, source, is_model=True)
+    return m.program.modules.get(("model", name))
+
+
+def modelled(m: Machine, dotted: str) -> object:
+    """What stands for a name of the standard library, or MISSING."""
+    home, _, name = dotted.rpartition(".")
+    if dotted in CONSTANTS or dotted in _PLATFORM:
+        return CONSTANTS.get(dotted, _PLATFORM.get(dotted))
+    if dotted in INTRINSICS or dotted in PRIMITIVES:
+        return foreign(dotted)
+    stand_in = model(m, home or "builtins")
+    return MISSING if stand_in is None or name not in _exports(m, stand_in) else stand_in.names[name]
+
+
+def _exports(m: Machine, module: Module) -> list[str]:
+    load(m, module)
+    exported = module.names.get("__all__", [])
+    return exported if isinstance(exported, list) else []
+
+
+def helper(m: Machine, name: str, home: str = "builtins") -> object:
+    stand_in = model(m, home)
+    assert stand_in is not None
+    load(m, stand_in)
+    return stand_in.names[name]
+
+
+def builtin(m: Machine, name: str) -> object:
+    real = getattr(builtins, name, MISSING)
+    if name in _TYPES or (isinstance(real, type) and issubclass(real, BaseException)):
+        return real
+    if name in ("NotImplemented", "Ellipsis", "__debug__"):
+        return {"NotImplemented": NOT_IMPLEMENTED, "Ellipsis": ..., "__debug__": True}[name]
+    found = modelled(m, name)
+    return outside(name) if found is MISSING and (real is not MISSING or name in ("exit", "quit")) else found
+
+
+def of_source(m: Machine, source: Source) -> Module:
+    return m.program.modules.setdefault(source, Module(source.name, source))
+
+
+def find(m: Machine, name: str) -> Module | None:
+    source = m.program.finder.find(name)
+    return source and of_source(m, source)
+
+
+def _is_closed(module: Module) -> bool:
+    source = module.source
+    return (
+        source is None
+        or (source.path is None and not source.is_package)
+        or (source.is_stdlib and module.name.partition(".")[0] in _CLOSED)
+    )
+
+
+def variable(m: Machine, module: Module, name: str) -> object:
+    """A name as the module's own code sees it."""
+    found = _own(m, module, name)
+    return builtin(m, name) if found is MISSING else found
+
+
+def _own(m: Machine, module: Module, name: str) -> object:
+    if name in module.rebound and not m.loading:
+        return CHANGED
+    if name in module.names:
+        found = resolved(m, module.names[name])
+        return Hidden(f"{name} cannot be imported") if found is MISSING else found
+    for other in reversed(module.stars):
+        if (
+            not name.startswith("_")
+            and (found := attribute(m, other, name)) is not MISSING
+            and not isinstance(found, Hidden)
+        ):
+            return found
+    if module.failure or (module.stars and not hasattr(builtins, name)):
+        return Hidden(module.failure or f"{name} may come from a module that has no source")
+    return MISSING
+
+
+def attribute(m: Machine, module: Module, name: str) -> object:
+    dotted, source = f"{module.name}.{name}", module.source
+    assert source is not None
+    if (id(module), name) in m.heap.volatile:
+        return CHANGED
+    if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
+        return outside(dotted)
+    if source.is_stdlib:
+        found = (
+            builtin(m, name)
+            if module.name == "builtins"
+            else modelled(m, dotted.removeprefix("_") if module.name in ("_struct", "_operator") else dotted)
+        )
+        if found is not MISSING:
+            return found
+    if _is_closed(module):
+        return find(m, dotted) if dotted in ("os.path", "json.decoder") else outside(dotted)
+    load(m, module)
+    entry = module.names.get(name)
+    found = MISSING if entry == Imported(module, name) else _own(m, module, name)
+    if found is MISSING and source.is_package:
+        return find(m, dotted) or MISSING
+    return (
+        Hidden(f"{dotted} comes from the module's __getattr__")
+        if found is MISSING and "__getattr__" in module.names
+        else found
+    )
+
+
+def resolved(m: Machine, thing: object) -> object:
+    if not isinstance(thing, Imported):
+        return thing
+    key = "importing", id(thing)
+    if key in m.program.synthetic:
+        return Hidden(f"{thing.name} is part of a cycle of imports")
+    m.program.synthetic[key] = thing
+    try:
+        return attribute(m, thing.module, thing.name)
+    finally:
+        del m.program.synthetic[key]
+
+
+def load(m: Machine, module: Module) -> None:
+    source = module.source
+    if module.started or source is None or _is_closed(module):
+        return
+    module.started = True
+    try:
+        tree = m.program.finder.tree(source)
+    except FiltergenError as error:
+        if source == m.program.source:
+            raise
+        module.failure = str(error)
+        return
+    module.names.update(
+        __name__=module.name, __file__=outside("__file__"), __doc__=ast.get_docstring(tree, clean=False)
+    )
+    changes = changed_by_functions(tree)
+    loader = Machine(m.program, m.memory, Frame(module), loading=True)
+    for statement in tree.body:
+        top_level(loader, statement)
+    module.rebound = changes.rebound
+    for path in changes.mutated:
+        hazards.spoil(m, _along(loader, module, path))
+    for *path, last in changes.assigned:
+        if isinstance(owner := _along(loader, module, tuple(path)), Module | Class | Instance | Function):
+            m.heap.unsettle(owner, last)
+
+
+def _along(m: Machine, module: Module, path: tuple[str, ...]) -> object:
+    """Follows a dotted path through what is loaded already."""
+    thing: object = module
+    for name in path:
+        table = (
+            thing.names if isinstance(thing, Module) else thing.fields if isinstance(thing, Instance) else {}
+        )
+        thing = thing.find(name) if isinstance(thing, Class) else table.get(name)
+        if isinstance(thing, Imported) and thing.module.source and not thing.module.source.is_stdlib:
+            thing = resolved(m, thing)
+    return thing
+
+
+def top_level(m: Machine, statement: ast.stmt) -> None:
+    """A statement of a module or class. If it cannot be followed, all that it may have changed is hidden."""
+    before = m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body
+    m.emitted, m.body = 0, []
+    try:
+        statements.execute(m, statement)
+    except (Opaque, Dead, RecursionError) as error:
+        if isinstance(error, Dead) and before[2]:
+            raise
+        m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body = before
+        m.at(statement)
+        where = f"{Path(m.place[0]).name}:{statement.lineno}"
+        hidden = Hidden(
+            f"the module-level code at {where} cannot be followed: {error or 'it does not finish'}"
+        )
+        for node in ast.walk(statement) if not isinstance(statement, ast.FunctionDef | ast.ClassDef) else ():
+            if isinstance(node, ast.Name):
+                hazards.spoil(m, m.frame.module.names.get(node.id))
+            if (
+                isinstance(node, ast.Attribute)
+                and not isinstance(node.ctx, ast.Load)
+                and isinstance(node.value, ast.Name)
+            ):
+                m.heap.unsettle(m.frame.module.names.get(node.value.id), node.attr)
+            if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
+                m.frame.module.failure = hidden.reason
+        for name in sorted(bound_names([statement]) - {"*"}):
+            names.store(m, name, hazards.unseen(m, hidden))
+    m.body = before[-1]
+
+
+def _absolute(m: Machine, node: ast.ImportFrom) -> str:
+    source = m.frame.module.source
+    if not node.level or source is None:
+        return node.module or ""
+    package = source.name.split(".")[: None if source.is_package else -1]
+    return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
+
+
+def _import(m: Machine, name: str) -> Module | Hidden:
+    """Modules of the same project load at once, in order, for what they do to each other."""
+    module = find(m, name)
+    if module is None:
+        if hazards.handled(m, ModuleNotFoundError):
+            hazards.fail(m, ModuleNotFoundError)
+        return Hidden(
+            f"the module {name} is not installed; put it on PYTHONPATH or activate its environment", name
+        )
+    here, there = m.frame.module.source, module.source
+    if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
+        if name.partition(".")[0] == here.name.partition(".")[0] or here.path.parent == there.path.parent:
+            load(m, module)
+    return module
+
+
+def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
+    for alias in node.names:
+        if isinstance(node, ast.Import):
+            module = _import(m, alias.name)
+            first = alias.name.partition(".")[0]
+            names.store(
+                m,
+                alias.asname or first,
+                folding.constant(m, module if alias.asname or first == alias.name else _import(m, first)),
+            )
+        elif m.frame.module.is_model and alias.name == "support":
+            names.store(
+                m,
+                alias.name,
+                known(Module("support", Source(name="support", path=None, is_package=False, is_stdlib=True))),
+            )
+        elif isinstance(module := _import(m, _absolute(m, node)), Hidden):
+            if alias.name == "*":
+                m.frame.module.failure = module.reason
+            else:
+                names.store(
+                    m,
+                    alias.asname or alias.name,
+                    hazards.unseen(m, Hidden(module.reason, f"{module.name}.{alias.name}")),
+                )
+        elif alias.name == "*":
+            _star(m, module)
+        elif m.loading and not (module.started or hazards.handled(m, ImportError)):
+            names.store(m, alias.asname or alias.name, known(Imported(module, alias.name)))
+        elif (found := attribute(m, module, alias.name)) is MISSING:
+            hazards.fail(m, ImportError)
+        else:
+            if isinstance(found, Module):
+                _import(m, found.name)
+            changing = alias.name in module.rebound
+            names.store(
+                m, alias.asname or alias.name, folding.constant(m, CHANGED if changing else found, alias.name)
+            )
+
+
+def _star(m: Machine, module: Module) -> None:
+    here = m.frame.module
+    load(m, module)
+    if _is_closed(module):
+        here.stars.append(module)
+        for name in [each for each in here.names if not each.startswith("_")]:
+            if module.source and module.source.is_stdlib:
+                if (found := modelled(m, f"{module.name}.{name}")) is not MISSING:
+                    here.names[name] = found
+            else:
+                here.names[name] = outside(f"{module.name}.{name}")
+        return
+    listed = module.names.get("__all__", [name for name in module.names if not name.startswith("_")])
+    if not isinstance(listed, list | tuple) or module.failure or id(listed) in m.heap.volatile:
+        raise Opaque(f"what {module.name} exports cannot be seen")
+    here.names.update({name: Imported(module, name) for name in listed})
+    here.stars += module.stars

@@ -1,0 +1,89 @@
+"""Reads and writes variables."""
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Known
+from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
+from filtergen_analyzers.domain.heap import CHANGED
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import dispatch, folding, hazards, modules
+from filtergen_analyzers.specialiser.machine import Machine, State
+
+ELSEWHERE = "a closure or bound method is used inside a generator or a recursion that did not make it"
+
+
+def within_reach(m: Machine, home: Home | None) -> bool:
+    """Whether the variables of that place can be used here."""
+    if home is not None and home.attempt != m.heap.attempt:
+        m.refuse("NameError")  # This pass has not come to it yet, so no run has either.
+    return home is None or (home.procedure is m.procedure and not m.loading)
+
+
+def is_unset(m: Machine, value: Value) -> Value:
+    return dispatch.among(m, value, [Known(UNSET)])
+
+
+def without_unset(value: Value) -> Value:
+    return value.narrowed(tuple(atom for atom in value.type if atom != Known(UNSET)))
+
+
+def load(m: Machine, name: str) -> Value:
+    frame = m.frame.owner(name)
+    if frame is None:
+        thing = modules.variable(m, m.frame.module, name)
+        return hazards.fail(m, NameError) if thing is MISSING else folding.constant(m, thing, name)
+    if frame.constants is not None:
+        if name in frame.shared and not m.loading:
+            return hazards.unseen(m, CHANGED)
+        thing = modules.resolved(m, frame.constants[name])
+        return hazards.fail(m, NameError) if thing is UNSET else folding.constant(m, thing, name)
+    if not within_reach(m, frame.home) or frame.variables[name] not in m.state:
+        return hazards.unknown(m, ELSEWHERE)
+    value = m.state[frame.variables[name]]
+    if Known(UNSET) in value.type:
+        raised = UnboundLocalError if frame is m.frame else NameError
+        m.branch(is_unset(m, value), lambda: hazards.fail(m, raised), lambda: None)
+    return without_unset(value)
+
+
+def store(m: Machine, name: str, value: Value) -> None:
+    frame: Frame | None = m.frame
+    if not (m.frame.is_class and m.frame.constants is not None):
+        frame = m.frame.owner(name)
+    if frame is None or frame.constants is not None:
+        # Once the module has loaded, such a variable is hidden from every reader.
+        if m.loading:
+            table = m.frame.module.names if frame is None or frame.constants is None else frame.constants
+            table[name] = folding.raw(value)
+            if value.constant is UNSET and (frame is None or frame.is_class):
+                del table[name]
+    elif within_reach(m, frame.home):
+        if isinstance(value.term, sk.Var) and not frame.module.is_model:
+            m.wishes.setdefault(value.term, name)
+        m.assign(frame.variables[name], value)
+    else:
+        hazards.unknown(m, ELSEWHERE, [value])
+
+
+def delete(m: Machine, name: str) -> None:
+    load(m, name)
+    store(m, name, known(UNSET))
+
+
+def declare(m: Machine, frame: Frame, key: int, names: tuple[str, ...]) -> None:
+    """Gives a new frame its variables, all unset."""
+    if m.loading:
+        frame.constants = dict.fromkeys(names, UNSET)
+        return
+    frame.home = m.home
+    for name in names:
+        frame.variables[name] = m.variable(key, name)
+        m.assign(frame.variables[name], known(UNSET))
+
+
+def release(m: Machine, frame: Frame, state: State) -> None:
+    """Forgets a frame's variables, unless a closure may still read them."""
+    for variable in frame.variables.values():
+        if frame.captured:
+            m.lasting[variable] = None
+        else:
+            state.pop(variable, None)

@@ -1,0 +1,434 @@
+"""Python's operators: the target's own special methods first, and primitives for plain data."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen._terms import binary as integer_term
+from filtergen_analyzers.domain.amounts import SIZED, length_term
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Region, kind_of
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    NOT_IMPLEMENTED,
+    Bound,
+    Class,
+    Foreign,
+    Instance,
+    derives,
+)
+from filtergen_analyzers.domain.heap import cells
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.comparisons import truths
+from filtergen_analyzers.specialiser import (
+    applying,
+    attributes,
+    calls,
+    dispatch,
+    folding,
+    handlers,
+    hazards,
+    modules,
+)
+from filtergen_analyzers.specialiser.machine import Machine, opposite
+
+NAMES: dict[type[ast.AST], str] = {
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.Div: "truediv",
+    ast.FloorDiv: "floordiv",
+    ast.Mod: "mod",
+    ast.Pow: "pow",
+    ast.LShift: "lshift",
+    ast.RShift: "rshift",
+    ast.BitAnd: "and_",
+    ast.BitOr: "or_",
+    ast.BitXor: "xor",
+    ast.MatMult: "matmul",
+    ast.Eq: "eq",
+    ast.NotEq: "ne",
+    ast.Lt: "lt",
+    ast.LtE: "le",
+    ast.Gt: "gt",
+    ast.GtE: "ge",
+}
+_REFLECTED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+_IN_PLACE = {
+    (list, "add"): "extend",
+    (bytearray, "add"): "extend",
+    (set, "or_"): "update",
+    (dict, "or_"): "update",
+}
+
+
+def owner_of(value: Value) -> Class | None:
+    """The class of a value that is all of one group."""
+    owner = hazards.class_of(value.type[0])
+    return owner if isinstance(owner, Class) else None
+
+
+def defines(value: Value, name: str) -> bool:
+    return (owner := owner_of(value)) is not None and owner.overrides(name)
+
+
+def special(m: Machine, value: Value, name: str, args: list[Value]) -> Value:
+    owner = owner_of(value)
+    assert owner is not None
+    return calls.call(m, attributes.bound(m, owner.find(name), value, owner), args)
+
+
+def _has_own(value: Value, *names: str) -> bool:
+    return any(
+        isinstance(owner := hazards.class_of(atom), Class) and owner.overrides(name)
+        for atom in value.type
+        for name in names
+    )
+
+
+def _is_bare(value: Value) -> bool:
+    """Whether it is an object, function or class with no built-in data under it."""
+    owner = owner_of(value)
+    return owner.builtin is object if owner else not dispatch.is_plain(value)
+
+
+def truth(m: Machine, value: Value) -> Value:
+    if value.only(bool):
+        return value
+    if value.hidden:
+        return m.bind(sk.Op("bool(_0)", (hazards.unknown(m, value.hidden.reason).term,)), BOOL)
+    if not dispatch.is_plain(value) and (
+        _has_own(value, "__bool__", "__len__")
+        or any(isinstance(getattr(atom, "value", None), Instance) for atom in value.type)
+    ):
+        return dispatch.split(m, value, lambda part: _own_truth(m, part))
+    if m.loading:
+        return known(bool(value.constant))
+    true, false = truths(value)
+    if value.parts is not None and value.steady:
+        true, false = (value.type, ()) if value.parts else ((), value.type)
+    term: sk.Term = sk.Op("bool(_0)", (value.term,), "truth" if value.span else None, cells(value.type))
+    if value.only(*SIZED) and value.steady:
+        term = (
+            replace(term, meaning="nonempty")
+            if value.length is None
+            else integer_term(length_term(value), ">", 0)
+        )  # type: ignore[type-var]
+    result = dispatch.test(m, value, term, true, false)
+    return replace(
+        result,
+        when_true={**value.when_true, **result.when_true},
+        when_false={**value.when_false, **result.when_false},
+    )
+
+
+def _own_truth(m: Machine, value: Value) -> Value:
+    if defines(value, "__bool__"):
+        result = special(m, value, "__bool__", [])
+        return (
+            result
+            if result.only(bool)
+            else hazards.unknown(m, "__bool__ may give something that is no bool", [result])
+        )
+    if defines(value, "__len__"):
+        return truth(m, length(m, value))
+    value = folding.unwrapped(m, value)
+    return known(True) if isinstance(value.constant, Instance) else truth(m, value)
+
+
+def length(m: Machine, value: Value) -> Value:
+    def one(part: Value) -> Value:
+        if not defines(part, "__len__"):
+            return _plain(m, "__len__", part, [])
+        result = special(m, part, "__len__", [])
+        if not result.only(int):
+            return hazards.unknown(m, "__len__ may give something that is no int", [result])
+        hazards.require(m, integer_term(result.operand, ">=", 0), ValueError)
+        hazards.require(m, integer_term(result.operand, "<", 1 << 63), OverflowError)
+        return result
+
+    return dispatch.split(m, value, one)
+
+
+def _plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
+    thing = receiver.constant
+    if isinstance(thing, Class) and thing.members is not None and name in ("__getitem__", "__len__"):
+        receiver = (
+            folding.constant(m, thing.members, thing.name)
+            if name == "__getitem__"
+            else known("x" * len(set(thing.members.values())))
+        )
+    elif isinstance(thing, Class | type):
+        return hazards.unknown(m, "an operator on a class has no model", args)
+    elif _is_bare(receiver):
+        return (
+            hazards.unknown(m, "an object is searched by its items", [receiver])
+            if name == "__contains__"
+            else hazards.fail(m, TypeError)
+        )
+    return applying.method(m, name, [folding.unwrapped(m, receiver), *args])
+
+
+def subscript(
+    m: Machine, action: str, owner: Value, index: list[Value], stored: Value | None = None
+) -> Value:
+    """`action` is get, set or del. `index` has one value, or the three of a slice."""
+    if (hidden := owner.hidden) and hidden.name and hidden.name.startswith("typing."):
+        return owner
+    args = [*index, *([stored] if stored else [])]
+    if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
+        return found
+
+    def one(part: Value) -> Value:
+        if not defines(part, f"__{action}item__"):
+            return _plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
+        if len(index) == 3:
+            return hazards.unknown(m, "a slice object has no model", [part, *args])
+        return special(m, part, f"__{action}item__", args)
+
+    return dispatch.split(m, owner, one)
+
+
+def unary(m: Machine, name: str, value: Value) -> Value:
+    primitive = name if name == "abs" else f"operator.{name}"
+    return dispatch.split(
+        m,
+        value,
+        lambda part: (
+            special(m, part, f"__{name}__", [])
+            if defines(part, f"__{name}__")
+            else applying.function(m, primitive, [part])
+        ),
+    )
+
+
+def _unless_refused(m: Machine, result: Value, otherwise: Callable[[], Value]) -> Value:
+    if Known(NOT_IMPLEMENTED) not in result.type:
+        return result
+    test = dispatch.among(m, result, [Known(NOT_IMPLEMENTED)])
+    return m.choose(test, otherwise, lambda: result.narrowed(test.when_false[result.term]))
+
+
+def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool = False) -> Value:
+    """An arithmetic operator or a rich comparison."""
+    if found := hazards.through_hidden(m, [left, right]):
+        return found
+    stem = name.rstrip("_")
+    if in_place and (left.regions or m.loading):
+        if len({dispatch.mutable_group_of(atom) for atom in left.type}) > 1:
+            return dispatch.split(
+                m,
+                left,
+                lambda part: binary(m, name, part, right, in_place=True),
+                by=dispatch.mutable_group_of,
+            )
+        if defines(left, f"__i{stem}__"):
+            return _unless_refused(
+                m, special(m, left, f"__i{stem}__", [right]), lambda: binary(m, name, left, right)
+            )
+        kind = kind_of(left.type[0])
+        method = _IN_PLACE.get((kind, name))
+        if method and (
+            kind is list
+            or right.only(*{bytearray: (bytes, bytearray), set: (set, frozenset), dict: (dict,)}[kind])
+        ):
+            applying.method(m, method, [left, right])
+            return left
+        if any(hasattr(each, f"__i{stem}__") for each in left.kinds):
+            return hazards.unknown(
+                m, f"{kind.__name__}.__i{stem}__ has no model for these arguments", [left, right]
+            )
+    forward, backward = f"__{stem}__", f"__{_REFLECTED.get(name) or 'r' + stem}__"
+    wrapped = any(isinstance(getattr(atom, "value", None), Instance) for atom in (*left.type, *right.type))
+    if not (wrapped or _has_own(left, forward, "__eq__") or _has_own(right, backward, "__eq__")):
+        return _primitive(m, name, left, right)
+    return dispatch.split(
+        m, left, lambda a: dispatch.split(m, right, lambda b: _rich(m, name, (a, forward), (b, backward)))
+    )
+
+
+def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
+    if name == "mod" and left.only(str):
+        right = attributes.for_percent(m, left, right)
+    if name == "matmul":
+        return hazards.unknown(m, "@ has no model", [left, right])
+    if (
+        name in ("eq", "ne")
+        and not m.loading
+        and isinstance(left.constant, type | Entity)
+        and isinstance(right.constant, type | Entity)
+    ):
+        return known((left.constant is right.constant) == (name == "eq"))
+    if name in ("eq", "ne") and left.term in m.kinds_of and isinstance(right.constant, type):
+        return identical(m, left, right) if name == "eq" else opposite(identical(m, left, right), m)
+    result = applying.function(m, f"operator.{name}", [left, right])
+    if name in ("add", "mod") and left.only(str) and result.constant is MISSING:
+        start = left.constant if isinstance(left.constant, str) else left.prefix * (name == "add")
+        return replace(result, prefix=start if name == "add" else start.partition("%")[0])
+    return result
+
+
+def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, str]) -> Value:
+    (left, _), (right, _) = first, second
+    a, b = owner_of(left), owner_of(right)
+    tries = [(first, right), (second, left)]
+    if (
+        a
+        and b
+        and a is not b
+        and derives(b, a)
+        and (name in _REFLECTED or b.find(second[1]) is not a.find(second[1]))
+    ):
+        tries.reverse()
+    if a is b and name not in _REFLECTED:
+        del tries[1]
+
+    def attempt(at: int) -> Value:
+        if at == len(tries):
+            bare = [folding.unwrapped(m, each) for each in (left, right)]
+            if not any(map(_is_bare, bare)) or (name == "mod" and left.only(str)):
+                return _primitive(m, name, *bare)
+            if name not in ("eq", "ne"):
+                return hazards.fail(m, TypeError)
+            same = identical(m, left, right)
+            return same if name == "eq" else opposite(same, m)
+        (receiver, method), other = tries[at]
+        if name == "mod" and receiver.only(str):
+            return attempt(len(tries))
+        if defines(receiver, method):
+            return _unless_refused(m, special(m, receiver, method, [other]), lambda: attempt(at + 1))
+        if name == "ne" and defines(receiver, "__eq__"):
+            result = special(m, receiver, "__eq__", [other])
+            if Known(NOT_IMPLEMENTED) not in result.type:
+                return opposite(truth(m, result), m)
+            test = dispatch.among(m, result, [Known(NOT_IMPLEMENTED)])
+            return m.choose(test, lambda: attempt(at + 1), lambda: opposite(truth(m, result), m))
+        if (
+            at == 0
+            and (owner := owner_of(receiver))
+            and owner.builtin is not object
+            and defines(other, tries[-1][0][1])
+        ):
+            return hazards.unknown(
+                m, "an operator between a built-in's subclass and an object has no model", [left, right]
+            )
+        return attempt(at + 1)
+
+    return attempt(0)
+
+
+def identical(m: Machine, left: Value, right: Value) -> Value:
+    if found := hazards.through_hidden(m, [left, right]):
+        return found
+    if m.loading:
+        return known(left.constant is right.constant)
+    if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
+        left, right = right, left
+    if not (_has_identity(left) or _has_identity(right)):
+        return hazards.unknown(m, "`is` between numbers or strings depends on the interpreter; use ==")
+    if isinstance(right.type[0], Known) and len(right.type) == 1:
+        test = sk.Op("_0 is _1", (left.term, right.operand))
+        if left.only(bool) and right.only(bool):
+            return left if right.constant else opposite(left, m)
+        return dispatch.test(
+            m,
+            left,
+            test,
+            tuple(a for a in left.type if a in right.type),
+            tuple(a for a in left.type if a not in right.type),
+        )
+    if not set(left.type) & set(right.type) and not any(region.constants for region in left.regions):
+        return known(False)
+    return m.bind(sk.Op("_0 is _1", (left.operand, right.operand)), BOOL)
+
+
+def _has_identity(value: Value) -> bool:
+    """Whether the filter's objects are the same exactly when the target's are."""
+    return all(
+        (
+            isinstance(atom, Known)
+            and (atom.value is ... or isinstance(atom.value, bool | None | type | Entity))
+            and not isinstance(atom.value, Bound)
+        )
+        or (
+            isinstance(atom, Region)
+            and not atom.constants
+            and (atom.cls or atom.kind in (list, dict, set, bytearray))
+        )
+        for atom in value.type
+    )
+
+
+def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
+    if isinstance(op, ast.Is | ast.IsNot):
+        result = identical(m, left, right)
+    elif isinstance(op, ast.In | ast.NotIn):
+        result = hazards.through_hidden(m, [left, right]) or dispatch.split(
+            m, right, lambda part: _contains(m, part, left)
+        )
+    else:
+        return binary(m, NAMES[type(op)], left, right)
+    return opposite(result, m) if isinstance(op, ast.IsNot | ast.NotIn) and not result.hidden else result
+
+
+def _contains(m: Machine, container: Value, item: Value) -> Value:
+    if defines(container, "__contains__"):
+        return truth(m, special(m, container, "__contains__", [item]))
+    return _plain(m, "__contains__", container, [item])
+
+
+def shown(m: Machine, how: str, value: Value) -> Value:
+    """str, repr or ascii."""
+
+    def one(part: Value) -> Value:
+        owner = owner_of(part)
+        if owner is None or how == "ascii":
+            return applying.function(m, how, [part])
+        for name in ("__str__", "__repr__") if how == "str" else ("__repr__",):
+            found = owner.find(name)
+            if not isinstance(found, Foreign):
+                result = special(m, part, name, [])
+                return (
+                    result
+                    if result.only(str)
+                    else hazards.unknown(m, f"{name} may give something that is no str", [result])
+                )
+            if found.name.endswith("Exception.__str__") and part.regions and owner.inert:
+                return calls.call(
+                    m, known(modules.helper(m, "exception_text")), [attributes.get(m, part, "args")]
+                )
+            if found.name != "object.__str__":
+                break
+        return hazards.unknown(m, f"the text of a {owner.name} object has no model", [part])
+
+    return dispatch.split(m, value, one)
+
+
+def formatted(m: Machine, value: Value, spec: Value) -> Value:
+    def one(part: Value) -> Value:
+        if defines(part, "__format__"):
+            return special(m, part, "__format__", [spec])
+        if spec.constant == "":
+            return shown(m, "str", part)
+        return applying.function(m, "format", [part, spec])
+
+    return dispatch.split(m, value, one)
+
+
+def next_item(m: Machine, iterator: Value, finished: Callable[[], object]) -> Value:
+    """The next item of any iterator. `finished` ends the path."""
+    result = m.temporary("item")
+
+    def one(part: Value) -> Value:
+        return (
+            special(m, part, "__next__", [])
+            if defines(part, "__next__")
+            else applying.function(m, "next", [part])
+        )
+
+    handlers.guarded(
+        m,
+        lambda: m.assign(result, dispatch.split(m, iterator, one)),
+        [((StopIteration,), lambda _: finished())],
+    )
+    return m.state.pop(result)

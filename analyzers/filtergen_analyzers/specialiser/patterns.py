@@ -1,0 +1,170 @@
+"""The match statement."""
+
+import ast
+import collections
+from collections.abc import Callable
+
+from filtergen._skeleton import Var
+from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    applying,
+    attributes,
+    dispatch,
+    expressions,
+    handlers,
+    hazards,
+    names,
+    operators,
+    reflection,
+    statements,
+)
+from filtergen_analyzers.specialiser.machine import Label, Machine
+
+_MATCH_THEMSELVES = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)
+Captures = dict[str, Value]
+
+
+def run_match(m: Machine, node: ast.Match) -> None:
+    subject = expressions.evaluate(m, node.subject)
+
+    def case(each: ast.match_case, done: Label, following: Label) -> None:
+        captures: Captures = {}
+        _match(m, each.pattern, subject, captures, lambda: m.leave(following))
+        # Python binds the names only once the whole pattern has matched.
+        for name, value in captures.items():
+            names.store(m, name, value)
+        if each.guard:
+            m.branch(expressions.condition(m, each.guard), lambda: None, lambda: m.leave(following))
+        statements.run(m, each.body)
+        m.leave(done)
+
+    def cases(done: Label) -> None:
+        for each in node.cases:
+            m.block(lambda following, each=each: case(each, done, following))  # type: ignore[misc]
+
+    m.block(cases)
+
+
+def _match(
+    m: Machine, node: ast.pattern, subject: Value, captures: Captures, miss: Callable[[], object]
+) -> Value:
+    """Goes on only where the pattern matches, and gives the subject as narrowed by that."""
+
+    def demand(test: Value) -> Value:
+        test = operators.truth(m, test)
+        m.branch(test, lambda: None, miss)
+        return subject.narrowed(test.when_true.get(subject.term) or subject.type)
+
+    m.at(node)
+    match node:
+        case ast.MatchValue():
+            return demand(operators.binary(m, "eq", subject, expressions.operands(m, node, node.value)[0]))
+        case ast.MatchSingleton():
+            return demand(operators.identical(m, subject, known(node.value)))
+        case ast.MatchAs():
+            subject = _match(m, node.pattern, subject, captures, miss) if node.pattern else subject
+            if node.name:
+                captures[node.name] = subject
+        case ast.MatchOr():
+            _alternatives(m, node, subject, captures, miss)
+        case ast.MatchSequence():
+            subject = demand(_is_container(m, subject, (list, tuple, range, collections.deque)))
+            star = next(
+                (at for at, each in enumerate(node.patterns) if isinstance(each, ast.MatchStar)), None
+            )
+            count = len(node.patterns)
+            demand(
+                operators.binary(
+                    m,
+                    "eq" if star is None else "ge",
+                    operators.length(m, subject),
+                    known(count - (star is not None)),
+                )
+            )
+            items = (
+                statements.starred(m, subject, star, count - star - 1)
+                if star is not None
+                else [operators.subscript(m, "get", subject, [known(at)]) for at in range(count)]
+            )
+            for each, item in zip(node.patterns, items, strict=True):
+                _match(m, each, item, captures, miss)
+        case ast.MatchStar(name=str(name)):
+            captures[name] = subject
+        case ast.MatchMapping():
+            subject = demand(_is_container(m, subject, (dict,)))
+            keys = expressions.operands(m, node, *node.keys)
+            for key in keys:
+                demand(operators.compare(m, ast.In(), key, subject))
+            for each, item in zip(
+                node.patterns, [operators.subscript(m, "get", subject, [key]) for key in keys], strict=True
+            ):
+                _match(m, each, item, captures, miss)
+            if node.rest:
+                captures[node.rest] = rest = applying.function(m, "dict", [subject])
+                for key in keys:
+                    operators.subscript(m, "del", rest, [key])
+        case ast.MatchClass():
+            (cls,) = expressions.operands(m, node, node.cls)
+            subject = demand(reflection.is_instance(m, subject, cls))
+            parts = _parts(m, node, cls.constant, subject, miss)
+            for each, item in zip([*node.patterns, *node.kwd_patterns], parts, strict=True):
+                _match(m, each, item, captures, miss)
+    return subject
+
+
+def _is_container(m: Machine, subject: Value, kinds: tuple[type, ...]) -> Value:
+    def one(part: Value) -> Value:
+        if (owner := operators.owner_of(part)) is None:
+            return reflection.of_kinds(m, part, lambda kind: kind in kinds)
+        return (
+            hazards.unknown(m, "matching an abstract container has no model")
+            if owner.abstract_base
+            else known(owner.builtin in kinds)
+        )
+
+    return dispatch.split(m, subject, one)
+
+
+def _alternatives(
+    m: Machine, node: ast.MatchOr, subject: Value, captures: Captures, miss: Callable[[], object]
+) -> None:
+    holders: dict[str, Var] = {}
+
+    def one(each: ast.pattern, matched: Label, following: Label) -> None:
+        found: Captures = {}
+        _match(m, each, subject, found, lambda: m.leave(following))
+        for name, value in found.items():
+            m.assign(holders.setdefault(name, m.temporary(name)), value)
+        m.leave(matched)
+
+    def all_of(matched: Label) -> None:
+        for each in node.patterns:
+            m.block(lambda following, each=each: one(each, matched, following))  # type: ignore[misc]
+        miss()
+
+    m.block(all_of)
+    captures.update({name: m.state.pop(holder) for name, holder in holders.items()})
+
+
+def _parts(
+    m: Machine, node: ast.MatchClass, cls: object, subject: Value, miss: Callable[[], object]
+) -> list[Value]:
+    if cls in _MATCH_THEMSELVES and len(node.patterns) == 1 and not node.kwd_attrs:
+        return [subject]
+    order = cls.find("__match_args__") if isinstance(cls, Class) and node.patterns else ()
+    wanted = [*order[: len(node.patterns)], *node.kwd_attrs] if isinstance(order, tuple) else []
+    if len(set(wanted)) != len(node.patterns) + len(node.kwd_attrs):
+        return [hazards.unknown(m, "this class pattern has no model", [subject])] * (
+            len(node.patterns) + len(node.kwd_attrs)
+        )
+    parts = []
+    for name in wanted:
+        holder = m.temporary(name)
+        handlers.guarded(
+            m,
+            lambda name=name, holder=holder: m.assign(holder, attributes.get(m, subject, name)),
+            [((AttributeError,), lambda _: miss())],
+        )  # type: ignore[misc]
+        parts.append(m.state.pop(holder))
+    return parts

@@ -1,0 +1,229 @@
+"""Functions that cannot stand in line: generators, recursions, and large ones that are called often."""
+
+import ast
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+from filtergen import _skeleton as sk
+from filtergen._terms import binary
+from filtergen_analyzers.domain.amounts import exactly
+from filtergen_analyzers.domain.atoms import Entity, Hidden, Region, Type
+from filtergen_analyzers.domain.entities import UNSET, Class, Frame, Function
+from filtergen_analyzers.domain.heap import reach
+from filtergen_analyzers.domain.sizes import UNBOUNDED
+from filtergen_analyzers.domain.values import Value, known, literal
+from filtergen_analyzers.primitives.iterators import Iterator
+from filtergen_analyzers.specialiser import expressions, folding, functions, hazards, iteration
+from filtergen_analyzers.specialiser.machine import Catcher, Machine, Tally
+
+_MOST_FRAMES = 600
+"""Of Python's usual 1000. A call counts double, for the comprehensions and built-ins that may lie between."""
+_WORTH_SHARING = 400
+
+
+@dataclass(eq=False)
+class Outline:
+    """A procedure in one pass. `within` has the functions whose procedures it lies in, and their roots."""
+
+    number: int
+    key: Hashable
+    depth: sk.Var
+    within: dict[Function, Hashable]
+    region: Region | None
+    closure: dict[str, sk.Var] = field(default_factory=dict)
+    built: sk.Procedure | None = None
+
+    @property
+    def lazy(self) -> bool:
+        return self.region is not None
+
+
+def wanted(m: Machine, function: Function) -> bool:
+    if m.stack.count(function) >= 2 and function.node not in m.memory.outlined:
+        m.memory.outlined.add(function.node)
+        m.heap.changed = True
+    often = (
+        m.inlined[function, "calls"] >= 3
+        and m.inlined[function] > _WORTH_SHARING
+        and m.inlined[function] > 40 * m.inlined[function, "calls"]
+    )
+    if (
+        often
+        and function.home is None
+        and function not in m.memory.outlined
+        and not function.module.is_model
+        and m.emitted > 2500
+    ):
+        m.memory.outlined.add(function)
+        m.heap.changed = True
+    return (
+        function.node in m.memory.outlined
+        or function in m.memory.outlined
+        or (m.procedure is not None and function in m.procedure.within)
+    )
+
+
+def _captured(m: Machine, function: Function) -> dict[str, Value] | None:
+    """A closure's variables become arguments, which is the same only if they never change."""
+    found = {}
+    for name, frame in functions.captures(function).items():
+        if m.procedure and function in m.procedure.within:
+            variable = m.procedure.closure.get(name) if list(m.procedure.within)[-1] is function else None
+        else:
+            variable = frame.variables[name] if frame.scope and name in frame.scope.stable else None
+        if (
+            variable is None
+            or variable not in m.state
+            or UNSET in [getattr(atom, "value", None) for atom in m.state[variable].type]
+        ):
+            return None
+        found[name] = m.state[variable]
+    return found
+
+
+def _signature(value: Value) -> Hashable:
+    """Calls share a procedure unless an argument that says what to do differs."""
+    thing = value.constant
+    return (
+        value.type
+        if isinstance(thing, Entity | type | str | bool | None)
+        else frozenset(region.cls for region in value.regions)
+    )
+
+
+def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bool) -> Value:
+    captured = _captured(m, function)
+    if captured is None:
+        return hazards.unknown(
+            m,
+            "a generator or recursion uses a variable that its maker goes on changing",
+            [*bound.values(), *expressions.visible(m)],
+        )
+    given = {**{f"^{name}": value for name, value in captured.items()}, **bound}
+    classes = (
+        ()
+        if lazy
+        else tuple(
+            dict.fromkeys(each for catcher in m.catchers for handler in catcher.handlers for each in handler)
+        )
+    )
+    within = m.procedure.within if m.procedure else {}
+    shared = function in m.memory.outlined and function.node not in m.memory.outlined
+    root = within.get(function) or (
+        (function, *map(_signature, given.values())) if shared else m.key(function.node)
+    )
+    key = root, frozenset(classes), bool(m.targets.get("generator"))
+    types = {name: m.heap.grow(m.heap.slot((key, name)), value.type) for name, value in given.items()}
+    if key not in m.procedures:
+        region = m.heap.region(key, Iterator) if lazy else None
+        m.procedures[key] = outline = Outline(
+            len(m.procedures), key, m.variable(key, "depth"), {**within, function: root}, region
+        )
+        _build(m, outline, function, types, classes)
+    outline = m.procedures[key]
+    depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + 2)
+    arguments = sk.Op("", (depth, *(value.operand for value in given.values())))
+    if outline.region:
+        if outline.region in reach(atom for atoms in types.values() for atom in atoms):
+            return hazards.unknown(m, "a chain of generators may grow as long as the input", given.values())
+        hazards.spend(m, "allocation", exactly(512))
+        atoms, caught = (outline.region,), False
+    else:
+        atoms, caught = (
+            m.heap.slot((key, "result", 0)).type,
+            hazards.route(m, m.heap.slot((key, "raises", 0)).type)[0],
+        )  # type: ignore[assignment]
+    target = m.temporary(function.name, atoms)
+    m.emit(sk.Call((target,), outline.number, arguments, caught))
+    return m.alive(Value(target, atoms))
+
+
+def _build(
+    m: Machine,
+    outline: Outline,
+    function: Function,
+    types: Mapping[str, Type],
+    classes: tuple[Class | type, ...],
+) -> None:
+    key, tally, catcher = outline.key, Tally(), Catcher([(each,) for each in classes])
+    parameters = {name: m.variable((key, "parameter"), name.lstrip("^")) for name in types}
+    result = m.variable((key, "result"), "result")
+    if outline.region:
+        outline.region.lazy, outline.region.length = True, UNBOUNDED
+
+    def body() -> None:
+        closure = Frame(function.module, function.closure, home=m.home)
+        bound = {}
+        for name, atoms in types.items():
+            value = m.alive(m.read(parameters[name], atoms))
+            if len(atoms) == 1 and isinstance(atoms[0], Region) and atoms[0].detail == "itself":
+                value = folding.constant(m, atoms[0].constants[0])
+            if name.startswith("^"):
+                closure.variables[name[1:]] = outline.closure[name[1:]] = m.variable(
+                    (key, "closure"), name[1:]
+                )
+                m.assign(closure.variables[name[1:]], value)
+            else:
+                bound[name] = value
+        found = functions.follow(m, function, bound, closure, {"yield": outline})
+        m.heap.grow(m.heap.slot((key, "result", 0)), found.type)
+        m.assign(result, found)
+
+    context = m.memory.contexts.setdefault(key, len(m.memory.contexts) + 1)
+    settings = {
+        "procedure": outline,
+        "tally": tally,
+        "catchers": [catcher] * bool(classes),
+        "cleanups": [],
+        "handling": [],
+        "stack": [],
+    }
+    with m.having(state=m.state, context=context, lasting={}, **settings):
+        statements, _ = m.follow({}, body)
+        opening: list[sk.Statement] = [sk.Bind((variable,), literal(UNSET)) for variable in m.lasting]
+    for arrivals in catcher.arrivals.values():
+        for _, atoms in arrivals:
+            m.heap.grow(m.heap.slot((key, "raises", 0)), atoms)
+    place = (
+        (str(function.module.source.path), function.node.lineno)
+        if function.module.source and not function.module.is_model
+        else m.place
+    )
+    if function.node in m.memory.outlined or outline.lazy:
+        opening.append(
+            sk.Require(binary(outline.depth, "<=", _MOST_FRAMES), sk.Site(*place, "RecursionError"))
+        )
+    opening.append(sk.Spend(sk.Lit(2 + tally.steps + tally.operations // 8), sk.Site(*place, "steps")))
+    if tally.allocation:
+        opening.append(sk.Spend(sk.Lit(tally.allocation), sk.Site(*place, "allocation")))
+    cell = outline.region.cell if outline.region else None
+    outline.built = sk.Procedure(
+        function.name,
+        (outline.depth, *parameters.values()),
+        (*opening, *statements),
+        None if cell else result,
+        sk.Site(*place, "steps"),
+        cell,
+    )
+
+
+def run_yield(m: Machine, node: ast.Yield | ast.YieldFrom) -> Value:
+    (value,) = expressions.operands(m, node, node.value)
+    sink = m.targets.get("yield")
+
+    def give(item: Value) -> None:
+        if isinstance(sink, list):
+            sink.append(folding.raw(item))
+        elif m.cleanups or not isinstance(sink, Outline) or sink.region is None:
+            hazards.unknown(
+                m, "a yield inside with or finally runs code when the generator is dropped", [item]
+            )
+        else:
+            m.heap.grow(sink.region.items, item.type)
+            m.emit(sk.Yield(item.operand))
+
+    if isinstance(node, ast.Yield):
+        give(value)
+        return known(None)
+    iteration.iterate(m, value, give)
+    return Value(sk.Lit(None), (Hidden("what a delegated generator returns has no model"),))

@@ -1,0 +1,171 @@
+"""Questions about what a value is: isinstance, type, hasattr and super."""
+
+import collections.abc
+import numbers
+from collections.abc import Callable
+
+from filtergen import _skeleton as sk
+from filtergen._terms import either
+from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Hidden, Known, Plain, kind_of
+from filtergen_analyzers.domain.entities import Class, Function, Instance, Super, derives
+from filtergen_analyzers.domain.values import Value, known, literal
+from filtergen_analyzers.primitives import CONSTANTS
+from filtergen_analyzers.primitives.iterators import Iterator
+from filtergen_analyzers.specialiser import dispatch, hazards, iteration, names
+from filtergen_analyzers.specialiser.machine import Machine, opposite
+
+_BUILT_IN = (
+    type(None),
+    bool,
+    int,
+    float,
+    complex,
+    str,
+    bytes,
+    bytearray,
+    list,
+    tuple,
+    dict,
+    set,
+    frozenset,
+    range,
+)
+_ABSTRACT = {"_collections_abc": collections.abc, "collections.abc": collections.abc, "numbers": numbers}
+
+
+def _can_name(kind: type) -> bool:
+    return (
+        kind in _BUILT_IN
+        or issubclass(kind, BaseException)
+        or any(kind is each for each in CONSTANTS.values())
+    )
+
+
+def _instance_term(value: Value, kinds: list[type]) -> sk.Term:
+    if kinds == [type(None)]:
+        return sk.Op("_0 is None", (value.term,))
+    holes = ", ".join(f"_{at + 1}" for at in range(len(kinds)))
+    return sk.Op(f"isinstance(_0, ({holes}))", (value.term, *map(sk.Lit, kinds))) if kinds else sk.FALSE
+
+
+def of_kinds(m: Machine, value: Value, wanted: Callable[[type], bool]) -> Value:
+    """Whether plain data is of a kind that is wanted."""
+    true = tuple(atom for atom in value.type if wanted(kind_of(atom)))
+    false = tuple(atom for atom in value.type if atom not in true)
+    if not (true and false):
+        return known(bool(true))
+    yes, no = (list(dict.fromkeys(map(kind_of, atoms))) for atoms in (true, false))
+    if all(map(_can_name, yes)) and not any(issubclass(each, tuple(yes)) for each in no):
+        return dispatch.test(
+            m,
+            value,
+            _instance_term(value, [each for each in yes if each is not bool or int not in yes]),
+            true,
+            false,
+        )
+    if all(map(_can_name, no)) and not any(issubclass(each, tuple(no)) for each in yes):
+        return opposite(dispatch.test(m, value, _instance_term(value, no), false, true), m)
+    return m.bind(
+        sk.Op("bool(_0)", (hazards.unknown(m, "a filter cannot tell these kinds of value apart").term,)), BOOL
+    )
+
+
+def classes_in(m: Machine, value: Value) -> list[Class | type] | None:
+    if isinstance(value.constant, Class | type):
+        return [value.constant]
+    parts = iteration.parts_of(m, value, 64) if value.only(tuple) else None
+    found = [classes_in(m, part) for part in parts or ()]
+    return None if parts is None or None in found else [each for some in found for each in some or ()]
+
+
+def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
+    """None where registering, or a hook, could make it one."""
+    if derives(owner, cls):
+        return True
+    if not (isinstance(cls, Class) and cls.abstract_base):
+        return False
+    real = (
+        getattr(_ABSTRACT.get(cls.module.name), cls.name, None)
+        if cls.module.source and cls.module.source.is_stdlib
+        else None
+    )
+    if real is None or owner is Iterator:
+        return None
+    if isinstance(owner, type):
+        return issubclass(owner, real)
+    if issubclass(owner.builtin, real):
+        return True
+    return None if "__subclasshook__" in cls.attributes or owner.abstract_base else False
+
+
+def is_instance(m: Machine, value: Value, given: Value) -> Value:
+    if found := hazards.through_hidden(m, [value, given]):
+        return found
+    classes = classes_in(m, given)
+    if classes is None:
+        if not dispatch.is_plain(given) and len(given.type) > 1:
+            return dispatch.split(m, given, lambda part: is_instance(m, value, part))
+        return hazards.unknown(m, "isinstance is given classes that cannot be seen")
+    if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in value.type):
+        if any(isinstance(each, Class) and each.abstract_base for each in classes):
+            return hazards.unknown(m, "isinstance with this abstract class has no model")
+        return m.bind(
+            sk.Op("isinstance(_0, _1)", (value.term, sk.Lit(tuple(literal(each).value for each in classes)))),
+            BOOL,
+        )
+    verdicts = {atom: [is_subclass(_owner(atom), each) for each in classes] for atom in value.type}
+    if any(None in each and True not in each for each in verdicts.values()):
+        return hazards.unknown(m, "isinstance with this abstract class has no model")
+    true = tuple(atom for atom in value.type if any(verdicts[atom]))
+    if dispatch.is_plain(value):
+        return of_kinds(m, value, lambda kind: kind in map(kind_of, true))
+    kinds = list(dict.fromkeys(kind_of(atom) for atom in true if dispatch.group_of(atom) == dispatch.PLAIN))
+    false = tuple(atom for atom in value.type if atom not in true)
+    if false and not all(map(_can_name, kinds)):
+        return hazards.unknown(m, "a filter cannot tell these kinds of value apart")
+    term = _instance_term(value, kinds)
+    for group in dict.fromkeys(dispatch.group_of(atom) for atom in true):
+        term = term if group == dispatch.PLAIN else either(term, dispatch.recognises(value, group))
+    return dispatch.test(m, value, term, true, false)
+
+
+def _owner(atom: Atom) -> Class | type:
+    if isinstance(atom, Known) and isinstance(atom.value, Class):
+        return atom.value.metaclass or type
+    if isinstance(atom, Known) and isinstance(atom.value, Entity) and not isinstance(atom.value, Instance):
+        return type(_owner)  # Functions, methods and modules: none is an instance of a modelled class.
+    return hazards.class_of(atom)
+
+
+def type_of(m: Machine, value: Value) -> Value:
+    def one(part: Value) -> Value:
+        owners = list(dict.fromkeys(map(_owner, part.type)))
+        if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
+            return Value(sk.Lit(None), (Hidden("the exact class of a built-in exception has no model"),))
+        if not all(isinstance(each, Class) or each is type or _can_name(each) for each in owners):
+            return hazards.unknown(m, "the type of this value has no model")
+        if len(owners) == 1:
+            return known(owners[0])
+        result = m.bind(sk.Op("type(_0)", (part.term,)), tuple(map(Known, owners)), "kind")
+        m.kinds_of[result.term] = part
+        return result
+
+    return dispatch.split(m, value, one)
+
+
+def implicit_super(m: Machine) -> Value:
+    function = m.frame.function
+    first = (
+        [*function.node.args.posonlyargs, *function.node.args.args][:1]
+        if isinstance(function, Function)
+        else []
+    )
+    if not first or m.frame.owner("__class__") is None or m.frame.scope is None:
+        return hazards.unknown(m, "super() has no class here")
+    return explicit_super(m, names.load(m, "__class__"), names.load(m, first[0].arg))
+
+
+def explicit_super(m: Machine, cls: Value, receiver: Value) -> Value:
+    if not isinstance(cls.constant, Class) or receiver.hidden:
+        return hazards.unknown(m, "super() is given something that cannot be seen", [receiver])
+    return dispatch.split(m, receiver, lambda part: known(Super(cls.constant, part)))
