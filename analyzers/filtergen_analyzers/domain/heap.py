@@ -46,7 +46,7 @@ CHANGED = Hidden(
 class Heap:
     """`volatile` holds the module-level objects, and (object, attribute) pairs, that functions change."""
 
-    def __init__(self, volatile: dict[object, object]) -> None:
+    def __init__(self, volatile: dict[object, tuple[object, str | None]]) -> None:
         self.changed = False
         self.attempt = 0
         self.volatile = volatile
@@ -106,16 +106,24 @@ class Heap:
         for constant in region.constants:
             self.unsettle(constant)
 
-    def unsettle(self, thing: object, attribute: str | None = None) -> None:
+    def unsettle(self, thing: object, attribute: str | None = None, *, name: str | None = None) -> None:
+        """`name` is the module variable that holds it, if trusting that would help."""
         key = id(thing) if attribute is None else (id(thing), attribute)
         self.changed |= key not in self.volatile
-        self.volatile[key] = thing
+        self.volatile[key] = thing, name
 
     def was_lifted(self, thing: object) -> bool:
         return id(thing) in self._absorbed
 
-    def is_volatile(self, thing: object) -> bool:
-        return any(id(each) in self.volatile for each in inside(thing, instances=False))
+    def _why_hidden(self, thing: object) -> Hidden | None:
+        for each in inside(thing, instances=False):
+            if id(each) in self.volatile:
+                name = self.volatile[id(each)][1]
+                advice = (
+                    f"a function can change {name}; if none does once it is imported, pass --trust {name}"
+                )
+                return Hidden(advice) if name else CHANGED
+        return None
 
     def lift(self, thing: object, name: str) -> Value | Hidden:
         """A module-level constant as a value of the running target."""
@@ -126,8 +134,8 @@ class Heap:
         if id(thing) not in self._lifted or self._lifted[id(thing)][1].regions[0].growths != len(
             self.volatile
         ):
-            if self.is_volatile(thing):
-                return CHANGED
+            if hidden := self._why_hidden(thing):
+                return hidden
             if id(thing) not in self._lifted:
                 region = self._absorb(("constant", id(thing)), [thing])
                 region.detail = "itself"

@@ -1,5 +1,6 @@
 """What the stand-ins ask of the specialiser. It handles these itself; the bodies say what they mean."""
 
+import copy
 import dataclasses
 import functools
 import logging
@@ -33,3 +34,11 @@ def log(message: Any, args: tuple[Any, ...]) -> None:
 def inherits(cls: type, name: str) -> bool:
     """Whether the attribute is still that of `object`."""
     return getattr(cls, name) is getattr(object, name)
+
+
+def deep_copy(value: Any) -> Any:
+    return copy.deepcopy(value)
+
+
+def unmodelled(what: str) -> Any:
+    raise NotImplementedError(what)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, exactly, length_term
-from filtergen_analyzers.domain.atoms import Entity, Region, union
+from filtergen_analyzers.domain.atoms import Entity, Known, Region, union
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import Size, size
 from filtergen_analyzers.domain.values import Value, known
@@ -157,11 +157,15 @@ def entries_of(m: Machine, value: Value) -> dict[str, Value] | None:
     table = value.constant
     if isinstance(table, dict) and all(isinstance(key, str) for key in table):
         return {key: folding.constant(m, item) for key, item in table.items()}
-    if (
-        len(value.type) == 1
-        and value.settled
-        and value.regions
-        and isinstance(names := value.regions[0].detail, tuple)
-    ):
-        return {name: applying.method(m, "__getitem__", [value, known(name)]) for name in names}
-    return None
+    keys = union(*(region.keys.type for region in value.regions))
+    if not value.only(dict) or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys):
+        return None
+    # A dict that has as many keys as it ever can has all of them.
+    complete = applying.function(m, "operator.eq", [applying.method(m, "__len__", [value]), known(len(keys))])
+    m.branch(
+        complete,
+        lambda: None,
+        lambda: hazards.unknown(m, "the input chooses the keywords of this call", [value]),
+    )
+    names = [key.value for key in keys if isinstance(key, Known)]
+    return {name: applying.method(m, "__getitem__", [value, known(name)]) for name in names}

@@ -1,12 +1,13 @@
 """Calls: evaluates the arguments, and sends the call to source, to a model or to the unknown."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from filtergen._skeleton import Lit
 from filtergen_analyzers.domain.atoms import Entity, Hidden
 from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Foreign, Function, Wrapper
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.heap import longest
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.specialiser import (
     applying,
@@ -28,11 +29,40 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 Keywords = Mapping[str, Value]
+_MOST_SPREAD = 9
 _CONSUMERS = frozenset(
-    ["list", "tuple", "set", "frozenset", "dict", "sum", "min", "max", "sorted", "any", "all", "bytes", "bytearray", "next", ".join"]
+    [
+        "list",
+        "tuple",
+        "set",
+        "frozenset",
+        "dict",
+        "sum",
+        "min",
+        "max",
+        "sorted",
+        "any",
+        "all",
+        "bytes",
+        "bytearray",
+        "next",
+        ".join",
+    ]
 )
 _ENDS_THE_PROCESS = frozenset(
-    ["exit", "quit", "sys.exit", "os._exit", "os.abort", "os.kill", "time.sleep", "input", "breakpoint", "eval", "exec"]
+    [
+        "exit",
+        "quit",
+        "sys.exit",
+        "os._exit",
+        "os.abort",
+        "os.kill",
+        "time.sleep",
+        "input",
+        "breakpoint",
+        "eval",
+        "exec",
+    ]
 )
 
 
@@ -57,16 +87,17 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
     def apply(callee: Value) -> Value:
         if dotted(callee.constant) == "super" and not node.args:
             return reflection.implicit_super(m)
-        found = _arguments(m, node, lazily=dotted(callee.constant) in _CONSUMERS)
-        m.at(node)
-        if isinstance(found, Value):
-            return found
-        with m.having(targets={**m.targets, "awaited": awaited}):
-            if awaited and not _is_coroutine(callee.constant):
-                return hazards.unknown(
-                    m, "what is awaited here has no source", [callee, *found[0], *found[1].values()]
-                )
-            return call(m, callee, *found)
+
+        def finish(args: list[Value], kwargs: Keywords) -> Value:
+            m.at(node)
+            with m.having(targets={**m.targets, "awaited": awaited}):
+                if awaited and not _is_coroutine(callee.constant):
+                    return hazards.unknown(
+                        m, "what is awaited here has no source", [callee, *args, *kwargs.values()]
+                    )
+                return call(m, callee, args, kwargs)
+
+        return _arguments(m, node, [], 0, finish, lazily=dotted(callee.constant) in _CONSUMERS)
 
     if isinstance(node.func, ast.Attribute):
         name = node.func.attr
@@ -84,35 +115,59 @@ def _is_coroutine(thing: object) -> bool:
     return isinstance(thing, Function) and isinstance(thing.node, ast.AsyncFunctionDef)
 
 
-def _arguments(m: Machine, node: ast.Call, *, lazily: bool) -> tuple[list[Value], dict[str, Value]] | Value:
-    args: list[Value] = []
-    kwargs: dict[str, Value] = {}
-    loose: list[Value] = []
-    for each in node.args:
-        if isinstance(each, ast.Starred):
-            (value,) = expressions.operands(m, node, each.value)
-            items = building.spread(m, value)
-            args += items or ()
-            loose += [value] * (items is None)
-        else:
+def _arguments(
+    m: Machine,
+    node: ast.Call,
+    given: list[Value],
+    start: int,
+    finish: Callable[[list[Value], Keywords], Value],
+    *,
+    lazily: bool = False,
+) -> Value:
+    """Evaluates the arguments from `start` on, and finishes the call once for each number they may have."""
+    args = list(given)
+    for at, each in enumerate(node.args[start:], start):
+        if not isinstance(each, ast.Starred):
             args.append(
                 comprehensions.consumed(m, each)
-                if lazily and each is node.args[0] and _alone(node)
+                if lazily and not at and _alone(node)
                 else expressions.evaluate(m, each)
             )
+            continue
+        value = comprehensions.consumed(m, each.value)
+        m.at(node)
+        if (items := building.spread(m, value)) is None:
+            return _by_length(
+                m, value, lambda items, at=at: _arguments(m, node, args + items, at + 1, finish)
+            )  # type: ignore[misc]
+        args += items
+    kwargs: dict[str, Value] = {}
     for keyword in node.keywords:
         (value,) = expressions.operands(m, node, keyword.value)
         entries = {keyword.arg: value} if keyword.arg else building.entries_of(m, value)
-        if entries and not kwargs.keys().isdisjoint(entries):
+        if entries is None:
+            return hazards.unknown(
+                m, "the input chooses the keywords of this call", [*args, *kwargs.values(), value]
+            )
+        if not kwargs.keys().isdisjoint(entries):
             hazards.fail(m, TypeError)
-        kwargs |= entries or {}
-        loose += [value] * (entries is None)
-    if loose:
-        m.at(node)
-        return hazards.unknown(
-            m, "the number of arguments depends on the input", [*args, *kwargs.values(), *loose]
-        )
-    return args, kwargs
+        kwargs |= entries
+    return finish(args, kwargs)
+
+
+def _by_length(m: Machine, source: Value, finish: Callable[[list[Value]], Value]) -> Value:
+    whole = applying.function(m, "list", [source])
+    if whole.hidden:
+        return whole
+    bound, count = longest(whole.type), operators.length(m, whole)
+
+    def rest(width: int) -> Value:
+        if width > _MOST_SPREAD or bound.within(width - 1):
+            return hazards.unknown(m, "the number of arguments depends on the input", [whole])
+        test = operators.binary(m, "eq", count, known(width))
+        return m.choose(test, lambda: finish(building.unpacked(m, whole, width)), lambda: rest(width + 1))
+
+    return rest(0)
 
 
 def _alone(node: ast.Call) -> bool:

@@ -147,6 +147,14 @@ def create(
     return cls
 
 
+def by_metaclass(m: Machine, meta: Class | type, args: Sequence[Value]) -> Value:
+    """`type(name, bases, namespace)`, or the same call of a metaclass."""
+    match [each.constant for each in args]:
+        case [str(name), tuple(bases), dict(namespace)] if m.loading:
+            return known(create(m, name, bases, dict(namespace), {"metaclass": known(meta)}))
+    return hazards.unknown(m, "making a class in this way has no model", args)
+
+
 def _linearised(bases: tuple[Base, ...]) -> list[Base]:
     lines: list[list[Base]] = [
         list(each.ancestry if isinstance(each, Class) else each.__mro__) for each in bases

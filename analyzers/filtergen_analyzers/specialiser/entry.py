@@ -130,7 +130,7 @@ class _Pass:
             body=body,
             procedures=procedures,
             allowed=tuple(each.stub if isinstance(each, Class) else each for each in m.program.allowed),
-            assumptions=(*_ASSUMPTIONS, *m.assumptions),
+            assumptions=(*_ASSUMPTIONS, *m.program.trusted, *m.assumptions),
             wishes=m.wishes,
         )
 

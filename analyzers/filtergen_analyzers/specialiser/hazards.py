@@ -182,10 +182,10 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
     return Value(target, (hidden,))
 
 
-def spoil(m: Machine, thing: object) -> None:
+def spoil(m: Machine, thing: object, name: str | None = None) -> None:
     """Gives up on a module-level object that something unseen may have changed."""
     for each in inside(thing, instances=True):
         if isinstance(each, list | dict | set | bytearray) or (
             isinstance(each, Instance) and each.cls.members is None
         ):
-            m.heap.unsettle(each)
+            m.heap.unsettle(each, name=name)

@@ -15,6 +15,7 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    classes,
     dispatch,
     fields,
     folding,
@@ -22,7 +23,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     operators,
 )
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Machine, Tally
 
 Keywords = Mapping[str, Value]
 _OBJECT = 256
@@ -32,10 +33,10 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
     given = [*args, *kwargs.values()]
     if cls.members is not None:
         return calls.call(m, known(modules.helper(m, "member", "enum")), [known(cls), *args], kwargs)
-    if cls.overrides("__del__") or (cls.metaclass and cls.metaclass.overrides("__call__")):
-        return hazards.unknown(
-            m, f"{cls.name} runs code when it is called or dropped that has no model", given
-        )
+    if cls.builtin is type:
+        return classes.by_metaclass(m, cls, args)
+    if cls.overrides("__del__") and (m.loading or cls.builtin is not object):
+        return hazards.unknown(m, f"{cls.name} runs code that has no model when it is dropped", given)
     if cls.abstract_base and any(
         _is_abstract(cls.find(name))
         for each in cls.ancestry
@@ -100,7 +101,12 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
     if m.loading:
         return known(Instance(cls.name, cls, payload=MISSING if cls.builtin is object else cls.builtin()))
     region = building.use(m, "object").new(cls.builtin, (), size(0), cls=cls)
-    single = cls.builtin is object and not m.repeats and region not in m.memory.shared
+    single = (
+        cls.builtin is object
+        and not m.repeats
+        and region not in m.memory.shared
+        and not cls.overrides("__del__")
+    )
     m.heap.changed |= single != (region.single is not None) and bool(region.fields)
     region.single = (region.single or sk.Tag(cls.name)) if single else None
     if region.single:
@@ -111,7 +117,26 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
     if not tracked:
         m.heap.may_lack(region, [fields.ANY_FIELD])
     hazards.spend(m, "allocation", exactly(_OBJECT))
-    return m.bind(sk.Op("_0()", (sk.Lit(cls.stub),)), (region,), cls.name.lower())
+    made = m.bind(sk.Op("_0()", (sk.Lit(cls.stub),)), (region,), cls.name.lower())
+    if cls.overrides("__del__") and not _drops_quietly(m, made, region):
+        hazards.unknown(m, f"{cls.name}.__del__ does more than reset the object's own fields", [made])
+    return made
+
+
+def _drops_quietly(m: Machine, made: Value, region: Region) -> bool:
+    """Whether `__del__`, whenever it runs, is brief and changes nothing else. Python ignores what it raises."""
+    m.heap.may_lack(region, [fields.ANY_FIELD])
+    state = m.state
+    with m.having(catchers=[], tally=Tally()):
+        body, _ = m.follow(dict(state), lambda: operators.special(m, made, "__del__", []))
+    m.state = state
+    return not any(
+        isinstance(each, sk.Loop | sk.Call | sk.Unknown | sk.Spend)
+        or (isinstance(each, sk.Require) and each.site.kind == "unknown")
+        or any(number != region.number for number, _ in sk.writes_of(each))
+        or any(target in state for target in sk.targets_of(each))
+        for each in sk.walk(body)
+    )
 
 
 def with_payload(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Value:

@@ -161,20 +161,8 @@ def _issubclass(m: Machine, _: str, value: Value, given: Value, /) -> Value:
 
 
 @intrinsic("type")
-def _type(
-    m: Machine, _: str, value: Value, bases: Value | None = None, namespace: Value | None = None, /
-) -> Value | None:
-    if bases is None:
-        return reflection.type_of(m, value)
-    if (
-        m.loading
-        and namespace
-        and isinstance(value.constant, str)
-        and isinstance(bases.constant, tuple)
-        and isinstance(namespace.constant, dict)
-    ):
-        return known(classes.create(m, value.constant, bases.constant, dict(namespace.constant), {}))
-    return None
+def _type(m: Machine, _: str, value: Value, /, *more: Value) -> Value:
+    return classes.by_metaclass(m, type, [value, *more]) if more else reflection.type_of(m, value)
 
 
 @intrinsic("callable")
@@ -230,6 +218,8 @@ def _by_name(
                 lambda: action(candidates[at]),
                 lambda: rest(at + 1),
             )
+        if not "__".startswith(name.prefix[:2]):
+            return other()
         special = applying.method(m, "startswith", [name, known("__")])
         return m.choose(
             special, lambda: hazards.unknown(m, "the input names a special attribute", [owner]), other

@@ -2,15 +2,17 @@
 
 import re
 
+from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import deep
-from filtergen_analyzers.domain.atoms import Known, Region
+from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Class, Function, foreign
-from filtergen_analyzers.domain.heap import reach
+from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     classes,
     dispatch,
+    expressions,
     hazards,
     intrinsics,
     iteration,
@@ -173,3 +175,21 @@ def _inherits(m: Machine, _: str, cls: Value, name: Value, /) -> Value | None:
         if isinstance(cls.constant, Class)
         else None
     )
+
+
+@intrinsic("support.unmodelled")
+def _unmodelled(m: Machine, _: str, what: Value, /) -> Value:
+    return hazards.unknown(m, f"{what.constant} has no model", expressions.visible(m))
+
+
+@intrinsic("support.deep_copy")
+def _deep_copy(m: Machine, _: str, value: Value, /) -> Value:
+    """The copy counts as made where the original was, so a change to either is taken to change both."""
+    atoms = reach(value.type)
+    regions = [atom for atom in atoms if isinstance(atom, Region)]
+    plain = all(dispatch.group_of(atom) == dispatch.PLAIN and not isinstance(atom, Hidden) for atom in atoms)
+    if m.loading or not plain or any(each.constants or each.kind not in CONTAINERS for each in regions):
+        return hazards.unknown(m, "a deep copy of anything but plain data has no model", [value])
+    hazards.spend(m, "steps", deep(value))
+    hazards.spend(m, "allocation", deep(value) * 32)
+    return m.bind(Op("_deep_copy(_0, {})", (value.operand,), None, cells(atoms)), value.type, "copied")

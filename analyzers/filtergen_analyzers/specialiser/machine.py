@@ -44,8 +44,9 @@ class Program:
     entry: str
     options: Options
     modules: dict[Hashable, Module] = field(default_factory=dict)
-    volatile: dict[object, object] = field(default_factory=dict)
+    volatile: dict[object, tuple[object, str | None]] = field(default_factory=dict)
     allowed: list[Class | type] = field(default_factory=list)
+    trusted: dict[str, None] = field(default_factory=dict)
     synthetic: dict[Hashable, Any] = field(default_factory=dict)
 
 

@@ -20,7 +20,7 @@ from filtergen_analyzers.domain.entities import (
     foreign,
     outside,
 )
-from filtergen_analyzers.domain.heap import CHANGED
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.domain.values import known
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.source import Source, bound_names, changed_by_functions
@@ -31,7 +31,47 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS
 _MODELS = Path(__file__).parent.parent / "models"
 # The standard library's source for these is not followed: it wraps C, or the state of the process.
 _CLOSED = frozenset(
-    ["abc", "asyncio", "builtins", "codecs", "contextlib", "ctypes", "dataclasses", "datetime", "decimal", "enum", "functools", "importlib", "inspect", "io", "json", "locale", "logging", "multiprocessing", "operator", "os", "pathlib", "pickle", "platform", "random", "re", "shutil", "socket", "sqlite3", "ssl", "struct", "subprocess", "sys", "tempfile", "threading", "traceback", "types", "typing", "warnings", "weakref"]
+    [
+        "abc",
+        "asyncio",
+        "builtins",
+        "codecs",
+        "contextlib",
+        "ctypes",
+        "dataclasses",
+        "datetime",
+        "decimal",
+        "enum",
+        "functools",
+        "importlib",
+        "inspect",
+        "io",
+        "json",
+        "locale",
+        "logging",
+        "multiprocessing",
+        "operator",
+        "os",
+        "pathlib",
+        "pickle",
+        "platform",
+        "random",
+        "re",
+        "shutil",
+        "socket",
+        "sqlite3",
+        "ssl",
+        "struct",
+        "subprocess",
+        "sys",
+        "tempfile",
+        "threading",
+        "traceback",
+        "types",
+        "typing",
+        "warnings",
+        "weakref",
+    ]
 )
 _PLATFORM: dict[str, object] = {
     "sys.version_info": tuple(sys.version_info),
@@ -45,7 +85,23 @@ _PLATFORM: dict[str, object] = {
     "os.linesep": os.linesep,
     "typing.TYPE_CHECKING": False,
 }
-_TYPES = ["bool", "bytearray", "bytes", "complex", "dict", "float", "frozenset", "int", "list", "object", "range", "set", "str", "tuple", "type"]
+_TYPES = [
+    "bool",
+    "bytearray",
+    "bytes",
+    "complex",
+    "dict",
+    "float",
+    "frozenset",
+    "int",
+    "list",
+    "object",
+    "range",
+    "set",
+    "str",
+    "tuple",
+    "type",
+]
 
 
 def model(m: Machine, name: str) -> Module | None:
@@ -139,7 +195,9 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if (id(module), name) in m.heap.volatile:
         return CHANGED
     if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
-        return outside(dotted)
+        load(m, module)
+        if not isinstance(module.names.get(name), (*CONTAINERS, Imported, Instance)):
+            return outside(dotted)
     if source.is_stdlib:
         found = (
             builtin(m, name)
@@ -195,8 +253,11 @@ def load(m: Machine, module: Module) -> None:
     for statement in tree.body:
         top_level(loader, statement)
     module.rebound = changes.rebound
-    for path in changes.mutated:
-        hazards.spoil(m, _along(loader, module, path))
+    for path in sorted(changes.mutated):
+        if (dotted := ".".join([module.name, *path])) in m.program.options.trust:
+            m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
+        else:
+            hazards.spoil(m, _along(loader, module, path), dotted)
     for *path, last in changes.assigned:
         if isinstance(owner := _along(loader, module, tuple(path)), Module | Class | Instance | Function):
             m.heap.unsettle(owner, last)

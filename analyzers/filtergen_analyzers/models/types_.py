@@ -1,0 +1,53 @@
+"""types."""
+
+from typing import Any
+
+__all__ = ["MappingProxyType", "SimpleNamespace"]
+
+
+class MappingProxyType:
+    __slots__ = ("_mapping",)
+
+    def __init__(self, mapping: Any) -> None:
+        if not isinstance(mapping, dict):
+            raise TypeError("a mapping is required")
+        self._mapping = mapping
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._mapping[key]
+
+    def __contains__(self, key: Any) -> bool:
+        return key in self._mapping
+
+    def __iter__(self) -> Any:
+        return iter(self._mapping)
+
+    def __len__(self) -> int:
+        return len(self._mapping)
+
+    def __eq__(self, other: object) -> Any:
+        return self._mapping == other
+
+    def get(self, key: Any, default: Any = None, /) -> Any:
+        return self._mapping.get(key, default)
+
+    def keys(self) -> Any:
+        return self._mapping.keys()
+
+    def values(self) -> Any:
+        return self._mapping.values()
+
+    def items(self) -> Any:
+        return self._mapping.items()
+
+    def copy(self) -> Any:
+        return self._mapping.copy()
+
+
+class SimpleNamespace:
+    def __init__(self, /, **fields: Any) -> None:
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return vars(self) == vars(other) if isinstance(other, SimpleNamespace) else NotImplemented
