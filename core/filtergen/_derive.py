@@ -92,7 +92,14 @@ class _Derivation:
             self.progress("reading the target", attempt, _ROUNDS + 1)
             skeleton = self.subject.skeleton(self.kind, opened if attempt < _ROUNDS else None)
             offers = self.subject.offers(skeleton)
-            observe = observer(skeleton, hypotheses(skeleton, offers), self.options)
+            try:
+                observe = observer(skeleton, hypotheses(skeleton, offers), self.options)
+            except (SyntaxError, RecursionError, MemoryError):
+                skeleton = sk.abandoned(
+                    skeleton,
+                    "its checks nest more deeply than Python allows; choose an entry nearer to the parsing",
+                )
+                offers, observe = {}, observer(skeleton, [], self.options)
             observations = {}
             for done, (at, sample) in enumerate(samples.items()):
                 self.progress("observing the corpus", done, len(samples))

@@ -22,7 +22,18 @@ def findings(fates: Iterable[Fate], checks: sk.Skeleton) -> tuple[Finding, ...]:
         groups.items(), key=lambda item: (item[0][0] != checks.entry.file, item[0])
     ):
         if reasons := dict.fromkeys(fate.reason or "" for fate in group if fate.checks is None):
-            found.append(Finding(file=file, line=line, kind=kind, status="open", reason="; ".join(reasons)))
+            found.append(
+                Finding(
+                    file=file,
+                    line=line,
+                    kind=kind,
+                    status="open",
+                    reason=min(
+                        reasons,
+                        key=lambda reason: reason.startswith(("it uses the result", "it depends on a value")),
+                    ),
+                )
+            )
         elif guarded := [fate for fate in group if fate.checks]:
             conditions = dict.fromkeys(text for fate in guarded for text in worded.get(fate.site, ()))
             condition = "; ".join(list(conditions)[:3]) or "an earlier check covers it"

@@ -350,3 +350,10 @@ def ends(body: Body) -> bool:
         case Branch() | Try() as last:
             return all(ends(inner) for inner in bodies(last))
     return False
+
+
+def abandoned(skeleton: Skeleton, reason: str) -> Skeleton:
+    """The skeleton of a target of which nothing could be analysed."""
+    return replace(
+        skeleton, body=(Unknown((), replace(skeleton.entry, kind="unknown", reason=reason)),), procedures={}
+    )

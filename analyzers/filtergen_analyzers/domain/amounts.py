@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from filtergen._skeleton import Lit, Op, Term
@@ -45,7 +46,7 @@ ZERO = Amount(NOTHING, Lit(0))
 
 
 def _amount(bound: Size, term: Term) -> Amount:
-    return exactly(int(-(-bound.fixed // 1))) if bound.within(_TRIFLE) else Amount(bound, term)
+    return Amount(bound, Lit(math.ceil(bound.fixed)) if bound.within(_TRIFLE) else term)
 
 
 def length_term(value: Value) -> Term:

@@ -137,7 +137,7 @@ def _apply(
                 args[0].term: tuple(
                     atom
                     for (_, part), each in zip(cases, outcomes, strict=True)
-                    if part and each is not FAILS
+                    if part and each and each.type
                     for atom in part.type
                 )
             }

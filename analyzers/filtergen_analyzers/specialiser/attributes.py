@@ -1,5 +1,6 @@
 """Reads and writes attributes."""
 
+import abc
 import re
 
 from filtergen import _skeleton as sk
@@ -178,7 +179,11 @@ def _of_class(m: Machine, cls: Class, name: str) -> Value:
             if isinstance(found, Wrapper | Instance)
             else folding.constant(m, found, name)
         )
-    if hasattr(type, name) or cls.metaclass or cls.abstract_base:
+    if (
+        hasattr(abc.ABC, name)
+        or hasattr(abc.ABCMeta, name)
+        or (cls.metaclass and cls.metaclass.overrides(name))
+    ):
         return hazards.unknown(m, f"the attribute {name} of a class has no model")
     return hazards.fail(m, AttributeError)
 

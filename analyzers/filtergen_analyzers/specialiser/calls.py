@@ -138,7 +138,7 @@ def _arguments(
         m.at(node)
         if (items := building.spread(m, value)) is None:
             return _by_length(
-                m, value, lambda items, at=at: _arguments(m, node, args + items, at + 1, finish)
+                m, value, lambda items, at=at, args=args: _arguments(m, node, args + items, at + 1, finish)
             )  # type: ignore[misc]
         args += items
     kwargs: dict[str, Value] = {}

@@ -1,5 +1,6 @@
 """Follows a value that may be several things, once for each that behaves differently."""
 
+import functools
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Region, 
 from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.specialiser import hazards
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Label, Machine
 
 PLAIN = "plain"
 
@@ -77,15 +78,23 @@ def split(
         return each(value)
     order = sorted(groups, key=lambda group: group == PLAIN)
 
-    def rest(at: int) -> Value:
-        part = value.narrowed(tuple(groups[order[at]]))
-        if at == len(order) - 1:
-            return each(part)
-        others = tuple(atom for group in order[at + 1 :] for atom in groups[group])
-        return m.choose(
-            test(m, value, recognises(value, order[at]), part.type, others),
-            lambda: each(part),
-            lambda: rest(at + 1),
-        )
+    result = m.temporary()
 
-    return rest(0)
+    def arms(done: Label) -> None:
+        def arm(part: Value) -> None:
+            m.assign(result, each(part))
+            m.leave(done)
+
+        for at, group in enumerate(order[:-1]):
+            true, false = (
+                tuple(groups[group]),
+                tuple(atom for later in order[at + 1 :] for atom in groups[later]),
+            )
+            chosen = Value(
+                recognises(value, group), BOOL, when_true={value.term: true}, when_false={value.term: false}
+            )
+            m.branch(chosen, functools.partial(arm, value.narrowed(true)), lambda: None)
+        arm(value.narrowed(tuple(groups[order[-1]])))
+
+    m.block(arms)
+    return m.state.pop(result)

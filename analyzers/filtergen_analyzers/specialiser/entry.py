@@ -52,23 +52,16 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
     except (TooLarge, RecursionError):
         pass
     assert run is not None
-    given_up = sk.Unknown(
-        (),
-        replace(
-            run.site,
-            kind="unknown",
-            reason="it is too large to analyse; choose an entry nearer to the parsing",
-        ),
-    )
-    return sk.Skeleton(
+    empty = sk.Skeleton(
         kind=kind,
         input=run.input,
         cells=frozenset(),
         entry=run.site,
         receiver=run.receiver,
-        body=(given_up,),
+        body=(),
         procedures={},
     )
+    return sk.abandoned(empty, "it is too large to analyse; choose an entry nearer to the parsing")
 
 
 def _allow(program: Program) -> None:

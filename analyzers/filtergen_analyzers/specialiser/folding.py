@@ -22,7 +22,19 @@ from filtergen_analyzers.specialiser import hazards
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _LONGEST = 2_000_000
-_READERS = ["__getitem__", "__getslice__", "__contains__", "__len__", "get", "keys", "values", "items", "copy", "index", "count"]
+_READERS = [
+    "__getitem__",
+    "__getslice__",
+    "__contains__",
+    "__len__",
+    "get",
+    "keys",
+    "values",
+    "items",
+    "copy",
+    "index",
+    "count",
+]
 
 
 @functools.cache
@@ -182,7 +194,7 @@ def _modest(entry: Primitive, things: list[object]) -> bool:
         if entry.name.endswith(("format", "mod")):
             templates = [each for each in things[:2] if isinstance(each, str)]
             return not any(
-                re.search(r"\*|[%:][^%:\s]{0,4}\d{7}|^\D{0,4}\d{7}", each)
+                re.search(r"%[-+ #0-9.]*\*|[%:][^%:\s]{0,4}\d{7}|^\D{0,4}\d{7}", each)
                 for each in templates
                 if "%" in each or "{" in each or len(each) < 24
             )

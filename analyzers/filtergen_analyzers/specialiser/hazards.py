@@ -124,7 +124,7 @@ def spend(m: Machine, kind: str, amount: Amount) -> None:
     if not is_free(m, kind, amount):
         m.emit(sk.Spend(amount.term, m.site(kind)))
     elif m.tally:
-        setattr(m.tally, kind, getattr(m.tally, kind) + int(amount.bound.fixed))
+        setattr(m.tally, kind, getattr(m.tally, kind) + amount.bound.fixed)
 
 
 def is_open(m: Machine, reason: str) -> bool:

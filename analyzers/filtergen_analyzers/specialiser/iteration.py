@@ -172,7 +172,7 @@ def _loop(m: Machine, source: Value | None, each: Each) -> Count:
         head.update(m.state)
         each(known(None) if source is None else m.alive(Value(item, atoms)))
 
-    with m.having(tally=tally):
+    with m.having(tally=tally, loops=m.loops + 1):
         body, end = m.follow(before, round_)
     m.node, m.place = node, place
     for variable, value in (end or {}).items():
@@ -253,8 +253,8 @@ def _pay(
         for each in inner
     )
     each_round = []
-    steps = 1 + tally.steps + tally.operations // _OPERATIONS_A_STEP
-    for kind, cost in (("steps", steps), ("allocation", tally.allocation)):
+    steps = 1 + int(tally.steps + tally.operations / _OPERATIONS_A_STEP)
+    for kind, cost in (("steps", steps), ("allocation", int(tally.allocation))):
         total = exactly(cost) if once else Amount(bound * size(cost), binary(count or sk.Lit(0), "*", cost))
         if hazards.is_free(m, kind, total) or once or (count is not None and not leaves):
             hazards.spend(m, kind, total)

@@ -90,8 +90,8 @@ class Cleanup:
 class Tally:
     """The small fixed costs of one round of a loop, or of one run of a procedure."""
 
-    allocation: int = 0
-    steps: int = 0
+    allocation: float = 0
+    steps: float = 0
     operations: int = 0
 
 
@@ -123,6 +123,8 @@ class Machine:
         self.fresh: dict[Region, sk.Term] = {}
         self.wishes: dict[sk.Var, str] = {}
         self.kinds_of: dict[sk.Term, Value] = {}
+        self.nesting = 0
+        self.loops = 0
         self.emitted = 0
         self.count = _FIRST_TEMPORARY
         self._occurrences: Counter[Hashable] = Counter()
@@ -222,6 +224,7 @@ class Machine:
     def follow(self, state: State, run: Callable[[], object]) -> tuple[sk.Body, State | None]:
         """Follows one path apart from the body being built, and gives the state in which it ends."""
         outer, self.body, self.state = self.body, [], state
+        self.nesting += 1
         try:
             run()
             return tuple(self.body), self.state
@@ -229,6 +232,7 @@ class Machine:
             return tuple(self.body), None
         finally:
             self.body = outer
+            self.nesting -= 1
 
     def join(self, states: Sequence[State | None]) -> None:
         """Goes on from the paths that meet here. A variable that one lacks belongs to an object that it

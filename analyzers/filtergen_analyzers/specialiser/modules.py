@@ -326,7 +326,8 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         )
     here, there = m.frame.module.source, module.source
     if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
-        if name.partition(".")[0] == here.name.partition(".")[0] or here.path.parent == there.path.parent:
+        same_package = name.partition(".")[0] == here.name.partition(".")[0]
+        if same_package or here.path.parent == there.path.parent:
             load(m, module)
     return module
 

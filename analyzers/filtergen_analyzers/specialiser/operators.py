@@ -29,6 +29,7 @@ from filtergen_analyzers.specialiser import (
     handlers,
     hazards,
     modules,
+    reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -174,7 +175,11 @@ def subscript(
 ) -> Value:
     """`action` is get, set or del. `index` has one value, or the three of a slice."""
     if (hidden := owner.hidden) and hidden.name and hidden.name.startswith("typing."):
-        return owner
+        optional = [known(None)] * (hidden.name == "typing.Optional")
+        return (
+            hidden.name in ("typing.Union", "typing.Optional")
+            and reflection.alternatives(m, [*index, *optional])
+        ) or owner
     args = [*index, *([stored] if stored else [])]
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found
@@ -212,6 +217,12 @@ def _unless_refused(m: Machine, result: Value, otherwise: Callable[[], Value]) -
 def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool = False) -> Value:
     """An arithmetic operator or a rich comparison."""
     if found := hazards.through_hidden(m, [left, right]):
+        return found
+    if (
+        name == "or_"
+        and not (dispatch.is_plain(left) and dispatch.is_plain(right))
+        and (found := reflection.alternatives(m, [left, right]))
+    ):
         return found
     stem = name.rstrip("_")
     if in_place and (left.regions or m.loading):

@@ -42,17 +42,15 @@ def wanted(m: Machine, function: Function) -> bool:
     if m.stack.count(function) >= 2 and function.node not in m.memory.outlined:
         m.memory.outlined.add(function.node)
         m.heap.changed = True
-    often = (
-        m.inlined[function, "calls"] >= 3
-        and m.inlined[function] > _WORTH_SHARING
-        and m.inlined[function] > 40 * m.inlined[function, "calls"]
-    )
+    calls, total = m.inlined[function, "calls"], m.inlined[function]
+    often = calls >= 3 and total > max(_WORTH_SHARING, 40 * calls) and m.emitted > 2500
+    # Python allows 20 loops and handlers inside each other, and 100 levels of indentation.
+    deep = m.loops + 2 * len(m.catchers) > 11 or m.nesting > 90
     if (
-        often
+        (often or deep)
         and function.home is None
         and function not in m.memory.outlined
         and not function.module.is_model
-        and m.emitted > 2500
     ):
         m.memory.outlined.add(function)
         m.heap.changed = True
@@ -178,7 +176,7 @@ def _build(
         "handling": [],
         "stack": [],
     }
-    with m.having(state=m.state, context=context, lasting={}, **settings):
+    with m.having(state=m.state, context=context, lasting={}, nesting=0, loops=0, **settings):
         statements, _ = m.follow({}, body)
         opening: list[sk.Statement] = [sk.Bind((variable,), literal(UNSET)) for variable in m.lasting]
     for arrivals in catcher.arrivals.values():
@@ -193,9 +191,9 @@ def _build(
         opening.append(
             sk.Require(binary(outline.depth, "<=", _MOST_FRAMES), sk.Site(*place, "RecursionError"))
         )
-    opening.append(sk.Spend(sk.Lit(2 + tally.steps + tally.operations // 8), sk.Site(*place, "steps")))
+    opening.append(sk.Spend(sk.Lit(2 + int(tally.steps) + tally.operations // 8), sk.Site(*place, "steps")))
     if tally.allocation:
-        opening.append(sk.Spend(sk.Lit(tally.allocation), sk.Site(*place, "allocation")))
+        opening.append(sk.Spend(sk.Lit(int(tally.allocation)), sk.Site(*place, "allocation")))
     cell = outline.region.cell if outline.region else None
     outline.built = sk.Procedure(
         function.name,

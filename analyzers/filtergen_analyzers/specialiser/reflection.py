@@ -11,7 +11,7 @@ from filtergen_analyzers.domain.entities import Class, Function, Instance, Super
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import dispatch, hazards, iteration, names
+from filtergen_analyzers.specialiser import dispatch, folding, hazards, iteration, modules, names
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
 _BUILT_IN = (
@@ -73,9 +73,27 @@ def of_kinds(m: Machine, value: Value, wanted: Callable[[type], bool]) -> Value:
 def classes_in(m: Machine, value: Value) -> list[Class | type] | None:
     if isinstance(value.constant, Class | type):
         return [value.constant]
+    if isinstance(union := value.constant, Instance) and union.cls is modules.helper(
+        m, "Alternatives", "typing"
+    ):
+        return classes_in(m, folding.constant(m, union.fields["__args__"]))
     parts = iteration.parts_of(m, value, 64) if value.only(tuple) else None
     found = [classes_in(m, part) for part in parts or ()]
     return None if parts is None or None in found else [each for some in found for each in some or ()]
+
+
+def alternatives(m: Machine, values: list[Value]) -> Value | None:
+    """The union of these classes, if that is what they are."""
+    groups = [[type(None)] if each.constant is None else classes_in(m, each) for each in values]
+    if None in groups:
+        return None
+    classes = tuple(dict.fromkeys(each for group in groups for each in group or ()))
+    kind = modules.helper(m, "Alternatives", "typing")
+    assert isinstance(kind, Class)
+    made = Instance("union", kind, {"__args__": classes})
+    return known(
+        classes[0] if len(classes) == 1 else m.program.synthetic.setdefault(("union", classes), made)
+    )
 
 
 def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:

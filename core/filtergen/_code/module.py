@@ -3,6 +3,7 @@
 import ast
 import functools
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 from filtergen import _skeleton as sk
@@ -25,7 +26,7 @@ class Listing:
         self, skeleton: sk.Skeleton, name: str, refusal: Callable[[sk.Site, str], str], accept: str
     ) -> list[Line]:
         """The body of a function that needs no budget, no procedure and no handler."""
-        printer = Printer(self._speller, {}, refusal, accept, metered=False)
+        printer = Printer(self._speller, {}, refusal, accept, False, _uses(skeleton))
         body = (_type_check(skeleton), *skeleton.body)
         return [
             Line(f"def {name}({self._speller.value(skeleton.input)}):"),
@@ -43,7 +44,7 @@ class Listing:
                 each for each in procedure.name if each.isascii() and (each.isalnum() or each == "_")
             )
             called[number] = f"_run_{stem.strip('_').lower()}_{self._procedures}"
-        printer = Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered)
+        printer = Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered, _uses(skeleton))
         body = skeleton.body
         if skeleton.allowed and body:
             body = (sk.Try(body, (sk.Handler(skeleton.allowed, None, ()),)),)
@@ -76,7 +77,7 @@ class Listing:
 
     def _procedure(self, procedure: sk.Procedure, name: str, outer: Printer) -> list[Line]:
         leave = f"return {self._speller.value(procedure.result)}" if procedure.result else "return"
-        printer = Printer(self._speller, outer.procedures, outer.refusal, leave, outer.metered)
+        printer = Printer(self._speller, outer.procedures, outer.refusal, leave, outer.metered, outer.uses)
         parameters = ["budget"] * outer.metered + [self._speller.value(each) for each in procedure.parameters]
         head = Line(f"def {name}({', '.join(parameters)}):")
         if procedure.cell is None:
@@ -97,6 +98,13 @@ class Listing:
             wanted = wanted.union(*(used for name, (_, used) in _runtime().items() if name in wanted))
         definitions = [text for name, (text, _) in _runtime().items() if name in wanted]
         return [f"import {name}" for name in sorted(wanted & MODULES)], list(constants), definitions
+
+
+def _uses(skeleton: sk.Skeleton) -> Counter[sk.Var]:
+    results = [each.result for each in skeleton.procedures.values() if each.result]
+    return Counter(
+        [*results, *(used for each in skeleton.statements() for used in sk.variables(sk.term_of(each)))]
+    )
 
 
 def _type_check(skeleton: sk.Skeleton) -> sk.Require:

@@ -1,6 +1,7 @@
 """Prints the statements of a tidied slice, each line with the site that it protects."""
 
 import keyword
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -53,12 +54,50 @@ class Printer:
     refusal: Callable[[sk.Site, str], str]
     leave: str
     metered: bool
+    uses: Counter[sk.Var]
 
     def body(self, body: sk.Body, depth: int) -> Iterator[Line]:
         if not body:
             yield Line("    " * depth + "pass")
-        for statement in body:
-            yield from self._statement(statement, depth)
+        skip = False
+        for statement, following in zip(body, (*body[1:], None), strict=False):
+            if not skip:
+                line = self._comprehension(statement, following)
+                yield from [Line("    " * depth + line)] if line else self._statement(statement, depth)
+            skip = not skip and line is not None
+
+    def _comprehension(self, first: sk.Statement, second: sk.Statement | None) -> str | None:
+        """An empty list and a loop that only fills it, as one line."""
+        match first, second:
+            case sk.Bind(targets=(made,), term=sk.Op(spelling="[]")), sk.Loop(
+                term=sk.Var() | sk.Op() as source, body=(inner,), site=None, caught=False
+            ):
+                test = None
+                if isinstance(inner, sk.Branch) and len(inner.then) == 1 and not inner.orelse:
+                    test, inner = inner.term, inner.then[0]
+                match inner:
+                    case sk.Bind(
+                        targets=(),
+                        term=sk.Op(spelling="_0.append(_1)", args=(receiver, item)),
+                        site=None,
+                        caught=False,
+                    ) if receiver == made:
+                        used = [
+                            each.name.lstrip("~")
+                            for part in (source, item, test)
+                            for each in sk.variables(part)
+                        ]
+                        assert isinstance(second, sk.Loop)
+                        if made.name.lstrip("~") not in used and self._private(second):
+                            targets = ", ".join(f"_{at + 3}" for at in range(len(second.targets)))
+                            spelling = f"[_0 for {targets} in _1{' if _2' if test else ''}]"
+                            return f"{self.speller.value(made)} = {self.speller.value(sk.Op(spelling, (item, source, test or sk.TRUE, *second.targets)))}"
+        return None
+
+    def _private(self, loop: sk.Loop) -> bool:
+        """Whether the loop's variables are read nowhere else, as a comprehension's must be."""
+        inside = Counter(used for each in sk.walk(loop.body) for used in sk.variables(sk.term_of(each)))
+        return all(inside[target] == self.uses[target] for target in loop.targets)
 
     def _statement(self, statement: sk.Statement, depth: int) -> Iterator[Line]:
         pad, spell = "    " * depth, self.speller.value

@@ -151,6 +151,10 @@ class _Filler(ast.NodeTransformer):
         hole = _HOLE.fullmatch(node.id)
         return self._argument(int(hole[1])) if hole else node
 
+    def visit_comprehension(self, node: ast.comprehension) -> ast.comprehension:
+        self.generic_visit(node)
+        return ast.comprehension(node.target, node.iter, [_as_test(each) for each in node.ifs], 0)
+
     def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
         self.generic_visit(node)
         return ast.IfExp(_as_test(node.test), node.body, node.orelse)

@@ -42,7 +42,12 @@ def _function(
     kept = (*(chosen[each] for each in parameters), result and chosen[result])
     for _ in range(2 * nest):
         body = _Nester(body, kept, lambda variable: variable.name.lstrip("~")).body(body)
-    return body, chosen
+    flags = dict.fromkeys(
+        target for each in sk.walk(body) for target in sk.targets_of(each) if target.number < 0
+    )
+    return renamed(
+        body, {flag: replace(flag, name=f"done_{count}") for count, flag in enumerate(flags, 1)}
+    ), chosen
 
 
 def _pure(statement: sk.Statement) -> bool:
@@ -100,6 +105,18 @@ class _Nester:
             ):
                 self._writes[yes.targets[0]] -= 1
                 return (sk.Bind(yes.targets, _choice(statement.term, yes.term, no.term)),)
+            case sk.Loop(
+                targets=(item,),
+                body=(
+                    sk.Bind(
+                        term=sk.Op(spelling="_0", args=(whole,)), site=None, caught=False, unpack=True
+                    ) as first,
+                    *rest,
+                ),
+            ) if (
+                whole == item and self._uses[item] == 1 and item not in self._kept and len(first.targets) > 1
+            ):
+                return (replace(statement, targets=first.targets, body=tuple(rest)),)
             case sk.Branch(then=()):
                 return (sk.Branch(negated(statement.term), statement.orelse, ()),)
         return (statement,)
@@ -144,13 +161,44 @@ def _replaced(statement: sk.Statement, variable: sk.Var, term: sk.Term) -> sk.St
     statement = sk.rebuilt(statement, lambda body: tuple(_replaced(each, variable, term) for each in body))
     if (own := sk.term_of(statement)) is None:
         return statement
-    return replace(statement, term=sk.substituted(own, {variable: term}))  # type: ignore[arg-type, call-arg]
+    return replace(statement, term=_simplified(sk.substituted(own, {variable: term})))  # type: ignore[arg-type, call-arg]
+
+
+def _simplified(term: sk.Term) -> sk.Term:
+    if not isinstance(term, sk.Op):
+        return term
+    term = replace(term, args=tuple(map(_simplified, term.args)))
+    match term:
+        case sk.Op(meaning="not", args=(sk.Op() as inner,)):
+            return negated(inner)
+        case (
+            sk.Op(meaning="+" | "-", args=(left, sk.Lit(value=0)))
+            | sk.Op(meaning="+", args=(sk.Lit(value=0), left))
+        ) if _is_number(left):
+            return left
+    return term
+
+
+def _is_number(term: sk.Term) -> bool:
+    """Adding zero turns a bool into an int, and does nothing to the rest."""
+    return isinstance(term, sk.Op) and term.meaning in ("+", "-", "*", "len")
 
 
 def _choice(test: sk.Term, yes: sk.Term, no: sk.Term) -> sk.Term:
     """`test` is a bool."""
     if no == sk.FALSE:
         return both(test, yes)
+    if (
+        isinstance(test, sk.Op)
+        and test.spelling == "bool(_0)"
+        and test.args[0] in (yes, no)
+        and isinstance(test.args[0], sk.Var)
+    ):
+        return (
+            sk.Op("_0 or _1", (yes, no), None, test.reads)
+            if test.args[0] == yes
+            else sk.Op("_0 and _1", (no, yes), None, test.reads)
+        )
     if yes == sk.TRUE:
         return either(test, no)
     return sk.Op("_1 if _0 else _2", (test, yes, no))
