@@ -1,0 +1,1 @@
+"""Seeded random targets, and the comparison of their filters with what CPython does."""
