@@ -9,6 +9,9 @@ from analyzers.random_programs.generator import Program
 from analyzers.random_programs.inputs import fresh, mutant
 from analyzers.random_programs.running import OutOfSteps, Target, argument
 
+# Some programs never end on some inputs, and the filter then spends its whole budget.
+_MAX_STEPS = 100_000
+
 
 @dataclass
 class Comparison:
@@ -37,7 +40,11 @@ def compare(program: Program, path: Path, probes: int) -> Comparison:
     kind, rng = program.kind, Random(0)
     path.write_text(program.source, encoding="utf-8")
     result = filtergen.analyze(
-        path, [argument(kind, each) for each in program.corpus], entry="handle", kind=kind
+        path,
+        [argument(kind, each) for each in program.corpus],
+        entry="handle",
+        kind=kind,
+        max_steps=_MAX_STEPS,
     )
     assert not result.left_out, f"harmless inputs are left out: {result.left_out[0]}"
     module: dict = {}
