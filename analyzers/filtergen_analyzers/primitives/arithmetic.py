@@ -2,18 +2,18 @@
 
 import datetime
 import decimal
-import math
-from collections.abc import Callable
 from dataclasses import replace
 
-from filtergen._skeleton import Op, Term
+from filtergen._skeleton import Op
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length, length_term
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Int, Plain, Type, hull, integer, kind_of, union
+from filtergen_analyzers.domain.atoms import FLOAT, INF, Plain, Type, hull, integer, kind_of, union
 from filtergen_analyzers.domain.heap import cells
-from filtergen_analyzers.domain.sizes import UNBOUNDED, size
-from filtergen_analyzers.domain.values import Linear, Value
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import formatting
+from filtergen_analyzers.primitives.costs import quadratic
+from filtergen_analyzers.primitives.integers import index_sized, on_integers
 from filtergen_analyzers.primitives.merging import by_kind, merged
 from filtergen_analyzers.primitives.table import FAILS, SLOT, WIDTH, Outcome, Use, items_of, primitive
 
@@ -73,12 +73,16 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
     if a not in _SIMPLE or b not in _SIMPLE:
         return None
     if left.span and right.span:
-        return _integers(symbol, left, right, left.span, right.span)
+        return on_integers(symbol, left, right, left.span, right.span)
     if a in NUMBERS and b in NUMBERS:
         return _floats(symbol, left, right)
-    if decimal.Decimal in (a, b) and {a, b} <= {int, decimal.Decimal} and symbol in ["+", "-", "*", "/", "//", "%"]:
+    if (
+        decimal.Decimal in (a, b)
+        and {a, b} <= {int, decimal.Decimal}
+        and symbol in ["+", "-", "*", "/", "//", "%"]
+    ):
         cost = length(left) + length(right)
-        return Outcome((Plain(decimal.Decimal, size(48)),), "ArithmeticError", steps=cost * cost // 5000 + 1)
+        return Outcome((Plain(decimal.Decimal, size(48)),), "ArithmeticError", steps=quadratic(cost) + 1)
     if a in _TIMES or b in _TIMES:
         kinds = {each for each in (a, b, datetime.timedelta) if each in _TIMES}
         atoms = union(
@@ -136,19 +140,6 @@ def _repeated(use: Use, sequence: Value, times: Value) -> Outcome:
     return Outcome(atoms, requires=index_sized(times), allocates=total * width, steps=ZERO, length=exact)
 
 
-def index_sized(value: Value, bits: int = 63) -> list[tuple[Term, type[Exception]]]:
-    """C code takes a count or a position only if it fits a machine word."""
-    span = value.span
-    sides = (
-        []
-        if span is None
-        else [(span.low < -(1 << bits), ">=", -(1 << bits)), (span.high >= 1 << bits, "<", 1 << bits)]
-    )
-    return [
-        (binary(value.operand, symbol, limit), OverflowError) for needed, symbol, limit in sides if needed
-    ]
-
-
 def _floats(symbol: str, left: Value, right: Value) -> Outcome:
     if symbol in ("<<", ">>", "&", "|", "^"):
         return FAILS
@@ -166,114 +157,8 @@ def _floats(symbol: str, left: Value, right: Value) -> Outcome:
     return Outcome(FLOAT, "OverflowError" if wide or symbol == "**" else None, steps=ZERO)
 
 
-def _times(a: float, b: float) -> float:
-    return 0 if a == 0 or b == 0 else a * b
-
-
-def _corners(a: Int, b: Int, rank: float, combine: Callable[[float, float], float]) -> Int:
-    ends = [combine(x, y) for x in (a.low, a.high) for y in (b.low, b.high)]
-    return integer(min(ends), max(ends), rank)
-
-
-def _span(symbol: str, a: Int, b: Int) -> Int:
-    summed = max(a.rank, b.rank) + (a.rank == b.rank)
-    most = max(abs(a.low), abs(a.high))
-    match symbol:
-        case "+":
-            return integer(a.low + b.low, a.high + b.high, summed)
-        case "-":
-            return integer(a.low - b.high, a.high - b.low, summed)
-        case "*":
-            return _corners(a, b, a.rank + b.rank, _times)
-        case "//" | ">>" if b.low > 0 or symbol == ">>":
-            least = 1 << int(min(max(b.low, 0), 200)) if symbol == ">>" else b.low
-            return integer(
-                min(0, a.low if a.low == -INF else a.low // least),
-                max(0, a.high if a.high == INF else a.high // least),
-                a.rank,
-            )
-        case "//":
-            return integer(0 if min(a.low, b.low) >= 0 else -most, most, a.rank)
-        case "%":
-            return integer(min(0, b.low + 1), max(0, b.high - 1), b.rank)
-        case "<<" if b.high <= 4096:
-            scale = 1 << int(max(b.high, 0)) if b.high <= 200 else INF
-            return integer(
-                min(0, _times(a.low, scale)),
-                max(0, _times(a.high, scale)),
-                a.rank + math.ceil(max(b.high, 0) / 32),
-            )
-        case "**" if b.high <= 4096:
-            power = int(max(b.high, 0))
-            top = max(most, 1) ** power if most != INF and int(most).bit_length() * power <= 160 else INF
-            rank = max(
-                1, math.ceil(int(most).bit_length() * power / 32) if most != INF else _times(a.rank, power)
-            )
-            return integer(0 if a.low >= 0 else -top, top, rank)
-        case "<<" | "**":
-            return integer(0 if a.low >= 0 else -INF)
-        case "&" if max(a.low, b.low) >= 0:
-            sides = [each for each in (a, b) if each.low >= 0]
-            return integer(0, min(each.high for each in sides), min(each.rank for each in sides))
-    top = max(most, abs(b.low), abs(b.high))
-    top = top if top == INF else (1 << int(top).bit_length()) - 1
-    # A bitwise operation makes no number longer than the longer operand, but for its sign.
-    return integer(0 if min(a.low, b.low) >= 0 else -top - 1, top, max(a.rank, b.rank))
-
-
-def _integers(symbol: str, left: Value, right: Value, a: Int, b: Int) -> Outcome:
-    x, y = length(left), length(right)
-    outcome = Outcome((), steps=(x + y) // 4000, meaning=symbol)
-    if symbol in ("/", "//", "%"):
-        outcome.steps = x * y // 20_000 + x // 1000
-        if b.low <= 0 <= b.high:
-            outcome.requires.append((binary(right.operand, "!=", 0), ZeroDivisionError))
-    if symbol == "/":
-        return replace(outcome, type=FLOAT, meaning=None, raises="OverflowError" if a.rank > 15 else None)
-    result = _span(symbol, a, b)
-    outcome.type, total = (result,), x + y
-    if symbol == "*":
-        outcome.steps = x * y // 50_000
-    if symbol in ("<<", ">>") and b.low < 0:
-        outcome.requires.append((binary(right.operand, ">=", 0), ValueError))
-    if symbol == "<<":
-        total = x + count(right) // 3
-    if symbol == "**":
-        digits = size(result.rank * 22) if result.rank != INF else UNBOUNDED
-        total = Amount(digits, Op("_power(_0, _1)", (left.operand, right.operand)))
-        outcome.steps = total * total // 50_000 + y
-        if b.low < 0:
-            outcome.type, outcome.raises = (result, *FLOAT), "ZeroDivisionError"
-    if symbol in "&|^" and bool in left.kinds and bool in right.kinds:
-        outcome.type = BOOL if left.only(bool) and right.only(bool) else (result, *BOOL)
-    if result.rank == INF:
-        outcome.allocates = total // 2
-    outcome.linear = _linear(symbol, left, right)
-    if left.bound and (b.low >= 0 if symbol == "-" else b.low > 0 and a.low >= 0 and symbol == "//"):
-        outcome.bound = left.bound
-    elif left.bound and symbol == "+" and b.high <= 4096:
-        outcome.bound = left.bound + size(max(b.high, 0))
-    return outcome
-
-
-def linear_form(value: Value) -> Linear:
-    return {None: int(value.constant)} if isinstance(value.constant, int) else value.linear or {value.term: 1}
-
-
-def _linear(symbol: str, left: Value, right: Value) -> Linear | None:
-    a, b = linear_form(left), linear_form(right)
-    if symbol in ("+", "-"):
-        sign = 1 if symbol == "+" else -1
-        total = {term: a.get(term, 0) + sign * b.get(term, 0) for term in {**a, **b}}
-        return total if len(total) <= 6 else None
-    if symbol == "*" and (set(a) == {None} or set(b) == {None}):
-        factor, form = (a[None], b) if set(a) == {None} else (b[None], a)
-        return {term: factor * weight for term, weight in form.items()}
-    return None
-
-
 def _unary(use: Use) -> Outcome | None:
-    if len(use.args) != 1:
+    if not use.fits(object):
         return None
     outcomes: list[Outcome | None] = []
     for value in by_kind(use.first):
@@ -304,7 +189,7 @@ primitive("abs", roles="s")(_unary)
 
 @primitive("divmod", roles="s")
 def _divmod(use: Use) -> Outcome | None:
-    if len(use.args) != 2 or not all(arg.only(int, bool, float, type(None), list, dict) for arg in use.args):
+    if not use.fits(*[(int, bool, float, type(None), list, dict)] * 2):
         return None
     pairs = [(left, right) for left in by_kind(use.args[0]) for right in by_kind(use.args[1])]
     quotient, rest = (merged([_pair(use, symbol, *pair) for pair in pairs]) for symbol in ("//", "%"))
@@ -315,5 +200,6 @@ def _divmod(use: Use) -> Outcome | None:
         type=(use.record([quotient.type, rest.type]),),
         meaning=None,
         linear=None,
-        allocates=quotient.allocates + SLOT,
+        bound=None,
+        allocates=sum((length(arg) // 2 for arg in use.args), ZERO) + SLOT,
     )

@@ -21,6 +21,8 @@ from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import encode
+from filtergen_analyzers.primitives.costs import places, quadratic
+from filtergen_analyzers.primitives.integers import index_sized
 from filtergen_analyzers.primitives.merging import by_kind, merged
 from filtergen_analyzers.primitives.table import FAILS, Outcome, Use, items_of, primitive, unless
 from filtergen_analyzers.primitives.text import TEXTS, text
@@ -44,6 +46,12 @@ def _parsed(use: Use, digits: Value) -> Outcome:
     )
 
 
+def truncated(value: Value) -> Outcome:
+    """A Decimal as an int."""
+    digits = places(value)
+    return Outcome((integer(),), "OverflowError", allocates=digits, steps=quadratic(digits))
+
+
 @primitive("int", roles="s")
 def _int(use: Use) -> Outcome | None:
     if not use.args:
@@ -58,6 +66,8 @@ def _int(use: Use) -> Outcome | None:
             outcomes.append(
                 Outcome((span,), steps=ZERO, meaning="pos", same=value if use.first.only(int) else None)
             )
+        elif value.only(decimal.Decimal):
+            outcomes.append(truncated(value))
         else:
             outcomes.append(
                 Outcome((integer(rank=FLOAT_RANK),), "OverflowError") if value.only(float) else None
@@ -78,19 +88,23 @@ def _float(use: Use) -> Outcome | None:
 
 @primitive("round", roles="s")
 def _round(use: Use) -> Outcome | None:
-    places = use.arg(1, "ndigits")
+    ndigits = use.arg(1, "ndigits")
+    if use.fits(decimal.Decimal):
+        return truncated(use.first)
+    if use.args and use.first.only(decimal.Decimal) and ndigits and ndigits.span:
+        return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation")
     if (
         not use.args
         or not use.first.only(*TEXTS, *_NOT_NUMBERS, int, bool, float)
-        or (places and not places.span)
+        or (ndigits and not ndigits.span)
     ):
         return None
-    span, shape = hull(use.first.type), len(use.args) + len(use.kwargs) == 1 + bool(places)
-    if span and places and places.span and places.span.low < -300:
+    span, shape = hull(use.first.type), len(use.args) + len(use.kwargs) == 1 + bool(ndigits)
+    if span and ndigits and ndigits.span and ndigits.span.low < -300:
         return None  # It computes ten to the power of the places.
-    atoms = (integer(rank=span.rank + FLOAT_RANK * bool(places)),) if span else ()
-    floats = () if float not in use.first.kinds else FLOAT if places else (integer(rank=FLOAT_RANK),)
-    sure = not floats or (places and places.span and places.span.low >= 0)
+    atoms = (integer(rank=span.rank + FLOAT_RANK * bool(ndigits)),) if span else ()
+    floats = () if float not in use.first.kinds else FLOAT if ndigits else (integer(rank=FLOAT_RANK),)
+    sure = not floats or (ndigits and ndigits.span and ndigits.span.low >= 0)
     return Outcome(
         union(atoms, floats),
         unless(shape and use.first.only(int, bool, float)) or unless(sure, "OverflowError"),
@@ -130,7 +144,8 @@ def _bytes(use: Use) -> Outcome | None:
     source = use.first
     if span := source.span:
         outcome = text(use, kind, count(source, signed=True))
-        outcome.requires = [(binary(source.operand, ">=", 0), ValueError)] * (span.low < 0)
+        if span.low < 0:
+            outcome.requires = [*index_sized(source), (binary(source.operand, ">=", 0), ValueError)]
         outcome.length, outcome.steps = source.operand if source.only(int) else None, ZERO
         return outcome
     items = Value(source.term, items_of(source.type)).span

@@ -74,13 +74,21 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
     simple = (
         names
         and set(handlers) <= {"strict", "ignore", "replace"}
-        and not any("escape" in name or name == "utf-7" for name in found)
+        and not any("escape" in name or name in ("utf-7", "euc_kr") for name in found)
     )
     outcome = text(use, kind, length(use.first) * (factor if simple else 40) + 4 * (kind is not str), failure)
     lenient = set(handlers) <= {"ignore", "replace"} and set(found) <= {"utf-8", "ascii", "iso8859-1"}
     complete = kind is str and set(found) <= {"iso8859-1", "cp437"}
     right = use.first.only(bytes, bytearray) if kind is str else use.first.only(str)
-    if names and right and len(use.args) + len(use.kwargs) <= 3 and (lenient or complete):
+    shape = len(use.args) + len(use.kwargs) == 1 + bool(given) + bool(use.arg(2, "errors"))
+    # bytes(text, errors=...) has no default encoding.
+    if (
+        names
+        and right
+        and shape
+        and (given or use.name not in ("bytes", "bytearray"))
+        and (lenient or complete)
+    ):
         outcome.raises = None
     if names is None and given is not None:
         outcome.within = Op("_is_common_codec(_0)", (given.operand,)), _ANY_CODEC
@@ -93,7 +101,11 @@ def decode(use: Use) -> Outcome | None:
 
 
 @primitive("encode", on=(str,))
-def encode(use: Use, kind: type = bytes) -> Outcome | None:
+def _encode(use: Use) -> Outcome | None:
+    return encode(use, bytes)
+
+
+def encode(use: Use, kind: type) -> Outcome | None:
     return _coding(use, kind, 4, "UnicodeEncodeError")
 
 

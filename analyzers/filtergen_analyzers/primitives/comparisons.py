@@ -3,10 +3,12 @@
 import datetime
 import decimal
 
-from filtergen_analyzers.domain.amounts import SIZED, ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, INF, Int, Known, Region, Type, integer, kind_of
+from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
+from filtergen_analyzers.domain.atoms import BOOL, INF, Atom, Int, Known, Region, Type, integer, kind_of
 from filtergen_analyzers.domain.entities import MISSING
+from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.costs import holds, quadratic
 from filtergen_analyzers.primitives.table import Outcome, Use, primitive, unless
 
 SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -19,6 +21,13 @@ def shorter(left: Value, right: Value) -> Amount:
     """A comparison ends with the smaller operand."""
     sizes = deep(left), deep(right)
     return min(sizes, key=lambda each: (each.bound.per_input, each.bound.fixed)) // 16
+
+
+def equality_failure(*values: Value) -> str | None:
+    """A signalling NaN refuses to be compared, and a view of a dict's items hashes them to meet a set."""
+    if any(holds(each, decimal.Decimal) for each in values):
+        return "InvalidOperation"
+    return unless(not any(holds(each, type({}.items())) for each in values))
 
 
 def _within(value: Value, symbol: str, other: Int) -> Type:
@@ -55,11 +64,11 @@ def _compare(use: Use) -> Outcome | None:
         return outcome
     kinds = left.kinds | right.kinds
     if decimal.Decimal in kinds:
-        total = deep(left) + deep(right)
-        return Outcome(BOOL, "ArithmeticError", steps=total * total // 5000)
+        return Outcome(BOOL, "ArithmeticError", steps=quadratic(deep(left) + deep(right)))
     if symbol not in ("==", "!="):
         outcome.raises = unless(kinds <= {int, bool, float} or kinds == {str} or kinds <= {bytes, bytearray})
         return outcome
+    outcome.raises = equality_failure(left, right)
     if kinds in ({str}, {bytes}):
         outcome.meaning = "same" if symbol == "==" else "differs"
     if isinstance(left.constant, str | bytes):
@@ -80,19 +89,29 @@ for _name, _symbol in SYMBOLS.items():
 
 def among(value: Value, constants: list[str | bytes]) -> tuple[Type, Type]:
     """What the value can be if it equals one of the constants, and what if it does not."""
-    same, other = [], []
+    same: list[Atom] = []
+    other: list[Atom] = []
     for atom in value.type:
         fitting = [each for each in constants if type(each) is kind_of(atom)]
         if isinstance(atom, Known):
             (same if atom.value in fitting else other).append(atom)
         else:
-            same += [atom] if kind_of(atom) is bytearray else map(Known, fitting)  # type: ignore[arg-type]
-            other.append(atom)  # type: ignore[arg-type]
+            # A bytearray, or an object of a class derived from str, equals a constant without being it.
+            keeps = isinstance(atom, Region) and atom.kind in (str, bytes, bytearray)
+            same += [atom] if keeps else map(Known, fitting)
+            other.append(atom)
     return tuple(same), tuple(other)
 
 
 def hashable(value: Value) -> bool:
-    return all(kind_of(atom) in HASHABLE or isinstance(atom, Known) for atom in value.type)
+    return all(
+        kind_of(atom) in HASHABLE
+        or (isinstance(atom, Region) and atom.kind is tuple and not atom.cls)
+        or (
+            isinstance(atom, Known) and not (isinstance(atom.value, decimal.Decimal) and atom.value.is_snan())
+        )
+        for atom in reach(value.type)
+    )
 
 
 def _membership(use: Use, outcome: Outcome) -> Outcome:
@@ -114,7 +133,8 @@ _VIEWS: tuple[type, ...] = (type({}.values()), type({}.items()))
 def _search(use: Use) -> Outcome:
     each = deep(use.args[1])
     steps = length(use.first) * (each // 16 + 1) if each.bound.within(256) else deep(use.first) // 4
-    return _membership(use, Outcome(BOOL, unless(use.kind in (list, tuple)), steps=steps))
+    failure = unless(use.kind is not type({}.items())) or equality_failure(*use.args)
+    return _membership(use, Outcome(BOOL, failure, steps=steps))
 
 
 @primitive("__contains__", on=(dict, set, frozenset, type({}.keys())), roles="kc", spelling="_1 in _0")
@@ -132,24 +152,26 @@ def _substring(use: Use) -> Outcome:
 
 @primitive("__contains__", on=(range,), spelling="_1 in _0")
 def _in_range(use: Use) -> Outcome:
-    return Outcome(BOOL, steps=ZERO if use.args[1].span else length(use.first))
+    return Outcome(BOOL, equality_failure(use.args[1]), steps=ZERO if use.args[1].span else length(use.first))
 
 
 def truths(value: Value) -> tuple[Type, Type]:
     """What plain data can be when it is true, and when it is false."""
-    true, false = [], []
+    true: list[Atom] = []
+    false: list[Atom] = []
     for atom in value.type:
         if isinstance(atom, Known):
             (true if atom.value else false).append(atom)
         elif isinstance(atom, Int):
-            true.append(integer(atom.low + (atom.low == 0), atom.high, atom.rank))  # type: ignore[arg-type]
+            true.append(integer(atom.low + (atom.low == 0), atom.high, atom.rank))
             false += [Known(0)] * (atom.low <= 0 <= atom.high)
         elif isinstance(atom, Region) and atom.slots is not None:
-            (true if atom.slots else false).append(atom)  # type: ignore[arg-type]
+            (true if atom.slots else false).append(atom)
         else:
-            true.append(atom)  # type: ignore[arg-type]
-            if hasattr(atom.kind if isinstance(atom, Region) else kind_of(atom), "__len__") or (
-                kind_of(atom) not in SIZED and not isinstance(atom, Region)
-            ):
-                false.append(Known(kind_of(atom)()) if kind_of(atom) in (str, bytes) else atom)  # type: ignore[arg-type]
+            true.append(atom)
+            kind = kind_of(atom)
+            if not isinstance(atom, Region):
+                false.append(Known(kind()) if kind in (str, bytes) else atom)
+            elif hasattr(kind, "__len__") or hasattr(kind, "__bool__"):
+                false.append(atom)
     return tuple(true), tuple(false)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
 from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer
 from filtergen_analyzers.domain.sizes import size
@@ -22,6 +23,9 @@ for _kind in (dt.date, dt.time, dt.datetime, dt.timedelta):
     export(_kind, "min max", prefix=f"datetime.{_kind.__name__}")
 
 _MOMENTS = (dt.date, dt.time, dt.datetime)
+_PICKLED = (
+    "a string here is read as a pickled state, whose fields are not checked; convert it with int() first"
+)
 
 
 def _a(kind: type) -> Type:
@@ -31,15 +35,11 @@ def _a(kind: type) -> Type:
 _DAY = {"year": (1, 9999), "month": (1, 12), "day": (1, 31)}
 _CLOCK = {"hour": (0, 23), "minute": (0, 59), "second": (0, 59), "microsecond": (0, 999_999)}
 _SPAN = {"days": (-999_999_999, 999_999_999), "seconds": (0, 86_399), "microseconds": (0, 999_999)}
-for _kind, _fields in {
-    dt.date: _DAY,
-    dt.time: _CLOCK,
-    dt.datetime: _DAY | _CLOCK,
-    dt.timedelta: _SPAN,
-}.items():
-    ATTRIBUTES.update({(_kind, name): (integer(*limits),) for name, limits in _fields.items()})
-for _kind in (dt.time, dt.datetime):
-    ATTRIBUTES[_kind, "tzinfo"] = (*NONE, *_a(dt.timezone))
+_FIELDS = {dt.date: _DAY, dt.time: _CLOCK, dt.datetime: _DAY | _CLOCK, dt.timedelta: _SPAN}
+ATTRIBUTES.update(
+    {(kind, name): (integer(*limits),) for kind, fields in _FIELDS.items() for name, limits in fields.items()}
+)
+ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (*NONE, *_a(dt.timezone))
 
 
 @primitive("datetime.date datetime.time datetime.datetime datetime.timedelta datetime.timezone")
@@ -50,7 +50,10 @@ def _make(use: Use) -> Outcome | None:
         return None  # A zone's name can be of any length.
     kind = CONSTANTS[".".join(use.name.split(".")[:2])]
     assert isinstance(kind, type)
-    return Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
+    outcome = Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
+    if CONSTANTS.get(use.name) in _MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
+        outcome.within = Op("not isinstance(_0, (str, bytes))", (use.first.operand,)), _PICKLED
+    return outcome
 
 
 @primitive("datetime.datetime.fromtimestamp")

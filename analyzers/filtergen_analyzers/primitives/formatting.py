@@ -1,19 +1,26 @@
 """Turning values into text: str, repr, format and the % operator."""
 
+import itertools
 import re
 import string
+from collections.abc import Iterator
 
+from filtergen._code.runtime import _widths
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
 from filtergen_analyzers.domain.atoms import Known, hull, kind_of
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import decode
+from filtergen_analyzers.primitives.costs import places, quadratic
+from filtergen_analyzers.primitives.merging import greatest
 from filtergen_analyzers.primitives.table import Outcome, Use, primitive, unless
 from filtergen_analyzers.primitives.text import text
 
 _FLOAT_DIGITS = 420  # The largest float in fixed notation, with separators.
 _PERCENT = re.compile(r"%(\([^()]*\))?[-+ #0]*(\*|\d*)(?:\.(\*|\d*))?[hlL]?(.?)", re.DOTALL | re.ASCII)
+_NAME = re.compile(r"\d{0,9}|[^\W\d]\w*", re.ASCII)
+_INNER = re.compile(r"\{(\w*)\}")
 _SCALARS = (str, int, bool, float, type(None))
 
 
@@ -30,10 +37,6 @@ def printable(value: Value) -> bool:
     return value.only(*_SCALARS, bytes, bytearray) and (span is None or span.rank <= 200)
 
 
-def _widths(spec: str) -> int:
-    return sum(int(digits[:30]) for digits in re.findall(r"\d+", spec))
-
-
 def _templates(value: Value) -> list[str] | None:
     constants = [atom.value for atom in value.type if isinstance(atom, Known)]
     if len(constants) < len(value.type):
@@ -41,9 +44,9 @@ def _templates(value: Value) -> list[str] | None:
     return [each if isinstance(each, str) else each.decode("latin-1") for each in constants]
 
 
-def _converting(values: list[Value], outcome: Outcome) -> Outcome:
+def _converting(values: list[Value], outcome: Outcome, more: Amount = ZERO) -> Outcome:
     """Writing an int in decimal takes quadratic time, though never on more than 4300 digits."""
-    outcome.steps = sum((deep(each) // 4 for each in values), ZERO)
+    outcome.steps = sum((deep(each) // 4 for each in values), more)
     return outcome
 
 
@@ -77,9 +80,19 @@ def _field(value: Value, spec: str, quoted: bool) -> tuple[Amount, bool]:
         fine = False
     # Binary with separators takes over four characters for each decimal digit; strftime, up to 24 for two.
     wide = 0 if value.only(str) or (value.span and spec[-1] in "dxXob") else _FLOAT_DIGITS + 24 * len(spec)
-    return shown(value, quoted=quoted) * (1 if value.only(str) else 5) + (
-        2 * _widths(spec) + wide
-    ), fine and spec[-1] != "c"
+    total = shown(value, quoted=quoted) * (1 if value.only(str) else 5) + (2 * _widths(spec) + wide)
+    return total + places(value) * 2, fine and spec[-1] != "c"
+
+
+def _computed_field(value: Value, spec_length: Amount, padding: Amount) -> Amount:
+    """The length of one value, formatted by a specification that the input has a part in."""
+    return shown(value, quoted=True) * 5 + (places(value) + padding) * 2 + spec_length * 24 + _FLOAT_DIGITS
+
+
+def _padding(spec: Value) -> Amount:
+    """The most padding that a value can ask for as a specification, or as a part of one."""
+    widths = Amount(UNBOUNDED, Op("_widths(_0)", (spec.operand,))) if str in spec.kinds else ZERO
+    return widths + _magnitude(spec)
 
 
 @primitive("format", roles="r", expands=True)
@@ -90,44 +103,63 @@ def _format(use: Use) -> Outcome | None:
     if isinstance(spec, str):
         total, fine = _field(use.first, spec, False)
     else:
-        padding = Amount(UNBOUNDED, Op("_widths(_0)", (use.args[1].operand,)))
-        total, fine = (
-            shown(use.first, quoted=False) * 5 + padding * 2 + length(use.args[1]) * 24 + _FLOAT_DIGITS,
-            False,
-        )
+        total, fine = _computed_field(use.first, length(use.args[1]), _padding(use.args[1])), False
     return _converting(use.args, text(use, str, total, unless(fine, "ValueError")))
+
+
+def _argument(use: Use, name: str, numbers: Iterator[int]) -> Value | None:
+    if name.isidentifier():
+        return use.kwargs.get(name)
+    position = 1 + (int(name) if name else next(numbers))
+    return use.args[position] if position < len(use.args) else None
+
+
+def _nested(use: Use, value: Value, spec: str, numbers: Iterator[int]) -> Amount | None:
+    """A field with others in its specification, as in "{:>{width}}"."""
+    rest, names = _INNER.sub(" ", spec), _INNER.findall(spec)
+    # Digits next to an inner field would multiply the width that it gives.
+    if "{" in rest or re.search(r"[^\D0]0*\{|\}[\d{]|\}0*\{", spec):
+        return None
+    inner = [found for name in names if _NAME.fullmatch(name) and (found := _argument(use, name, numbers))]
+    if len(inner) < len(names) or not all(each.only(int, str) for each in inner):
+        return None
+    padding = sum(map(_padding, inner), exactly(_widths(rest)))
+    return _computed_field(value, sum(map(length, inner), exactly(len(spec))), padding)
+
+
+def _filled(use: Use, template: str) -> tuple[Amount, bool] | None:
+    """The length of what str.format makes of the template, and whether it is sure to work."""
+    try:
+        fields = list(string.Formatter().parse(template))
+    except ValueError:
+        return None
+    total, numbers = exactly(len(template)), itertools.count()
+    fine = len({name == "" for _, name, _, _ in fields if name is not None and not name.isidentifier()}) < 2
+    for _, name, spec, conversion in fields:
+        if name is None:
+            continue
+        if not (name.isidentifier() or _NAME.fullmatch(name)):
+            return None
+        if (value := _argument(use, name, numbers)) is None:
+            return total, False
+        if spec and "{" in spec:
+            amount, works = _nested(use, value, spec, numbers), False
+        else:
+            amount, works = _field(value, spec or "", conversion is not None)
+        if amount is None:
+            return None
+        total, fine = total + amount, fine and works and conversion in (None, "r", "s", "a")
+    return total, fine
 
 
 @primitive("format", on=(str,), roles="r", expands=True)
 def _format_method(use: Use) -> Outcome | None:
-    templates = _templates(use.first)
-    if templates is None:
+    templates = _templates(use.first) or []
+    found = [each for template in templates if (each := _filled(use, template))]
+    if not found or len(found) < len(templates):
         return None
-    total, fine = ZERO, True
-    for template in templates:
-        try:
-            fields = list(string.Formatter().parse(template))
-        except ValueError:
-            return None
-        total, following = total + len(template), 0
-        numbered = {name == "" for _, name, _, _ in fields if name is not None and not name.isidentifier()}
-        for _, name, spec, conversion in fields:
-            if name is None:
-                continue
-            if "{" in (spec or "") or not (
-                name == "" or name.isidentifier() or (name.isascii() and name.isdigit())
-            ):
-                return None
-            value = use.kwargs.get(name) if name.isidentifier() else use.arg(1 + int(name or following))
-            following += name == ""
-            amount, works = _field(value, spec or "", conversion is not None) if value else (ZERO, False)
-            total, fine = (
-                total + amount,
-                fine and works and len(numbered) < 2 and conversion in (None, "r", "s", "a"),
-            )
-    return _converting(
-        [*use.args[1:], *use.kwargs.values()], text(use, str, total, unless(fine, "ValueError"))
-    )
+    total, failure = greatest(amount for amount, _ in found), unless(all(e for _, e in found), "ValueError")
+    return _converting([*use.args[1:], *use.kwargs.values()], text(use, str, total, failure))
 
 
 def percent(use: Use, template: Value, given: Value) -> Outcome | None:
@@ -135,14 +167,14 @@ def percent(use: Use, template: Value, given: Value) -> Outcome | None:
     if templates is None:
         return None
     values = given.parts if given.only(tuple) else None if given.kinds & {tuple, dict} else (given,)
-    total, fine = ZERO, template.only(str) and values is not None
+    total, digits, fine = ZERO, ZERO, template.only(str) and values is not None
     for each in templates:
         specs = [found for found in _PERCENT.finditer(each) if found[0] != "%%"]
         if any(found[4] == "(" for found in specs):
             return None
-        total += len(each) + sum(
-            int(digits[:30]) for found in specs for digits in found.group(2, 3) if digits and digits != "*"
-        )
+        total += len(each) + sum(_widths(width) for found in specs for width in found.group(2, 3))
+        # %d makes an int of a Decimal.
+        digits += places(given) * sum(found[4] in ("d", "i", "u") for found in specs)
         total += _FLOAT_DIGITS * sum(
             found[4] not in "sra" and not (values and all(v.span for v in values) and found[4] in "dixX")
             for found in specs
@@ -164,7 +196,8 @@ def percent(use: Use, template: Value, given: Value) -> Outcome | None:
             total += shown(value, quoted=found[4] != "s") * (2 if found[4] == "o" else 1) if value else ZERO
             fine = fine and value is not None and _accepts(found[4], value) and len(found[0]) < 8
         fine = fine and not rest and not stars
-    return _converting(list(values or [given]), text(use, kind_of(template.type[0]), total, unless(fine)))
+    outcome = text(use, kind_of(template.type[0]), total + digits, unless(fine))
+    return _converting(list(values or [given]), outcome, quadratic(digits))
 
 
 def _magnitude(width: Value) -> Amount:

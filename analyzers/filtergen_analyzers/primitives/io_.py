@@ -59,10 +59,9 @@ def _contents(use: Use) -> tuple[type, Size]:
     return (bytes if use.kind is io.BytesIO else str), bound
 
 
-@primitive("read read1 readline getvalue", on=STREAMS, roles="s")
-def _read(use: Use) -> Outcome | None:
-    if use.method == "read1" and use.kind is io.StringIO:
-        return None
+@primitive("read readline getvalue", on=STREAMS, roles="s")
+@primitive("read1", on=(io.BytesIO,), roles="s")
+def _read(use: Use) -> Outcome:
     kind, bound = _contents(use)
     span = hull(use.args[1].type) if use.args[1:] else None
     if span and use.args[1].span and span.low >= 0 and span.high <= 1 << 16:
@@ -80,7 +79,7 @@ def _read(use: Use) -> Outcome | None:
 def _read_lines(use: Use) -> Outcome:
     kind, bound = _contents(use)
     made = use.new(list, (Plain(kind, bound),), bound, whole=bound * size(10) + size(8))
-    total = Amount(bound, Op("len(_0.getvalue())", (use.first.operand,), None, cells(use.first.type)))
+    total = Amount(bound, Op("_buffered(_0)", (use.first.operand,), None, cells(use.first.type)))
     return Outcome((made,), _moved(use) or unless(use.fits(object)), allocates=total * SLOT, steps=ZERO)
 
 

@@ -5,11 +5,14 @@ from dataclasses import replace
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, union
-from filtergen_analyzers.domain.heap import largest, longest
-from filtergen_analyzers.domain.sizes import Size, size
+from filtergen_analyzers.domain.heap import cells, largest, longest
+from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.sequences import sort_failure
+from filtergen_analyzers.primitives.costs import gathered, holds, quadratic
+from filtergen_analyzers.primitives.lists import sort_failure
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, iterable, primitive, unless
+
+_UNORDERED = "a NaN in a set is sorted to a place that differs from run to run"
 
 
 class Iterator:
@@ -38,11 +41,14 @@ def _range(use: Use) -> Outcome | None:
     limit = use.args[1 if len(known) > 1 else 0]
     if step.low > 0 and start.low >= 0 and limit.bound is not None and not most.within(1 << 16):
         most = limit.bound
-    made = use.new(
-        range, (integer(low, max(low, high), max(start.rank, stop.rank)),), most, whole=most * size(32)
-    )
+    # As the filter's `_size` counts: the three numbers, and more for each item if they are long.
+    digits = longest([start, stop, step])
+    whole = (most + size(1)) * (digits * size(1 / 20) + size(1)) + digits * size(3) + size(ITEM)
+    made = use.new(range, (integer(low, max(low, high), max(start.rank, stop.rank)),), most, whole=whole)
     failure = unless(all(arg.span for arg in use.args)) or unless(step.low > 0 or step.high < 0, "ValueError")
     outcome = Outcome((made,), failure, steps=ZERO)
+    if step.rank > 8:
+        outcome.steps = quadratic(sum(map(length, use.args), ZERO))  # Its length is a quotient.
     if not failure and len(known) < 3:
         outcome.origin = Op(
             f"range({', '.join(f'_{at}' for at in range(len(known)))})",
@@ -137,8 +143,10 @@ def _collect(use: Use) -> Outcome | None:
     whole = largest(source.type) * size(1 if source.only(list, tuple) else 40)
     made = use.new(kind, items_of(source.type), total.bound, whole=whole)
     outcome = Outcome((made,), sort_failure(use) if sorts else unless(all(map(iterable, source.type))))
-    outcome.allocates = total * (SLOT if _fresh_items(source) else 16) + SLOT
+    outcome.allocates = gathered(source, SLOT if _fresh_items(source) else 16) + SLOT
     outcome.steps = deep(source) if sorts else ZERO
+    if sorts and source.kinds & {set, frozenset} and holds(source, float):
+        outcome.within = Op("not _has_nan(_0)", (source.operand,), None, cells(source.type)), _UNORDERED
     if source.steady and not outcome.raises and range not in source.kinds:
         outcome.length = length_term(source)
         outcome.parts = source.parts if source.settled and not sorts else None
@@ -147,7 +155,7 @@ def _collect(use: Use) -> Outcome | None:
 
 @primitive("sorted_by", roles="scs", spelling="_sorted_by(_0, _1, _2)")
 def _sorted_by(use: Use) -> Outcome:
-    """Sorts the first list by the keys in the second."""
+    """Sorts the first list by the keys in the second, which is as long."""
     total, keys = length(use.first), use.args[1]
     failure = sort_failure(replace(use, args=[keys])) or unless(use.args[2].only(bool))
     made = use.new(list, items_of(use.first.type), total.bound)
@@ -194,7 +202,7 @@ def _sum(use: Use) -> Outcome | None:
     return Outcome(result, failure, steps=steps)
 
 
-@primitive("min max", roles="o")
+@primitive("min max", roles="oc")
 def _extreme(use: Use) -> Outcome | None:
     if not use.args or set(use.kwargs) - {"default"}:
         return None

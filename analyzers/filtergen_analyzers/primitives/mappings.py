@@ -2,13 +2,14 @@
 
 import collections
 
-from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length
+from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, exactly, length
 from filtergen_analyzers.domain.atoms import BOOL, NONE, Region, Type, kind_of, union
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import largest, longest
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.comparisons import hashable
+from filtergen_analyzers.primitives.costs import gathered
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, iterable, primitive, unless
 
 ENTRY = SLOT + 64
@@ -115,10 +116,18 @@ def _entries(use: Use, sources: list[Value]) -> tuple[Type, Type, Outcome] | Non
     outcome.allocates = exactly(ENTRY * len(use.kwargs))
     for source in sources:
         outcome.allocates += length(source) * ENTRY
+        # A pair that is no list or tuple is made into one before its length is looked at.
+        pairs = items_of(atom for atom in source.type if kind_of(atom) is not dict)
+        if not longest(
+            each for each in pairs if iterable(each) and kind_of(each) not in (list, tuple)
+        ).within(64):
+            outcome.allocates += deep(source) * SLOT
         for atom in source.type:
             if isinstance(atom, Region) and atom.kind is dict:
                 keys.append(atom.keys.type)
                 values.append(atom.items.type)
+                if use.method == "update" and not largest(atom.keys.type).within(256):
+                    outcome.steps = deep(source) // 16  # A key that is there already is compared in full.
                 continue
             outcome.steps = deep(source) // 16
             for pair in items_of([atom]):
@@ -166,7 +175,11 @@ def _from_keys(use: Use) -> Outcome | None:
         longest(use.first.type),
         keys=items_of(use.first.type),
     )
-    return Outcome((made,), _members_failure(use.args[:1]), allocates=length(use.first) * ENTRY + ENTRY)
+    return Outcome((made,), _members_failure(use.args[:1]), allocates=gathered(use.first, ENTRY) + ENTRY)
+
+
+def _kept(sources: list[Value], each: int = ENTRY) -> Amount:
+    return sum((gathered(source, each) for source in sources), ZERO)
 
 
 def _members_failure(sources: list[Value]) -> str | None:
@@ -181,9 +194,7 @@ def _members_failure(sources: list[Value]) -> str | None:
 @primitive("set frozenset", roles="u")
 @primitive("union intersection difference symmetric_difference", on=SETS, roles="u")
 def _set(use: Use) -> Outcome | None:
-    if use.kwargs or (
-        use.name in ("set", "frozenset", "set.symmetric_difference") and len(use.args) > 1 + ("." in use.name)
-    ):
+    if use.kwargs or (use.name in ("set", "frozenset") and len(use.args) > 1):
         return None
     total = sum(map(length, use.args), ZERO)
     made = use.new(
@@ -193,17 +204,15 @@ def _set(use: Use) -> Outcome | None:
     )
     return Outcome(
         (made,),
-        _members_failure(use.args) or unless("symmetric" not in use.name),
-        allocates=total * ENTRY + 2 * SLOT,
+        _members_failure(use.args) or unless("symmetric" not in use.name or len(use.args) == 2),
+        allocates=_kept(use.args) + 2 * SLOT,
     )
 
 
 @primitive("issubset issuperset isdisjoint", on=SETS, roles="u")
 def _subset(use: Use) -> Outcome:
     failure = _members_failure(use.args) or unless(use.fits(object, object))
-    return Outcome(
-        BOOL, failure, allocates=length(use.args[-1]) * ENTRY if use.method == "issubset" else ZERO
-    )
+    return Outcome(BOOL, failure, allocates=_kept(use.args[-1:]) if use.method == "issubset" else ZERO)
 
 
 @primitive("add discard remove", on=(set,), roles="kc")
@@ -221,8 +230,9 @@ def _add(use: Use) -> Outcome | None:
 @primitive("update difference_update intersection_update", on=(set,), roles="ku")
 def _set_update(use: Use) -> Outcome | None:
     use.store(union(*(items_of(each.type) for each in use.args[1:])))
-    total = sum(map(length, use.args[1:]), ZERO)
-    return None if use.kwargs else Outcome(NONE, _members_failure(use.args[1:]), allocates=total * ENTRY)
+    return (
+        None if use.kwargs else Outcome(NONE, _members_failure(use.args[1:]), allocates=_kept(use.args[1:]))
+    )
 
 
 @primitive("collections.deque", roles="i")
@@ -234,5 +244,5 @@ def _deque(use: Use) -> Outcome | None:
     return Outcome(
         (made,),
         unless(all(iterable(atom) for each in use.args for atom in each.type)),
-        allocates=total * SLOT + 640,
+        allocates=_kept(use.args, SLOT) + 640,
     )

@@ -3,18 +3,18 @@
 import decimal
 import math
 
-from filtergen_analyzers.domain.amounts import ZERO, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, Plain, hull, integer, union
+from filtergen_analyzers.domain.amounts import ZERO, count, deep, length
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Plain, hull, integer, union
 from filtergen_analyzers.domain.sizes import size
-from filtergen_analyzers.primitives.builtins_ import FLOAT_RANK
-from filtergen_analyzers.primitives.table import Outcome, Use, export, primitive, unless
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.builtins_ import FLOAT_RANK, truncated
+from filtergen_analyzers.primitives.costs import quadratic
+from filtergen_analyzers.primitives.table import Outcome, Use, export, items_of, iterable, primitive, unless
 from filtergen_analyzers.primitives.text import text
 
 export(math, "pi e tau inf nan")
-export(
-    decimal,
-    "Decimal InvalidOperation DecimalException DivisionByZero ROUND_HALF_UP ROUND_HALF_EVEN ROUND_DOWN ROUND_UP",
-)
+export(decimal, "Decimal InvalidOperation DecimalException DivisionByZero")
+export(decimal, "ROUND_HALF_UP ROUND_HALF_EVEN ROUND_HALF_DOWN ROUND_DOWN ROUND_UP ROUND_FLOOR ROUND_CEILING")
 
 _FUNCTIONS = (
     "sqrt log log2 log10 log1p exp pow sin cos tan asin acos atan atan2 sinh cosh tanh fmod hypot ldexp"
@@ -43,6 +43,8 @@ def _test(use: Use) -> Outcome:
 
 @primitive(_named("floor ceil trunc"), roles="s")
 def _whole(use: Use) -> Outcome | None:
+    if use.fits(decimal.Decimal):
+        return truncated(use.first)
     if not use.fits(object) or decimal.Decimal in use.first.kinds:
         return None
     span = hull(use.first.type)
@@ -62,11 +64,42 @@ def _apart(use: Use) -> Outcome:
     )
 
 
-@primitive("math.gcd", roles="s")
-def _gcd(use: Use) -> Outcome:
-    span, total = hull(union(*(arg.type for arg in use.args))), sum(map(length, use.args), ZERO)
+@primitive("math.gcd math.lcm math.isqrt", roles="s")
+def _divisor(use: Use) -> Outcome:
+    ranks = [span.rank for arg in use.args if (span := hull(arg.type))]
+    rank = max(1, sum(ranks) if use.method == "lcm" else max(ranks, default=1))
+    total, result = sum(map(length, use.args), ZERO), integer(0, rank=rank)
     failure = unless(use.fits(*[(int, bool)] * len(use.args)))
-    return Outcome((integer(0, rank=span.rank if span else 1),), failure, steps=total * total // 5000)
+    if use.method == "isqrt":
+        span = use.first.span if use.fits(object) else None
+        failure = unless(span and span.low >= 0, "ValueError")
+    return Outcome(
+        (result,), failure, allocates=total if result.rank == INF else ZERO, steps=quadratic(total)
+    )
+
+
+@primitive("math.factorial", roles="s", expands=True)
+def _factorial(use: Use) -> Outcome | None:
+    if not use.fits(object):
+        return None
+    digits = count(use.first) * 10  # Any number that the cost allows has fewer than 30 bits.
+    return Outcome((integer(1),), "ValueError", allocates=digits, steps=digits * digits // 50_000)
+
+
+@primitive("math.prod", roles="o")
+def _prod(use: Use) -> Outcome | None:
+    if not use.fits(object):
+        return None
+    items = Value(use.first.term, items_of(use.first.type))
+    if not items.only(int, bool, float):
+        return None  # A string among the factors is repeated.
+    span, digits = hull(items.type), deep(use.first) * (20 if range in use.first.kinds else 1)
+    # A product of ints can outgrow a float before it meets one.
+    failure = unless(all(map(iterable, use.first.type))) or unless(items.span or not span, "OverflowError")
+    if span is None:
+        return Outcome((integer(1, 1), *FLOAT), failure)
+    atoms = (integer(0 if span.low >= 0 else -INF), *FLOAT * (float in items.kinds))
+    return Outcome(atoms, failure, allocates=digits, steps=digits * digits // 50_000 + digits // 16)
 
 
 @primitive("math.fsum", roles="o")
@@ -79,13 +112,15 @@ def _decimal(use: Use) -> Outcome | None:
     if not use.fits((str, int, bool, float, type(None), dict, decimal.Decimal)):
         return None
     total = deep(use.first) + (1100 if float in use.first.kinds else 32)
-    steps = total * total // 5000 if int in use.first.kinds else None
+    steps = quadratic(total) if int in use.first.kinds else None
     return Outcome((Plain(decimal.Decimal, total.bound),), "InvalidOperation", allocates=total, steps=steps)
 
 
 @primitive("quantize normalize", on=(decimal.Decimal,))
 def _quantize(use: Use) -> Outcome:
-    return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation")
+    converted = sum((length(arg) for arg in (*use.args, *use.kwargs.values()) if int in arg.kinds), ZERO)
+    steps = quadratic(converted) + length(use.first) // 16
+    return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps)
 
 
 @primitive("is_finite is_nan is_infinite is_zero is_signed", on=(decimal.Decimal,))
@@ -105,9 +140,8 @@ def _normalize(use: Use) -> Outcome | None:
     return outcome
 
 
-@primitive(
-    "unicodedata.category unicodedata.lookup unicodedata.name unicodedata.bidirectional unicodedata.east_asian_width"
-)
+@primitive("unicodedata.category unicodedata.lookup unicodedata.name")
+@primitive("unicodedata.bidirectional unicodedata.east_asian_width")
 def _character_text(use: Use) -> Outcome | None:
     return Outcome((Plain(str, size(128)),), "ValueError") if use.fits(object) else None
 

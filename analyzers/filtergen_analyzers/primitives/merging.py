@@ -1,9 +1,11 @@
 """Takes a value apart by kind, and puts the outcomes for the kinds together again."""
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from filtergen._terms import binary
+from filtergen._skeleton import Lit, Op, Term
+from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import ZERO, Amount
 from filtergen_analyzers.domain.atoms import Atom, kind_of, union
 from filtergen_analyzers.domain.values import Value
@@ -30,12 +32,14 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
         return replace(found[0] if found else FAILS)
     failures = [each.raises or each.requires[0][1].__name__ for each in found if each.raises or each.requires]
     steps = [each.steps for each in found if each.steps is not None]
+    limits = dict(each.within for each in found if each.within)
     return Outcome(
         union(*(each.type for each in found)),
         min(failures, key=lambda name: name == "TypeError", default=None),
         allocates=greatest(each.allocates for each in found),
         steps=greatest(steps) if len(steps) == len(found) else _with_default(steps),
         afterwards=max(each.afterwards for each in found),
+        within=(functools.reduce(both, limits), next(iter(limits.values()))) if limits else None,
     )
 
 
@@ -49,19 +53,17 @@ class Extra(Amount):
 
 
 def greatest(amounts: Iterable[Amount]) -> Amount:
-    bound, factors = ZERO.bound, {}  # type: ignore[var-annotated]
-    fixed = 0
+    bound, fixed = ZERO.bound, 0
+    factors: dict[Term, int] = {}
     for amount in amounts:
         bound |= amount.bound
-        term, factor = amount.term, 1
-        if isinstance(constant := getattr(term, "value", None), int):
-            fixed = max(fixed, constant)
-            continue
-        if getattr(term, "meaning", None) == "*" and isinstance(
-            scale := getattr(term.args[1], "value", None), int
-        ):  # type: ignore[union-attr]
-            term, factor = term.args[0], scale  # type: ignore[union-attr]
-        factors[term] = max(factor, factors.get(term, 0))
+        match amount.term:
+            case Lit(value=int(constant)):
+                fixed = max(fixed, constant)
+            case Op(meaning="*", args=(term, Lit(value=int(factor)))):
+                factors[term] = max(factor, factors.get(term, 0))
+            case term:
+                factors.setdefault(term, 1)
     total = ZERO.term
     for term, factor in factors.items():
         total = binary(total, "+", binary(term, "*", factor))

@@ -28,12 +28,8 @@ from filtergen_analyzers.primitives.table import (
 from filtergen_analyzers.primitives.text import text
 
 export(re, "error Pattern Match")
-CONSTANTS.update(
-    {
-        f"re.{name}": int(getattr(re, name))
-        for name in ["A", "ASCII", "I", "IGNORECASE", "M", "MULTILINE", "S", "DOTALL", "X", "VERBOSE", "U", "UNICODE", "NOFLAG"]
-    }
-)
+_FLAGS = "A ASCII I IGNORECASE M MULTILINE S DOTALL X VERBOSE U UNICODE NOFLAG"
+CONSTANTS.update({f"re.{name}": int(getattr(re, name)) for name in _FLAGS.split()})
 ATTRIBUTES[re.Match, "lastgroup"] = (*NONE, Plain(str, size(256)))
 ATTRIBUTES[re.Match, "lastindex"] = (*NONE, *INDEX)
 ATTRIBUTES[re.Pattern, "pattern"] = (Plain(str, UNBOUNDED), Plain(bytes, UNBOUNDED))
@@ -183,8 +179,14 @@ def _group(use: Use, name: object, absent: Type = NONE) -> tuple[Type, bool]:
     exists = True
     for region in use.first.regions:
         pattern = region.detail
-        number = pattern.groupindex.get(name) if isinstance(name, str) else name
-        valid = isinstance(number, int) and 0 <= number <= pattern.groups
+        number = (
+            pattern.groupindex.get(name, -1)
+            if isinstance(name, str)
+            else name
+            if isinstance(name, int)
+            else -1
+        )
+        valid = 0 <= number <= pattern.groups
         bound = region.length
         if valid and (widest := regex.widths(pattern)[number]) <= 4096:
             bound = size(widest)

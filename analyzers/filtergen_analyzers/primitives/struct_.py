@@ -10,6 +10,7 @@ from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INDEX, Known, Plain, T
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.integers import index_sized
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import ATTRIBUTES, SLOT, Outcome, Use, export, primitive, unless
 from filtergen_analyzers.primitives.text import text
@@ -18,16 +19,22 @@ export(struct, "error Struct")
 ATTRIBUTES[struct.Struct, "size"] = INDEX
 ATTRIBUTES[struct.Struct, "format"] = (Plain(str, UNBOUNDED),)
 _MOST_FIELDS = 64
+_NOT_INTEGERS: dict[str, Type] = {
+    "c": (Plain(bytes, size(1)),),
+    "?": BOOL,
+    **dict.fromkeys("efd", FLOAT),
+    **dict.fromkeys("FD", (Plain(complex, size(60)),)),
+}
 
 
-def _layouts(value: Value) -> list[str] | None:
+def _layouts(use: Use) -> list[str] | None:
     """The formats, if all are constant and valid."""
     found = []
-    for atom in value.type:
+    for atom in use.first.type:
         layout = atom.value if isinstance(atom, Known) else None
         layout = (
             layout.format
-            if isinstance(layout, struct.Struct)
+            if isinstance(layout, struct.Struct) and use.name.startswith("Struct.")
             else layout.decode("latin-1")
             if isinstance(layout, bytes)
             else layout
@@ -56,10 +63,7 @@ def _fields(layout: str) -> tuple[list[Type], bool]:
                 if code.isupper()
                 else integer(-(1 << bits - 1), (1 << bits - 1) - 1)
             )
-            atoms = {"c": (Plain(bytes, size(1)),), "?": BOOL, "e": FLOAT, "f": FLOAT, "d": FLOAT}.get(
-                code, (number,)
-            )
-            fields += [atoms] * min(repeats, _MOST_FIELDS)
+            fields += [_NOT_INTEGERS.get(code, (number,))] * min(repeats, _MOST_FIELDS)
             complete &= repeats <= _MOST_FIELDS
     return fields, complete and len(fields) <= _MOST_FIELDS
 
@@ -86,7 +90,7 @@ def _enough(use: Use, data: Value, needed: int) -> Term | None:
 def _unpack(use: Use) -> Outcome | None:
     if len(use.args) < 2 or (use.method == "iter_unpack" and bytearray in use.args[1].kinds):
         return None
-    data, layouts = use.args[1], _layouts(use.first)
+    data, layouts = use.args[1], _layouts(use)
     if layouts is None:
         # Each field but an empty string takes a byte of the data, and an empty string takes a letter.
         most = length(data) + length(use.first)
@@ -98,13 +102,14 @@ def _unpack(use: Use) -> Outcome | None:
     else:
         shapes = [_fields(each) for each in layouts]
         widest = max(map(struct.calcsize, layouts))
+        letters = max(map(len, layouts))
         made = (
             use.record(fields)
             if whole
-            else use.new(tuple, union(*fields), size(widest + len(layouts[0])), tag="long")
+            else use.new(tuple, union(*fields), size(widest + letters), tag="long")
             for fields, whole in shapes
         )
-        cost = widest + SLOT * max(len(fields) if whole else widest for fields, whole in shapes)
+        cost = widest + SLOT * max(len(fields) if whole else widest + letters for fields, whole in shapes)
         outcome = Outcome(union(made), "struct.error", allocates=exactly(cost), steps=ZERO)
         condition = _enough(use, data, widest) if len(set(map(struct.calcsize, layouts))) == 1 else None
         if (
@@ -112,12 +117,15 @@ def _unpack(use: Use) -> Outcome | None:
             and use.method != "iter_unpack"
             and not any("0p" in each for each in layouts)
         ):
-            outcome.raises, outcome.requires = None, [(condition, struct.error)]
+            offset = use.arg(2, "offset")
+            outcome.raises = None
+            outcome.requires = [*(index_sized(offset) if offset else ()), (condition, struct.error)]
     if use.method == "iter_unpack":
         if layouts is None:
             return None
         outcome.type = (use.new(Iterator, outcome.type, longest(data.type), tag="iterator"),)
-        outcome.allocates = length(data) * SLOT + SLOT
+        # An empty string is a field that takes no data.
+        outcome.allocates = length(data) * (SLOT * max(1 + each.count("0s") for each in layouts)) + SLOT
     return outcome
 
 
@@ -126,7 +134,7 @@ def _unpack(use: Use) -> Outcome | None:
 def _pack(use: Use) -> Outcome | None:
     if not use.args:
         return None
-    if (layouts := _layouts(use.first)) is None:
+    if (layouts := _layouts(use)) is None:
         padding = Amount(UNBOUNDED, Op("_widths(_0)", (use.first.operand,)))
         return (
             text(use, bytes, (padding + length(use.first)) * 16, "struct.error")
@@ -140,7 +148,7 @@ def _pack(use: Use) -> Outcome | None:
             Value(arg.term, atoms).span if Value(arg.term, atoms).only(int) and arg.span else None
             for arg, atoms in zip(use.args[1:], fields, strict=True)
         ]
-        if all(limits):
+        if all(limits) and "P" not in layouts[0]:  # A pointer may be negative.
             conditions = [
                 both(binary(arg.operand, ">=", int(span.low)), binary(arg.operand, "<=", int(span.high)))
                 for arg, span in zip(use.args[1:], limits, strict=True)
@@ -152,7 +160,7 @@ def _pack(use: Use) -> Outcome | None:
 
 @primitive("struct.calcsize", roles="s")
 def _size(use: Use) -> Outcome:
-    layouts = _layouts(use.first) if use.fits((str, bytes)) else None
+    layouts = _layouts(use) if use.fits((str, bytes)) else None
     atoms = union(Known(struct.calcsize(each)) for each in layouts) if layouts else INDEX
     return Outcome(atoms, unless(layouts, "struct.error"), allocates=sum(map(length, use.args), ZERO) * 32)
 
@@ -161,6 +169,6 @@ def _size(use: Use) -> Outcome:
 def _compile(use: Use) -> Outcome | None:
     return (
         Outcome((Plain(struct.Struct),))
-        if use.fits((str, bytes)) and use.first.constant in (_layouts(use.first) or ())
+        if use.fits((str, bytes)) and use.first.constant in (_layouts(use) or ())
         else None
     )

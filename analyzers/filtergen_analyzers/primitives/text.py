@@ -1,5 +1,7 @@
 """The methods of str, bytes and bytearray."""
 
+import re
+
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
 from filtergen_analyzers.domain.atoms import BOOL, NONE, Plain, integer, union
 from filtergen_analyzers.domain.entities import MISSING
@@ -57,7 +59,7 @@ def _strip(use: Use) -> Outcome:
     )
     outcome = text(use, use.kind, length(use.first), unless(fits))
     if use.args[1:] and not longest(use.args[1].type).within(128):
-        outcome.steps = length(use.first) * length(use.args[1]) // 64
+        outcome.steps = (length(use.first) + 4) * (length(use.args[1]) + 4) // 64
     return outcome
 
 
@@ -74,8 +76,9 @@ def _affix(use: Use) -> Outcome:
 
 def _searching(use: Use) -> Amount | None:
     """A search from the right has no linear worst case."""
-    if use.method.startswith("r") and use.args[1:] and not longest(use.args[1].type).within(64):
-        return length(use.first) * length(use.args[1]) // 64
+    wanted = use.arg(1, "sep")
+    if use.method.startswith("r") and wanted and not longest(wanted.type).within(64):
+        return length(use.first) * (length(wanted) + 4) // 64
     return None
 
 
@@ -178,9 +181,9 @@ def _pad(use: Use) -> Outcome:
     fill = use.constant(2, default=" " if use.kind is str else b" ")
     fits = (
         use.fits(object, _INT, *[object] * (use.method != "zfill"), least=2)
-        and isinstance(fill, _like(use))
+        and type(fill) in _like(use)
         and len(fill) == 1
-    )  # type: ignore[arg-type]
+    )
     return text(
         use,
         use.kind,
@@ -198,9 +201,11 @@ def _expand_tabs(use: Use) -> Outcome:
 
 
 @primitive("translate", on=TEXTS, expands=True)
-def _translate(use: Use) -> Outcome:
+def _translate(use: Use) -> Outcome | None:
     if use.kind is not str or len(use.args) < 2:
         return text(use, use.kind, length(use.first), "ValueError")
+    if re.Match in use.args[1].kinds:
+        return None  # It can be indexed, but its size leaves out its groups.
     table = use.args[1].constant
     if isinstance(table, dict) and all(
         each is None or isinstance(each, str) or (isinstance(each, int) and 0 <= each <= 0x10FFFF)

@@ -1,5 +1,6 @@
 """Definitions that a filter carries when it needs them. They use the standard library alone."""
 
+import decimal
 import io
 import json
 import re
@@ -74,7 +75,7 @@ def _length(value: Any) -> int:
     """How many characters, items or digits a value has."""
     if isinstance(value, int):
         return value.bit_length() // 3 + 1
-    if hasattr(value, "__len__"):
+    if hasattr(type(value), "__len__"):
         return _range_length(value) if type(value) is range else len(value)
     if value is None or type(value) is float:
         return 24
@@ -100,7 +101,10 @@ def _size(value: Any, most: int = 0) -> int:
             elif isinstance(item, dict):
                 below.extend(item)
                 below.extend(item.values())
-            elif hasattr(item, "__len__") and not isinstance(item, (str, bytes, bytearray, range)):
+            elif type(item) is range:
+                total += (max(map(_length, (item.start, item.stop))) // 20) * _length(item)
+                total += sum(map(_length, (item.start, item.stop, item.step)))
+            elif hasattr(type(item), "__len__") and not isinstance(item, (str, bytes, bytearray)):
                 below.extend(item)
             if items + len(below) > (most or MAX_STEPS):
                 raise _Stop
@@ -118,7 +122,7 @@ def _count(value: Any) -> int:
 
 def _product(left: Any, right: Any) -> int:
     """The length of left * right."""
-    if isinstance(left, (int, float)) and isinstance(right, (int, float)):
+    if not hasattr(left, "__len__") and not hasattr(right, "__len__"):
         return _length(left) + _length(right)
     return _length(left) * _count(right) + _length(right) * _count(left)
 
@@ -135,6 +139,24 @@ def _widths(spec: Any) -> int:
     if not isinstance(spec, str):
         return 0
     return sum(int(digits) if len(digits) < 20 else 1 << 70 for digits in re.findall(r"\d+", spec))
+
+
+def _places(value: Any) -> int:
+    """How many digits a Decimal has when written with no exponent. In a tuple or dict, the most of any."""
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else [value]
+    numbers = [item for item in items if isinstance(item, decimal.Decimal)]
+    return max((abs(number.adjusted()) + len(str(number)) for number in numbers), default=0)
+
+
+def _has_nan(items: Any) -> bool:
+    return isinstance(items, (set, frozenset)) and any(type(item) is float and item != item for item in items)
+
+
+def _buffered(stream: Any) -> int:
+    """The length of what a stream holds."""
+    return (
+        len(stream.getvalue()) if isinstance(stream, (io.BytesIO, io.StringIO)) and not stream.closed else 0
+    )
 
 
 def _tier(length: int, steps_by_length: dict[int, int]) -> int:
@@ -177,7 +199,10 @@ def _json_loads(text: Any) -> Any:
 
 def _is_common_codec(name: Any) -> bool:
     """Whether the name is that of a codec which takes linear time."""
-    pattern = r"utf[-_]?(8|16|32)([-_]?(le|be|sig))?|(us-)?ascii|latin[-_]?1|iso[-_]?8859[-_]\d\d?|(cp|windows-)\d{3,4}|koi8-[ru]"
+    pattern = (
+        r"utf[-_]?(8|16|32)([-_]?(le|be|sig))?|(us-)?ascii|latin[-_]?1|iso[-_]?8859[-_]\d\d?"
+        r"|(cp|windows-)\d{3,4}|koi8-[ru]"
+    )
     return isinstance(name, str) and re.fullmatch(pattern, name, re.IGNORECASE | re.ASCII) is not None
 
 

@@ -1,0 +1,121 @@
+"""Writes docs/primitives.md from the tables. Run it after adding a model."""
+
+import ast
+import builtins
+from collections import defaultdict
+from pathlib import Path
+
+import filtergen_analyzers.specialiser
+from filtergen_analyzers.primitives import ATTRIBUTES, METHODS, PRIMITIVES
+from filtergen_analyzers.specialiser.registry import INTRINSICS
+
+PAGE = Path(__file__).with_name("primitives.md")
+_MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models"
+_INTERNAL = {"sorted_by"}
+_SYNTAX = {
+    "__contains__": "in",
+    "__len__": "len(x)",
+    "__getitem__": "x[i]",
+    "__setitem__": "x[i] = y",
+    "__delitem__": "del x[i]",
+    "__getslice__": "x[i:j]",
+    "__setslice__": "x[i:j] = y",
+    "__delslice__": "del x[i:j]",
+    "__enter__": "with",
+    "__exit__": "with",
+}
+_TEMPLATE = """\
+# What is modelled
+
+filtergen follows calls into any module that is written in Python. For the operations below it uses a model
+instead, which says what the operation returns, when it raises and what it costs. A call with neither source
+nor model is an open site if data from the input reaches it.
+
+`python docs/generate_primitives.py` writes this page from the tables.
+
+## Functions and classes
+
+The entries under `operator` also stand for the operators themselves: `+`, `<`, `%` and the rest.
+
+| Module | Names |
+|---|---|
+{functions}
+
+## Methods and attributes
+
+| Type | Names |
+|---|---|
+{methods}
+
+## Limits
+
+A listed name can still be open for some arguments, and the report then says so.
+
+- A regular expression, a `sub` replacement, a `%` or `str.format` template and a `strptime` layout must not
+  come from the input. A `str.format` field cannot index or take an attribute, as `{{0.name}}` does.
+- A codec must take linear time: `idna` and `punycode` have no model.
+- Streams in memory can be read, but not written.
+- The order of a set differs from run to run, so sort one before iterating over it.
+
+The models assume that:
+
+- a dict or set finds a key in constant time. Integer keys that are chosen to collide make it slower;
+- the `decimal` context and the limit on the digits of an `int` are the defaults.
+
+## How the models are tested
+
+`tests/analyzers/test_primitives.py` calls every primitive under CPython, with well-typed, ill-typed and
+extreme arguments. It checks the result's type and size, the exception, any change to an argument, and what
+the solver is told. Step counts are not timed. For a longer search:
+
+```sh
+PRIMITIVE_ROUNDS=100 pytest tests/analyzers/test_primitives.py
+```
+"""
+
+
+def _exported(path: Path) -> list[str]:
+    for node in ast.parse(path.read_bytes()).body:
+        match node:
+            case ast.Assign(targets=[ast.Name(id="__all__")], value=value):
+                return list(ast.literal_eval(value))
+    return []
+
+
+def _functions() -> dict[str, set[str]]:
+    names = [name for name in (*PRIMITIVES, *INTRINSICS) if not name.startswith("support.")]
+    for path in _MODELS.glob("*_.py"):
+        names += [f"{path.stem.removesuffix('_')}.{name}" for name in _exported(path)]
+    found = defaultdict(set)
+    for name in set(names) - _INTERNAL:
+        module, _, rest = name.partition(".")
+        if not rest or hasattr(builtins, module):
+            module, rest = "builtins", name
+        if not rest.startswith("_"):
+            found[module].add(rest)
+    return found
+
+
+def _methods() -> dict[str, set[str]]:
+    found = defaultdict(set)
+    for kind, name in (*METHODS, *ATTRIBUTES):
+        module = kind.__module__.lstrip("_")
+        # Slicing a dict is in the table only to say that it fails.
+        if not (kind is dict and "slice" in name):
+            found[f"{module}.{kind.__name__}".removeprefix("builtins.")].add(_SYNTAX.get(name, name))
+    return found
+
+
+def _rows(groups: dict[str, set[str]]) -> str:
+    return "\n".join(
+        f"| `{group}` | {', '.join(f'`{name}`' for name in sorted(groups[group]))} |"
+        for group in sorted(groups)
+    )
+
+
+def page() -> str:
+    return _TEMPLATE.format(functions=_rows(_functions()), methods=_rows(_methods()))
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

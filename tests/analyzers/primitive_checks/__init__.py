@@ -1,0 +1,1 @@
+"""Compares the table of primitives with CPython."""
