@@ -2,19 +2,20 @@
 
 from filtergen import _skeleton as sk
 
+_END = -1
+
 
 class Observable:
     """Spreads hiddenness from each `Unknown` through variables, the heap and control, to a fixed point.
 
-    A hidden jump hides the whole block or `try` that it ends, and anything hidden in a procedure hides
-    all of it. A jump to the target's end hides nothing: a filter that goes on only checks too much.
+    A hidden jump hides all that it may skip, and the loops that it may end. A hidden exception hides its
+    whole `try`, and anything hidden in a procedure hides all of that.
     """
 
     def __init__(self, skeleton: sk.Skeleton) -> None:
         self._skeleton = skeleton
         self._hidden: set[object] = set()
         self._blind: set[sk.Statement] = set()
-        self._final = _final_labels(skeleton.body)
         count = -1 if any(isinstance(each, sk.Unknown) for each in skeleton.statements()) else 0
         while count != len(self._hidden):
             count = len(self._hidden)
@@ -45,23 +46,36 @@ class Observable:
         if procedure in self._hidden and procedure.cell:
             self._hidden.add(procedure.cell)
 
-    def _visit(self, body: sk.Body, blind: bool, around: tuple[sk.Try | sk.Procedure, ...]) -> None:
+    def _visit(self, body: sk.Body, blind: bool, around: tuple[sk.Try | sk.Procedure, ...]) -> set[int]:
+        """Gives the labels that a hidden jump from this body may go to."""
+        jumps: set[int] = set()
         for statement in body:
-            if blind:
+            if blind or jumps:
                 self._blind.add(statement)
             hidden = (
-                blind
+                statement in self._blind
                 or statement in self._hidden
                 or isinstance(statement, sk.Unknown)
                 or self._uses_hidden(statement)
-                or (isinstance(statement, sk.Block) and statement.label in self._hidden)
                 or (isinstance(statement, sk.Call) and self._callee(statement) in self._hidden)
             )
             if hidden:
                 self._hide(statement, around)
+                jumps |= {statement.label} if isinstance(statement, sk.Exit) else set()
+                jumps |= {_END} if isinstance(statement, sk.Raise) and not around else set()
+            inside: set[int] = set()
             for index, inner in enumerate(sk.bodies(statement)):
-                guarded = isinstance(statement, sk.Try) and index == 0
-                self._visit(inner, hidden, (*around, statement) if guarded else around)  # type: ignore[arg-type]
+                inside |= self._visit(
+                    inner,
+                    hidden,
+                    (*around, statement) if isinstance(statement, sk.Try) and not index else around,
+                )
+            if isinstance(statement, sk.Block):
+                inside.discard(statement.label)
+            if inside and isinstance(statement, sk.Loop):
+                self._hidden.add(statement)
+            jumps |= inside
+        return jumps
 
     def _callee(self, call: sk.Call) -> sk.Procedure:
         return self._skeleton.procedures[call.procedure]
@@ -71,23 +85,5 @@ class Observable:
         self._hidden.update(each for each in around if isinstance(each, sk.Procedure))
         if isinstance(statement, sk.Call):
             self._hidden.add(self._callee(statement))
-        if isinstance(statement, sk.Exit) and statement.label not in self._final:
-            self._hidden.add(statement.label)
         if isinstance(statement, sk.Raise) or getattr(statement, "caught", False):
             self._hidden.update(around)
-
-
-def _final_labels(body: sk.Body) -> set[int]:
-    """Blocks after which nothing is left to do. A loop must still end for the filter, so none holds one
-    that only a jump ends."""
-    labels = set()
-    while body and isinstance(last := body[-1], sk.Block):
-        endless = (each for each in sk.walk(last.body) if isinstance(each, sk.Loop))
-        if not any(
-            isinstance(each, sk.Exit) and each.label == last.label
-            for loop in endless
-            for each in sk.walk(loop.body)
-        ):
-            labels.add(last.label)
-        body = last.body
-    return labels

@@ -47,7 +47,10 @@ def observer(
 ) -> Callable[[object], Observation]:
     seen = Observable(skeleton)
     checks = [
-        (sk.Check(check.anchor, sk.Op(f"_watch({index}, _0)", (check.condition,))), skeleton.entry)
+        (
+            sk.Check(check.anchor, sk.Op(f"_watch({index}, _0)", (check.condition,))),
+            sk.site_of(check.anchor) or skeleton.entry,
+        )
         for index, check in enumerate(watched)
         if check.condition is not None
     ]
@@ -77,8 +80,7 @@ def observer(
         try:
             namespace["_walk"](as_argument(skeleton.kind, value))
         except (Exception, namespace["_Stop"]) as error:
-            cause = error if isinstance(error, Exception) else error.__cause__ or error
-            return Observation(site_in(cause.__traceback__, _lost(skeleton, cause)), frozenset())
+            return Observation(site_in(error.__traceback__, _lost(skeleton, error)), frozenset())
         return Observation(None, frozenset(watched[index] for index in refuted))
 
     return observe

@@ -33,7 +33,7 @@ class Lit:
     def _key(self) -> object:
         if type(self.value) in (int, bool, str, bytes, type(None)):
             return type(self.value), self.value
-        return repr(self.value) if type(self.value) is float else id(self.value)
+        return repr(self.value) if type(self.value) is float and self.value == self.value else id(self.value)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Lit) and self._key() == other._key()

@@ -52,7 +52,7 @@ def _failure(walk, value):
         walk(value)
     except (Exception, _Stop) as error:
         reason = "the input cannot be checked"
-        trace = (error.__cause__ if isinstance(error, _Stop) and error.__cause__ else error).__traceback__
+        trace = error.__traceback__
         while trace:
             reason = _SITES.get(trace.tb_lineno, reason)
             trace = trace.tb_next

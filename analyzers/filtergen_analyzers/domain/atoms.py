@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import functools
 import math
 from collections.abc import Iterable
@@ -23,6 +24,8 @@ class Entity:
     """A function, class, module or other object of the target that a filter knows only by identity."""
 
     name: str
+    unique = True
+    """Whether it stands for one object, so that comparing its tag is comparing that object."""
 
     @functools.cached_property
     def tag(self) -> Tag:
@@ -43,7 +46,11 @@ class Known:
         self.value: Any = value
         kind = type(value)
         self._key = (
-            (kind, value) if kind in (int, bool, str, bytes) else repr(value) if kind is float else id(value)
+            (kind, value)
+            if kind in (int, bool, str, bytes)
+            else repr(value)
+            if kind is float and value == value
+            else id(value)
         )
 
     def __eq__(self, other: object) -> bool:
@@ -184,6 +191,8 @@ def length_of(atom: Atom) -> Size:
     match atom:
         case Known(value=range() as span):
             return size(max(0, (span.stop - span.start) // span.step + 1))
+        case Known(value=decimal.Decimal() as number_):
+            return size(24 + len(str(number_)))
         case Known(value=value):
             return size(len(value) if hasattr(type(value), "__len__") and not isinstance(value, type) else 24)
         case Plain():

@@ -18,7 +18,37 @@ MISSING: Any = object()
 
 # Special methods that no primitive calls on an object that it merely compares, hashes or holds.
 _QUIET = frozenset(
-    ["init", "new", "repr", "str", "format", "slots", "doc", "module", "qualname", "enter", "exit", "setattr", "delattr", "getattr", "call", "reduce", "reduce_ex", "post_init", "getstate", "setstate", "copy", "deepcopy", "match_args", "class_getitem", "init_subclass", "annotations", "all", "version", "getnewargs"]
+    [
+        "init",
+        "new",
+        "repr",
+        "str",
+        "format",
+        "slots",
+        "doc",
+        "module",
+        "qualname",
+        "enter",
+        "exit",
+        "setattr",
+        "delattr",
+        "getattr",
+        "call",
+        "reduce",
+        "reduce_ex",
+        "post_init",
+        "getstate",
+        "setstate",
+        "copy",
+        "deepcopy",
+        "match_args",
+        "class_getitem",
+        "init_subclass",
+        "annotations",
+        "all",
+        "version",
+        "getnewargs",
+    ]
 )
 
 
@@ -118,6 +148,8 @@ class Function(Entity):
 
 @dataclass(eq=False, repr=False)
 class Bound(Entity):
+    unique = False
+
     name: str
     function: object
     receiver: Value

@@ -76,7 +76,19 @@ def sorted_by(items: Any, key: Any, *, reverse: bool = False) -> list[Any]:
 
 
 def sort_in_place(items: list[Any], *, key: Any, reverse: bool = False) -> None:
-    items[:] = sorted(items, key=key, reverse=reverse)
+    held = items[:]
+    del items[:]  # CPython empties the list while it sorts.
+    try:
+        keys = [key(item) for item in held]
+    finally:
+        changed = bool(items)
+        items[:] = held
+    try:
+        items[:] = support.sorted_by(held, keys, reverse)
+    except Exception:
+        support.unmodelled("the order that a failed sort leaves")
+    if changed:
+        raise ValueError("list modified during sort")
 
 
 def extreme(items: Any, key: Any, greatest: bool, *, default: Any = _ABSENT) -> Any:

@@ -15,10 +15,11 @@ from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
-from filtergen_analyzers.specialiser import folding, hazards, iteration
+from filtergen_analyzers.specialiser import folding, hazards, iteration, procedures
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
 Keywords = Mapping[str, Value]
+_KEYWORD_ROLES = str.maketrans("l", "s")
 _SLICES = {"__getslice__": "__getitem__", "__setslice__": "__setitem__", "__delslice__": "__delitem__"}
 
 
@@ -79,7 +80,13 @@ def _apply(
     entries = [entry for entry, _ in cases if entry]
     is_method = cases[0][1] is not None
     roles = [
-        max((entry.role(at if at < len(args) else 99) for entry in entries), key="hskliupocdr".index)
+        max(
+            (
+                entry.role(at) if at < len(args) else entry.role(99).translate(_KEYWORD_ROLES)
+                for entry in entries
+            ),
+            key="hskliupocdr".index,
+        )
         for at in range(len(args) + len(kwargs))
     ]
     values = [*args, *kwargs.values()]
@@ -130,6 +137,8 @@ def _apply(
     outcome.allocates += sum(
         (kept(value) for value, role in zip(values, roles, strict=True) if written and role in "hc"), ZERO
     )
+    if name == "next":
+        procedures.resumed(m, args[0])
     result = record(m, op, outcome, values, _hint(name, args))
     if is_method and len(cases) > 1:
         m.narrow(
@@ -269,7 +278,9 @@ def _foreign(atom: Atom, role: str, *, top: bool) -> str | None:
             or (isinstance(thing, Instance) and thing.payload is not MISSING)
         ):
             return f"an object of class {owner.name} reaches a built-in that may call its methods"
-    elif isinstance(thing, Entity | type) and role != "c":
+    elif isinstance(thing, Entity) and not thing.unique:
+        return hazards.MANY
+    elif (isinstance(thing, Entity | type) or owner is type) and role != "c":
         return "a function, class or module reaches a built-in that takes data"
     elif role == "r" and (owner in (set, frozenset, re.Match) or hasattr(owner, "__next__")):
         return f"the text of a {owner.__name__} differs from run to run"

@@ -103,6 +103,8 @@ def having(m: Machine, owner: Value, name: str, raised: type[Exception] = Attrib
 
 
 def _of_data(m: Machine, owner: Value, name: str) -> Value:
+    if type in owner.kinds:
+        return hazards.unknown(m, hazards.VAGUE)
     if name == "__class__":
         return reflection.type_of(m, owner)
     if any(issubclass(kind, BaseException) for kind in owner.kinds):

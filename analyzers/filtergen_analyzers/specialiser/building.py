@@ -150,8 +150,8 @@ def spread(m: Machine, value: Value) -> list[Value] | None:
     return None
 
 
-def entries_of(m: Machine, value: Value) -> dict[str, Value] | None:
-    """The keywords for `**value` in a call, if they are fixed."""
+def entries_of(m: Machine, value: Value, *, ordered: bool) -> dict[str, Value] | None:
+    """The keywords for `**value` in a call, if they are fixed. `ordered` if the callee can see their order."""
     if value.entries is not None and value.settled:
         return dict(value.entries)
     table = value.constant
@@ -160,12 +160,16 @@ def entries_of(m: Machine, value: Value) -> dict[str, Value] | None:
     keys = union(*(region.keys.type for region in value.regions))
     if not value.only(dict) or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys):
         return None
-    # A dict that has as many keys as it ever can has all of them.
-    complete = applying.function(m, "operator.eq", [applying.method(m, "__len__", [value]), known(len(keys))])
-    m.branch(
-        complete,
-        lambda: None,
-        lambda: hazards.unknown(m, "the input chooses the keywords of this call", [value]),
-    )
+    reason = "the input chooses the keywords of this call"
+    if hazards.is_open(m, reason):
+        return None
     names = [key.value for key in keys if isinstance(key, Known)]
+    # A dict that has as many keys as it ever can has all of them.
+    complete = sk.Op(
+        "tuple(_0) == _1" if ordered else "len(_0) == len(_1)",
+        (value.term, sk.Lit(tuple(names))),
+        None,
+        cells(value.type),
+    )
+    m.emit(sk.Require(complete, m.site("unknown", reason)))
     return {name: applying.method(m, "__getitem__", [value, known(name)]) for name in names}

@@ -97,7 +97,14 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
                     )
                 return call(m, callee, args, kwargs)
 
-        return _arguments(m, node, [], 0, finish, lazily=dotted(callee.constant) in _CONSUMERS)
+        return _arguments(
+            m,
+            node,
+            callee,
+            [],
+            0,
+            finish,
+        )
 
     if isinstance(node.func, ast.Attribute):
         name = node.func.attr
@@ -118,11 +125,10 @@ def _is_coroutine(thing: object) -> bool:
 def _arguments(
     m: Machine,
     node: ast.Call,
+    callee: Value,
     given: list[Value],
     start: int,
     finish: Callable[[list[Value], Keywords], Value],
-    *,
-    lazily: bool = False,
 ) -> Value:
     """Evaluates the arguments from `start` on, and finishes the call once for each number they may have."""
     args = list(given)
@@ -130,7 +136,7 @@ def _arguments(
         if not isinstance(each, ast.Starred):
             args.append(
                 comprehensions.consumed(m, each)
-                if lazily and not at and _alone(node)
+                if dotted(callee.constant) in _CONSUMERS and not at and _alone(node)
                 else expressions.evaluate(m, each)
             )
             continue
@@ -138,13 +144,19 @@ def _arguments(
         m.at(node)
         if (items := building.spread(m, value)) is None:
             return _by_length(
-                m, value, lambda items, at=at, args=args: _arguments(m, node, args + items, at + 1, finish)
+                m,
+                value,
+                lambda items, at=at, args=args: _arguments(m, node, callee, args + items, at + 1, finish),
             )  # type: ignore[misc]
         args += items
     kwargs: dict[str, Value] = {}
     for keyword in node.keywords:
         (value,) = expressions.operands(m, node, keyword.value)
-        entries = {keyword.arg: value} if keyword.arg else building.entries_of(m, value)
+        entries = (
+            {keyword.arg: value}
+            if keyword.arg
+            else building.entries_of(m, value, ordered=_sees_order(callee.constant))
+        )
         if entries is None:
             return hazards.unknown(
                 m, "the input chooses the keywords of this call", [*args, *kwargs.values(), value]
@@ -168,6 +180,13 @@ def _by_length(m: Machine, source: Value, finish: Callable[[list[Value]], Value]
         return m.choose(test, lambda: finish(building.unpacked(m, whole, width)), lambda: rest(width + 1))
 
     return rest(0)
+
+
+def _sees_order(thing: object) -> bool:
+    if isinstance(thing, Class) and not thing.overrides("__new__"):
+        thing = thing.find("__init__")
+    thing = thing.function if isinstance(thing, Bound) else thing
+    return not isinstance(thing, Function) or thing.node.args.kwarg is not None
 
 
 def _alone(node: ast.Call) -> bool:
@@ -207,6 +226,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
             return instances.exception(m, kind, None, args, kwargs)
         case Foreign() | type() as thing:
             return modelled(m, dotted(thing) or thing.__name__, args, kwargs)  # type: ignore[union-attr]
+    if type in callee.kinds:
+        return hazards.unknown(m, hazards.VAGUE, args)
     if operators.defines(callee, "__call__"):
         return call(m, attributes.get(m, callee, "__call__"), args, kwargs)
     return hazards.fail(m, TypeError)

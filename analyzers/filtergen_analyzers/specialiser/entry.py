@@ -32,7 +32,7 @@ _MOST_PASSES = 120
 _MOST_STATEMENTS = 2_500_000
 _ASSUMPTIONS = (
     "the code runs as analysed: nothing patches it, and module-level objects are as importing left them",
-    "the caller leaves 400 stack frames free, and hashing takes constant time",
+    "the caller leaves 400 stack frames free, and a dict or set finds a key in constant time",
 )
 
 

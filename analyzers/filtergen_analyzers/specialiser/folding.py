@@ -1,8 +1,10 @@
 """Computes a primitive on constants, by evaluating the very expression that a filter would."""
 
+import decimal
 import functools
 import importlib
 import inspect
+import math
 import re
 import struct
 import warnings
@@ -12,6 +14,7 @@ from types import CodeType
 
 from filtergen._code import runtime
 from filtergen._code.naming import MODULES
+from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
 from filtergen_analyzers.domain.atoms import Entity, Hidden
 from filtergen_analyzers.domain.entities import MISSING, Instance
@@ -102,12 +105,16 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
     ):
         return None
     result = _computed(spelling, things)
+    if isinstance(result, Exception) and (outcome.raises or outcome.requires):
+        outcome.type, outcome.raises, outcome.requires = (), None, [(FALSE, type(result))]
     if (
         isinstance(result, BaseException)
         or hasattr(result, "__next__")
         or isinstance(result, re.Match | complex)
     ):
         return None
+    if isinstance(result, float) and math.isnan(result):
+        return None  # Containers find a NaN by its identity.
     if any(isinstance(each, list | dict | set | bytearray) for each in inside(result, instances=False)):
         # A new container must be new on every run; only one that a table already held is a constant.
         if not spelling.startswith(("_0[_1]", "_0.get(")):
@@ -124,7 +131,7 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
 def interned(m: Machine, thing: object) -> object:
     """The same object in every pass, so that the types which mention it settle."""
     key = [
-        (type(each), id(each) if isinstance(each, Entity) else repr(each))
+        (type(each), id(each) if isinstance(each, Entity) or each != each else repr(each))
         for each in inside(thing, instances=False)
     ]
     if isinstance(thing, re.Pattern | struct.Struct):
@@ -190,7 +197,14 @@ def _modest(entry: Primitive, things: list[object]) -> bool:
         return all(each <= 1 << 14 for each in numbers[1:]) and max(lengths, default=0) < 100
     if entry.name.startswith("Pattern.") and isinstance(things[0], re.Pattern):
         return max(lengths, default=0) <= regex.longest(things[0], "scan", 10_000_000)
-    if entry.expands and len(numbers) < len(things):
+    if any(
+        isinstance(each, decimal.Decimal) and each.is_finite() and abs(each.adjusted()) > 1000
+        for each in things
+    ):
+        return False
+    if entry.expands and not (
+        entry.name.endswith(("mul", "mod")) and all(isinstance(each, int | float) for each in things)
+    ):
         if entry.name.endswith(("format", "mod")):
             templates = [each for each in things[:2] if isinstance(each, str)]
             return not any(
@@ -198,5 +212,10 @@ def _modest(entry: Primitive, things: list[object]) -> bool:
                 for each in templates
                 if "%" in each or "{" in each or len(each) < 24
             )
-        return max(lengths, default=1) * max([1, *numbers]) <= _LONGEST
+        counts = (
+            numbers[1:] if entry.name.endswith("to_bytes") else [] if entry.name.endswith("pack") else numbers
+        )
+        return max(lengths, default=1) * max([1, *counts]) <= (
+            5000 if entry.name.startswith("math.") else _LONGEST
+        )
     return max(lengths, default=0) <= _LONGEST

@@ -48,6 +48,7 @@ def define(m: Machine, node: Node) -> Value:
     if not m.loading:
         function = m.memory.entities.setdefault(m.key("function"), function)
     function.closure, function.defaults, function.attributes = enclosing(m.frame), defaults, {}
+    function.unique = not m.repeats and m.procedure is None
     frames = captures(function)
     for frame in frames.values():
         frame.captured = True

@@ -64,16 +64,34 @@ def guarded(
     m.join(ends)
 
 
+def _is_settled(m: Machine, node: ast.expr) -> bool:
+    """Python evaluates a handler's classes only when an exception arrives, so they must not change."""
+    match node:
+        case ast.Tuple():
+            return all(_is_settled(m, each) for each in node.elts)
+        case ast.Attribute():
+            stored = any(node.attr in region.fields for value in m.state.values() for region in value.regions)
+            return not stored and _is_settled(m, node.value)
+        case ast.Name():
+            frame = m.frame.owner(node.id)
+            return frame is None or frame.scope is None or node.id in frame.scope.stable
+    return False
+
+
 def _classes(m: Machine, node: ast.expr | None) -> Classes | None:
     """The classes that a handler names, less those that are no `Exception`, which are always hazards."""
     if node is None:
         return (Exception,)
+    if not _is_settled(m, node):
+        return None
     found: list[Value] = []
     with m.having(catchers=[]):
         emitted, end = m.follow(dict(m.state), lambda: found.append(expressions.evaluate(m, node)))
     if end is None or any(sk.site_of(each) for each in sk.walk(emitted)):
         return None
-    things = [each.constant for each in iteration.parts_of(m, found[0], 64) or found]
+    things = [
+        each.constant for each in (found[0].only(tuple) and iteration.parts_of(m, found[0], 64)) or found
+    ]
     if not all(isinstance(each, Class | type) and derives(each, BaseException) for each in things):
         return None
     return tuple(
@@ -94,17 +112,25 @@ def run_try(m: Machine, node: ast.Try) -> None:
                 handlers.append(
                     (classes or (Exception,), _responder(m, handler, done, seen=classes is not None))
                 )
-        guarded(m, lambda: statements.run(m, node.body), handlers)
+        broad = any(
+            each.type is None
+            or "BaseException" in (text := ast.unparse(each.type))
+            or "GeneratorExit" in text
+            for each in node.handlers
+        )
+
+        def body() -> None:
+            with m.having(targets={**m.targets, "sees the drop": broad or m.targets.get("sees the drop")}):
+                statements.run(m, node.body)
+
+        guarded(m, body, handlers)
         statements.run(m, node.orelse)
 
     if not node.finalbody:
         m.block(attempt)
         return
-    swallows = any(
-        isinstance(each, ast.Return | ast.Break | ast.Continue)
-        for top in node.finalbody
-        for each in ast.walk(top)
-    )
+    jumps = (ast.Return, ast.Break, ast.Continue, *[ast.Raise] * bool(m.catchers or m.program.allowed))
+    swallows = any(isinstance(each, jumps) for top in node.finalbody for each in ast.walk(top))
 
     def failed(error: Value) -> None:
         statements.run(m, node.finalbody)
@@ -153,7 +179,7 @@ def finally_(
 
     An exception that nothing further out catches is a hazard wherever it is raised, so it is not followed.
     """
-    outer = [] if m.loading or (m.procedure and m.procedure.lazy) else m.program.allowed
+    outer = [] if m.loading else m.program.allowed
     classes = (
         (Exception,)
         if swallows
@@ -181,7 +207,12 @@ def finally_(
 
             def resume(target: Label = target, detour: Label = detour) -> None:
                 m.join(detour.arrivals)
+                # A return inside the cleanup may be abandoned, and must not replace the pending one.
+                result = m.targets["return"][1] if "return" in m.targets else None
+                pending = m.state.get(result) if result else None
                 cleanup()
+                if result and pending:
+                    m.assign(result, pending)
                 m.leave(target)
 
             emitted = (sk.Block(detour.number, emitted), *m.follow({}, resume)[0])
@@ -232,19 +263,22 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         body,
         lambda: invoke("__exit__", [known(None)] * 3),
         failed,
-        swallows=any(_may_swallow(owner.find("__exit__")) for owner in owners),
+        swallows=any(_may_swallow(m, owner.find("__exit__")) for owner in owners),
     )
 
 
-def _may_swallow(function: object) -> bool:
-    returns = (
-        [each.value for each in ast.walk(function.node) if isinstance(each, ast.Return)]
-        if isinstance(function, Function)
-        else []
-    )
-    return any(
-        each is not None and not (isinstance(each, ast.Constant) and not each.value) for each in returns
-    )
+def _may_swallow(m: Machine, function: object) -> bool:
+    """Whether `__exit__` may end an exception, or replace it with one that is handled."""
+    for each in ast.walk(function.node) if isinstance(function, Function) else ():
+        if isinstance(each, ast.Raise) and (m.catchers or m.program.allowed):
+            return True
+        if (
+            isinstance(each, ast.Return)
+            and each.value
+            and not (isinstance(each.value, ast.Constant) and not each.value.value)
+        ):
+            return True
+    return False
 
 
 def run_raise(m: Machine, node: ast.Raise) -> None:
@@ -254,12 +288,12 @@ def run_raise(m: Machine, node: ast.Raise) -> None:
         )
         raise Dead
     callee = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
-    if isinstance(callee, ast.Name | ast.Attribute) and not m.loading:
+    if isinstance(callee, ast.Name | ast.Attribute) and not (m.loading or m.catchers or m.program.allowed):
         state = m.state
         named, m.state = _classes(m, callee), state
         m.at(node)
         # Nobody sees the message of an exception that the filter prevents.
-        if named and len(named) == 1 and named[0] is not Exception and not hazards.handled(m, named[0]):
+        if named and len(named) == 1 and named[0] is not Exception:
             m.refuse(hazards.exception_name(named[0]))
     error, cause = expressions.operands(m, node, node.exc, node.cause)
     if not all(
@@ -292,7 +326,7 @@ def _raise(m: Machine, error: Value) -> Value:
 
 def fail_assertion(m: Machine, node: ast.Assert) -> None:
     m.at(node)
-    if not hazards.handled(m, AssertionError):
+    if not (m.catchers or m.program.allowed):
         m.refuse("AssertionError")
     hazards.throw(
         m, calls.call(m, known(AssertionError), expressions.operands(m, node, *filter(None, [node.msg])))

@@ -15,6 +15,8 @@ from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 _ROUND = {"allocation": 1024, "steps": 16}
 """A fixed cost up to this much is added to that of the loop's round, not metered on its own."""
 _PER_INPUT = 256
+MANY = "it compares bound methods, or functions that a loop makes, which a filter cannot tell apart"
+VAGUE = "the exact class of a built-in exception has no model"
 _UNSEEN = "it uses the result of something that has no model"
 
 
@@ -49,7 +51,7 @@ def _route(m: Machine, atom: Atom, vague: bool) -> tuple[bool, bool]:
                 caught = True
             if sure:
                 return True, True
-    if not m.loading and not (m.procedure and m.procedure.lazy):
+    if not m.loading:
         if any(derives(raised, each) for each in m.program.allowed):
             return True, True
         caught |= vague and any(isinstance(each, type) for each in m.program.allowed)
@@ -57,7 +59,7 @@ def _route(m: Machine, atom: Atom, vague: bool) -> tuple[bool, bool]:
 
 
 def handled(m: Machine, raised: Class | type) -> bool:
-    allowed = [] if m.loading or (m.procedure and m.procedure.lazy) else m.program.allowed
+    allowed = [] if m.loading else m.program.allowed
     classes = [
         *allowed,
         *(each for catcher in m.catchers for classes in catcher.handlers for each in classes),

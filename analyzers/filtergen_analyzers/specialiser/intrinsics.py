@@ -4,9 +4,10 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 
-from filtergen_analyzers.domain.atoms import Entity, Known
+from filtergen._skeleton import Lit, Op
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Plain
 from filtergen_analyzers.domain.entities import Class, Comprehension, Instance, Module, Wrapper
-from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.arithmetic import SYMBOLS
 from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.specialiser import (
@@ -146,6 +147,15 @@ def _isinstance(m: Machine, _: str, value: Value, cls: Value, /) -> Value:
 def _issubclass(m: Machine, _: str, value: Value, given: Value, /) -> Value:
     def one(part: Value) -> Value:
         wanted = reflection.classes_in(m, given)
+        if (
+            wanted
+            and part.type == (Plain(type),)
+            and not any(isinstance(each, Class) and each.abstract_base for each in wanted)
+        ):
+            return m.bind(
+                Op("issubclass(_0, _1)", (part.term, Lit(tuple(literal(each).value for each in wanted)))),
+                BOOL,
+            )
         verdicts = (
             [reflection.is_subclass(part.constant, each) for each in wanted]
             if wanted is not None and isinstance(part.constant, Class | type)
@@ -169,6 +179,8 @@ def _type(m: Machine, _: str, value: Value, /, *more: Value) -> Value:
 def _callable(m: Machine, _: str, value: Value, /) -> Value:
     def one(part: Value) -> Value:
         thing = part.constant
+        if Plain(type) in part.type:
+            return hazards.unknown(m, hazards.VAGUE)
         return known(
             operators.defines(part, "__call__")
             or (isinstance(thing, Entity | type) and not isinstance(thing, Instance | Module | Wrapper))

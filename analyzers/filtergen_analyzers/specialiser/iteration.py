@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 from filtergen import _skeleton as sk
 from filtergen._terms import binary
+from filtergen_analyzers.domain import amounts
 from filtergen_analyzers.domain.amounts import SIZED, Amount, exactly, length_term
 from filtergen_analyzers.domain.atoms import Entity, Region, Slot, Type, integer
 from filtergen_analyzers.domain.entities import MISSING, Class, Comprehension, Instance
-from filtergen_analyzers.domain.heap import cells, longest
+from filtergen_analyzers.domain.heap import cells, longest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.io_ import STREAMS
@@ -21,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     operators,
+    procedures,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Label, Machine, Opaque, Tally
 
@@ -113,7 +115,14 @@ def iterable_of(m: Machine, source: Value) -> Value:
     def one(part: Value) -> Value:
         owner = hazards.class_of(part.type[0])
         if isinstance(owner, Class) and owner.overrides("__iter__"):
-            return operators.special(m, part, "__iter__", [])
+            found = operators.special(m, part, "__iter__", [])
+            owners = map(hazards.class_of, found.type)
+            if all(
+                each.overrides("__next__") if isinstance(each, Class) else hasattr(each, "__next__")
+                for each in owners
+            ):
+                return found
+            return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
         if isinstance(part.constant, Class) and part.constant.members is not None:
             return building.sequence(
                 m, tuple, [known(each) for each in dict.fromkeys(part.constant.members.values())]
@@ -186,14 +195,15 @@ def _loop(m: Machine, source: Value | None, each: Each) -> Count:
     if source is None:
         m.emit(sk.Loop((), None, body))
         raise Dead
-    site, caught = None, False
+    # A handler may be entered after any number of rounds.
+    m.state = {**before, **{variable: Value(variable, atoms) for variable, atoms in changing.items()}}
+    site, caught = procedures.resumed(m, source)
     touchy = any(region.kind not in (list, bytearray) for region in _disturbed(m, source, body))
     if not source.hidden and (
         touchy or not all(map(iterable, source.type)) or any(e.detail == "closed" for e in source.regions)
     ):
-        # The handler may be entered after any number of rounds.
-        m.state = {**before, **{variable: Value(variable, atoms) for variable, atoms in changing.items()}}
-        site, caught = hazards.may_raise(m, "RuntimeError" if touchy else "TypeError")
+        own, handled = hazards.may_raise(m, "RuntimeError" if touchy else "TypeError")
+        site, caught = site or own, caught or handled
     live = [
         each
         for region in source.regions
@@ -272,7 +282,9 @@ def prepared(
     if role == "p" and not dispatch.is_plain(value) and not isinstance(value.constant, Comprehension):
         return folding.unwrapped(m, value)
     if not isinstance(value.constant, Comprehension):
-        value = iterable_of(m, value)
+        source, value = value, iterable_of(m, value)
+        if role != "l" and name != "unpack" and not m.loading:
+            dispatch.split(m, source, lambda part: _presized(m, part))
         own = any(
             isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
             for atom in value.type
@@ -289,6 +301,7 @@ def prepared(
     lazy = isinstance(value.constant, Comprehension) or any(
         region.lazy or region.cls for region in value.regions
     )
+    lazy = lazy or not _is_private(m, value)
     start = len(m.body)
     if (
         lazy
@@ -301,6 +314,19 @@ def prepared(
         found = building.collected(m, lambda add: _first(m, value, add, most))
     else:
         found = building.collected(m, lambda add: iterate(m, value, add))
+    inside = [atom for atom in reach(items_of(found.type)) if isinstance(atom, Region) and atom.mutated]
+    if role in "puo" and inside and not m.loading:
+        made = list(sk.walk(tuple(m.body[start:])))
+        looked_at = cells(items_of(found.type) if role == "p" else inside)
+        resumes = any(region.lazy for region in value.regions) or any(
+            isinstance(each, sk.Call) for each in made
+        )
+        if any(region.cell in looked_at for region in inside) and (
+            resumes or any(looked_at & sk.writes_of(each) for each in made)
+        ):
+            return hazards.unknown(
+                m, f"{name} looks inside items that their maker may go on changing", [found]
+            )
     if receiver is not None and not m.loading and not name.endswith("join"):
         read = {cell for each in sk.walk(tuple(m.body[start:])) for cell in sk.reads_of(each)}
         if not read.isdisjoint(cells(receiver.type)) or any(region.lazy for region in value.regions):
@@ -308,6 +334,27 @@ def prepared(
                 m, f"{name} takes items from something that may read what it is changing", [receiver, value]
             )
     return found
+
+
+def _presized(m: Machine, source: Value) -> Value:
+    """A built-in that gathers an object's items first asks how many to make room for."""
+    if operators.defines(source, "__length_hint__"):
+        return hazards.unknown(m, "__length_hint__ has no model", [source])
+    if operators.defines(source, "__len__"):
+        hazards.spend(m, "allocation", amounts.count(operators.length(m, source)) * 8)
+    return known(None)
+
+
+def _is_private(m: Machine, value: Value) -> bool:
+    """Whether nothing else can see how far an iterator was taken: it was made just now, from containers."""
+    last = m.body[-1] if m.body else None
+    made = (
+        isinstance(last, sk.Bind)
+        and last.targets == (value.term,)
+        and isinstance(last.term, sk.Op)
+        and last.term.spelling.startswith(("zip(", "enumerate(", "reversed("))
+    )
+    return made and not any(source.kind is Iterator for region in value.regions for source in region.sources)
 
 
 def _first(m: Machine, value: Value, add: Callable[[Value], None], most: int) -> Count:
@@ -343,6 +390,10 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
                 "min": item.only(int, bool, float),
                 "max": item.only(int, bool, float),
             }
+            pairs = [region.slots or [] for region in item.regions] if item.only(tuple) else [[]]
+            safe["dict"] = all(
+                len(slots) == 2 and Value(item.term, slots[0].type).only(str, bytes, int) for slots in pairs
+            )
             byte = span is not None and span.low >= 0 and span.high <= 255
             if not safe.get(
                 name,
@@ -350,7 +401,9 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
                 if "bytes" in name or "bytearray" in name
                 else name in ("set", "frozenset") and item.only(str, bytes, int),
             ):
-                item = hazards.unknown(m, f"{name} has no model for a generator inside a try", [item])
+                item = hazards.unknown(
+                    m, f"{name} has no model for these items, taken from an iterator inside a try", [item]
+                )
             add(item)
 
         return iterate(m, value, checked)

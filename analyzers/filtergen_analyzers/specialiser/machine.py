@@ -61,6 +61,7 @@ class Memory:
     entities: dict[Hashable, Any] = field(default_factory=dict)
     carried: dict[Hashable, dict[sk.Var, Slot]] = field(default_factory=dict)
     outlined: set[object] = field(default_factory=set)
+    takers: dict[Region, dict[Class | type, None]] = field(default_factory=dict)
     shared: set[Region] = field(default_factory=set)
 
 

@@ -1,7 +1,7 @@
 """Reads and writes variables."""
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Known
+from filtergen_analyzers.domain.atoms import Hidden, Known
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
@@ -54,6 +54,8 @@ def store(m: Machine, name: str, value: Value) -> None:
         if m.loading:
             table = m.frame.module.names if frame is None or frame.constants is None else frame.constants
             table[name] = folding.raw(value)
+            if hasattr(type(table[name]), "__next__") and (frame is None or frame.is_class):
+                table[name] = Hidden("an iterator that a module keeps has no model")
             if value.constant is UNSET and (frame is None or frame.is_class):
                 del table[name]
     elif within_reach(m, frame.home):

@@ -7,11 +7,10 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
 from filtergen_analyzers.domain.amounts import SIZED, length_term
-from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Region, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Plain, Region, kind_of
 from filtergen_analyzers.domain.entities import (
     MISSING,
     NOT_IMPLEMENTED,
-    Bound,
     Class,
     Foreign,
     Instance,
@@ -259,8 +258,18 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
 
 
 def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
+    if name == "mod" and str in left.kinds and not left.only(str) and dispatch.is_plain(left):
+        test = reflection.of_kinds(m, left, lambda kind: kind is str)
+        text, other = (left.narrowed(facts[left.term]) for facts in (test.when_true, test.when_false))
+        return m.choose(
+            test, lambda: _primitive(m, name, text, right), lambda: _primitive(m, name, other, right)
+        )
     if name == "mod" and left.only(str):
         right = attributes.for_percent(m, left, right)
+    if not all(
+        getattr(each.constant, "unique", True) for each in (left, right) if isinstance(each.constant, Entity)
+    ):
+        return hazards.unknown(m, hazards.MANY)
     if name == "matmul":
         return hazards.unknown(m, "@ has no model", [left, right])
     if (
@@ -297,7 +306,7 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
     def attempt(at: int) -> Value:
         if at == len(tries):
             bare = [folding.unwrapped(m, each) for each in (left, right)]
-            if not any(map(_is_bare, bare)) or (name == "mod" and left.only(str)):
+            if not any(map(_is_bare, bare)):
                 return _primitive(m, name, *bare)
             if name not in ("eq", "ne"):
                 return hazards.fail(m, TypeError)
@@ -305,7 +314,7 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
             return same if name == "eq" else opposite(same, m)
         (receiver, method), other = tries[at]
         if name == "mod" and receiver.only(str):
-            return attempt(len(tries))
+            return _primitive(m, name, left, right)
         if defines(receiver, method):
             return _unless_refused(m, special(m, receiver, method, [other]), lambda: attempt(at + 1))
         if name == "ne" and defines(receiver, "__eq__"):
@@ -339,6 +348,8 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
         return hazards.unknown(m, "`is` between numbers or strings depends on the interpreter; use ==")
     if isinstance(right.type[0], Known) and len(right.type) == 1:
         test = sk.Op("_0 is _1", (left.term, right.operand))
+        if Plain(type) in left.type and isinstance(right.constant, type):
+            return m.bind(test, BOOL)
         if left.only(bool) and right.only(bool):
             return left if right.constant else opposite(left, m)
         return dispatch.test(
@@ -348,7 +359,11 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
             tuple(a for a in left.type if a in right.type),
             tuple(a for a in left.type if a not in right.type),
         )
-    if not set(left.type) & set(right.type) and not any(region.constants for region in left.regions):
+    if (
+        not set(left.type) & set(right.type)
+        and Plain(type) not in (*left.type, *right.type)
+        and not any(region.constants for region in left.regions)
+    ):
         return known(False)
     return m.bind(sk.Op("_0 is _1", (left.operand, right.operand)), BOOL)
 
@@ -359,7 +374,7 @@ def _has_identity(value: Value) -> bool:
         (
             isinstance(atom, Known)
             and (atom.value is ... or isinstance(atom.value, bool | None | type | Entity))
-            and not isinstance(atom.value, Bound)
+            and (not isinstance(atom.value, Entity) or atom.value.unique)
         )
         or (
             isinstance(atom, Region)
@@ -418,7 +433,12 @@ def shown(m: Machine, how: str, value: Value) -> Value:
 def formatted(m: Machine, value: Value, spec: Value) -> Value:
     def one(part: Value) -> Value:
         if defines(part, "__format__"):
-            return special(m, part, "__format__", [spec])
+            result = special(m, part, "__format__", [spec])
+            return (
+                result
+                if result.only(str)
+                else hazards.unknown(m, "__format__ may give something that is no str", [result])
+            )
         if spec.constant == "":
             return shown(m, "str", part)
         return applying.function(m, "format", [part, spec])

@@ -94,6 +94,10 @@ def _match(
         case ast.MatchMapping():
             subject = demand(_is_container(m, subject, (dict,)))
             keys = expressions.operands(m, node, *node.keys)
+            if not all(isinstance(key.constant, str | bytes | int | float | None) for key in keys) or len(
+                {key.constant for key in keys}
+            ) < len(keys):
+                hazards.unknown(m, "the keys of this pattern may repeat", keys)
             for key in keys:
                 demand(operators.compare(m, ast.In(), key, subject))
             for each, item in zip(

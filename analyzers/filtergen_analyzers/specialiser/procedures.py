@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from filtergen import _skeleton as sk
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.atoms import Entity, Hidden, Region, Type
+from filtergen_analyzers.domain.atoms import Atom, Entity, Hidden, Plain, Region, Type
 from filtergen_analyzers.domain.entities import UNSET, Class, Frame, Function
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
@@ -89,6 +89,27 @@ def _signature(value: Value) -> Hashable:
     )
 
 
+def _catchable(m: Machine) -> tuple[Class | type, ...]:
+    return tuple(
+        dict.fromkeys(each for catcher in m.catchers for handler in catcher.handlers for each in handler)
+    )
+
+
+def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
+    """Taking an item runs generators, whose exceptions come out here: a site for them, and whether caught."""
+    raised: list[Atom] = []
+    for region in (each for top in source.regions for each in (top, *top.sources) if each.lazy):
+        takers = m.memory.takers.setdefault(region, {})
+        m.heap.changed |= not takers.keys() >= set(_catchable(m))
+        takers.update(dict.fromkeys(_catchable(m)))
+        raised += m.heap.slot((region, "raises")).type
+    if not raised:
+        return None, False
+    # A StopIteration comes out as a RuntimeError, so any built-in exception may.
+    caught, escapes = hazards.route(m, [*raised, Plain(Exception, UNBOUNDED)])
+    return m.site(hazards.exception_name(hazards.class_of(raised[0]))) if escapes else None, caught
+
+
 def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bool) -> Value:
     captured = _captured(m, function)
     if captured is None:
@@ -98,13 +119,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
             [*bound.values(), *expressions.visible(m)],
         )
     given = {**{f"^{name}": value for name, value in captured.items()}, **bound}
-    classes = (
-        ()
-        if lazy
-        else tuple(
-            dict.fromkeys(each for catcher in m.catchers for handler in catcher.handlers for each in handler)
-        )
-    )
+    classes = () if lazy else _catchable(m)
     within = m.procedure.within if m.procedure else {}
     shared = function in m.memory.outlined and function.node not in m.memory.outlined
     root = within.get(function) or (
@@ -117,7 +132,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         m.procedures[key] = outline = Outline(
             len(m.procedures), key, m.variable(key, "depth"), {**within, function: root}, region
         )
-        _build(m, outline, function, types, classes)
+        _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
     outline = m.procedures[key]
     depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + 2)
     arguments = sk.Op("", (depth, *(value.operand for value in given.values())))
@@ -163,7 +178,13 @@ def _build(
                 m.assign(closure.variables[name[1:]], value)
             else:
                 bound[name] = value
-        found = functions.follow(m, function, bound, closure, {"yield": outline})
+        found = functions.follow(
+            m,
+            function,
+            bound,
+            closure,
+            {"yield": outline, **({"generator": True} if outline.lazy and function.module.is_model else {})},
+        )
         m.heap.grow(m.heap.slot((key, "result", 0)), found.type)
         m.assign(result, found)
 
@@ -181,7 +202,9 @@ def _build(
         opening: list[sk.Statement] = [sk.Bind((variable,), literal(UNSET)) for variable in m.lasting]
     for arrivals in catcher.arrivals.values():
         for _, atoms in arrivals:
-            m.heap.grow(m.heap.slot((key, "raises", 0)), atoms)
+            m.heap.grow(
+                m.heap.slot((outline.region, "raises") if outline.region else (key, "raises", 0)), atoms
+            )
     place = (
         (str(function.module.source.path), function.node.lineno)
         if function.module.source and not function.module.is_model
@@ -212,9 +235,16 @@ def run_yield(m: Machine, node: ast.Yield | ast.YieldFrom) -> Value:
     def give(item: Value) -> None:
         if isinstance(sink, list):
             sink.append(folding.raw(item))
-        elif m.cleanups or not isinstance(sink, Outline) or sink.region is None:
+        elif (
+            m.cleanups
+            or m.targets.get("sees the drop")
+            or not isinstance(sink, Outline)
+            or sink.region is None
+        ):
             hazards.unknown(
-                m, "a yield inside with or finally runs code when the generator is dropped", [item]
+                m,
+                "a yield inside with, finally or a bare except runs code when the generator is dropped",
+                [item],
             )
         else:
             m.heap.grow(sink.region.items, item.type)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from filtergen import _skeleton as sk
 from filtergen._terms import either
-from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Hidden, Known, Plain, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Plain, kind_of
 from filtergen_analyzers.domain.entities import Class, Function, Instance, Super, derives
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
@@ -159,7 +159,7 @@ def type_of(m: Machine, value: Value) -> Value:
     def one(part: Value) -> Value:
         owners = list(dict.fromkeys(map(_owner, part.type)))
         if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
-            return Value(sk.Lit(None), (Hidden("the exact class of a built-in exception has no model"),))
+            return m.bind(sk.Op("type(_0)", (part.term,)), (Plain(type),), "kind")
         if not all(isinstance(each, Class) or each is type or _can_name(each) for each in owners):
             return hazards.unknown(m, "the type of this value has no model")
         if len(owners) == 1:

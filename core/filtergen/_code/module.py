@@ -82,11 +82,8 @@ class Listing:
         head = Line(f"def {name}({', '.join(parameters)}):")
         if procedure.cell is None:
             return [head, *printer.body(procedure.body, 1), Line(f"    {leave}")]
-        # What fails in a generator is rejected there, whoever takes its items.
-        ending = ["    except Exception as error:", "        raise _Stop from error"]
-        if not any(isinstance(each, sk.Yield) for each in sk.walk(procedure.body)):
-            ending.append("    yield from ()")
-        return [head, Line("    try:"), *printer.body(procedure.body, 2), *map(Line, ending)]
+        yields = any(isinstance(each, sk.Yield) for each in sk.walk(procedure.body))
+        return [head, *printer.body(procedure.body, 1), *[Line("    yield from ()")] * (not yields)]
 
     def support(
         self, lines: Iterable[Line], also: Iterable[str] = ()

@@ -76,6 +76,8 @@ class Speller:
                     if module == "builtins" or value in _ODD_TYPES
                     else f"{module}.{value.__name__}"
                 )
+            case float() if math.isnan(value):
+                return self._named(id(value), "NAN", lambda name: f"{name} = float('nan')")
             case float() if not math.isfinite(value):
                 return f"float('{value}')"
             case int() if value.bit_length() > 64:
