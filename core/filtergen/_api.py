@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +29,7 @@ def analyze(
     entry: str | None = None,
     kind: Kind | None = None,
     out: str | os.PathLike[str] | None = None,
+    python: str | os.PathLike[str] | None = None,
     allow: Iterable[str] = (),
     trust: Iterable[str] = (),
     max_alloc: int | str = DEFAULTS.max_alloc,
@@ -48,6 +49,7 @@ def analyze(
         entry: The function to analyse, if `target` does not name one.
         kind: What the function takes. By default its annotation decides, or else the inputs do.
         out: Where to write the filter. Without it nothing is written; the text is `Result.source`.
+        python: The interpreter whose environment has the target's imports. By default the active one.
         allow: Names of exceptions that the target may raise.
         trust: Dotted names of calls that are assumed to be harmless.
         max_alloc: The memory that an input may make one call allocate, in bytes or like "64MiB".
@@ -71,7 +73,17 @@ def analyze(
         epsilon=epsilon,
         delta=delta,
     )
-    job = prepare(Host(), target, inputs, options, entry=entry, kind=kind, analyzer=analyzer, writer=writer)
+    job = prepare(
+        Host(),
+        target,
+        inputs,
+        options,
+        entry=entry,
+        kind=kind,
+        analyzer=analyzer,
+        writer=writer,
+        python=python,
+    )
     if out is not None:
         job.require_free(Path(out))
     result = job.run(progress or (lambda stage, done, total: None))
@@ -138,8 +150,11 @@ def prepare(
     kind: str | None,
     analyzer: str | None,
     writer: str | None,
+    python: str | os.PathLike[str] | None = None,
 ) -> Job:
     located, asked = _arguments.target(target, entry), _arguments.kind(kind)
+    located = replace(located, python=None if python is None else Path(python))
+    options = replace(options, stand_ins=host.stand_ins())
     logic, output = host.logic(options.logic), host.writer(writer)
     subject = host.analyzer(analyzer).open(located, options)
     corpus, paths = _inputs.load(host, inputs, asked or subject.kind)

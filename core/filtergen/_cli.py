@@ -97,6 +97,9 @@ def _analyze(
         str | None,
         typer.Option("--as", metavar="|".join(KINDS), help="What the function takes, if not as annotated."),
     ] = None,
+    python: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The interpreter whose environment has the imports.")
+    ] = None,
     allow: Annotated[
         list[str] | None,
         typer.Option(metavar="EXCEPTION", help="An exception that the target may raise. Repeatable."),
@@ -135,7 +138,15 @@ def _analyze(
     )
     with ProgressBar(sys.stderr) as progress:
         job = _api.prepare(
-            context.obj, target, inputs, options, entry=entry, kind=kind, analyzer=analyzer, writer=writer
+            context.obj,
+            target,
+            inputs,
+            options,
+            entry=entry,
+            kind=kind,
+            analyzer=analyzer,
+            writer=writer,
+            python=python,
         )
         destination = _default_destination(job.subject.file) if out is None else Path(out)
         job.require_free(destination)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Writer
     from filtergen.corpus import Reader
     from filtergen.logic import Logic
+    from filtergen.primitives import StandIn
 
 hookspec = pluggy.HookspecMarker("filtergen")
 hookimpl = pluggy.HookimplMarker("filtergen")
@@ -41,6 +42,10 @@ class Hooks(Protocol):
     @hookspec
     def filtergen_analyzers(self) -> list[Analyzer]:
         """Front ends that turn a target into a skeleton, chosen with `--analyzer`."""
+
+    @hookspec
+    def filtergen_primitives(self) -> list[StandIn]:
+        """Models of functions that have no Python source, each named after the module that it stands for."""
 
     @hookspec
     def filtergen_outputs(self) -> list[Writer]:

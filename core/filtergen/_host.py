@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Writer
     from filtergen.corpus import Reader
     from filtergen.logic import Logic
+    from filtergen.primitives import StandIn
 
-Role = Literal["logics", "analyzers", "outputs", "readers", "commands"]
+Role = Literal["logics", "primitives", "analyzers", "outputs", "readers", "commands"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +96,9 @@ class Host:
 
     def writer(self, name: str | None) -> Writer:
         return cast("Writer", self._choose("outputs", "writer", name))
+
+    def stand_ins(self) -> tuple[StandIn, ...]:
+        return tuple(cast("StandIn", offer.item) for offer in self.offers("primitives"))
 
     def reader(self, path: Path) -> Reader:
         # The built-in readers claim every path, so they are asked last.

@@ -30,7 +30,7 @@ def load(host: Host, inputs: InputsLike, kind: Kind | None) -> tuple[Corpus, tup
     if len(paths) == len(samples):
         return _from_paths(host, sorted(paths), kind), tuple(paths)
     kind = kind or _kind_of(samples[0].value)
-    if kind == "text" and any(type(sample.value) is not str for sample in samples):
+    if kind in ("text", "path") and any(type(sample.value) is not str for sample in samples):
         odd = next(sample for sample in samples if type(sample.value) is not str)
         raise FiltergenError(
             f"{odd.name}: expected str, got {type(odd.value).__name__}; for JSON values pass kind='json'"

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-Kind = Literal["bytes", "text", "json", "stream"]
+from filtergen.primitives import StandIn
+
+Kind = Literal["bytes", "text", "json", "stream", "path"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,11 +16,12 @@ class Target:
     file: Path | None = None
     module: str | None = None
     entry: str | None = None
+    python: Path | None = None
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One benign input. For the kind `stream`, `value` holds the stream's bytes."""
+    """One benign input. For the kind `stream`, `value` holds the stream's bytes; for `path`, a str."""
 
     name: str
     value: object
@@ -39,3 +42,4 @@ class Options:
     max_steps: int = 10_000_000
     epsilon: float = 0.01
     delta: float = 0.05
+    stand_ins: tuple[StandIn, ...] = ()

@@ -36,7 +36,7 @@ class FileReader:
     def read(self, path: Path, kind: Kind) -> Iterator[Sample | Malformed]:
         for file in _files(path):
             try:
-                yield Sample(str(file), _value(file.read_bytes(), kind))
+                yield Sample(str(file), str(file) if kind == "path" else _value(file.read_bytes(), kind))
             except _decoding.Undecodable as error:
                 cause = error.cause
                 if kind == "json" and file.suffix.lower() in (".jsonl", ".ndjson"):
@@ -46,7 +46,7 @@ class FileReader:
 
 def _value(data: bytes, kind: Kind) -> object:
     match kind:
-        case "bytes" | "stream":
+        case "bytes" | "stream" | "path":
             return data
         case "text":
             return _decoding.text(data)

@@ -41,7 +41,7 @@ def _value(line: str, kind: Kind) -> object:
         return value
     if not isinstance(value, str):
         raise _decoding.Undecodable(f"a line of {kind} input must be a JSON string")
-    if kind == "text":
+    if kind in ("text", "path"):
         return value
     try:
         return base64.b64decode(value, validate=True)

@@ -37,8 +37,8 @@ class _Found:
 class Finder:
     """Looks among the built-in and frozen modules, then in `roots`, then along the search path."""
 
-    def __init__(self, roots: Sequence[Path]) -> None:
-        self._folders = tuple(dict.fromkeys([*(root.resolve() for root in roots), *search_path()]))
+    def __init__(self, roots: Sequence[Path], python: Path | None = None) -> None:
+        self._folders = tuple(dict.fromkeys([*(root.resolve() for root in roots), *search_path(python)]))
         self._found: dict[str, _Found | None] = {}
         self._listings: dict[Path, frozenset[str]] = {}
         self._trees: dict[Source, ast.Module] = {}

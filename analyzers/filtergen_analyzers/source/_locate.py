@@ -28,9 +28,9 @@ class Located:
 
 def locate(target: Target) -> Located:
     if target.file is not None:
-        finder, source = _locate_file(target.file)
+        finder, source = _locate_file(target.file, target.python)
     elif target.module is not None:
-        finder, source = _locate_module(target.module)
+        finder, source = _locate_module(target.module, target.python)
     else:
         raise FiltergenError("the target names neither a file nor a module")
     where = str(target.file or source.path or source.name)
@@ -41,7 +41,7 @@ def locate(target: Target) -> Located:
     return Located(finder=finder, source=source, entry=entry, kind=kind)
 
 
-def _locate_file(file: Path) -> tuple[Finder, Source]:
+def _locate_file(file: Path, python: Path | None) -> tuple[Finder, Source]:
     if os.path.isdir(file):
         raise FiltergenError(f"{file}: is a folder, not a Python file")
     if os.path.exists(file) and not os.path.isfile(file):
@@ -59,11 +59,11 @@ def _locate_file(file: Path) -> tuple[Finder, Source]:
         root = root.parent
     is_package = len(parts) > 1 and parts[-1] == "__init__"
     name = ".".join(parts[:-1] if is_package else parts)
-    return Finder([root]), Source(name, path, is_package, is_stdlib_folder(root))
+    return Finder([root], python), Source(name, path, is_package, is_stdlib_folder(root))
 
 
-def _locate_module(name: str) -> tuple[Finder, Source]:
-    finder = Finder([Path.cwd()])
+def _locate_module(name: str, python: Path | None) -> tuple[Finder, Source]:
+    finder = Finder([Path.cwd()], python)
     source = finder.find(name)
     if source is None:
         raise FiltergenError(f"{name}: no such module in the current directory or on Python's path")

@@ -1,9 +1,12 @@
 """The folders in which the target's imports are looked up."""
 
 import os
+import shutil
 import sys
 import sysconfig
 from pathlib import Path
+
+from filtergen._errors import FiltergenError
 
 STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
 
@@ -13,14 +16,33 @@ def is_stdlib_folder(folder: Path) -> bool:
     return folder.name == "lib-dynload" or folder in (STDLIB, Path(sys.base_exec_prefix, "DLLs"))
 
 
-def search_path() -> list[Path]:
-    """`sys.path`, with the packages of the active virtual environment ahead of filtergen's own."""
+def search_path(python: Path | None = None) -> list[Path]:
+    """`sys.path`, with the packages of that interpreter, or of the active environment, first."""
     folders = [Path(entry).resolve() for entry in sys.path if isinstance(entry, str)]
     if (launcher := _launcher_folder()) in folders:
         folders.remove(launcher)
     ours = [i for i, folder in enumerate(folders) if folder.name in ("site-packages", "dist-packages")]
     split = ours[0] if ours else len(folders)
-    return [*folders[:split], *_virtual_environment(), *folders[split:]]
+    if python is not None:
+        return [*folders[:split], *_packages(_prefix_of(python))]
+    active = os.environ.get("VIRTUAL_ENV")
+    foreign = active and Path(active).resolve() != Path(sys.prefix).resolve()
+    return [
+        *folders[:split],
+        *(_packages(Path(active).resolve()) if active and foreign else ()),
+        *folders[split:],
+    ]
+
+
+def _prefix_of(python: Path) -> Path:
+    """The environment's folder. The interpreter is not run, since that would run its .pth files."""
+    found = python if python.is_dir() else Path(shutil.which(python) or python)
+    if not found.exists():
+        raise FiltergenError(f"{python}: no such interpreter")
+    for prefix in (found.absolute(), *found.absolute().parents[:2]):
+        if _packages(prefix):
+            return prefix
+    raise FiltergenError(f"{python}: no site-packages folder belongs to this interpreter")
 
 
 def _launcher_folder() -> Path | None:
@@ -35,10 +57,7 @@ def _launcher_folder() -> Path | None:
     return None
 
 
-def _virtual_environment() -> list[Path]:
-    active = os.environ.get("VIRTUAL_ENV")
-    if not active or (prefix := Path(active).resolve()) == Path(sys.prefix).resolve():
-        return []
+def _packages(prefix: Path) -> list[Path]:
     folders = []
     for packages in (*sorted(prefix.glob("lib/*/site-packages")), *prefix.glob("Lib/site-packages")):
         folders.append(packages)

@@ -97,7 +97,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
 
 def having(m: Machine, owner: Value, name: str, raised: type[Exception] = AttributeError) -> Value:
     """Plain data, narrowed to the kinds that have the attribute."""
-    test = reflection.of_kinds(m, owner, lambda kind: hasattr(kind, name))
+    test = reflection.has_attribute(m, owner, name)
     m.branch(test, lambda: None, lambda: hazards.fail(m, raised))
     return owner.narrowed(test.when_true.get(owner.term) or owner.type)
 

@@ -78,7 +78,8 @@ def dotted(thing: object) -> str | None:
         return dotted(thing.function)
     return (
         thing.name
-        if isinstance(thing, Foreign) or (isinstance(thing, Function) and thing.module.is_model)
+        if isinstance(thing, Foreign)
+        or (isinstance(thing, Function) and thing.module.is_model and thing.module.name == "builtins")
         else None
     )
 
@@ -197,7 +198,7 @@ def _alone(node: ast.Call) -> bool:
 def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None = None) -> Value:
     kwargs = kwargs or {}
     if callee.hidden:
-        return _outside(m, callee.hidden, [*args, *kwargs.values()])
+        return call_outside(m, callee.hidden, [*args, *kwargs.values()])
     return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))
 
 
@@ -254,7 +255,7 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
     return hazards.unknown(m, f"{name} has no model for these arguments", [*args, *kwargs.values()])
 
 
-def _outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
+def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     """A call with neither source nor model is assumed harmless if trusted, or if no input reaches it."""
     name = hidden.name
     if name is None or name in _ENDS_THE_PROCESS:
@@ -270,7 +271,9 @@ def _outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     return hazards.unknown(
-        m, f"{hidden.reason}; if it is safe on any input, pass --trust {name.partition('(')[0]}", values
+        m,
+        f"{hidden.reason}; if it is safe on any input, pass --trust {name.partition('(')[0]}, or else model it in a primitive plugin",
+        values,
     )
 
 

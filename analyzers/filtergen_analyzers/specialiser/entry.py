@@ -3,6 +3,7 @@
 import ast
 import builtins
 import io
+import sys
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -31,7 +32,7 @@ from filtergen_analyzers.specialiser.machine import Machine, Memory, Program, To
 _MOST_PASSES = 120
 _MOST_STATEMENTS = 2_500_000
 _ASSUMPTIONS = (
-    "the code runs as analysed: nothing patches it, and module-level objects are as importing left them",
+    f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: nothing patches it, and module-level objects are as importing left them",
     "the caller leaves 400 stack frames free, and a dict or set finds a key in constant time",
 )
 
@@ -190,10 +191,12 @@ class _Pass:
         if self.kind == "json":
             atoms = json_data(use, INPUT)
         elif self.kind == "stream":
-            atoms = (stream(use, io.BytesIO, INPUT),)
+            self.m.files.add(region := stream(use, io.BytesIO, INPUT))
+            atoms = (region,)
         else:
             atoms = (Plain(bytes if self.kind == "bytes" else str, INPUT),)
         self._cells = cells(atoms)
+        self.m.input_path = self.input if self.kind == "path" else None
         return Value(self.input, atoms)
 
     def _spread(self, given: Value) -> dict[str, Value]:

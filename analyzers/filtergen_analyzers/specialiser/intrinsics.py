@@ -275,7 +275,7 @@ def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
         if dispatch.is_plain(owner) and not any(
             issubclass(kind, BaseException) or kind.__name__ == "Iterator" for kind in owner.kinds
         ):
-            return reflection.of_kinds(m, owner, lambda kind: hasattr(kind, each))
+            return reflection.has_attribute(m, owner, each)
 
         def probe() -> Value:
             found = attributes.get(m, owner, each)

@@ -124,6 +124,8 @@ class Machine:
         self.fresh: dict[Region, sk.Term] = {}
         self.wishes: dict[sk.Var, str] = {}
         self.kinds_of: dict[sk.Term, Value] = {}
+        self.files: set[Region] = set()
+        self.input_path: sk.Var | None = None
         self.nesting = 0
         self.loops = 0
         self.emitted = 0

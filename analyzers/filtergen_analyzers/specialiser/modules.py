@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import io
 import os
 import sys
 from pathlib import Path
@@ -84,6 +85,10 @@ _PLATFORM: dict[str, object] = {
     "os.sep": os.sep,
     "os.linesep": os.linesep,
     "typing.TYPE_CHECKING": False,
+    "io.IOBase": io.IOBase,
+    "io.TextIOBase": io.TextIOBase,
+    "io.RawIOBase": io.RawIOBase,
+    "io.BufferedIOBase": io.BufferedIOBase,
 }
 _TYPES = [
     "bool",
@@ -153,6 +158,8 @@ def of_source(m: Machine, source: Source) -> Module:
 
 def find(m: Machine, name: str) -> Module | None:
     source = m.program.finder.find(name)
+    if source is None and any(each.name == name for each in m.program.options.stand_ins):
+        source = Source(name=name, path=None, is_package=False, is_stdlib=False)
     return source and of_source(m, source)
 
 
@@ -189,6 +196,18 @@ def _own(m: Machine, module: Module, name: str) -> object:
     return MISSING
 
 
+def _from_plugin(m: Machine, home: str, name: str) -> object:
+    for each in m.program.options.stand_ins:
+        if each.name == home:
+            source = Source(name=f"stand_in.{home}", path=Path(each.path), is_package=False, is_stdlib=False)
+            m.program.finder.tree(source)  # A file that cannot be read is the plugin's fault, and an error.
+            module = m.program.modules.setdefault(source, Module(home, source, is_model=True))
+            if name in _exports(m, module):
+                m.program.trusted[f"{home}.{name} behaves as its plugin's stand-in does"] = None
+                return _own(m, module, name)
+    return MISSING
+
+
 def attribute(m: Machine, module: Module, name: str) -> object:
     dotted, source = f"{module.name}.{name}", module.source
     assert source is not None
@@ -198,6 +217,8 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         load(m, module)
         if not isinstance(module.names.get(name), (*CONTAINERS, Imported, Instance)):
             return outside(dotted)
+    if (found := _from_plugin(m, module.name, name)) is not MISSING:
+        return found
     if source.is_stdlib:
         found = (
             builtin(m, name)
@@ -321,9 +342,7 @@ def _import(m: Machine, name: str) -> Module | Hidden:
     if module is None:
         if hazards.handled(m, ModuleNotFoundError):
             hazards.fail(m, ModuleNotFoundError)
-        return Hidden(
-            f"the module {name} is not installed; put it on PYTHONPATH or activate its environment", name
-        )
+        return Hidden(f"the module {name} is not installed; activate its environment or pass --python", name)
     here, there = m.frame.module.source, module.source
     if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
         same_package = name.partition(".")[0] == here.name.partition(".")[0]

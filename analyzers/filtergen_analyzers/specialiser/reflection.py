@@ -1,6 +1,7 @@
 """Questions about what a value is: isinstance, type, hasattr and super."""
 
 import collections.abc
+import io
 import numbers
 from collections.abc import Callable
 
@@ -11,7 +12,7 @@ from filtergen_analyzers.domain.entities import Class, Function, Instance, Super
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import dispatch, folding, hazards, iteration, modules, names
+from filtergen_analyzers.specialiser import dispatch, files, folding, hazards, iteration, modules, names
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
 _BUILT_IN = (
@@ -70,6 +71,12 @@ def of_kinds(m: Machine, value: Value, wanted: Callable[[type], bool]) -> Value:
     )
 
 
+def has_attribute(m: Machine, value: Value, name: str) -> Value:
+    if name in files.DIFFERING:
+        files.demand_in_memory(m, value)
+    return of_kinds(m, value, lambda kind: hasattr(kind, name))
+
+
 def classes_in(m: Machine, value: Value) -> list[Class | type] | None:
     if isinstance(value.constant, Class | type):
         return [value.constant]
@@ -124,6 +131,10 @@ def is_instance(m: Machine, value: Value, given: Value) -> Value:
         if not dispatch.is_plain(given) and len(given.type) > 1:
             return dispatch.split(m, given, lambda part: is_instance(m, value, part))
         return hazards.unknown(m, "isinstance is given classes that cannot be seen")
+    if any(
+        isinstance(each, type) and issubclass(each, io.IOBase) and each is not io.IOBase for each in classes
+    ):
+        files.demand_in_memory(m, value)
     if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in value.type):
         if any(isinstance(each, Class) and each.abstract_base for each in classes):
             return hazards.unknown(m, "isinstance with this abstract class has no model")
@@ -157,6 +168,7 @@ def _owner(atom: Atom) -> Class | type:
 
 def type_of(m: Machine, value: Value) -> Value:
     def one(part: Value) -> Value:
+        files.demand_in_memory(m, part)
         owners = list(dict.fromkeys(map(_owner, part.type)))
         if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
             return m.bind(sk.Op("type(_0)", (part.term,)), (Plain(type),), "kind")

@@ -12,7 +12,7 @@ from filtergen._code.naming import MODULES
 from filtergen._code.printing import Line, Printer, place
 from filtergen._code.spelling import Speller
 
-_TYPES = {"bytes": "bytes", "text": "str", "stream": "io.BytesIO"}
+_TYPES = {"bytes": "bytes", "text": "str", "path": "str"}
 
 
 class Listing:
@@ -68,11 +68,15 @@ class Listing:
             if any(not skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements()):
                 lines.append(Line(f"    {given} = _json_copy({given})"))
             return lines
-        lines = list(printer.body((_type_check(skeleton),), 1))
-        size = f"len({given})"
         if skeleton.kind == "stream":
-            lines.append(Line(f"    {given} = _stream_copy({given})", skeleton.entry, f"{given} is open"))
-            size = f"len({given}.getvalue())"
+            text = f"    {given} = _stream_copy({given})  # {place(skeleton.entry)}"
+            lines = [Line(text, skeleton.entry, f"{given} is an open io.BytesIO or binary file")]
+        else:
+            lines = list(printer.body((_type_check(skeleton),), 1))
+        size = {"stream": f"len({given}.getvalue())", "path": "_bytes"}.get(skeleton.kind, f"len({given})")
+        if skeleton.kind == "path":
+            text = f"    _bytes = _file_size({given})  # {place(skeleton.entry)}"
+            lines.append(Line(text, skeleton.entry, f"{given} names a regular file no larger than MAX_ALLOC"))
         return lines + [Line(f"    budget = _Budget({size})")] * printer.metered
 
     def _procedure(self, procedure: sk.Procedure, name: str, outer: Printer) -> list[Line]:
@@ -115,7 +119,7 @@ def _names(text: str) -> set[str]:
 class _Unannotated(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
-        for argument in node.args.args:
+        for argument in (each for each in ast.walk(node.args) if isinstance(each, ast.arg)):
             argument.annotation = None
         return self.generic_visit(node)
 

@@ -10,7 +10,30 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 
 MODULES = frozenset(
-    ["array", "base64", "binascii", "codecs", "collections", "datetime", "decimal", "functools", "io", "itertools", "json", "math", "operator", "posixpath", "re", "string", "struct", "unicodedata", "zlib"]
+    [
+        "array",
+        "base64",
+        "binascii",
+        "codecs",
+        "collections",
+        "datetime",
+        "decimal",
+        "functools",
+        "io",
+        "itertools",
+        "json",
+        "math",
+        "operator",
+        "os",
+        "posixpath",
+        "stat",
+        "hashlib",
+        "re",
+        "string",
+        "struct",
+        "unicodedata",
+        "zlib",
+    ]
 )
 _TAKEN = {*dir(builtins), *keyword.kwlist, *MODULES, "budget", "MAX_ALLOC", "MAX_STEPS"}
 
