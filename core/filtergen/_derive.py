@@ -69,8 +69,9 @@ class _Derivation:
         if len(left_out) == len(samples):
             first = left_out[0]
             raise FiltergenError(
-                f"{first.file}:{first.line}: no input of the corpus is harmless: {first.name} stops here with "
-                f"{first.kind}; check the entry and --as, or pass --allow for an exception that is expected"
+                f"{first.file}:{first.line}: no input of the corpus is harmless: "
+                f"{first.name} stops here with {first.kind}; "
+                "check the entry and --as, or pass --allow for an exception that is expected"
             )
         delta = self.options.delta
         epsilon = binomial_epsilon(len(spare), missed, delta)

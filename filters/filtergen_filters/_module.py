@@ -172,7 +172,8 @@ def _docstring(draft: Draft) -> str:
         promise = "The analysis was partial: an accepted input can still do harm at"
         promise += " " + ", ".join(dict.fromkeys(place(site) for site in draft.open_sites)) + "."
     else:
-        promise = "On an accepted input the function raises nothing that was not allowed, and keeps within the limits below."
+        promise = "On an accepted input the function raises nothing that was not allowed, "
+        promise += "and keeps within the limits below."
     text = textwrap.fill(
         f"{promise} This holds for the code as it was analysed: run filtergen again when it changes.", 100
     )

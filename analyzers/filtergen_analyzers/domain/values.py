@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -57,7 +58,7 @@ class Value:
         return self.term
 
     @property
-    def kinds(self) -> set[type]:
+    def kinds(self) -> set[builtins.type]:
         return {kind_of(atom) for atom in self.type}
 
     @property
@@ -83,7 +84,7 @@ class Value:
         """Whether it keeps its length."""
         return not any(region.changes for region in self.regions)
 
-    def only(self, *kinds: type) -> bool:
+    def only(self, *kinds: builtins.type) -> bool:
         return all(kind_of(atom) in kinds for atom in self.type)
 
     def narrowed(self, atoms: Type) -> Value:

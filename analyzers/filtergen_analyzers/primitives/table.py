@@ -16,7 +16,8 @@ from filtergen_analyzers.domain.values import Linear, Narrowing, Value
 
 SLOT = 96
 """Bytes for one place in a container, with a small object in it."""
-WIDTH = {str: 4, bytes: 1, bytearray: 1, list: 8, tuple: 8}
+WIDTH: dict[type, int] = {str: 4, bytes: 1, bytearray: 1, list: 8, tuple: 8}
+Requirement = tuple[Term, type[Exception]]
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Outcome:
 
     type: Type
     raises: str | None = None
-    requires: list[tuple[Term, type[Exception]]] = field(default_factory=list)
+    requires: list[Requirement] = field(default_factory=list)
     allocates: Amount = ZERO
     steps: Amount | None = None
     afterwards: int = 0
@@ -141,10 +142,13 @@ Rule = Callable[[Use], Outcome | None]
 class Primitive:
     """`roles` has a letter for each argument, and its last serves the rest and the keywords.
 
-    h: only held or moved. s: looked at, but not what it holds. i: iterated, in order. u: iterated in any
-    order, and its items compared. o: as u, but in order. c: compared or hashed, with all it holds.
-    l: iterated later, in order. p: a dict, or pairs whose first items are compared. k: as s, and its keys are compared.
-    d: plain data, with all it holds. r: as d, and shown as text. A rule that returns None has no model for these arguments.
+    h: only held or moved.
+    s: looked at, but not what it holds. k: as s, and its keys are compared.
+    i: iterated, in order. l: the same, later. o: as i, and its items are compared. u: as o, in any order.
+    p: a dict, or pairs whose first items are compared.
+    c: compared or hashed, with all it holds. d: plain data, with all it holds. r: as d, and shown as text.
+
+    A rule that returns None has no model for these arguments.
     """
 
     name: str

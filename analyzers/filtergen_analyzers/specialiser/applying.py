@@ -15,7 +15,7 @@ from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
-from filtergen_analyzers.specialiser import folding, hazards, iteration, procedures
+from filtergen_analyzers.specialiser import folding, gathering, hazards, procedures
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
 Keywords = Mapping[str, Value]
@@ -92,7 +92,7 @@ def _apply(
     values = [*args, *kwargs.values()]
     for at, role in enumerate(roles):
         if role in "liuop" and not (at == 0 and is_method) and not (name in ("min", "max") and len(args) > 1):
-            values[at] = iteration.prepared(m, values[at], role, name, args[0] if is_method else None)
+            values[at] = gathering.prepared(m, values[at], role, name, args[0] if is_method else None)
         elif role != "h":
             values[at] = folding.unwrapped(m, values[at], shown=role == "r")
     args, kwargs = values[: len(args)], dict(zip(kwargs, values[len(args) :], strict=True))

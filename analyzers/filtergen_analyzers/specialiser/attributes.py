@@ -32,6 +32,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     reflection,
+    showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -309,7 +310,7 @@ def for_percent(m: Machine, template: Value, given: Value) -> Value:
     if len(letters) != len(parts) or "*" in template.constant or "%(" in template.constant:
         return given
     shown = [
-        operators.shown(m, "str", part)
+        showing.shown(m, "str", part)
         if letter == "s"
         else folding.unwrapped(m, part)
         if letter != "r"

@@ -12,7 +12,7 @@ from filtergen_analyzers.domain.sizes import Size, size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Use
 from filtergen_analyzers.primitives.table import SLOT, items_of
-from filtergen_analyzers.specialiser import applying, folding, hazards, iteration
+from filtergen_analyzers.specialiser import applying, folding, gathering, hazards, iteration
 from filtergen_analyzers.specialiser.machine import Machine
 
 
@@ -101,7 +101,7 @@ def unpacked(m: Machine, value: Value, wanted: int) -> list[Value]:
         return [hidden] * wanted
     if (parts := iteration.parts_of(m, value, wanted + 1)) is not None:
         return list(parts) if len(parts) == wanted else [hazards.fail(m, ValueError)]
-    value = iteration.prepared(m, value, "i", "unpack", None, most=wanted + 1)
+    value = gathering.prepared(m, value, "i", "unpack", None, most=wanted + 1)
     if m.loading and isinstance(value.constant, list) and len(value.constant) == wanted:
         return [folding.constant(m, each) for each in value.constant]
     if m.loading or value.hidden or value.kinds & {set, frozenset}:
@@ -151,7 +151,7 @@ def spread(m: Machine, value: Value) -> list[Value] | None:
 
 
 def entries_of(m: Machine, value: Value, *, ordered: bool) -> dict[str, Value] | None:
-    """The keywords for `**value` in a call, if they are fixed. `ordered` if the callee can see their order."""
+    """The keywords for `**value` in a call, if fixed. `ordered` if the callee can see their order."""
     if value.entries is not None and value.settled:
         return dict(value.entries)
     table = value.constant

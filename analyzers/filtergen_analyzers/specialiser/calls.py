@@ -1,6 +1,7 @@
 """Calls: evaluates the arguments, and sends the call to source, to a model or to the unknown."""
 
 import ast
+import functools
 from collections.abc import Callable, Mapping
 
 from filtergen._skeleton import Lit
@@ -133,6 +134,10 @@ def _arguments(
 ) -> Value:
     """Evaluates the arguments from `start` on, and finishes the call once for each number they may have."""
     args = list(given)
+
+    def resume(at: int, items: list[Value]) -> Value:
+        return _arguments(m, node, callee, args + items, at, finish)
+
     for at, each in enumerate(node.args[start:], start):
         if not isinstance(each, ast.Starred):
             args.append(
@@ -144,11 +149,7 @@ def _arguments(
         value = comprehensions.consumed(m, each.value)
         m.at(node)
         if (items := building.spread(m, value)) is None:
-            return _by_length(
-                m,
-                value,
-                lambda items, at=at, args=args: _arguments(m, node, callee, args + items, at + 1, finish),
-            )  # type: ignore[misc]
+            return _by_length(m, value, functools.partial(resume, at + 1))
         args += items
     kwargs: dict[str, Value] = {}
     for keyword in node.keywords:
@@ -270,11 +271,8 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     if all(_holds_no_input(value) for value in values):
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
-    return hazards.unknown(
-        m,
-        f"{hidden.reason}; if it is safe on any input, pass --trust {name.partition('(')[0]}, or else model it in a primitive plugin",
-        values,
-    )
+    advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"
+    return hazards.unknown(m, f"{hidden.reason}; {advice}, or else model it in a primitive plugin", values)
 
 
 def _holds_no_input(value: Value) -> bool:

@@ -32,7 +32,8 @@ from filtergen_analyzers.specialiser.machine import Machine, Memory, Program, To
 _MOST_PASSES = 120
 _MOST_STATEMENTS = 2_500_000
 _ASSUMPTIONS = (
-    f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: nothing patches it, and module-level objects are as importing left them",
+    f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: "
+    "nothing patches it, and module-level objects are as importing left them",
     "the caller leaves 400 stack frames free, and a dict or set finds a key in constant time",
 )
 
@@ -177,7 +178,8 @@ class _Pass:
             raise FiltergenError(f"{self.site.file}:{self.site.line}: {thing.name} takes no input")
         if len(self._required) > 1 and self.kind != "json":
             raise FiltergenError(
-                f"{self.site.file}:{self.site.line}: {thing.name} takes {len(self._required)} arguments, so each input must be a JSON object with the keys {', '.join(self._required)}"
+                f"{self.site.file}:{self.site.line}: {thing.name} takes {len(self._required)} arguments, "
+                f"so each input must be a JSON object with the keys {', '.join(self._required)}"
             )
         spread = len(self._required) > 1
         self._defaults = (

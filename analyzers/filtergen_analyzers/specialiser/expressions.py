@@ -12,6 +12,7 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    comparing,
     comprehensions,
     dispatch,
     functions,
@@ -19,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     procedures,
+    showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -151,7 +153,7 @@ def joined(m: Machine, first: Value, conjunction: bool, following: Callable[[], 
 
 def _chain(m: Machine, node: ast.Compare, left: Value, at: int) -> Value:
     (right,) = operands(m, node, node.comparators[at])
-    result = operators.compare(m, node.ops[at], left, right)
+    result = comparing.compare(m, node.ops[at], left, right)
     if at + 1 == len(node.ops):
         return result
     return joined(
@@ -215,8 +217,8 @@ def _formatted(m: Machine, node: ast.JoinedStr) -> Value:
             or {"{", "}"} & set(spec.constant)
         ):
             if conversion:
-                value = operators.shown(m, {"s": "str", "r": "repr", "a": "ascii"}[conversion], value)
-            value, conversion, spec = operators.formatted(m, value, spec), "", known("")
+                value = showing.shown(m, {"s": "str", "r": "repr", "a": "ascii"}[conversion], value)
+            value, conversion, spec = showing.formatted(m, value, spec), "", known("")
         template += (
             "{" + f"!{conversion}" * bool(conversion) + f":{spec.constant}" * bool(spec.constant) + "}"
         )

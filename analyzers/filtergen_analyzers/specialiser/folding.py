@@ -130,7 +130,7 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
 
 def interned(m: Machine, thing: object) -> object:
     """The same object in every pass, so that the types which mention it settle."""
-    key = [
+    key: list[object] = [
         (type(each), id(each) if isinstance(each, Entity) or each != each else repr(each))
         for each in inside(thing, instances=False)
     ]

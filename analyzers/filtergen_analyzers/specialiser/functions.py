@@ -62,7 +62,8 @@ def bound_arguments(
     shape = function.node.args
     positional = [each.arg for each in (*shape.posonlyargs, *shape.args)]
     by_keyword = [each.arg for each in (*shape.args, *shape.kwonlyargs)]
-    bound, extra = dict(zip(positional, args, strict=False)), {}
+    bound = dict(zip(positional, args, strict=False))
+    extra: dict[str, Value] = {}
     for name, value in kwargs.items():
         if name in by_keyword and name in bound:
             hazards.fail(m, TypeError)

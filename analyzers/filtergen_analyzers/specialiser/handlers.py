@@ -155,11 +155,15 @@ def _responder(m: Machine, handler: ast.ExceptHandler, done: Label, *, seen: boo
             def unbind() -> None:
                 names.store(m, name, known(UNSET))
 
+            def failed(again: Value) -> None:
+                unbind()
+                hazards.throw(m, again)
+
             finally_(
                 m,
                 lambda: statements.run(m, handler.body),
                 unbind,
-                lambda again: (unbind(), hazards.throw(m, again)),
+                failed,
                 swallows=False,
             )
         m.leave(done)

@@ -172,7 +172,7 @@ def through_hidden(m: Machine, values: Iterable[Value]) -> Value | None:
     """The outcome of any operation on values of which one is hidden."""
     values = list(values)
     hidden = next((value.hidden for value in values if value.hidden), None)
-    return hidden and unknown(m, hidden.reason, [] if m.loading else values)
+    return unknown(m, hidden.reason, [] if m.loading else values) if hidden else None
 
 
 def unseen(m: Machine, hidden: Hidden) -> Value:

@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     classes,
+    comparing,
     dispatch,
     fields,
     folding,
@@ -89,7 +90,7 @@ def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs:
         result = calls.call(m, attributes.bound(m, owner.find("__init__"), made, owner), args, kwargs)
         if result.constant is not None:
             m.branch(
-                operators.truth(m, operators.identical(m, result, known(None))),
+                operators.truth(m, comparing.identical(m, result, known(None))),
                 lambda: None,
                 lambda: hazards.fail(m, TypeError),
             )
@@ -124,7 +125,7 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
 
 
 def _drops_quietly(m: Machine, made: Value, region: Region) -> bool:
-    """Whether `__del__`, whenever it runs, is brief and changes nothing else. Python ignores what it raises."""
+    """Whether `__del__`, whenever it runs, is brief and changes nothing else. What it raises is ignored."""
     m.heap.may_lack(region, [fields.ANY_FIELD])
     state = m.state
     with m.having(catchers=[], tally=Tally()):

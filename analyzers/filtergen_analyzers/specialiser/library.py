@@ -8,15 +8,17 @@ from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Class, Function, foreign
 from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.costs import places
 from filtergen_analyzers.specialiser import (
     applying,
     classes,
     dispatch,
     expressions,
+    generated,
     hazards,
     intrinsics,
     iteration,
-    operators,
+    showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -59,14 +61,14 @@ def _named_tuple(
         if isinstance(fields, str)
         else [each[0] if how.startswith("typing") else each for each in fields]
     )
-    return known(classes.named_tuple(m, str(typename.constant), fields, given or ()))
+    return known(generated.named_tuple(m, str(typename.constant), fields, given or ()))
 
 
 @intrinsic("support.make_dataclass")
 def _dataclass(m: Machine, _: str, cls: Value, options: Value, /) -> Value | None:
     if not m.loading or not isinstance(cls.constant, Class):
         return None
-    classes.dataclass(m, cls.constant, options.constant)
+    generated.dataclass(m, cls.constant, options.constant)
     return cls
 
 
@@ -127,7 +129,12 @@ def _log(m: Machine, _: str, message: Value, args: Value, /) -> Value:
     """The logging module swallows a failure to format, but does the work of formatting."""
     m.assumptions["logging and warnings are set up to return without raising"] = None
     parts = iteration.parts_of(m, args, 64)
-    if parts is None or (parts and not (isinstance(message.constant, str) and "*" not in message.constant)):
+    if parts is None or (
+        parts
+        and not (
+            isinstance(message.constant, str) and not re.search(r"%[^a-zA-Z%]*(\*|\d{4})", message.constant)
+        )
+    ):
         return hazards.unknown(m, "the input chooses the format of a log message", [message, args])
     for part in (message, *parts):
         objects = [
@@ -137,10 +144,10 @@ def _log(m: Machine, _: str, message: Value, args: Value, /) -> Value:
             and (owner.overrides("__str__") or owner.overrides("__repr__"))
         ]
         if objects or part.hidden:
-            operators.shown(m, "str", part)
+            showing.shown(m, "str", part)
         elif not m.loading:
             hazards.spend(m, "steps", deep(part) // 4)
-            hazards.spend(m, "allocation", deep(part) * 40)
+            hazards.spend(m, "allocation", deep(part) * 40 + places(part))
     return known(None)
 
 
@@ -162,7 +169,7 @@ def _print(
         return None
     m.assumptions["standard output and error are open, and take UTF-8"] = None
     for each in [*args, *(each for each in (sep, end) if each)] if not m.loading else ():
-        text = operators.shown(m, "str", each)
+        text = showing.shown(m, "str", each)
         if stream == "sys.stdout":
             applying.method(m, "encode", [text])
     return known(None)

@@ -22,10 +22,9 @@ from filtergen_analyzers.domain.entities import (
     outside,
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
-from filtergen_analyzers.domain.values import known
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.source import Source, bound_names, changed_by_functions
-from filtergen_analyzers.specialiser import folding, hazards, names, statements
+from filtergen_analyzers.specialiser import hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -160,10 +159,10 @@ def find(m: Machine, name: str) -> Module | None:
     source = m.program.finder.find(name)
     if source is None and any(each.name == name for each in m.program.options.stand_ins):
         source = Source(name=name, path=None, is_package=False, is_stdlib=False)
-    return source and of_source(m, source)
+    return of_source(m, source) if source else None
 
 
-def _is_closed(module: Module) -> bool:
+def is_closed(module: Module) -> bool:
     source = module.source
     return (
         source is None
@@ -227,7 +226,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         )
         if found is not MISSING:
             return found
-    if _is_closed(module):
+    if is_closed(module):
         return find(m, dotted) if dotted in ("os.path", "json.decoder") else outside(dotted)
     load(m, module)
     entry = module.names.get(name)
@@ -256,7 +255,7 @@ def resolved(m: Machine, thing: object) -> object:
 
 def load(m: Machine, module: Module) -> None:
     source = module.source
-    if module.started or source is None or _is_closed(module):
+    if module.started or source is None or is_closed(module):
         return
     module.started = True
     try:
@@ -279,8 +278,8 @@ def load(m: Machine, module: Module) -> None:
             m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
         else:
             hazards.spoil(m, _along(loader, module, path), dotted)
-    for *path, last in changes.assigned:
-        if isinstance(owner := _along(loader, module, tuple(path)), Module | Class | Instance | Function):
+    for *start, last in changes.assigned:
+        if isinstance(owner := _along(loader, module, tuple(start)), Module | Class | Instance | Function):
             m.heap.unsettle(owner, last)
 
 
@@ -326,85 +325,3 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
         for name in sorted(bound_names([statement]) - {"*"}):
             names.store(m, name, hazards.unseen(m, hidden))
     m.body = before[-1]
-
-
-def _absolute(m: Machine, node: ast.ImportFrom) -> str:
-    source = m.frame.module.source
-    if not node.level or source is None:
-        return node.module or ""
-    package = source.name.split(".")[: None if source.is_package else -1]
-    return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
-
-
-def _import(m: Machine, name: str) -> Module | Hidden:
-    """Modules of the same project load at once, in order, for what they do to each other."""
-    module = find(m, name)
-    if module is None:
-        if hazards.handled(m, ModuleNotFoundError):
-            hazards.fail(m, ModuleNotFoundError)
-        return Hidden(f"the module {name} is not installed; activate its environment or pass --python", name)
-    here, there = m.frame.module.source, module.source
-    if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
-        same_package = name.partition(".")[0] == here.name.partition(".")[0]
-        if same_package or here.path.parent == there.path.parent:
-            load(m, module)
-    return module
-
-
-def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
-    for alias in node.names:
-        if isinstance(node, ast.Import):
-            module = _import(m, alias.name)
-            first = alias.name.partition(".")[0]
-            names.store(
-                m,
-                alias.asname or first,
-                folding.constant(m, module if alias.asname or first == alias.name else _import(m, first)),
-            )
-        elif m.frame.module.is_model and alias.name == "support":
-            names.store(
-                m,
-                alias.name,
-                known(Module("support", Source(name="support", path=None, is_package=False, is_stdlib=True))),
-            )
-        elif isinstance(module := _import(m, _absolute(m, node)), Hidden):
-            if alias.name == "*":
-                m.frame.module.failure = module.reason
-            else:
-                names.store(
-                    m,
-                    alias.asname or alias.name,
-                    hazards.unseen(m, Hidden(module.reason, f"{module.name}.{alias.name}")),
-                )
-        elif alias.name == "*":
-            _star(m, module)
-        elif m.loading and not (module.started or hazards.handled(m, ImportError)):
-            names.store(m, alias.asname or alias.name, known(Imported(module, alias.name)))
-        elif (found := attribute(m, module, alias.name)) is MISSING:
-            hazards.fail(m, ImportError)
-        else:
-            if isinstance(found, Module):
-                _import(m, found.name)
-            changing = alias.name in module.rebound
-            names.store(
-                m, alias.asname or alias.name, folding.constant(m, CHANGED if changing else found, alias.name)
-            )
-
-
-def _star(m: Machine, module: Module) -> None:
-    here = m.frame.module
-    load(m, module)
-    if _is_closed(module):
-        here.stars.append(module)
-        for name in [each for each in here.names if not each.startswith("_")]:
-            if module.source and module.source.is_stdlib:
-                if (found := modelled(m, f"{module.name}.{name}")) is not MISSING:
-                    here.names[name] = found
-            else:
-                here.names[name] = outside(f"{module.name}.{name}")
-        return
-    listed = module.names.get("__all__", [name for name in module.names if not name.startswith("_")])
-    if not isinstance(listed, list | tuple) or module.failure or id(listed) in m.heap.volatile:
-        raise Opaque(f"what {module.name} exports cannot be seen")
-    here.names.update({name: Imported(module, name) for name in listed})
-    here.stars += module.stars

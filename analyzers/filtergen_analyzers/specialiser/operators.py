@@ -7,12 +7,11 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
 from filtergen_analyzers.domain.amounts import SIZED, length_term
-from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Plain, Region, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, kind_of
 from filtergen_analyzers.domain.entities import (
     MISSING,
     NOT_IMPLEMENTED,
     Class,
-    Foreign,
     Instance,
     derives,
 )
@@ -23,11 +22,12 @@ from filtergen_analyzers.specialiser import (
     applying,
     attributes,
     calls,
+    comparing,
     dispatch,
     folding,
     handlers,
     hazards,
-    modules,
+    intrinsics,
     reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
@@ -54,12 +54,15 @@ NAMES: dict[type[ast.AST], str] = {
     ast.GtE: "ge",
 }
 _REFLECTED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
-_IN_PLACE = {
-    (list, "add"): "extend",
-    (bytearray, "add"): "extend",
-    (set, "or_"): "update",
-    (dict, "or_"): "update",
+_IN_PLACE: dict[tuple[type, str], tuple[str, tuple[type, ...]]] = {
+    (list, "add"): ("extend", ()),
+    (bytearray, "add"): ("extend", (bytes, bytearray)),
+    (set, "or_"): ("update", (set, frozenset)),
+    (set, "and_"): ("intersection_update", (set, frozenset)),
+    (set, "sub"): ("difference_update", (set, frozenset)),
+    (dict, "or_"): ("update", (dict,)),
 }
+"""The method that an augmented assignment amounts to, and the kinds that it is limited to."""
 
 
 def owner_of(value: Value) -> Class | None:
@@ -107,13 +110,12 @@ def truth(m: Machine, value: Value) -> Value:
     true, false = truths(value)
     if value.parts is not None and value.steady:
         true, false = (value.type, ()) if value.parts else ((), value.type)
-    term: sk.Term = sk.Op("bool(_0)", (value.term,), "truth" if value.span else None, cells(value.type))
-    if value.only(*SIZED) and value.steady:
-        term = (
-            replace(term, meaning="nonempty")
-            if value.length is None
-            else integer_term(length_term(value), ">", 0)
-        )  # type: ignore[type-var]
+    sized = value.only(*SIZED) and value.steady
+    term: sk.Term = sk.Op(
+        "bool(_0)", (value.term,), "truth" if value.span else "nonempty" if sized else None, cells(value.type)
+    )
+    if sized and value.length is not None:
+        term = integer_term(length_term(value), ">", 0)
     result = dispatch.test(m, value, term, true, false)
     return replace(
         result,
@@ -139,7 +141,7 @@ def _own_truth(m: Machine, value: Value) -> Value:
 def length(m: Machine, value: Value) -> Value:
     def one(part: Value) -> Value:
         if not defines(part, "__len__"):
-            return _plain(m, "__len__", part, [])
+            return plain(m, "__len__", part, [])
         result = special(m, part, "__len__", [])
         if not result.only(int):
             return hazards.unknown(m, "__len__ may give something that is no int", [result])
@@ -150,7 +152,7 @@ def length(m: Machine, value: Value) -> Value:
     return dispatch.split(m, value, one)
 
 
-def _plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
+def plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
     thing = receiver.constant
     if isinstance(thing, Class) and thing.members is not None and name in ("__getitem__", "__len__"):
         receiver = (
@@ -185,7 +187,7 @@ def subscript(
 
     def one(part: Value) -> Value:
         if not defines(part, f"__{action}item__"):
-            return _plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
+            return plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
         if len(index) == 3:
             return hazards.unknown(m, "a slice object has no model", [part, *args])
         return special(m, part, f"__{action}item__", args)
@@ -236,18 +238,12 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
             return _unless_refused(
                 m, special(m, left, f"__i{stem}__", [right]), lambda: binary(m, name, left, right)
             )
-        kind = kind_of(left.type[0])
-        method = _IN_PLACE.get((kind, name))
-        if method and (
-            kind is list
-            or right.only(*{bytearray: (bytes, bytearray), set: (set, frozenset), dict: (dict,)}[kind])
-        ):
-            applying.method(m, method, [left, right])
+        method, kinds = _IN_PLACE.get((kind_of(left.type[0]), name), ("", ()))
+        if method and (not kinds or right.only(*kinds)):
+            intrinsics.method(m, method, [left, right], {})
             return left
         if any(hasattr(each, f"__i{stem}__") for each in left.kinds):
-            return hazards.unknown(
-                m, f"{kind.__name__}.__i{stem}__ has no model for these arguments", [left, right]
-            )
+            return hazards.unknown(m, f"__i{stem}__ has no model for these arguments", [left, right])
     forward, backward = f"__{stem}__", f"__{_REFLECTED.get(name) or 'r' + stem}__"
     wrapped = any(isinstance(getattr(atom, "value", None), Instance) for atom in (*left.type, *right.type))
     if not (wrapped or _has_own(left, forward, "__eq__") or _has_own(right, backward, "__eq__")):
@@ -280,7 +276,11 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
     ):
         return known((left.constant is right.constant) == (name == "eq"))
     if name in ("eq", "ne") and left.term in m.kinds_of and isinstance(right.constant, type):
-        return identical(m, left, right) if name == "eq" else opposite(identical(m, left, right), m)
+        return (
+            comparing.identical(m, left, right)
+            if name == "eq"
+            else opposite(comparing.identical(m, left, right), m)
+        )
     result = applying.function(m, f"operator.{name}", [left, right])
     if name in ("add", "mod") and left.only(str) and result.constant is MISSING:
         start = left.constant if isinstance(left.constant, str) else left.prefix * (name == "add")
@@ -310,7 +310,7 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
                 return _primitive(m, name, *bare)
             if name not in ("eq", "ne"):
                 return hazards.fail(m, TypeError)
-            same = identical(m, left, right)
+            same = comparing.identical(m, left, right)
             return same if name == "eq" else opposite(same, m)
         (receiver, method), other = tries[at]
         if name == "mod" and receiver.only(str):
@@ -335,115 +335,6 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
         return attempt(at + 1)
 
     return attempt(0)
-
-
-def identical(m: Machine, left: Value, right: Value) -> Value:
-    if found := hazards.through_hidden(m, [left, right]):
-        return found
-    if m.loading:
-        return known(left.constant is right.constant)
-    if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
-        left, right = right, left
-    if not (_has_identity(left) or _has_identity(right)):
-        return hazards.unknown(m, "`is` between numbers or strings depends on the interpreter; use ==")
-    if isinstance(right.type[0], Known) and len(right.type) == 1:
-        test = sk.Op("_0 is _1", (left.term, right.operand))
-        if Plain(type) in left.type and isinstance(right.constant, type):
-            return m.bind(test, BOOL)
-        if left.only(bool) and right.only(bool):
-            return left if right.constant else opposite(left, m)
-        return dispatch.test(
-            m,
-            left,
-            test,
-            tuple(a for a in left.type if a in right.type),
-            tuple(a for a in left.type if a not in right.type),
-        )
-    if (
-        not set(left.type) & set(right.type)
-        and Plain(type) not in (*left.type, *right.type)
-        and not any(region.constants for region in left.regions)
-    ):
-        return known(False)
-    return m.bind(sk.Op("_0 is _1", (left.operand, right.operand)), BOOL)
-
-
-def _has_identity(value: Value) -> bool:
-    """Whether the filter's objects are the same exactly when the target's are."""
-    return all(
-        (
-            isinstance(atom, Known)
-            and (atom.value is ... or isinstance(atom.value, bool | None | type | Entity))
-            and (not isinstance(atom.value, Entity) or atom.value.unique)
-        )
-        or (
-            isinstance(atom, Region)
-            and not atom.constants
-            and (atom.cls or atom.kind in (list, dict, set, bytearray))
-        )
-        for atom in value.type
-    )
-
-
-def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
-    if isinstance(op, ast.Is | ast.IsNot):
-        result = identical(m, left, right)
-    elif isinstance(op, ast.In | ast.NotIn):
-        result = hazards.through_hidden(m, [left, right]) or dispatch.split(
-            m, right, lambda part: _contains(m, part, left)
-        )
-    else:
-        return binary(m, NAMES[type(op)], left, right)
-    return opposite(result, m) if isinstance(op, ast.IsNot | ast.NotIn) and not result.hidden else result
-
-
-def _contains(m: Machine, container: Value, item: Value) -> Value:
-    if defines(container, "__contains__"):
-        return truth(m, special(m, container, "__contains__", [item]))
-    return _plain(m, "__contains__", container, [item])
-
-
-def shown(m: Machine, how: str, value: Value) -> Value:
-    """str, repr or ascii."""
-
-    def one(part: Value) -> Value:
-        owner = owner_of(part)
-        if owner is None or how == "ascii":
-            return applying.function(m, how, [part])
-        for name in ("__str__", "__repr__") if how == "str" else ("__repr__",):
-            found = owner.find(name)
-            if not isinstance(found, Foreign):
-                result = special(m, part, name, [])
-                return (
-                    result
-                    if result.only(str)
-                    else hazards.unknown(m, f"{name} may give something that is no str", [result])
-                )
-            if found.name.endswith("Exception.__str__") and part.regions and owner.inert:
-                return calls.call(
-                    m, known(modules.helper(m, "exception_text")), [attributes.get(m, part, "args")]
-                )
-            if found.name != "object.__str__":
-                break
-        return hazards.unknown(m, f"the text of a {owner.name} object has no model", [part])
-
-    return dispatch.split(m, value, one)
-
-
-def formatted(m: Machine, value: Value, spec: Value) -> Value:
-    def one(part: Value) -> Value:
-        if defines(part, "__format__"):
-            result = special(m, part, "__format__", [spec])
-            return (
-                result
-                if result.only(str)
-                else hazards.unknown(m, "__format__ may give something that is no str", [result])
-            )
-        if spec.constant == "":
-            return shown(m, "str", part)
-        return applying.function(m, "format", [part, spec])
-
-    return dispatch.split(m, value, one)
 
 
 def next_item(m: Machine, iterator: Value, finished: Callable[[], object]) -> Value:

@@ -10,6 +10,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
+    comparing,
     dispatch,
     expressions,
     handlers,
@@ -61,7 +62,7 @@ def _match(
         case ast.MatchValue():
             return demand(operators.binary(m, "eq", subject, expressions.operands(m, node, node.value)[0]))
         case ast.MatchSingleton():
-            return demand(operators.identical(m, subject, known(node.value)))
+            return demand(comparing.identical(m, subject, known(node.value)))
         case ast.MatchAs():
             subject = _match(m, node.pattern, subject, captures, miss) if node.pattern else subject
             if node.name:
@@ -99,7 +100,7 @@ def _match(
             ) < len(keys):
                 hazards.unknown(m, "the keys of this pattern may repeat", keys)
             for key in keys:
-                demand(operators.compare(m, ast.In(), key, subject))
+                demand(comparing.compare(m, ast.In(), key, subject))
             for each, item in zip(
                 node.patterns, [operators.subscript(m, "get", subject, [key]) for key in keys], strict=True
             ):
@@ -162,13 +163,12 @@ def _parts(
         return [hazards.unknown(m, "this class pattern has no model", [subject])] * (
             len(node.patterns) + len(node.kwd_attrs)
         )
-    parts = []
-    for name in wanted:
-        holder = m.temporary(name)
-        handlers.guarded(
-            m,
-            lambda name=name, holder=holder: m.assign(holder, attributes.get(m, subject, name)),
-            [((AttributeError,), lambda _: miss())],
-        )  # type: ignore[misc]
-        parts.append(m.state.pop(holder))
-    return parts
+    return [_attribute(m, subject, name, miss) for name in wanted]
+
+
+def _attribute(m: Machine, subject: Value, name: str, miss: Callable[[], object]) -> Value:
+    holder = m.temporary(name)
+    handlers.guarded(
+        m, lambda: m.assign(holder, attributes.get(m, subject, name)), [((AttributeError,), lambda _: miss())]
+    )
+    return m.state.pop(holder)

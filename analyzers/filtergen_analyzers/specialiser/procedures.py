@@ -136,6 +136,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     outline = m.procedures[key]
     depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + 2)
     arguments = sk.Op("", (depth, *(value.operand for value in given.values())))
+    atoms: Type
     if outline.region:
         if outline.region in reach(atom for atoms in types.values() for atom in atoms):
             return hazards.unknown(m, "a chain of generators may grow as long as the input", given.values())
@@ -145,7 +146,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         atoms, caught = (
             m.heap.slot((key, "result", 0)).type,
             hazards.route(m, m.heap.slot((key, "raises", 0)).type)[0],
-        )  # type: ignore[assignment]
+        )
     target = m.temporary(function.name, atoms)
     m.emit(sk.Call((target,), outline.number, arguments, caught))
     return m.alive(Value(target, atoms))

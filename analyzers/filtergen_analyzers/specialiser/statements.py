@@ -1,6 +1,7 @@
 """Executes statements."""
 
 import ast
+import functools
 from collections.abc import Callable, Sequence
 
 from filtergen_analyzers.domain.values import Value, known
@@ -16,13 +17,15 @@ from filtergen_analyzers.specialiser import (
     functions,
     handlers,
     hazards,
+    imports,
     iteration,
-    modules,
     names,
     operators,
     patterns,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
+
+_LONG_CHAIN = 12
 
 
 def run(m: Machine, body: Sequence[ast.stmt]) -> None:
@@ -50,6 +53,8 @@ def execute(m: Machine, node: ast.stmt) -> None:
                 _delete(m, target)
         case ast.Return():
             functions.give_back(m, expressions.evaluate(m, node.value) if node.value else known(None))
+        case ast.If() if len(chain := _chain(node)) > _LONG_CHAIN:
+            m.block(lambda done: _in_a_row(m, chain, done))
         case ast.If():
             m.branch(
                 expressions.condition(m, node.test), lambda: run(m, node.body), lambda: run(m, node.orelse)
@@ -71,7 +76,7 @@ def execute(m: Machine, node: ast.stmt) -> None:
         case ast.Match():
             patterns.run_match(m, node)
         case ast.Import() | ast.ImportFrom():
-            modules.run_import(m, node)
+            imports.run_import(m, node)
         case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
             decorators = expressions.operands(m, node, *node.decorator_list)
             value = classes.define(m, node) if isinstance(node, ast.ClassDef) else functions.define(m, node)
@@ -87,6 +92,25 @@ def execute(m: Machine, node: ast.stmt) -> None:
             )
             for name in sorted(bound_names([node])):
                 names.store(m, name, hidden)
+
+
+def _chain(node: ast.If) -> list[ast.If]:
+    chain = [node]
+    while len(chain[-1].orelse) == 1 and isinstance(following := chain[-1].orelse[0], ast.If):
+        chain.append(following)
+    return chain
+
+
+def _in_a_row(m: Machine, chain: list[ast.If], done: Label) -> None:
+    """A long `elif` chain, without one level of nesting for each link."""
+
+    def taken(link: ast.If) -> None:
+        run(m, link.body)
+        m.leave(done)
+
+    for link in chain:
+        m.branch(expressions.condition(m, link.test), functools.partial(taken, link), lambda: None)
+    run(m, chain[-1].orelse)
 
 
 def assign(m: Machine, target: ast.expr, value: Value) -> None:

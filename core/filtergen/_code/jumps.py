@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from filtergen import _skeleton as sk
 
 BREAK, CONTINUE, RETURN = -1, -2, -3
+_MOST_EXITS = 12
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,15 @@ def structured(body: sk.Body) -> sk.Body:
 
 def _flag(label: int) -> sk.Var:
     return sk.Var(f"done_{label}", -label - 1)
+
+
+def _is_long(block: sk.Block) -> bool:
+    leaving = [
+        each
+        for each in block.body
+        if any(isinstance(inner, sk.Exit) and inner.label == block.label for inner in sk.walk((each,)))
+    ]
+    return len(leaving) > _MOST_EXITS
 
 
 def _awkward(statement: sk.Statement, place: _Place) -> bool:
@@ -75,6 +85,9 @@ def _statement(statement: sk.Statement, place: _Place) -> tuple[sk.Body, set[int
             leaves = place.in_loop is not None and label not in place.in_loop
             return ((*raised, sk.Exit(BREAK)) if leaves else raised), {label}
         case sk.Block(label=label):
+            if place.ending is None and _is_long(statement):
+                # An else for each exit would nest too deeply, so the exits become breaks.
+                statement = sk.Block(label, (sk.Loop((), None, (*statement.body, sk.Exit(label))),))
             jumps = place.jumps if place.ending is None else {**place.jumps, label: place.ending}
             in_loop = None if place.in_loop is None else place.in_loop | {label}
             return _sequence(statement.body, _Place(place.falls | {label}, place.ending, jumps, in_loop))

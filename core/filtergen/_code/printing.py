@@ -29,7 +29,8 @@ def prose(statement: sk.Statement, speller: Speller | None = None) -> str:
         case sk.Require():
             return speller.test(statement.term)
         case sk.Spend():
-            return f"the {'bytes allocated' if statement.site.kind == 'allocation' else 'steps taken'} stay within the budget"
+            spent = "bytes allocated" if statement.site.kind == "allocation" else "steps taken"
+            return f"the {spent} stay within the budget"
         case sk.Bind(unpack=True):
             return f"{speller.value(statement.term)} gives {len(statement.targets)} values"
         case sk.Loop(term=sk.Var() | sk.Lit() | sk.Op() as term):
@@ -91,7 +92,8 @@ class Printer:
                         if made.name.lstrip("~") not in used and self._private(second):
                             targets = ", ".join(f"_{at + 3}" for at in range(len(second.targets)))
                             spelling = f"[_0 for {targets} in _1{' if _2' if test else ''}]"
-                            return f"{self.speller.value(made)} = {self.speller.value(sk.Op(spelling, (item, source, test or sk.TRUE, *second.targets)))}"
+                            whole = sk.Op(spelling, (item, source, test or sk.TRUE, *second.targets))
+                            return f"{self.speller.value(made)} = {self.speller.value(whole)}"
         return None
 
     def _private(self, loop: sk.Loop) -> bool:

@@ -161,7 +161,7 @@ def _replaced(statement: sk.Statement, variable: sk.Var, term: sk.Term) -> sk.St
     statement = sk.rebuilt(statement, lambda body: tuple(_replaced(each, variable, term) for each in body))
     if (own := sk.term_of(statement)) is None:
         return statement
-    return replace(statement, term=_simplified(sk.substituted(own, {variable: term})))  # type: ignore[arg-type, call-arg]
+    return replace(statement, term=_simplified(sk.substituted(own, {variable: term})))  # type: ignore[arg-type]
 
 
 def _simplified(term: sk.Term) -> sk.Term:

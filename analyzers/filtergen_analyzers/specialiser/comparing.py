@@ -1,0 +1,82 @@
+"""Identity, membership and the comparison operators."""
+
+import ast
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Plain, Region
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+)
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import (
+    dispatch,
+    hazards,
+    operators,
+)
+from filtergen_analyzers.specialiser.machine import Machine, opposite
+
+
+def identical(m: Machine, left: Value, right: Value) -> Value:
+    if found := hazards.through_hidden(m, [left, right]):
+        return found
+    if m.loading:
+        return known(left.constant is right.constant)
+    if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
+        left, right = right, left
+    if not (_has_identity(left) or _has_identity(right)):
+        return hazards.unknown(m, "`is` between numbers or strings depends on the interpreter; use ==")
+    if isinstance(right.type[0], Known) and len(right.type) == 1:
+        test = sk.Op("_0 is _1", (left.term, right.operand))
+        if Plain(type) in left.type and isinstance(right.constant, type):
+            return m.bind(test, BOOL)
+        if left.only(bool) and right.only(bool):
+            return left if right.constant else opposite(left, m)
+        return dispatch.test(
+            m,
+            left,
+            test,
+            tuple(a for a in left.type if a in right.type),
+            tuple(a for a in left.type if a not in right.type),
+        )
+    if (
+        not set(left.type) & set(right.type)
+        and Plain(type) not in (*left.type, *right.type)
+        and not any(region.constants for region in left.regions)
+    ):
+        return known(False)
+    return m.bind(sk.Op("_0 is _1", (left.operand, right.operand)), BOOL)
+
+
+def _has_identity(value: Value) -> bool:
+    """Whether the filter's objects are the same exactly when the target's are."""
+    return all(
+        (
+            isinstance(atom, Known)
+            and (atom.value is ... or isinstance(atom.value, bool | None | type | Entity))
+            and (not isinstance(atom.value, Entity) or atom.value.unique)
+        )
+        or (
+            isinstance(atom, Region)
+            and not atom.constants
+            and (atom.cls or atom.kind in (list, dict, set, bytearray))
+        )
+        for atom in value.type
+    )
+
+
+def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
+    if isinstance(op, ast.Is | ast.IsNot):
+        result = identical(m, left, right)
+    elif isinstance(op, ast.In | ast.NotIn):
+        result = hazards.through_hidden(m, [left, right]) or dispatch.split(
+            m, right, lambda part: _contains(m, part, left)
+        )
+    else:
+        return operators.binary(m, operators.NAMES[type(op)], left, right)
+    return opposite(result, m) if isinstance(op, ast.IsNot | ast.NotIn) and not result.hidden else result
+
+
+def _contains(m: Machine, container: Value, item: Value) -> Value:
+    if operators.defines(container, "__contains__"):
+        return operators.truth(m, operators.special(m, container, "__contains__", [item]))
+    return operators.plain(m, "__contains__", container, [item])

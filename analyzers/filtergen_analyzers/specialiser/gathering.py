@@ -1,0 +1,179 @@
+"""Hands an iterable to a primitive, gathering in a list first whatever is lazy."""
+
+from collections.abc import Callable
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain import amounts
+from filtergen_analyzers.domain.atoms import Region
+from filtergen_analyzers.domain.entities import Class, Comprehension
+from filtergen_analyzers.domain.heap import cells, reach
+from filtergen_analyzers.domain.sizes import Size, size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.io_ import STREAMS
+from filtergen_analyzers.primitives.iterators import Iterator
+from filtergen_analyzers.primitives.table import items_of
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    dispatch,
+    folding,
+    hazards,
+    iteration,
+    operators,
+)
+from filtergen_analyzers.specialiser.machine import Label, Machine
+
+Count = tuple[Size, sk.Term | None]
+
+
+_FAILS_MIDWAY = (
+    "sum",
+    "min",
+    "max",
+    "set",
+    "frozenset",
+    "dict",
+    "bytes",
+    "bytearray",
+    "int.from_bytes",
+    "math.fsum",
+    "dict.fromkeys",
+)
+
+
+def prepared(
+    m: Machine, value: Value, role: str, name: str, receiver: Value | None, most: int | None = None
+) -> Value:
+    """An iterable in a form that a primitive can take: what is lazy is first gathered in a list."""
+    if value.hidden or (role == "p" and value.only(dict)):
+        return value
+    if role == "p" and not dispatch.is_plain(value) and not isinstance(value.constant, Comprehension):
+        return folding.unwrapped(m, value)
+    if not isinstance(value.constant, Comprehension):
+        source, value = value, iteration.iterable_of(m, value)
+        if role != "l" and name != "unpack" and not m.loading:
+            dispatch.split(m, source, lambda part: _presized(m, part))
+        own = any(
+            isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
+            for atom in value.type
+        )
+        if not own and not any(hasattr(kind, "__next__") for kind in value.kinds):
+            return value
+        if role == "l":
+            streams = value.kinds & set(STREAMS)
+            return (
+                hazards.unknown(m, f"{name} has no model for this iterator", [value])
+                if own or streams
+                else value
+            )
+    lazy = isinstance(value.constant, Comprehension) or any(
+        region.lazy or region.cls for region in value.regions
+    )
+    lazy = lazy or not _is_private(m, value)
+    start = len(m.body)
+    if (
+        lazy
+        and m.catchers
+        and not m.loading
+        and (name in _FAILS_MIDWAY or (receiver is not None and not name.endswith("join")))
+    ):
+        found = _carefully(m, value, name)
+    elif most is not None:
+        found = building.collected(m, lambda add: _first(m, value, add, most))
+    else:
+        found = building.collected(m, lambda add: iteration.iterate(m, value, add))
+    inside = [atom for atom in reach(items_of(found.type)) if isinstance(atom, Region) and atom.mutated]
+    if role in "puo" and inside and not m.loading:
+        made = list(sk.walk(tuple(m.body[start:])))
+        looked_at = cells(items_of(found.type) if role == "p" else inside)
+        resumes = any(region.lazy for region in value.regions) or any(
+            isinstance(each, sk.Call) for each in made
+        )
+        if any(region.cell in looked_at for region in inside) and (
+            resumes or any(looked_at & sk.writes_of(each) for each in made)
+        ):
+            return hazards.unknown(
+                m, f"{name} looks inside items that their maker may go on changing", [found]
+            )
+    if receiver is not None and not m.loading and not name.endswith("join"):
+        read = {cell for each in sk.walk(tuple(m.body[start:])) for cell in sk.reads_of(each)}
+        if not read.isdisjoint(cells(receiver.type)) or any(region.lazy for region in value.regions):
+            return hazards.unknown(
+                m, f"{name} takes items from something that may read what it is changing", [receiver, value]
+            )
+    return found
+
+
+def _presized(m: Machine, source: Value) -> Value:
+    """A built-in that gathers an object's items first asks how many to make room for."""
+    if operators.defines(source, "__length_hint__"):
+        return hazards.unknown(m, "__length_hint__ has no model", [source])
+    if operators.defines(source, "__len__"):
+        hazards.spend(m, "allocation", amounts.count(operators.length(m, source)) * 8)
+    return known(None)
+
+
+def _is_private(m: Machine, value: Value) -> bool:
+    """Whether nothing else can see how far an iterator was taken: it was made just now, from containers."""
+    last = m.body[-1] if m.body else None
+    made = (
+        isinstance(last, sk.Bind)
+        and last.targets == (value.term,)
+        and isinstance(last.term, sk.Op)
+        and last.term.spelling.startswith(("zip(", "enumerate(", "reversed("))
+    )
+    return made and not any(source.kind is Iterator for region in value.regions for source in region.sources)
+
+
+def _first(m: Machine, value: Value, add: Callable[[Value], None], most: int) -> Count:
+    """Unpacking takes one item more than it wants, and leaves the rest alone."""
+    taken = m.variable(m.key("taken"), "~taken")
+
+    def take(item: Value, done: Label) -> None:
+        add(item)
+        m.assign(taken, applying.function(m, "operator.add", [m.state[taken], known(1)]))
+        m.branch(
+            applying.function(m, "operator.ge", [m.state[taken], known(most)]),
+            lambda: m.leave(done),
+            lambda: None,
+        )
+
+    m.assign(taken, known(0))
+    m.block(lambda done: iteration.iterate(m, value, lambda item: take(item, done)))
+    del m.state[taken]
+    return size(most), None
+
+
+def _carefully(m: Machine, value: Value, name: str) -> Value:
+    """The primitive might fail on an early item before a handler sees what a later one raises.
+
+    So an exception is let through only while every item so far is one that the primitive takes.
+    """
+
+    def fill(add: Callable[[Value], None]) -> Count:
+        def checked(item: Value) -> None:
+            span = item.span
+            safe = {
+                "sum": item.only(int, bool),
+                "min": item.only(int, bool, float),
+                "max": item.only(int, bool, float),
+            }
+            pairs = [region.slots or [] for region in item.regions] if item.only(tuple) else [[]]
+            safe["dict"] = all(
+                len(slots) == 2 and Value(item.term, slots[0].type).only(str, bytes, int) for slots in pairs
+            )
+            byte = span is not None and span.low >= 0 and span.high <= 255
+            if not safe.get(
+                name,
+                byte
+                if "bytes" in name or "bytearray" in name
+                else name in ("set", "frozenset") and item.only(str, bytes, int),
+            ):
+                item = hazards.unknown(
+                    m, f"{name} has no model for these items, taken from an iterator inside a try", [item]
+                )
+            add(item)
+
+        return iteration.iterate(m, value, checked)
+
+    return building.collected(m, fill)

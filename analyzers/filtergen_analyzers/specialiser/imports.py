@@ -1,0 +1,98 @@
+"""The import statements."""
+
+import ast
+
+from filtergen_analyzers.domain.atoms import Hidden
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    Imported,
+    Module,
+    outside,
+)
+from filtergen_analyzers.domain.heap import CHANGED
+from filtergen_analyzers.domain.values import known
+from filtergen_analyzers.source import Source
+from filtergen_analyzers.specialiser import folding, hazards, modules, names
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
+
+
+def _absolute(m: Machine, node: ast.ImportFrom) -> str:
+    source = m.frame.module.source
+    if not node.level or source is None:
+        return node.module or ""
+    package = source.name.split(".")[: None if source.is_package else -1]
+    return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
+
+
+def _import(m: Machine, name: str) -> Module | Hidden:
+    """Modules of the same project load at once, in order, for what they do to each other."""
+    module = modules.find(m, name)
+    if module is None:
+        if hazards.handled(m, ModuleNotFoundError):
+            hazards.fail(m, ModuleNotFoundError)
+        return Hidden(f"the module {name} is not installed; activate its environment or pass --python", name)
+    here, there = m.frame.module.source, module.source
+    if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
+        same_package = name.partition(".")[0] == here.name.partition(".")[0]
+        if same_package or here.path.parent == there.path.parent:
+            modules.load(m, module)
+    return module
+
+
+def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
+    for alias in node.names:
+        if isinstance(node, ast.Import):
+            module = _import(m, alias.name)
+            first = alias.name.partition(".")[0]
+            names.store(
+                m,
+                alias.asname or first,
+                folding.constant(m, module if alias.asname or first == alias.name else _import(m, first)),
+            )
+        elif m.frame.module.is_model and alias.name == "support":
+            names.store(
+                m,
+                alias.name,
+                known(Module("support", Source(name="support", path=None, is_package=False, is_stdlib=True))),
+            )
+        elif isinstance(module := _import(m, _absolute(m, node)), Hidden):
+            if alias.name == "*":
+                m.frame.module.failure = module.reason
+            else:
+                names.store(
+                    m,
+                    alias.asname or alias.name,
+                    hazards.unseen(m, Hidden(module.reason, f"{module.name}.{alias.name}")),
+                )
+        elif alias.name == "*":
+            _star(m, module)
+        elif m.loading and not (module.started or hazards.handled(m, ImportError)):
+            names.store(m, alias.asname or alias.name, known(Imported(module, alias.name)))
+        elif (found := modules.attribute(m, module, alias.name)) is MISSING:
+            hazards.fail(m, ImportError)
+        else:
+            if isinstance(found, Module):
+                _import(m, found.name)
+            changing = alias.name in module.rebound
+            names.store(
+                m, alias.asname or alias.name, folding.constant(m, CHANGED if changing else found, alias.name)
+            )
+
+
+def _star(m: Machine, module: Module) -> None:
+    here = m.frame.module
+    modules.load(m, module)
+    if modules.is_closed(module):
+        here.stars.append(module)
+        for name in [each for each in here.names if not each.startswith("_")]:
+            if module.source and module.source.is_stdlib:
+                if (found := modules.modelled(m, f"{module.name}.{name}")) is not MISSING:
+                    here.names[name] = found
+            else:
+                here.names[name] = outside(f"{module.name}.{name}")
+        return
+    listed = module.names.get("__all__", [name for name in module.names if not name.startswith("_")])
+    if not isinstance(listed, list | tuple) or module.failure or id(listed) in m.heap.volatile:
+        raise Opaque(f"what {module.name} exports cannot be seen")
+    here.names.update({name: Imported(module, name) for name in listed})
+    here.stars += module.stars
