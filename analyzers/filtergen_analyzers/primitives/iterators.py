@@ -191,15 +191,13 @@ def _sum(use: Use) -> Outcome | None:
     failure = unless(all(map(iterable, use.first.type)) and kinds <= {int, bool, float}) or unless(
         small, "OverflowError"
     )
-    cheap = span is None or span.rank <= 32
-    steps = (
-        length(use.first) // 4
-        if cheap
-        else deep(use.first) // 16
-        if span and span.rank != INF
-        else deep(use.first) * length(use.first) // 4000
-    )
-    return Outcome(result, failure, steps=steps)
+    if span is None or span.rank <= 32:
+        return Outcome(result, failure, steps=length(use.first) // 4)
+    if span.rank != INF:
+        return Outcome(result, failure, steps=deep(use.first) // 16)
+    # Each addition copies the running total, which is about as long as the longest number so far.
+    digits = deep(use.first) + (length(start) if start else ZERO)
+    return Outcome(result, failure, allocates=digits // 2, steps=(digits + 1000) * length(use.first) // 4000)
 
 
 @primitive("min max", roles="oc")

@@ -134,7 +134,7 @@ def _hold(
         max(0, extent(e) - was) for e, was in zip(things, lengths, strict=True) if isinstance(e, MUTABLE)
     )
     span = hull(outcome.type)
-    if isinstance(result, int) and span and (span.rank != INF or entry.receiver is range):
+    if isinstance(result, int) and span and (span.rank != INF or range in map(type, things)):
         before[id(result)] = result  # It is paid for where it is kept.
     _hold_cost(outcome, result, _fresh_bytes([result, *things], before) + grown, allocated, steps)
     _hold_facts(outcome, result, scene)

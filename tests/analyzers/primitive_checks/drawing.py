@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from random import Random
 
 from analyzers.primitive_checks.samples import (
@@ -114,6 +115,8 @@ class Entry:
         return eval(compiled(self.spelling(call)), NAMES, {f"_{at}": each for at, each in enumerate(things)})
 
     def works(self, call: Call) -> bool:
+        if self.primitive.name == "pow" and Decimal in map(kind_of_source, call.sources[2:]):
+            return False  # It has no model, and crashes CPython 3.13.0.
         try:
             self.run(call, [made(each) for each in call.sources])
         except Exception:
