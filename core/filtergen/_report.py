@@ -1,6 +1,7 @@
 """The terminal report: the verdict first, then the evidence, then what to do next."""
 
 import math
+import re
 import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -54,8 +55,20 @@ def _headline(result: Result) -> str:
 
 
 def _guarded(result: Result) -> list[str]:
-    sites = (site for site in result.sites if site.status == "guarded")
-    return _distinct((_place(site.file, site.line), site.kind, site.condition or "") for site in sites)
+    """The sites of one file that share a budget, or an earlier check, share a row."""
+    rows: dict[tuple[str, str, str], list[int]] = {}
+    for site in result.sites:
+        if site.status == "guarded":
+            rows.setdefault((site.file, site.kind, site.condition or ""), []).append(site.line)
+    return _distinct(
+        (
+            _place(file, lines[0]),
+            kind,
+            condition
+            + (f" (and at {counted(len(set(lines)) - 1, 'more line')})" if len(set(lines)) > 1 else ""),
+        )
+        for (file, kind, condition), lines in rows.items()
+    )
 
 
 def _open(result: Result) -> list[str]:
@@ -128,6 +141,9 @@ def _distinct(rows: Iterable[tuple[str, str, str]]) -> list[str]:
 
 def _place(file: str, line: int) -> str:
     path, here = Path(file), Path.cwd()
+    installed = re.split(r"[/\\](?:site-packages|dist-packages|lib[/\\]python3\.\d+)(?=[/\\])", file)
+    if installed[1:]:
+        return f"{installed[-1][1:]}:{line}"
     return f"{path.relative_to(here) if path.is_relative_to(here) else file}:{line}"
 
 

@@ -48,6 +48,7 @@ _QUIET = frozenset(
         "all",
         "version",
         "getnewargs",
+        "missing",
     ]
 )
 

@@ -55,3 +55,13 @@ def member(cls: Any, value: Any) -> Any:
         if each is value or each._value_ == value:
             return each
     raise ValueError(f"{value!r} is not a valid {cls.__name__}")
+
+
+def by_names(base: Any, name: str, names: Any, *, module: Any = None) -> Any:
+    names = names.replace(",", " ").split() if isinstance(names, str) else names
+    pairs = (
+        names.items()
+        if isinstance(names, dict)
+        else [(each, AUTO) if isinstance(each, str) else each for each in names]
+    )
+    return type(name, (base,), dict(pairs))

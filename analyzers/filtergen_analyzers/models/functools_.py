@@ -28,8 +28,9 @@ def wraps(wrapped: Any) -> Any:
 
 def cache(function: Any) -> Any:
     def cached(*args: Any, **kwargs: Any) -> Any:
-        support.cacheable((args, kwargs), None)
-        return support.cacheable((), function(*args, **kwargs))
+        support.cache_begin(function.__name__)
+        support.cache_key((args, kwargs))
+        return support.cache_filled(function(*args, **kwargs))
 
     return support.disguise(cached, function)
 

@@ -23,7 +23,15 @@ def disguise(wrapper: Any, wrapped: Any) -> Any:
     return functools.update_wrapper(wrapper, wrapped)
 
 
-def cacheable(arguments: Any, result: Any) -> Any:
+def cache_begin(name: str) -> None:
+    """A cache of this name is about to be used."""
+
+
+def cache_key(key: Any) -> None:
+    hash(key[0])
+
+
+def cache_filled(result: Any) -> Any:
     return result
 
 

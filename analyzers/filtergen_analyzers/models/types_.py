@@ -2,7 +2,9 @@
 
 from typing import Any
 
-__all__ = ["MappingProxyType", "SimpleNamespace"]
+from filtergen_analyzers.models import support
+
+__all__ = ["MappingProxyType", "SimpleNamespace", "resolve_bases"]
 
 
 class MappingProxyType:
@@ -51,3 +53,11 @@ class SimpleNamespace:
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if isinstance(other, SimpleNamespace) else NotImplemented
+
+
+def resolve_bases(bases: Any) -> Any:
+    return (
+        bases
+        if all(isinstance(each, type) for each in bases)
+        else support.unmodelled("a base that is no class")
+    )

@@ -36,7 +36,7 @@ ATTRIBUTES[re.Pattern, "pattern"] = (Plain(str, UNBOUNDED), Plain(bytes, UNBOUND
 ATTRIBUTES[re.Pattern, "groups"] = INDEX
 
 Mode = Literal["match", "fullmatch", "search", "scan"]
-_PER_STEP = 64  # Moves of the engine that count as one step.
+_PER_STEP = 128  # Moves of the engine that count as one step.
 _SLOW = (
     "the pattern backtracks, and a subject as long as the corpus has could take too long; make it unambiguous"
 )
@@ -61,9 +61,9 @@ def _work(pattern: re.Pattern[Any], mode: Mode, total: Amount, cap: int) -> Amou
         return exactly(most // _PER_STEP + 1)
     if growth and growth.degree <= 1:
         return (total + 1 if growth.degree else exactly(1)) * growth.factor // _PER_STEP
-    lengths = sorted(
-        {cap, *(each for power in range(2, 24) for each in (2 << power, 3 << power) if each < cap)}
-    )
+    # A steep cost needs close tiers, or a short subject would pay for a much longer one.
+    ratio = 1.5 if growth and growth.degree <= 3 else 1.1
+    lengths = sorted({cap, *(int(cap / ratio**step) for step in range(24) if cap / ratio**step >= 8)})
     tiers = {each: (regex.work(pattern, mode, each) or 0) // _PER_STEP + 1 for each in lengths}
     return Amount(UNBOUNDED, Op("_tier(_0, _1)", (total.term, Lit(Table("steps_by_length", tiers)))))
 
@@ -73,7 +73,9 @@ def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome 
     if bytearray in subject.kinds:
         return None  # A match keeps its subject, and would see later changes.
     slow = [each for each in patterns if (growth := regex.growth(each, mode)) is None or growth.degree > 1]
-    cap = min((regex.longest(each, mode, use.max_steps * _PER_STEP // 2) for each in slow), default=1 << 40)
+    cap = min(
+        (regex.longest(each, mode, use.max_steps * _PER_STEP * 3 // 4) for each in slow), default=1 << 40
+    )
     if cap < 0:
         return None
     outcome.steps = greatest(_work(each, mode, total, cap) for each in patterns)

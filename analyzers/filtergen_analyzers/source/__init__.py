@@ -1,5 +1,6 @@
 """Find and read Python source. Nothing here imports or runs any of the code that it reads."""
 
+from ._caches import FILLED, KEY, MARK
 from ._changes import Changes, changed_by_functions
 from ._finder import Finder, Source
 from ._locate import Located, locate
@@ -8,6 +9,9 @@ from ._mangle import mangle
 from ._scopes import Scope, bound_names, scope_of
 
 __all__ = [
+    "FILLED",
+    "KEY",
+    "MARK",
     "Changes",
     "Finder",
     "Located",

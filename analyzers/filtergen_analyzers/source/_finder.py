@@ -10,6 +10,7 @@ from pathlib import Path
 
 from filtergen._errors import FiltergenError
 
+from ._caches import localise_caches
 from ._lower import lower
 from ._mangle import mangle
 from ._search_path import STDLIB, is_stdlib_folder, search_path
@@ -49,7 +50,7 @@ class Finder:
         return found.source if found else None
 
     def tree(self, source: Source) -> ast.Module:
-        """The module's tree, with private names mangled. That of a namespace package is empty."""
+        """The module's tree, with private names mangled and caches made local. A namespace's is empty."""
         if source not in self._trees:
             if source.path is not None:
                 tree = lower(read(source.path), source.path)
@@ -58,6 +59,7 @@ class Finder:
             else:
                 raise FiltergenError(f"{source.name}: a built-in or compiled module has no Python source")
             mangle(tree)
+            localise_caches(tree)
             self._trees[source] = tree
         return self._trees[source]
 

@@ -11,11 +11,11 @@ from filtergen_analyzers.domain.atoms import INDEX, Atom, Entity, Hidden, Known,
 from filtergen_analyzers.domain.entities import MISSING, Class, Instance
 from filtergen_analyzers.domain.heap import cells, longest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.values import Narrowing, Value
 from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
-from filtergen_analyzers.specialiser import folding, gathering, hazards, procedures
+from filtergen_analyzers.specialiser import dispatch, folding, gathering, hazards, procedures, reflection
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
 Keywords = Mapping[str, Value]
@@ -115,6 +115,17 @@ def _apply(
     ]
     outcome = merged(outcomes)
     if outcome is None:
+        for at, value in enumerate(args):
+            if roles[at] != "h" and len(kinds := by_kind(value)) > 1 and dispatch.is_plain(value):
+                return _kind_by_kind(
+                    m,
+                    name.rpartition(".")[2] if is_method else name,
+                    args,
+                    kwargs,
+                    at,
+                    kinds[0].kinds,
+                    is_method,
+                )
         return hazards.unknown(m, f"{name} has no model for these arguments", values)
     if outcome.steps is None or isinstance(outcome.steps, Extra):
         reading = (
@@ -152,6 +163,21 @@ def _apply(
             }
         )
     return result
+
+
+def _kind_by_kind(
+    m: Machine, name: str, args: list[Value], kwargs: Keywords, at: int, kinds: set[type], is_method: bool
+) -> Value:
+    """Where some kinds of an argument have no model, the others need not suffer for it."""
+    test = reflection.of_kinds(m, args[at], lambda kind: kind in kinds)
+
+    def again(facts: Narrowing) -> Value:
+        if args[at].term not in facts:
+            return hazards.unknown(m, f"{name} has no model for these arguments", args)
+        narrowed = [*args[:at], args[at].narrowed(facts[args[at].term]), *args[at + 1 :]]
+        return (method if is_method else function)(m, name, narrowed, kwargs)
+
+    return m.choose(test, lambda: again(test.when_true), lambda: again(test.when_false))
 
 
 def kept(value: Value) -> Amount:
@@ -231,7 +257,7 @@ def _objection(value: Value, role: str, receiver: bool) -> str | None:
     if role == "h":
         return None
     for atom in value.type:
-        if receiver and isinstance(atom, Region) and not (atom.cls and atom.cls.overrides("__missing__")):
+        if receiver and isinstance(atom, Region):
             continue
         if reason := _foreign(atom, role, top=True):
             return reason
@@ -273,6 +299,7 @@ def _foreign(atom: Atom, role: str, *, top: bool) -> str | None:
         bare = not isinstance(atom, Region) or atom.kind is object
         if (
             not owner.inert
+            or (role == "d" and owner.overrides("__missing__"))
             or role == "r"
             or (bare and role != "c")
             or (isinstance(thing, Instance) and thing.payload is not MISSING)

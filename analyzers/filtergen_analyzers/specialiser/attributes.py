@@ -35,6 +35,7 @@ from filtergen_analyzers.specialiser import (
     showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 
 def get(m: Machine, owner: Value, name: str) -> Value:
@@ -89,6 +90,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
                 return hazards.unseen(m, CHANGED)
             doc = None if name != "__doc__" else Hidden("a docstring")
             return folding.constant(m, function.attributes.get(name, doc or function.name), name)
+        case Foreign(name=dotted) if f"{dotted}.{name}" in INTRINSICS:
+            return known(foreign(f"{dotted}.{name}"))
         case Wrapper(name="property") if name in ("setter", "getter", "deleter"):
             return method(m, foreign(f"property.{name}"), owner)
     if not dispatch.is_plain(owner):
@@ -110,6 +113,8 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
         return reflection.type_of(m, owner)
     if any(issubclass(kind, BaseException) for kind in owner.kinds):
         return fields.of_exception(m, owner, name)
+    if name == "__next__" and all(hasattr(kind, name) for kind in owner.kinds):
+        return method(m, foreign("next"), owner)
     if any(hasattr(kind, "__next__") and kind.__module__ != "_io" for kind in owner.kinds):
         return hazards.unknown(m, f"the attribute {name} of an iterator has no model", [owner])
     owner = having(m, owner, name)

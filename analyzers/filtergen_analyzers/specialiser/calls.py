@@ -240,6 +240,8 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
         return found
     if name in PRIMITIVES:
         return applying.function(m, name, args, kwargs)
+    if name == "dict.__getitem__" and len(args) == 2 and operators.defines(args[0], "__missing__"):
+        return operators.item_or_missing(m, *args)
     kind, _, method = name.rpartition(".")
     if (
         "." in name
@@ -259,6 +261,8 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
 def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     """A call with neither source nor model is assumed harmless if trusted, or if no input reaches it."""
     name = hidden.name
+    if m.loading and name in ("exec", "vars", "locals"):
+        m.frame.module.failure = f"its module calls {name}, which may define anything"
     if name is None or name in _ENDS_THE_PROCESS:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values

@@ -18,6 +18,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     attributes,
+    building,
     calls,
     expressions,
     folding,
@@ -27,9 +28,14 @@ from filtergen_analyzers.specialiser import (
     modules,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
+from filtergen_analyzers.specialiser.registry import intrinsic
 
 Base = Class | type
 _DERIVABLE = (object, tuple, list, dict, set, str, bytes, int, float, type)
+
+
+_ABSTRACT = foreign("abc.ABCMeta")
+_UNDERSTOOD = {"__new__", "__init__", "__prepare__", "__module__", "__doc__", "__repr__"}
 
 
 def define(m: Machine, node: ast.ClassDef) -> Value:
@@ -40,6 +46,8 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
             expressions.visible(m),
         )
     given = [folding.raw(each) for each in expressions.operands(m, node, *node.bases)]
+    aliases = {f"typing.alias.{kind.__name__}": kind for kind in _DERIVABLE}
+    given = [aliases.get(each.name or "", each) if isinstance(each, Hidden) else each for each in given]
     options = {each.arg or "**": expressions.evaluate(m, each.value) for each in node.keywords}
     bases = [
         each
@@ -65,7 +73,11 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
     if bases == [foreign("typing.NamedTuple")]:
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
-    cls = create(m, node.name, bases, namespace, options, cell)
+    meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
+    cls = _made(m, meta, node.name, bases, namespace, options, cell).constant
+    if not isinstance(cls, Class):
+        raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")
+    cell.constants = {"__class__": cls}
     cls.annotated = annotated
     if any(
         word in ast.unparse(each.annotation)
@@ -84,7 +96,9 @@ def create(
     namespace: dict[str, object],
     options: Mapping[str, Value],
     cell: Frame | None = None,
+    meta: object = type,
 ) -> Class:
+    """`type.__new__`."""
     bases = tuple(
         each
         for each in given
@@ -93,12 +107,10 @@ def create(
     )
     if len(bases) < len(given):
         raise Opaque(f"a base of {name} has no model")
-    options = dict(options)
-    meta = options.pop("metaclass", known(type)).constant
     cls = Class(name, bases or (object,), namespace, m.frame.module)
     cls.ancestry = (cls, *_linearised(cls.bases))
     parents = [each for each in cls.ancestry[1:] if isinstance(each, Class)]
-    cls.abstract_base = meta is foreign("abc.ABCMeta") or any(each.abstract_base for each in parents)
+    cls.abstract_base = meta is _ABSTRACT or any(each.abstract_base for each in parents)
     cls.metaclass = (
         meta
         if isinstance(meta, Class)
@@ -110,9 +122,7 @@ def create(
         if isinstance(each, Class)
         for name in each.attributes
     }
-    if not (isinstance(meta, Class) or meta in (type, foreign("abc.ABCMeta"))) or any(
-        each[:2] == "__" for each in custom - {"__init__", "__module__", "__doc__"}
-    ):
+    if any(each[:2] == "__" for each in custom - _UNDERSTOOD):
         raise Opaque(f"the metaclass of {name} has no model")
     if isinstance(namespace.get("__slots__"), Hidden) or any(
         isinstance(each, Instance) and each.cls.overrides("__set_name__") for each in namespace.values()
@@ -128,12 +138,6 @@ def create(
     hook = cls.find("__init_subclass__", cls)
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
-    if cls.metaclass and cls.metaclass.overrides("__init__"):
-        calls.call(
-            m,
-            folding.constant(m, cls.metaclass.find("__init__")),
-            [known(cls), known(name), known(bases), known(dict(namespace))],
-        )
     wanted = [
         each
         for each in m.program.options.allow
@@ -146,11 +150,79 @@ def create(
     return cls
 
 
-def by_metaclass(m: Machine, meta: Class | type, args: Sequence[Value]) -> Value:
+def _metaclass(named: object, bases: Sequence[object]) -> object:
+    inherited = [each.metaclass for each in bases if isinstance(each, Class) and each.metaclass]
+    candidates = [named, *inherited] if isinstance(named, Class) else inherited
+    if not (isinstance(named, Class) or named is type or (named is _ABSTRACT and not inherited)):
+        raise Opaque("its metaclass has no model")
+    return max(candidates, key=lambda each: len(each.ancestry), default=named)
+
+
+def _made(
+    m: Machine,
+    meta: object,
+    name: str,
+    bases: Sequence[object],
+    namespace: dict[str, object],
+    options: Mapping[str, Value],
+    cell: Frame | None,
+) -> Value:
+    """Calls the metaclass."""
+    if not isinstance(meta, Class):
+        return known(create(m, name, bases, namespace, options, cell, meta))
+    given = [known(name), known(tuple(bases)), known(dict(namespace))]
+    if (
+        meta.overrides("__prepare__")
+        and calls.call(m, attributes.get(m, known(meta), "__prepare__"), given[:2], options).constant != {}
+    ):
+        raise Opaque(f"the metaclass of {name} prepares its own namespace")
+    if meta.overrides("__new__"):
+        made = calls.call(m, attributes.get(m, known(meta), "__new__"), [known(meta), *given], options)
+    else:
+        made = known(create(m, name, bases, namespace, options, cell, meta))
+    cls = made.constant
+    if (
+        isinstance(cls, Class)
+        and cls.metaclass
+        and derives(cls.metaclass, meta)
+        and meta.overrides("__init__")
+    ):
+        calls.call(m, folding.constant(m, cls.metaclass.find("__init__")), [made, *given], options)
+    return made
+
+
+@intrinsic("type.__new__")
+def _type_new(
+    m: Machine, _: str, meta: Value, name: Value, bases: Value, namespace: Value, /, **options: Value
+) -> Value | None:
+    if (
+        m.loading
+        and isinstance(name.constant, str)
+        and isinstance(bases.constant, tuple)
+        and isinstance(namespace.constant, dict)
+    ):
+        chosen = _metaclass(meta.constant, bases.constant)
+        return known(
+            create(m, name.constant, bases.constant, dict(namespace.constant), options, None, chosen)
+        )
+    return None
+
+
+@intrinsic("type.__prepare__ abc.ABCMeta.__prepare__")
+def _prepare(m: Machine, _: str, /, *given: Value) -> Value:
+    return building.mapping(m, [])
+
+
+@intrinsic("abc.ABCMeta")
+def _abstract_class(m: Machine, _: str, /, *given: Value) -> Value:
+    return by_metaclass(m, _ABSTRACT, given)
+
+
+def by_metaclass(m: Machine, meta: object, args: Sequence[Value]) -> Value:
     """`type(name, bases, namespace)`, or the same call of a metaclass."""
     match [each.constant for each in args]:
         case [str(name), tuple(bases), dict(namespace)] if m.loading:
-            return known(create(m, name, bases, dict(namespace), {"metaclass": known(meta)}))
+            return _made(m, _metaclass(meta, bases), name, bases, dict(namespace), {}, None)
     return hazards.unknown(m, "making a class in this way has no model", args)
 
 

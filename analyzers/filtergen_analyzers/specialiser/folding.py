@@ -17,11 +17,11 @@ from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
 from filtergen_analyzers.domain.atoms import Entity, Hidden
-from filtergen_analyzers.domain.entities import MISSING, Instance
+from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
-from filtergen_analyzers.specialiser import hazards
+from filtergen_analyzers.specialiser import hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _LONGEST = 2_000_000
@@ -60,6 +60,8 @@ def _computed(spelling: str, things: list[object]) -> object:
 
 def constant(m: Machine, thing: object, name: str = "table") -> Value:
     """Something that exists before the input arrives, as a value."""
+    if isinstance(thing, Imported) and (thing := modules.resolved(m, thing)) is MISSING:
+        thing = Hidden(f"{name} cannot be imported")
     if m.loading:
         if not isinstance(thing, Hidden) and id(thing) not in m.heap.volatile:
             return known(thing)
@@ -85,12 +87,7 @@ def raw(value: Value) -> object:
 def unwrapped(m: Machine, value: Value, *, shown: bool = False) -> Value:
     """A module-level object of a class derived from a built-in, as that built-in."""
     thing = value.constant
-    if (
-        isinstance(thing, Instance)
-        and thing.payload is not MISSING
-        and not shown
-        and not thing.cls.overrides("__missing__")
-    ):
+    if isinstance(thing, Instance) and thing.payload is not MISSING and not shown:
         return constant(m, thing.payload, thing.name)
     return value
 
@@ -159,7 +156,7 @@ def while_loading(
                 ),
             ]
         if any(_is_unseen(m, each, role) for each in seen) or (
-            role in "liop" and isinstance(thing, set | frozenset)
+            role in "liop" and isinstance(thing, set | frozenset) and not _in_order(thing)
         ):
             return hazards.unknown(
                 m, f"{entry.name} is given something that cannot be seen", values[:is_method]
@@ -176,6 +173,12 @@ def while_loading(
     ):
         return hazards.throw(m, known(result))
     return constant(m, result)
+
+
+def _in_order(members: set[object] | frozenset[object]) -> bool:
+    """A set whose table is larger than each of its ints holds them in order, however it was built."""
+    numbers = [each for each in members if type(each) is int and 0 <= each < 128]
+    return len(members) < 2 or (len(numbers) == len(members) > 32 and numbers == sorted(numbers))
 
 
 def _is_unseen(m: Machine, thing: object, role: str) -> bool:

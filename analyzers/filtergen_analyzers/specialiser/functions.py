@@ -133,7 +133,8 @@ def follow(
                 give_back(m, known(None))
 
     with m.having(context=key, stack=[*m.stack, function], node=m.node, place=m.place):
-        m.block(body, before_join=lambda state: names.release(m, frame, state))
+        with m.having(filling=set(m.filling)):
+            m.block(body, before_join=lambda state: names.release(m, frame, state))
     return m.state.pop(result)
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from filtergen import _skeleton as sk
+from filtergen._terms import binary, both
 from filtergen_analyzers.domain import amounts
-from filtergen_analyzers.domain.atoms import Region
+from filtergen_analyzers.domain.atoms import Region, integer
 from filtergen_analyzers.domain.entities import Class, Comprehension
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import Size, size
@@ -162,6 +163,14 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
             safe["dict"] = all(
                 len(slots) == 2 and Value(item.term, slots[0].type).only(str, bytes, int) for slots in pairs
             )
+            if span is not None and "bytes" in name.replace("bytearray", "bytes"):
+                m.emit(
+                    sk.Require(
+                        both(binary(item.operand, ">=", 0), binary(item.operand, "<=", 255)),
+                        m.site("ValueError"),
+                    )
+                )
+                span = integer(0, 255)
             byte = span is not None and span.low >= 0 and span.high <= 255
             if not safe.get(
                 name,

@@ -32,6 +32,16 @@ _OBJECT = 256
 
 def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
     given = [*args, *kwargs.values()]
+    if (
+        not cls.members
+        and len(args) == 2
+        and any(
+            getattr(each, "name", "") == "Enum" and each.module.is_model
+            for each in cls.ancestry
+            if isinstance(each, Class)
+        )
+    ):
+        return calls.call(m, known(modules.helper(m, "by_names", "enum")), [known(cls), *args], kwargs)
     if cls.members is not None:
         return calls.call(m, known(modules.helper(m, "member", "enum")), [known(cls), *args], kwargs)
     if cls.builtin is type:

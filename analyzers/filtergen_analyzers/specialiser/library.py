@@ -79,9 +79,9 @@ def _rebuild(m: Machine, _: str, cls: Value, base: Value, /) -> Value | None:
     return known(classes.create(m, cls.constant.name, [base.constant], dict(cls.constant.attributes), {}))
 
 
-@intrinsic("abc.ABCMeta")
-def _metaclass(m: Machine, _: str, /) -> None:
-    """It is only named, in class statements."""
+@intrinsic("globals")
+def _globals(m: Machine, _: str, /) -> Value | None:
+    return known(m.frame.module.names) if m.loading else None
 
 
 @intrinsic("abc.abstractmethod")
@@ -97,31 +97,6 @@ def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
     if isinstance(outer := wrapper.constant, Function) and isinstance(inner := wrapped.constant, Function):
         outer.attributes |= {"__name__": inner.name, **inner.attributes, "__wrapped__": inner}
     return wrapper
-
-
-@intrinsic("support.cacheable")
-def _cacheable(m: Machine, _: str, args: Value, result: Value, /) -> Value:
-    """A cache changes nothing if equal keys are the same value, and nobody can change what it holds."""
-    keys = [
-        part
-        for each in iteration.parts_of(m, args, 2) or ()
-        for part in (
-            each.entries.values() if each.entries is not None else iteration.parts_of(m, each, 32) or ()
-        )
-    ]
-    distinct = all(
-        len(each.kinds & {int, bool, float}) < 2 and each.only(str, bytes, int, bool, type(None), Class, type)
-        for each in keys
-    )
-    frozen = all(
-        not isinstance(atom, Region) or (atom.kind in (tuple, frozenset) and not atom.fields)
-        for atom in reach(result.type)
-    )
-    return (
-        result
-        if m.loading or (distinct and frozen)
-        else hazards.unknown(m, "what a cache holds from earlier calls cannot be seen", [result])
-    )
 
 
 @intrinsic("support.log")

@@ -62,6 +62,7 @@ class Memory:
     carried: dict[Hashable, dict[sk.Var, Slot]] = field(default_factory=dict)
     outlined: set[object] = field(default_factory=set)
     takers: dict[Region, dict[Class | type, None]] = field(default_factory=dict)
+    cached: set[int] = field(default_factory=set)
     shared: set[Region] = field(default_factory=set)
 
 
@@ -126,6 +127,7 @@ class Machine:
         self.kinds_of: dict[sk.Term, Value] = {}
         self.files: set[Region] = set()
         self.input_path: sk.Var | None = None
+        self.filling: set[int] = set()
         self.nesting = 0
         self.loops = 0
         self.emitted = 0
@@ -181,6 +183,17 @@ class Machine:
         self.emitted += 1
         if self.emitted > (400_000 if self.loading else 150_000):
             raise Opaque("it takes too long to follow") if self.loading else TooLarge
+        written = (
+            sk.writes_of(statement)
+            if self.memory.cached
+            and not self.filling
+            and isinstance(statement, sk.Bind | sk.Loop | sk.Unknown)
+            else ()
+        )
+        if any(number in self.memory.cached for number, _ in written):
+            self.body.append(
+                sk.Unknown((), self.site("unknown", "it changes what a cache keeps for later calls"))
+            )
         self.body.append(statement)
 
     def bind(

@@ -178,7 +178,7 @@ def variable(m: Machine, module: Module, name: str) -> object:
 
 
 def _own(m: Machine, module: Module, name: str) -> object:
-    if name in module.rebound and not m.loading:
+    if (name in module.rebound and not m.loading) or id(module.names) in m.heap.volatile:
         return CHANGED
     if name in module.names:
         found = resolved(m, module.names[name])

@@ -7,7 +7,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
 from filtergen_analyzers.domain.amounts import SIZED, length_term
-from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Entity, Hidden, Known, kind_of
 from filtergen_analyzers.domain.entities import (
     MISSING,
     NOT_IMPLEMENTED,
@@ -186,6 +186,8 @@ def subscript(
         return found
 
     def one(part: Value) -> Value:
+        if action == "get" and len(index) == 1 and not defines(part, "__getitem__"):
+            return item_or_missing(m, part, index[0])
         if not defines(part, f"__{action}item__"):
             return plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
         if len(index) == 3:
@@ -193,6 +195,22 @@ def subscript(
         return special(m, part, f"__{action}item__", args)
 
     return dispatch.split(m, owner, one)
+
+
+def item_or_missing(m: Machine, owner: Value, key: Value) -> Value:
+    """The built-in `__getitem__`, which for a dict's subclass falls back on `__missing__`."""
+    if isinstance(owner.constant, type) and m.loading and hasattr(owner.constant, "__class_getitem__"):
+        return hazards.unseen(
+            m, Hidden("a generic alias has no model", f"typing.alias.{owner.constant.__name__}")
+        )
+    if not (defines(owner, "__missing__") and (cls := owner_of(owner)) and cls.builtin is dict):
+        return plain(m, "__getitem__", owner, [key])
+    present = truth(m, plain(m, "__contains__", owner, [key]))
+    return m.choose(
+        present,
+        lambda: plain(m, "__getitem__", owner, [key]),
+        lambda: special(m, owner, "__missing__", [key]),
+    )
 
 
 def unary(m: Machine, name: str, value: Value) -> Value:

@@ -65,12 +65,6 @@ def _json_copy(value: Any) -> Any:
     return [_json_copy(item) for item in value] if type(value) is list else value
 
 
-def _stream_copy(stream: io.BytesIO) -> io.BytesIO:
-    copy = io.BytesIO(stream.getvalue())
-    copy.seek(stream.tell())
-    return copy
-
-
 def _length(value: Any) -> int:
     """How many characters, items or digits a value has."""
     if isinstance(value, int):

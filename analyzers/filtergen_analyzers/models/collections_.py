@@ -1,0 +1,78 @@
+"""The dicts of collections that are written in C."""
+
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+__all__ = ["Counter", "OrderedDict", "defaultdict"]
+
+
+class defaultdict(dict[Any, Any]):
+    def __init__(self, default_factory: Any = None, /, *args: Any, **kwargs: Any) -> None:
+        if default_factory is not None and not callable(default_factory):
+            raise TypeError("first argument must be callable or None")
+        self.default_factory = default_factory
+        super().__init__(*args, **kwargs)
+
+    def __missing__(self, key: Any) -> Any:
+        if self.default_factory is None:
+            raise KeyError(key)
+        self[key] = value = self.default_factory()
+        return value
+
+    def copy(self) -> Any:
+        return defaultdict(self.default_factory, self.items())
+
+    def __or__(self, other: Any) -> Any:
+        return support.unmodelled("| on a defaultdict")
+
+    __ror__ = __or__
+
+
+class OrderedDict(dict[Any, Any]):
+    def popitem(self, last: bool = True) -> tuple[Any, Any]:
+        if last or not self:
+            return super().popitem()
+        key = next(iter(self))
+        return key, self.pop(key)
+
+    def move_to_end(self, key: Any, last: bool = True) -> None:
+        self[key] = self.pop(key) if last else support.unmodelled("moving a key to the front")
+
+    def copy(self) -> Any:
+        return OrderedDict(self.items())
+
+    def __eq__(self, other: object) -> Any:
+        return support.unmodelled("comparing an OrderedDict")
+
+    __ne__ = __or__ = __ror__ = __eq__
+
+
+class Counter(dict[Any, Any]):
+    def __init__(self, iterable: Any = None, /) -> None:
+        self.update(iterable)
+
+    def __missing__(self, key: Any) -> int:
+        return 0
+
+    def update(self, iterable: Any = None, /) -> None:  # type: ignore[override]
+        if hasattr(iterable, "items"):
+            support.unmodelled("counting a mapping")
+        for item in () if iterable is None else iterable:
+            self[item] = self.get(item, 0) + 1
+
+    def total(self) -> Any:
+        return sum(self.values())
+
+    def most_common(self, n: Any = None) -> list[Any]:
+        ranked = sorted(self.items(), key=lambda pair: pair[1], reverse=True)
+        return ranked if n is None else ranked[: max(n, 0)]
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this method of a Counter")
+
+    def copy(self, *others: Any) -> Any:
+        return support.unmodelled("this operation on a Counter")
+
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __delitem__ = __neg__ = __pos__ = copy
+    __add__ = __sub__ = __or__ = __and__ = __iadd__ = __isub__ = __ior__ = __iand__ = copy

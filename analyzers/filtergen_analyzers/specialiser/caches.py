@@ -1,0 +1,52 @@
+"""Caches. One changes nothing if equal keys are the same value, and nobody changes what it holds."""
+
+from filtergen_analyzers.domain.atoms import Region
+from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.heap import reach
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.source import FILLED, KEY, MARK
+from filtergen_analyzers.specialiser import hazards, iteration
+from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+_UNSEEN = "what a cache holds from earlier calls cannot be seen"
+
+
+@intrinsic(f"support.cache_begin {MARK}")
+def _begin(m: Machine, _: str, name: Value, /) -> Value:
+    m.assumptions[f"the cache {name.constant} holds only what would be computed again"] = None
+    m.filling.add(len(m.stack))
+    return known(None)
+
+
+def _is_exact(m: Machine, key: Value) -> bool:
+    """1, 1.0 and True are one key, and three values."""
+    parts = (
+        list(key.entries.values())
+        if key.entries is not None
+        else iteration.parts_of(m, key, 32)
+        if key.only(tuple)
+        else None
+    )
+    if parts is not None:
+        return all(_is_exact(m, part) for part in parts)
+    return not {int, bool} <= key.kinds and key.only(str, bytes, int, bool, type(None), Class, type)
+
+
+@intrinsic(f"support.cache_key {KEY}")
+def _key(m: Machine, _: str, key: Value, /) -> Value:
+    return known(None) if m.loading or _is_exact(m, key) else hazards.unknown(m, _UNSEEN, [key])
+
+
+@intrinsic(f"support.cache_filled {FILLED}")
+def _filled(m: Machine, _: str, held: Value, /) -> Value:
+    """From here on, a write to what the cache holds would reach later calls."""
+    regions = [atom for atom in reach(held.type, fields=True) if isinstance(atom, Region)]
+    if not m.loading:
+        m.heap.changed |= any(region.single for region in regions)
+        m.memory.shared.update(regions)
+        numbers = {region.number for region in regions if not region.constants}
+        m.heap.changed |= not numbers <= m.memory.cached
+        m.memory.cached |= numbers
+    m.filling.discard(len(m.stack))
+    return held

@@ -1,0 +1,55 @@
+"""Programs written to catch the specialiser out, against the programs themselves under CPython.
+
+In `corners/`, each starts with `#NAME KIND VERDICT`. Module-level code stands before a line `--`, and the rest
+is the body of `handle(data)`, where `a` is a small number from the input.
+"""
+
+import re
+import textwrap
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from analyzers.random_programs.comparison import compare
+from analyzers.random_programs.generator import Program
+from analyzers.random_programs.inputs import fresh
+from analyzers.random_programs.running import Target
+
+_MODULES = [
+    "re",
+    "io",
+    "struct",
+    "math",
+    "enum",
+    "functools",
+    "itertools",
+    "collections",
+    "contextlib",
+    "dataclasses",
+    "operator",
+    "json",
+]
+
+
+def corners():
+    for file in sorted((Path(__file__).parent / "corners").glob("*.txt")):
+        for block in f"\n{file.read_text(encoding='utf-8')}".split("\n#")[1:]:
+            head, _, text = block.partition("\n")
+            name, kind, verdict = head.split()
+            top, _, body = text.rpartition("--\n")
+            if kind == "bytes" and re.search(r"\ba\b", body):
+                body = f"a = data[0] % 4\n{body}"
+            imports = "".join(f"import {each}\n" for each in _MODULES if f"{each}." in text)
+            yield pytest.param(
+                f"{imports}{top}def handle(data):\n{textwrap.indent(body, '    ')}\n", kind, verdict, id=name
+            )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("source", "kind", "verdict"), list(corners()))
+def test_the_filter_keeps_the_promise(tmp_path, source, kind, verdict):
+    rng, target = Random(1), Target(source, kind)
+    corpus = [value for value in (fresh(rng, kind) for _ in range(80)) if target.failure(value) is None]
+    found = compare(Program(source, kind, frozenset(), corpus), tmp_path / "corner.py", 60)
+    assert found.proved or verdict == "any"

@@ -1,0 +1,42 @@
+import textwrap
+from dataclasses import dataclass
+
+import pytest
+
+import filtergen
+
+
+@dataclass
+class Derived:
+    """A result, its filter, and the target itself under CPython."""
+
+    result: filtergen.Result
+    module: dict
+    source: str
+
+    def accepts(self, value):
+        return self.module["accepts"](value)
+
+    def handle(self, value):
+        namespace = {}
+        exec(self.source, namespace)
+        return namespace["handle"](value)
+
+    @property
+    def reasons(self):
+        return " ".join(site.reason for site in self.result.sites if site.status == "open")
+
+
+@pytest.fixture
+def derive(tmp_path):
+    """Analyses `handle` in the given source."""
+
+    def run(source, inputs, **options):
+        source = textwrap.dedent(source).lstrip()
+        (tmp_path / "target.py").write_text(source, encoding="utf-8")
+        result = filtergen.analyze(tmp_path / "target.py", inputs, **{"entry": "handle", **options})
+        module = {}
+        exec(result.source, module)
+        return Derived(result, module, source)
+
+    return run
