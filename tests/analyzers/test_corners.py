@@ -1,7 +1,8 @@
 """Programs written to catch the specialiser out, against the programs themselves under CPython.
 
 In `corners/`, each starts with `#NAME KIND VERDICT`. Module-level code stands before a line `--`, and the rest
-is the body of `handle(data)`, where `a` is a small number from the input.
+is the body of `handle(data)`, where `a` is a small number from the input. VERDICT is `proved`,
+`any` where a site may stay open, or `cautious` where the filter is known to reject a harmless input.
 """
 
 import re
@@ -41,8 +42,15 @@ def corners():
             if kind == "bytes" and re.search(r"\ba\b", body):
                 body = f"a = data[0] % 4\n{body}"
             imports = "".join(f"import {each}\n" for each in _MODULES if f"{each}." in text)
+            marks = [pytest.mark.xfail(reason="a harmless input is taken for harmful", strict=True)] * (
+                verdict == "cautious"
+            )
             yield pytest.param(
-                f"{imports}{top}def handle(data):\n{textwrap.indent(body, '    ')}\n", kind, verdict, id=name
+                f"{imports}{top}def handle(data):\n{textwrap.indent(body, '    ')}\n",
+                kind,
+                verdict,
+                id=name,
+                marks=marks,
             )
 
 

@@ -122,6 +122,7 @@ class Region:
     resized: bool = False
     constants: list[object] = field(default_factory=list)
     lazy: bool = False
+    stored: bool = False
     single: Tag | None = None
     unset: set[str] = field(default_factory=set)
     detail: Any = None

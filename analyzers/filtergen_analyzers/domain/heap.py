@@ -73,6 +73,11 @@ class Heap:
             else each
             for each in atoms
         ]
+        for region in (
+            each for atom in kept if isinstance(atom, Region) and atom.lazy for each in (atom, *atom.sources)
+        ):
+            self.changed |= not region.stored
+            region.stored = True
         for region in self.building:
             if region in kept:
                 self.may_lack(region, region.fields)

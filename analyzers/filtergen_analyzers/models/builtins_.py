@@ -106,3 +106,59 @@ def extreme(items: Any, key: Any, greatest: bool, *, default: Any = _ABSENT) -> 
 
 def exception_text(args: tuple[Any, ...]) -> str:
     return str(args) if len(args) > 1 else str(args[0]) if args else ""
+
+
+def contains(items: Any, wanted: Any) -> bool:
+    """`in` on a list or tuple, where an `__eq__` of the target's may decide."""
+    return any(support.same(item, wanted) or item == wanted for item in items)
+
+
+def compare(left: Any, right: Any, how: str) -> Any:
+    """A comparison of two lists or two tuples, where the target's own methods may decide."""
+    if type(left) is list and how in ("eq", "ne") and len(left) != len(right):
+        return how == "ne"
+    for a, b in zip(left, right, strict=False):
+        if not (support.same(a, b) or a == b):
+            return how == "ne" if how in ("eq", "ne") else _ordered(a, b, how)
+    return _ordered(len(left), len(right), how)
+
+
+def _ordered(a: Any, b: Any, how: str) -> Any:
+    if how in ("eq", "ne"):
+        return (a == b) == (how == "eq")
+    return a < b if how == "lt" else a <= b if how == "le" else a > b if how == "gt" else a >= b
+
+
+class Fields:
+    """An object's `__dict__`, for names that are known."""
+
+    __slots__ = ("_owner",)
+
+    def __init__(self, owner: Any) -> None:
+        self._owner = owner
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        support.set_field(self._owner, name, value)
+
+    def get(self, name: str, default: Any = None, /) -> Any:
+        return support.get_field(self._owner, name, default)
+
+    def __contains__(self, name: str) -> bool:
+        return self.get(name, _ABSENT) is not _ABSENT
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(name)
+        return self.get(name)
+
+    def update(self, other: Any = (), /, **more: Any) -> None:
+        for name, value in dict(other, **more).items():
+            self[name] = value
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this use of __dict__")
+
+    def __len__(self, *others: Any) -> Any:
+        return support.unmodelled("this use of __dict__")
+
+    __iter__ = __eq__ = __delitem__ = __or__ = __ror__ = __ior__ = __len__

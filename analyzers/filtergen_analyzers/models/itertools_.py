@@ -2,7 +2,11 @@
 
 from typing import Any
 
-__all__ = ["chain", "count", "dropwhile", "repeat", "takewhile"]
+from filtergen_analyzers.models import support
+
+__all__ = ["chain", "count", "dropwhile", "islice", "repeat", "starmap", "takewhile", "zip_longest"]
+
+_END = object()
 
 
 def chain(*sources: Any) -> Any:
@@ -60,3 +64,49 @@ def _dropping(test: Any, items: Any) -> Any:
         dropping = dropping and bool(test(item))
         if not dropping:
             yield item
+
+
+def islice(items: Any, /, *limits: Any) -> Any:
+    if len(limits) not in (1, 2):
+        return support.unmodelled("islice with a step")
+    start, stop = (0, limits[0]) if len(limits) == 1 else (limits[0] or 0, limits[1])
+    for each in (start, stop):
+        if each is not None and not (isinstance(each, int) and 0 <= each < 1 << 63):
+            raise ValueError("indices for islice() must be None or an integer from 0")
+    if len(limits) == 2 and limits[0] is not None and not isinstance(limits[0], int):
+        raise ValueError("indices for islice() must be None or an integer from 0")
+    return _slicing(iter(items), start, stop)
+
+
+def _slicing(items: Any, start: int, stop: Any) -> Any:
+    last = stop if stop is None or stop > start else start
+    if last == 0:
+        return
+    for at, item in enumerate(items, 1):
+        if at > start:
+            yield item
+        if at == last:
+            return
+
+
+def zip_longest(*sources: Any, fillvalue: Any = None) -> Any:
+    if len(sources) != 2:
+        return support.unmodelled("zip_longest of other than two iterables")
+    return _pairing(iter(sources[0]), iter(sources[1]), fillvalue)
+
+
+def _pairing(left: Any, right: Any, fill: Any) -> Any:
+    for item in left:
+        other = next(right, _END)
+        yield item, fill if other is _END else other
+    for other in right:
+        yield fill, other
+
+
+def starmap(function: Any, rows: Any, /) -> Any:
+    return _spreading(function, iter(rows))
+
+
+def _spreading(function: Any, rows: Any) -> Any:
+    for row in rows:
+        yield function(*row)

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-__all__ = ["contains", "getitem", "itemgetter", "not_"]
+from filtergen_analyzers.models import support
+
+__all__ = ["attrgetter", "contains", "getitem", "index", "itemgetter", "not_"]
 
 
 def itemgetter(key: Any, /, *more: Any) -> Any:
@@ -19,3 +21,15 @@ def contains(container: Any, item: Any, /) -> bool:
 
 def not_(value: Any, /) -> bool:
     return not value
+
+
+def attrgetter(name: str, /) -> Any:
+    return support.unmodelled("a dotted attrgetter") if "." in name else lambda value: getattr(value, name)
+
+
+def index(value: Any, /) -> int:
+    if isinstance(value, int):
+        return int(value)
+    if hasattr(value, "__index__"):
+        support.unmodelled("__index__")
+    raise TypeError("the object cannot be interpreted as an integer")

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import functools
+import hashlib
 import logging
 from typing import Any
 
@@ -50,3 +51,20 @@ def deep_copy(value: Any) -> Any:
 
 def unmodelled(what: str) -> Any:
     raise NotImplementedError(what)
+
+
+def digest(name: str, data: bytes) -> bytes:
+    return hashlib.new(name, data).digest()
+
+
+def same(left: Any, right: Any) -> bool:
+    """`is`, where that can make a difference to `==`."""
+    return left is right
+
+
+def set_field(owner: Any, name: str, value: Any) -> None:
+    vars(owner)[name] = value
+
+
+def get_field(owner: Any, name: str, default: Any) -> Any:
+    return vars(owner).get(name, default)

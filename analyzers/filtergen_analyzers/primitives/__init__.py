@@ -2,6 +2,7 @@
 
 from filtergen_analyzers.primitives import (  # noqa: F401
     arithmetic,
+    buffers,
     builtins_,
     codecs_,
     comparisons,

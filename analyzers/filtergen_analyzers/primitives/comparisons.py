@@ -97,7 +97,9 @@ def among(value: Value, constants: list[str | bytes]) -> tuple[Type, Type]:
             (same if atom.value in fitting else other).append(atom)
         else:
             # A bytearray, or an object of a class derived from str, equals a constant without being it.
-            keeps = isinstance(atom, Region) and atom.kind in (str, bytes, bytearray)
+            keeps = kind_of(atom) is memoryview or (
+                isinstance(atom, Region) and atom.kind in (str, bytes, bytearray)
+            )
             same += [atom] if keeps else map(Known, fitting)
             other.append(atom)
     return tuple(same), tuple(other)

@@ -1,4 +1,4 @@
-"""Streams in memory, for reading. Their contents are fixed, and their cursor moves."""
+"""Streams in memory."""
 
 import io
 
@@ -6,7 +6,7 @@ from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, length
 from filtergen_analyzers.domain.atoms import BOOL, INDEX, NONE, Known, Plain, Region, hull
 from filtergen_analyzers.domain.heap import cells
-from filtergen_analyzers.domain.sizes import NOTHING, Size, size
+from filtergen_analyzers.domain.sizes import NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.primitives.table import (
     ATTRIBUTES,
     CONSTANTS,
@@ -73,6 +73,24 @@ def _read(use: Use) -> Outcome:
         or unless(span is None or (span.low >= -(1 << 63) and span.high < 1 << 63), "OverflowError")
     )
     return Outcome((Plain(kind, bound),), failure, steps=ZERO, afterwards=WIDTH[kind])
+
+
+@primitive("write", on=STREAMS, roles="s", expands=True)
+def _write(use: Use) -> Outcome | None:
+    """Writing past the end fills the gap. A buffer grows by more than it must."""
+    if not use.fits(object, object):
+        return None
+    kind, _ = _contents(use)
+    for region in use.first.regions:
+        use.heap.mutate(region)
+        use.heap.stretch(region, UNBOUNDED)
+        use.heap.grow(region.items, [Plain(kind, UNBOUNDED)])
+    gap = Amount(UNBOUNDED, Op("_gap(_0)", (use.first.term,), None, cells(use.first.type)))
+    return Outcome(
+        INDEX,
+        _moved(use) or unless(use.args[1].only(kind)),
+        allocates=(length(use.args[1]) + gap) * (2 * WIDTH[kind]),
+    )
 
 
 @primitive("readlines", on=STREAMS, roles="s")

@@ -95,7 +95,7 @@ def _item(use: Use) -> Outcome:
     return outcome
 
 
-def _slice_bound(use: Use) -> Size:
+def slice_bound(use: Use) -> Size:
     sequence, start, stop = use.args[:3]
     whole, forward = longest(sequence.type), use.args[3].constant is None
     most = INF
@@ -128,7 +128,7 @@ def slice_spelling(args: list[Value]) -> str:
 @primitive("__getslice__", on=SEQUENCES, roles="s")
 def _slice(use: Use) -> Outcome:
     sequence, start, stop, step = use.args
-    bound = _slice_bound(use)
+    bound = slice_bound(use)
     if use.kind in (list, tuple):
         atoms: Type = (
             use.new(use.kind, items_of(sequence.type), bound, whole=largest(sequence.type), tag=use.kind),

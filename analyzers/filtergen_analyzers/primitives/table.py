@@ -206,7 +206,7 @@ def items_of(atoms: Iterable[Atom]) -> Type:
             found += map(Known, atom.value)
         elif isinstance(atom, Known) and kind is range:
             found += map(Known, [*atom.value[:1], *atom.value[-1:]])
-        elif kind in (str, bytes):
+        elif kind in (str, bytes, memoryview):
             found += (Plain(str, size(1)),) if kind is str else BYTE
     return union(found)
 

@@ -1,5 +1,6 @@
 """Applies a primitive: checks that its model covers the arguments, then records what it may do."""
 
+import functools
 import keyword
 import re
 from collections.abc import Mapping
@@ -15,7 +16,15 @@ from filtergen_analyzers.domain.values import Narrowing, Value
 from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
-from filtergen_analyzers.specialiser import dispatch, folding, gathering, hazards, procedures, reflection
+from filtergen_analyzers.specialiser import (
+    dispatch,
+    folding,
+    gathering,
+    hazards,
+    procedures,
+    reflection,
+    sets,
+)
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
 Keywords = Mapping[str, Value]
@@ -23,8 +32,11 @@ _KEYWORD_ROLES = str.maketrans("l", "s")
 _SLICES = {"__getslice__": "__getitem__", "__setslice__": "__setitem__", "__delslice__": "__delitem__"}
 
 
-def function(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = None) -> Value:
-    found = PRIMITIVES[name]
+def function(
+    m: Machine, name: str, args: list[Value], kwargs: Keywords | None = None, *, shallow: bool = False
+) -> Value:
+    """With `shallow`, the caller knows that the primitive does not look at what the arguments hold."""
+    found = replace(PRIMITIVES[name], roles="s") if shallow else PRIMITIVES[name]
     return _apply(
         m, name, [(found, None)], args, kwargs or {}, found.spelling or _call(name, args, kwargs or {}, 0)
     )
@@ -101,8 +113,17 @@ def _apply(
     if m.loading:
         return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
     for at, (value, role) in enumerate(zip(values, roles, strict=True)):
-        if reason := _objection(value, role, at == 0 and is_method):
+        if reason := _objection(m, value, role, at == 0 and is_method):
+            if (
+                at < len(args)
+                and not value.hidden
+                and len({dispatch.group_of(atom) for atom in value.type}) > 1
+            ):
+                return dispatch.split(
+                    m, value, functools.partial(_again, m, name, args, kwargs, at, is_method)
+                )
             return hazards.unknown(m, reason, values)
+    sets.note(m, name, args, is_method)
     written: list[Region] = []
     use = Use(name, args, kwargs, m.heap, m.key(name), m.program.options.max_steps, written)
     outcomes = [
@@ -119,7 +140,7 @@ def _apply(
             if roles[at] != "h" and len(kinds := by_kind(value)) > 1 and dispatch.is_plain(value):
                 return _kind_by_kind(
                     m,
-                    name.rpartition(".")[2] if is_method else name,
+                    name,
                     args,
                     kwargs,
                     at,
@@ -151,6 +172,10 @@ def _apply(
     if name == "next":
         procedures.resumed(m, args[0])
     result = record(m, op, outcome, values, _hint(name, args))
+    if name in ("set", "frozenset") and not any(
+        kind in (set, frozenset) for each in args for kind in each.kinds
+    ):
+        sets.made(m, result)
     if is_method and len(cases) > 1:
         m.narrow(
             {
@@ -165,6 +190,17 @@ def _apply(
     return result
 
 
+def _again(
+    m: Machine, name: str, args: list[Value], kwargs: Keywords, at: int, is_method: bool, part: Value
+) -> Value:
+    narrowed = [*args[:at], part, *args[at + 1 :]]
+    return (
+        method(m, name.rpartition(".")[2], narrowed, kwargs)
+        if is_method
+        else function(m, name, narrowed, kwargs)
+    )
+
+
 def _kind_by_kind(
     m: Machine, name: str, args: list[Value], kwargs: Keywords, at: int, kinds: set[type], is_method: bool
 ) -> Value:
@@ -174,8 +210,7 @@ def _kind_by_kind(
     def again(facts: Narrowing) -> Value:
         if args[at].term not in facts:
             return hazards.unknown(m, f"{name} has no model for these arguments", args)
-        narrowed = [*args[:at], args[at].narrowed(facts[args[at].term]), *args[at + 1 :]]
-        return (method if is_method else function)(m, name, narrowed, kwargs)
+        return _again(m, name, args, kwargs, at, is_method, args[at].narrowed(facts[args[at].term]))
 
     return m.choose(test, lambda: again(test.when_true), lambda: again(test.when_false))
 
@@ -252,7 +287,7 @@ def _reads(value: Value, role: str) -> frozenset[sk.Cell]:
     return cells(value.type if role in "sli" else reach(value.type))
 
 
-def _objection(value: Value, role: str, receiver: bool) -> str | None:
+def _objection(m: Machine, value: Value, role: str, receiver: bool) -> str | None:
     """Why a filter could not do to the value what the primitive does in the target."""
     if role == "h":
         return None
@@ -261,8 +296,8 @@ def _objection(value: Value, role: str, receiver: bool) -> str | None:
             continue
         if reason := _foreign(atom, role, top=True):
             return reason
-        if role in "liop" and kind_of(atom) in (set, frozenset):
-            return "it depends on the order of a set, which differs from run to run; sort it first"
+        if role in "liop" and not sets.ordered(m, atom):
+            return sets.UNORDERED
     held = [
         atom
         for region in value.regions
@@ -309,6 +344,6 @@ def _foreign(atom: Atom, role: str, *, top: bool) -> str | None:
         return hazards.MANY
     elif (isinstance(thing, Entity | type) or owner is type) and role != "c":
         return "a function, class or module reaches a built-in that takes data"
-    elif role == "r" and (owner in (set, frozenset, re.Match) or hasattr(owner, "__next__")):
+    elif role == "r" and (owner in (set, frozenset, re.Match, memoryview) or hasattr(owner, "__next__")):
         return f"the text of a {owner.__name__} differs from run to run"
     return None

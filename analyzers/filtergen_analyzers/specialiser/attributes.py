@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     fields,
     folding,
     hazards,
+    intrinsics,
     modules,
     names,
     operators,
@@ -205,6 +206,13 @@ def _is_data_descriptor(found: object) -> bool:
 def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
     if name == "__class__":
         return known(cls)
+    if (
+        name == "__dict__"
+        and not cls.overrides("__getattribute__")
+        and not cls.overrides("__slots__")
+        and cls.builtin is object
+    ):
+        return intrinsics.helper(m, "Fields", [owner])
     if cls.overrides("__getattribute__") or name == "__dict__":
         return hazards.unknown(
             m, f"{cls.name}.{'__dict__' if name == '__dict__' else '__getattribute__'} has no model", [owner]

@@ -6,14 +6,19 @@ from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import BOOL, Entity, Known, Plain, Region
 from filtergen_analyzers.domain.entities import (
     MISSING,
+    Class,
+    Instance,
 )
+from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     dispatch,
     hazards,
+    intrinsics,
     operators,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
+from filtergen_analyzers.specialiser.registry import intrinsic
 
 
 def identical(m: Machine, left: Value, right: Value) -> Value:
@@ -79,4 +84,33 @@ def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
 def _contains(m: Machine, container: Value, item: Value) -> Value:
     if operators.defines(container, "__contains__"):
         return operators.truth(m, operators.special(m, container, "__contains__", [item]))
+    if container.only(list, tuple) and not m.loading and has_own_equality(container, item):
+        return intrinsics.helper(m, "contains", [container, item])
     return operators.plain(m, "__contains__", container, [item])
+
+
+@intrinsic("support.same")
+def _same(m: Machine, _: str, left: Value, right: Value, /) -> Value:
+    """Plain data equals itself, but for a NaN."""
+
+    def one(part: Value) -> Value:
+        if not dispatch.is_plain(part):
+            return identical(m, part, right)
+        doubtful = float in part.kinds and float in right.kinds
+        return (
+            hazards.unknown(m, "a float is compared beside objects that define __eq__")
+            if doubtful
+            else known(False)
+        )
+
+    return dispatch.split(m, left, one)
+
+
+def has_own_equality(*values: Value) -> bool:
+    """Whether a method of the target's may decide a comparison of these, or of what they hold."""
+    owners = (hazards.class_of(atom) for value in values for atom in reach(value.type))
+    return any(isinstance(each, Class) and not each.inert for each in owners) or any(
+        isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.payload is not MISSING
+        for value in values
+        for atom in reach(value.type)
+    )

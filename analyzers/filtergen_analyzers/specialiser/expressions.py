@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     procedures,
+    sets,
     showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
@@ -176,7 +177,9 @@ def _display(m: Machine, node: ast.List | ast.Tuple | ast.Set) -> Value:
         grown = grown or building.sequence(m, list, parts)
         applying.method(m, "extend" if isinstance(element, ast.Starred) else "append", [grown, value])
     if isinstance(node, ast.Set):
-        return applying.function(m, "set", [grown or building.sequence(m, tuple, parts)])
+        made = applying.function(m, "set", [grown or building.sequence(m, tuple, parts)])
+        sets.disorder(m, made)  # CPython builds a display of constants in another way.
+        return made
     if grown:
         return grown if isinstance(node, ast.List) else applying.function(m, "tuple", [grown])
     return building.sequence(m, list if isinstance(node, ast.List) else tuple, parts)

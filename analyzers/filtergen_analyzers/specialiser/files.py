@@ -15,7 +15,7 @@ from filtergen_analyzers.specialiser.registry import intrinsic
 DIFFERING = (
     (set(dir(io.BytesIO)) ^ set(dir(io.BufferedRandom)))
     | (set(dir(io.StringIO)) ^ set(dir(io.TextIOWrapper)))
-    | {"mode"}
+    | {"mode", "write"}
 )
 """The attributes by which a real file and a stream in memory can be told apart."""
 

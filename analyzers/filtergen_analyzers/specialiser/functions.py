@@ -132,9 +132,10 @@ def follow(
                 statements.run(m, function.node.body)
                 give_back(m, known(None))
 
-    with m.having(context=key, stack=[*m.stack, function], node=m.node, place=m.place):
-        with m.having(filling=set(m.filling)):
-            m.block(body, before_join=lambda state: names.release(m, frame, state))
+    with m.having(
+        context=key, stack=[*m.stack, function], node=m.node, place=m.place, filling=set(m.filling)
+    ):
+        m.block(body, before_join=lambda state: names.release(m, frame, state))
     return m.state.pop(result)
 
 

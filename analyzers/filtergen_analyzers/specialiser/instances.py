@@ -48,13 +48,6 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
         return classes.by_metaclass(m, cls, args)
     if cls.overrides("__del__") and (m.loading or cls.builtin is not object):
         return hazards.unknown(m, f"{cls.name} runs code that has no model when it is dropped", given)
-    if cls.abstract_base and any(
-        _is_abstract(cls.find(name))
-        for each in cls.ancestry
-        if isinstance(each, Class)
-        for name in each.attributes
-    ):
-        hazards.fail(m, TypeError)
     if cls.overrides("__new__"):
         made = calls.call(m, attributes.bound(m, cls.find("__new__"), None, cls), [known(cls), *args], kwargs)
         return dispatch.split(m, made, lambda part: _initialised(m, part, cls, args, kwargs))
@@ -89,6 +82,11 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
     return made
 
 
+def _lacks_methods(cls: Class) -> bool:
+    names = (name for each in cls.ancestry if isinstance(each, Class) for name in each.attributes)
+    return cls.abstract_base and any(_is_abstract(cls.find(name)) for name in names)
+
+
 def _is_abstract(thing: object) -> bool:
     thing = getattr(thing, "function", thing)
     return isinstance(thing, Function) and "__isabstractmethod__" in thing.attributes
@@ -109,6 +107,8 @@ def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs:
 
 def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
     """An object with no fields yet. Unless `tracked`, each may be missing."""
+    if cls.builtin is object and _lacks_methods(cls):
+        hazards.fail(m, TypeError)
     if m.loading:
         return known(Instance(cls.name, cls, payload=MISSING if cls.builtin is object else cls.builtin()))
     region = building.use(m, "object").new(cls.builtin, (), size(0), cls=cls)

@@ -201,11 +201,7 @@ def _object(m: Machine, _: str, /) -> Value:
 @intrinsic("object.__new__ dict.__new__ list.__new__")
 def _new(m: Machine, name: str, cls: Value, /) -> Value | None:
     def one(part: Value) -> Value:
-        if (
-            isinstance(part.constant, Class)
-            and name == f"{part.constant.builtin.__name__}.__new__"
-            and not part.constant.abstract_base
-        ):
+        if isinstance(part.constant, Class) and name == f"{part.constant.builtin.__name__}.__new__":
             return instances.allocate(m, part.constant)
         return hazards.unknown(m, f"{name} has no model for this class")
 

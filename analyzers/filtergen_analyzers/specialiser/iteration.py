@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     operators,
     procedures,
+    sets,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Label, Machine, Opaque, Tally
 
@@ -83,12 +84,8 @@ def iterate(m: Machine, source: Value, each: Each) -> Count:
     ):
         forever(m, lambda done: each(operators.next_item(m, source, lambda: m.leave(done))))
         return UNBOUNDED, None
-    if source.hidden or source.kinds & {set, frozenset}:
-        reason = (
-            source.hidden.reason
-            if source.hidden
-            else "it depends on the order of a set, which differs from run to run; sort it first"
-        )
+    if source.hidden or not all(sets.ordered(m, atom) for atom in source.type):
+        reason = source.hidden.reason if source.hidden else sets.UNORDERED
         source = hazards.unknown(m, reason, [source])
     return _loop(m, source, each)
 

@@ -175,3 +175,15 @@ def _deep_copy(m: Machine, _: str, value: Value, /) -> Value:
     hazards.spend(m, "steps", deep(value))
     hazards.spend(m, "allocation", deep(value) * 32)
     return m.bind(Op("_deep_copy(_0, {})", (value.operand,), None, cells(atoms)), value.type, "copied")
+
+
+@intrinsic("support.digest")
+def _digest(m: Machine, _: str, name: Value, data: Value, /) -> Value:
+    return dispatch.split(
+        m, name, lambda part: applying.function(m, "digest", [part, data]), by=lambda atom: atom
+    )
+
+
+@intrinsic("sys.intern")
+def _intern(m: Machine, _: str, text: Value, /) -> Value | None:
+    return text if text.only(str) else None

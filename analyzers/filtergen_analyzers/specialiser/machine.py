@@ -63,6 +63,7 @@ class Memory:
     outlined: set[object] = field(default_factory=set)
     takers: dict[Region, dict[Class | type, None]] = field(default_factory=dict)
     cached: set[int] = field(default_factory=set)
+    ordered: dict[Region, bool] = field(default_factory=dict)
     shared: set[Region] = field(default_factory=set)
 
 
@@ -128,6 +129,7 @@ class Machine:
         self.files: set[Region] = set()
         self.input_path: sk.Var | None = None
         self.filling: set[int] = set()
+        self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.nesting = 0
         self.loops = 0
         self.emitted = 0

@@ -9,8 +9,10 @@ from filtergen_analyzers.specialiser import (
     applying,
     attributes,
     dispatch,
+    fields,
     handlers,
     hazards,
+    names,
     operators,
     reflection,
 )
@@ -117,3 +119,26 @@ def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -
         return known(None)
 
     return _by_name(m, owner, name, store)
+
+
+@intrinsic("vars")
+def _vars(m: Machine, _: str, owner: Value, /) -> Value | None:
+    objects = all(isinstance(hazards.class_of(atom), Class) for atom in owner.type)
+    return attributes.get(m, owner, "__dict__") if objects else None
+
+
+@intrinsic("support.set_field support.get_field")
+def _field(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> Value:
+    def one(part: Value, each: str) -> Value:
+        if how.endswith("set_field"):
+            fields.write(m, part, each, value)
+            return known(None)
+        found = fields.read(m, part, each)
+        return m.choose(names.is_unset(m, found), lambda: value, lambda: names.without_unset(found))
+
+    def named(each: str) -> Value:
+        if each.startswith("__"):
+            return hazards.unknown(m, "a special name in __dict__ has no model", [owner])
+        return dispatch.split(m, owner, lambda part: one(part, each))
+
+    return _by_name(m, owner, name, named)

@@ -1,6 +1,7 @@
 """Python's operators: the target's own special methods first, and primitives for plain data."""
 
 import ast
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from filtergen_analyzers.domain.entities import (
     derives,
 )
 from filtergen_analyzers.domain.heap import cells
-from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.domain.values import Narrowing, Value, known
 from filtergen_analyzers.primitives.comparisons import truths
 from filtergen_analyzers.specialiser import (
     applying,
@@ -284,6 +285,21 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
         getattr(each.constant, "unique", True) for each in (left, right) if isinstance(each.constant, Entity)
     ):
         return hazards.unknown(m, hazards.MANY)
+    if name in _REFLECTED and not m.loading and comparing.has_own_equality(left, right):
+        for kind in (tuple, list):
+            if (
+                kind in left.kinds
+                and kind in right.kinds
+                and not any(region.cls and not region.cls.inert for region in left.regions + right.regions)
+            ):
+                return _sequences(m, name, left, right, kind)
+        if (
+            not any(kind in left.kinds and kind in right.kinds for kind in (dict, set, frozenset))
+            and dispatch.is_plain(left)
+            and dispatch.is_plain(right)
+        ):
+            # Containers of different kinds are compared without a look inside.
+            return applying.function(m, f"operator.{name}", [left, right], shallow=True)
     if name == "matmul":
         return hazards.unknown(m, "@ has no model", [left, right])
     if (
@@ -304,6 +320,24 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
         start = left.constant if isinstance(left.constant, str) else left.prefix * (name == "add")
         return replace(result, prefix=start if name == "add" else start.partition("%")[0])
     return result
+
+
+def _sequences(m: Machine, name: str, left: Value, right: Value, kind: type) -> Value:
+    """A comparison in which both sides may be of this kind, and hold objects with methods of their own."""
+    for at, side in enumerate((left, right)):
+        if not side.only(kind):
+            test = reflection.is_instance(m, side, known(kind))
+
+            def narrowed(facts: Narrowing, at: int = at, side: Value = side) -> Value:
+                part = side.narrowed(facts.get(side.term) or ())
+                return _primitive(m, name, *((left, m.alive(part)) if at else (m.alive(part), right)))
+
+            return m.choose(
+                test,
+                functools.partial(narrowed, test.when_true),
+                functools.partial(narrowed, test.when_false),
+            )
+    return intrinsics.helper(m, "compare", [left, right, known(name)])
 
 
 def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, str]) -> Value:

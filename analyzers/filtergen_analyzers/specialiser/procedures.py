@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser.machine import Catcher, Machine, Tally
 
 _MOST_FRAMES = 600
 """Of Python's usual 1000. A call counts double, for the comprehensions and built-ins that may lie between."""
+_STALE = "a generator or recursion uses a variable that its maker goes on changing"
 _WORTH_SHARING = 400
 
 
@@ -39,7 +40,10 @@ class Outline:
 
 
 def wanted(m: Machine, function: Function) -> bool:
-    if m.stack.count(function) >= 2 and function.node not in m.memory.outlined:
+    if (
+        m.stack.count(function) >= (4 if function.module.is_model else 2)
+        and function.node not in m.memory.outlined
+    ):
         m.memory.outlined.add(function.node)
         m.heap.changed = True
     calls, total = m.inlined[function, "calls"], m.inlined[function]
@@ -61,14 +65,23 @@ def wanted(m: Machine, function: Function) -> bool:
     )
 
 
-def _captured(m: Machine, function: Function) -> dict[str, Value] | None:
-    """A closure's variables become arguments, which is the same only if they never change."""
+def _captured(
+    m: Machine, function: Function, changing: dict[sk.Var, sk.Term] | None
+) -> dict[str, Value] | None:
+    """A closure's variables become arguments, which is the same only if they do not change.
+
+    A generator may take ones that can: they go into `changing`, and are compared whenever it is resumed.
+    """
     found = {}
     for name, frame in functions.captures(function).items():
         if m.procedure and function in m.procedure.within:
             variable = m.procedure.closure.get(name) if list(m.procedure.within)[-1] is function else None
         else:
-            variable = frame.variables[name] if frame.scope and name in frame.scope.stable else None
+            variable = frame.variables[name]
+            if not (frame.scope and name in frame.scope.stable) and variable in m.state:
+                if changing is None or _assigns_outer(function):
+                    return None
+                changing[variable] = m.state[variable].term
         if (
             variable is None
             or variable not in m.state
@@ -77,6 +90,10 @@ def _captured(m: Machine, function: Function) -> dict[str, Value] | None:
             return None
         found[name] = m.state[variable]
     return found
+
+
+def _assigns_outer(function: Function) -> bool:
+    return any(isinstance(node, ast.Nonlocal) for node in ast.walk(function.node))
 
 
 def _signature(value: Value) -> Hashable:
@@ -99,6 +116,12 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
     """Taking an item runs generators, whose exceptions come out here: a site for them, and whether caught."""
     raised: list[Atom] = []
     for region in (each for top in source.regions for each in (top, *top.sources) if each.lazy):
+        if any(
+            variable not in m.state or m.state[variable].term != term
+            for variable, term in m.snapshots.get(region, {}).items()
+        ):
+            m.heap.changed |= not region.stored
+            region.stored = True
         takers = m.memory.takers.setdefault(region, {})
         m.heap.changed |= not takers.keys() >= set(_catchable(m))
         takers.update(dict.fromkeys(_catchable(m)))
@@ -111,11 +134,12 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
 
 
 def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bool) -> Value:
-    captured = _captured(m, function)
+    changing: dict[sk.Var, sk.Term] = {}
+    captured = _captured(m, function, changing if lazy else None)
     if captured is None:
         return hazards.unknown(
             m,
-            "a generator or recursion uses a variable that its maker goes on changing",
+            _STALE,
             [*bound.values(), *expressions.visible(m)],
         )
     given = {**{f"^{name}": value for name, value in captured.items()}, **bound}
@@ -140,6 +164,9 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     if outline.region:
         if outline.region in reach(atom for atoms in types.values() for atom in atoms):
             return hazards.unknown(m, "a chain of generators may grow as long as the input", given.values())
+        if changing and outline.region.stored:
+            return hazards.unknown(m, _STALE, given.values())
+        m.snapshots[outline.region] = changing
         hazards.spend(m, "allocation", exactly(512))
         atoms, caught = (outline.region,), False
     else:

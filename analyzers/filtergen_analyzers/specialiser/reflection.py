@@ -24,6 +24,7 @@ _BUILT_IN = (
     str,
     bytes,
     bytearray,
+    memoryview,
     list,
     tuple,
     dict,
@@ -109,6 +110,8 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
         return True
     if not (isinstance(cls, Class) and cls.abstract_base):
         return False
+    if cls.module.is_model and isinstance(method := cls.attributes.get("_shown_by_"), str):
+        return owner.overrides(method) if isinstance(owner, Class) else hasattr(owner, method)
     real = (
         getattr(_ABSTRACT.get(cls.module.name), cls.name, None)
         if cls.module.source and cls.module.source.is_stdlib
@@ -142,6 +145,13 @@ def is_instance(m: Machine, value: Value, given: Value) -> Value:
             sk.Op("isinstance(_0, _1)", (value.term, sk.Lit(tuple(literal(each).value for each in classes)))),
             BOOL,
         )
+    if any(
+        isinstance(owner := hazards.class_of(atom), Class)
+        and owner.module.is_model
+        and owner.name == "Fields"
+        for atom in value.type
+    ):
+        return hazards.unknown(m, "this use of __dict__ has no model")
     verdicts = {atom: [is_subclass(_owner(atom), each) for each in classes] for atom in value.type}
     if any(None in each and True not in each for each in verdicts.values()):
         return hazards.unknown(m, "isinstance with this abstract class has no model")

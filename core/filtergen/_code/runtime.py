@@ -202,3 +202,13 @@ def _is_common_codec(name: Any) -> bool:
 
 def _sorted_by(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
     return [items[at] for at in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
+
+
+def _gap(stream: Any) -> int:
+    """How far a stream's cursor lies past its end."""
+    if not hasattr(stream, "seek") or stream.closed:
+        return 0
+    at = stream.tell()
+    end = stream.seek(0, 2)
+    stream.seek(at)
+    return int(max(0, at - end))

@@ -20,6 +20,8 @@ from filtergen_analyzers.primitives import Primitive
 
 # Calls that trial is unlikely to find, by the end of the entry's name. A method's receiver comes first.
 _EXAMPLES = {
+    "digest": ['"sha256" ; b"a"'],
+    "memoryview.cast": ['memoryview(b"ab") ; "B"'],
     "b32decode": ['b"ME======"'],
     "zlib.decompress": ['zlib.compress(b"a" * 900)', 'zlib.compress(b"a") ; 15'],
     "date.fromisoformat": ['"2020-01-02"'],

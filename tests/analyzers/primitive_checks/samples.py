@@ -24,6 +24,7 @@ TAME = _split(r"""
 [1, 2, 3] ; ["a", "b"] ; [b"a"] ; [("a", 1)] ; (1, 2) ; ("a", "b") ; {"a": 1, 1: [2]} ; {1, 2}
 frozenset("a") ; range(4) ; iter([1, 2]) ; collections.deque([1, 2])
 {"a": 1}.keys() ; {"a": 1}.values() ; {"a": 1}.items() ; io.BytesIO(b"a\nb") ; io.StringIO("a\nb")
+memoryview(b"ab")
 dt.date(2020, 2, 29) ; dt.time(1, 2) ; dt.datetime(2020, 1, 2, 3) ; dt.timedelta(hours=1) ; dt.UTC
 re.compile("a") ; re.compile(b"(a)|b") ; re.match("(?P<a>a)(b)?", "ac") ; struct.Struct("<HH")
 """)

@@ -1,0 +1,64 @@
+"""Views of bytes, and digests."""
+
+from filtergen_analyzers.domain.amounts import ZERO, length
+from filtergen_analyzers.domain.atoms import BYTE, INDEX, Plain
+from filtergen_analyzers.domain.heap import longest
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.primitives.sequences import slice_bound
+from filtergen_analyzers.primitives.table import ATTRIBUTES, Outcome, Use, primitive, unless
+from filtergen_analyzers.primitives.text import text
+
+ATTRIBUTES[memoryview, "nbytes"] = INDEX
+
+
+@primitive("memoryview", roles="s")
+def _view(use: Use) -> Outcome | None:
+    """A view of a bytearray would see its changes, and stop it from growing."""
+    if not use.fits((bytes, memoryview)):
+        return None
+    return Outcome((Plain(memoryview, longest(use.first.type)),), steps=ZERO)
+
+
+@primitive("cast", on=(memoryview,), roles="s")
+def _cast(use: Use) -> Outcome | None:
+    return (
+        Outcome(use.first.type, "TypeError", steps=ZERO)
+        if use.fits(object, str) and use.constant(1) == "B"
+        else None
+    )
+
+
+@primitive("__len__", on=(memoryview,), roles="s", spelling="len(_0)")
+def _len(use: Use) -> Outcome:
+    return Outcome(INDEX, steps=ZERO)
+
+
+@primitive("__getitem__", on=(memoryview,), roles="s", spelling="_0[_1]")
+def _item(use: Use) -> Outcome | None:
+    return Outcome(BYTE, "IndexError", steps=ZERO) if use.args[1].span else None
+
+
+@primitive("__getslice__", on=(memoryview,), roles="s")
+def _slice(use: Use) -> Outcome:
+    fits = all(each.only(int, bool, type(None)) for each in use.args[1:3]) and use.args[3].constant is None
+    return Outcome((Plain(memoryview, slice_bound(use)),), unless(fits), steps=ZERO)
+
+
+@primitive("tobytes hex", on=(memoryview,))
+def _copy(use: Use) -> Outcome:
+    kind, factor = (str, 3) if use.method == "hex" else (bytes, 1)
+    return text(use, kind, length(use.first) * factor, unless(use.fits(object)))
+
+
+@primitive("digest", spelling="hashlib.new(_0, _1).digest()")
+def _digest(use: Use) -> Outcome | None:
+    if not use.fits(str, object) or use.constant(0) not in (
+        "md5",
+        "sha1",
+        "sha224",
+        "sha256",
+        "sha384",
+        "sha512",
+    ):
+        return None
+    return Outcome((Plain(bytes, size(64)),), unless(use.fits(str, (bytes, bytearray))))
