@@ -12,7 +12,7 @@ demo: .venv/.installed
 	$(BIN)/filtergen check $(DEMO)/sensor_log_filter.py $(DEMO)/corpus/0000.wlog $(DEMO)/cut-off.wlog; test $$? -eq 1
 
 test: .venv/.installed
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n auto $(PYTEST_ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

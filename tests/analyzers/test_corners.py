@@ -1,6 +1,6 @@
 """Programs written to catch the specialiser out, against the programs themselves under CPython.
 
-In `corners/`, each starts with `#NAME KIND VERDICT`. Module-level code stands before a line `--`, and the rest
+In `corners/`, each starts with `#NAME KIND VERDICT`. Module-level code stands before a line `--`. The rest
 is the body of `handle(data)`, where `a` is a small number from the input. VERDICT is `proved`,
 `any` where a site may stay open, or `cautious` where the filter is known to reject a harmless input.
 """

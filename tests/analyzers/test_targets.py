@@ -169,7 +169,8 @@ def test_a_real_file_is_refused_where_it_differs_from_memory(derive, tmp_path):
 
 @pytest.mark.parametrize("mode", ["rb", "r"])
 def test_a_path_is_opened_by_the_filter_too(derive, tmp_path, mode):
-    source = f"def handle(path):\n    with open(path, {mode!r}) as file:\n        return [1 // int(line) for line in file]"
+    source = f"def handle(path):\n    with open(path, {mode!r}) as file:\n"
+    source += "        return [1 // int(line) for line in file]"
     for name, contents in {"good": b"1\n2\n", "zero": b"1\n0\n", "broken": b"\xff"}.items():
         (tmp_path / name).write_bytes(contents)
     found = derive(source, [tmp_path / "good"], kind="path")
@@ -220,7 +221,8 @@ def test_decompression_is_bounded(derive):
 def test_a_long_chain_of_branches_is_proved(derive):
     links = "".join(f"    elif op == {at}: return data[{at % 5}]\n" for at in range(1, 140))
     found = derive(
-        f"def run(data):\n    op = data[0]\n    if op == 0: return 0\n{links}def handle(data): return run(data), data[1]",
+        f"def run(data):\n    op = data[0]\n    if op == 0: return 0\n{links}"
+        "def handle(data): return run(data), data[1]",
         [b"\0a"],
     )
     assert (found.result.verdict, found.accepts(b"\x7eb"), found.accepts(b"\x81b")) == ("proved", True, False)

@@ -49,7 +49,8 @@ def test_what_is_not_json_is_rejected_and_json_is_left_unchanged(derive):
 
 def test_the_targets_names_cannot_clash_with_the_filters(derive):
     found = derive(
-        "def handle(budget):\n    len = struct = budget[0]\n    for _Stop in budget:\n        1 // (_Stop - len + struct)",
+        "def handle(budget):\n    len = struct = budget[0]\n"
+        "    for _Stop in budget:\n        1 // (_Stop - len + struct)",
         [b"ab"],
     )
     assert [found.accepts(each) for each in (b"xy", b"x\0")] == [True, False]

@@ -26,7 +26,11 @@ def localise_caches(tree: ast.Module) -> None:
     declared = Counter(
         name for each in tree.body if isinstance(each, ast.ClassDef) for name, _ in _empties(each.body)
     )
-    for owner in (tree, *(each for each in tree.body if isinstance(each, ast.ClassDef))):
+    owners: list[ast.Module | ast.ClassDef] = [
+        tree,
+        *(each for each in tree.body if isinstance(each, ast.ClassDef)),
+    ]
+    for owner in owners:
         empties = dict(_empties(owner.body))
         for at, function in enumerate(owner.body):
             if empties and isinstance(function, ast.FunctionDef):

@@ -86,7 +86,9 @@ class Speller:
                 opening, items, closing = _parts(value, self.constant)
                 return opening + ", ".join(items) + closing
             case struct.Struct():
-                return f"struct.Struct({value.format!a})"
+                return self._named(
+                    (struct, value.format), "LAYOUT", lambda name: f"{name} = struct.Struct({value.format!a})"
+                )
             case decimal.Decimal():
                 return f"decimal.{value!r}"
             case (
