@@ -18,7 +18,7 @@ from filtergen._subject import Draft, Subject, Writer
 from filtergen.logic import Logic
 
 Progress = Callable[[str, int, int], None]
-_ROUNDS = 8
+_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class _Lesson:
     slice: sk.Skeleton
     fates: list[Fate]
     harmful: dict[int, sk.Site]
+    opened: frozenset[sk.Site]
 
 
 def derive(
@@ -56,7 +57,7 @@ class _Derivation:
         missed = len(refused & spare)
         harmful = lessons[0].harmful
         if refused - harmful.keys():
-            lessons.append(self._learn(dict(enumerate(samples))))
+            lessons.append(self._learn(dict(enumerate(samples)), lessons[0].opened))
             harmful = lessons[1].harmful
             if refused - harmful.keys():
                 source = self._write(lessons)
@@ -86,9 +87,8 @@ class _Derivation:
             source=source,
         )
 
-    def _learn(self, samples: dict[int, Sample]) -> _Lesson:
+    def _learn(self, samples: dict[int, Sample], opened: frozenset[sk.Site] = frozenset()) -> _Lesson:
         """Code with no model is cut off, until a sample shows that benign input goes there."""
-        opened: frozenset[sk.Site] = frozenset()
         for attempt in range(_ROUNDS + 1):
             self.progress("reading the target", attempt, _ROUNDS + 1)
             skeleton = self.subject.skeleton(self.kind, opened if attempt < _ROUNDS else None)
@@ -126,7 +126,7 @@ class _Derivation:
         )
         checks = [(check, fate.site) for fate in fates for check in fate.checks or ()]
         harmful = {at: each.stopped for at, each in observations.items() if each.stopped}
-        return _Lesson(sliced(skeleton, checks, seen), fates, harmful)
+        return _Lesson(sliced(skeleton, checks, seen), fates, harmful, opened)
 
     def _write(self, lessons: list[_Lesson]) -> str:
         gaps = dict.fromkeys(fate.site for lesson in lessons for fate in lesson.fates if fate.checks is None)

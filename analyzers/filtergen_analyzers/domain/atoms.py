@@ -7,7 +7,7 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from filtergen._skeleton import Cell, Tag
 from filtergen_analyzers.domain.sizes import NOTHING, UNBOUNDED, Size, size
@@ -40,11 +40,11 @@ class Entity:
 class Known:
     """One particular value."""
 
-    __slots__ = ("_key", "value")
+    __slots__ = ("_hash", "_key", "kind", "value")
 
     def __init__(self, value: object) -> None:
         self.value: Any = value
-        kind = type(value)
+        self.kind = kind = type(value)
         self._key = (
             (kind, value)
             if kind in (int, bool, str, bytes)
@@ -52,12 +52,13 @@ class Known:
             if kind is float and value == value
             else id(value)
         )
+        self._hash = hash(self._key)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Known) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key)
+        return self._hash
 
     def __repr__(self) -> str:
         return f"Known({self.value!r})"
@@ -74,6 +75,7 @@ class Int:
     low: float = -INF
     high: float = INF
     rank: float = INF
+    kind: ClassVar[type] = int
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,10 @@ class Hidden:
 
     reason: str
     name: str | None = None
+
+    @property
+    def kind(self) -> type:
+        return Hidden
 
 
 @dataclass(eq=False)
@@ -127,6 +133,7 @@ class Region:
     unset: set[str] = field(default_factory=set)
     detail: Any = None
     growths: int = 0
+    contents: tuple[dict[Atom, None], list[Region], list[tuple[Region, Type, Type]]] | None = None
 
     @property
     def cell(self) -> Cell:
@@ -174,13 +181,6 @@ def hull(atoms: Iterable[Atom]) -> Int | None:
 
 
 def kind_of(atom: Atom) -> type:
-    match atom:
-        case Known():
-            return type(atom.value)
-        case Int():
-            return int
-        case Hidden():
-            return Hidden
     return atom.kind
 
 

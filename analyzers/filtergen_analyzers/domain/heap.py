@@ -81,6 +81,8 @@ class Heap:
         for region in self.building:
             if region in kept:
                 self.may_lack(region, region.fields)
+        if all(map(slot.type.__contains__, kept)) if len(kept) < 4 else set(slot.type).issuperset(kept):
+            return slot.type
         joined = union(slot.type, kept)
         if set(joined) != set(slot.type):
             if slot.grown_in != self.attempt:
@@ -235,17 +237,41 @@ def reach(atoms: Iterable[Atom], *, fields: bool = False) -> list[Atom]:
     """The atoms, and all that their containers may hold."""
     found = dict.fromkeys(atoms)
     stack = [atom for atom in found if isinstance(atom, Region)]
+    done: set[Region] = set()
     while stack:
-        region = stack.pop()
-        held = [*region.items.type, *region.keys.type, *region.sources]
-        if fields:
-            held += [atom for slot in region.fields.values() for atom in slot.type]
-        for atom in held:
-            if atom not in found:
-                found[atom] = None
-                if isinstance(atom, Region):
-                    stack.append(atom)
+        if (region := stack.pop()) in done:
+            continue
+        held, inner = _contents(region)
+        found.update(held)
+        done.update(inner)
+        for each in inner:
+            if each.sources or (fields and each.fields):
+                more = [
+                    *each.sources,
+                    *(atom for slot in each.fields.values() if fields for atom in slot.type),
+                ]
+                found.update(dict.fromkeys(more))
+                stack += (atom for atom in more if isinstance(atom, Region))
     return list(found)
+
+
+def _contents(region: Region) -> tuple[dict[Atom, None], list[Region]]:
+    """All that lies under a region's keys and items, and the regions among that, with itself.
+
+    It is remembered until the type of one of their keys or items is replaced.
+    """
+    if region.contents is None or any(
+        each.items.type is not items or each.keys.type is not keys for each, items, keys in region.contents[2]
+    ):
+        held: dict[Atom, None] = {}
+        inner = [region]
+        for each in inner:
+            for atom in (*each.items.type, *each.keys.type):
+                if atom not in held:
+                    held[atom] = None
+                    inner += [atom] if isinstance(atom, Region) and atom is not region else []
+        region.contents = held, inner, [(each, each.items.type, each.keys.type) for each in inner]
+    return region.contents[:2]
 
 
 def cells(atoms: Iterable[Atom]) -> frozenset[Cell]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen._terms import binary
-from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length, length_term
+from filtergen_analyzers.domain.amounts import ZERO, Amount, count, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import FLOAT, INF, Plain, Type, hull, integer, kind_of, union
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
@@ -116,7 +116,15 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
             keys=union(*(e.keys.type for e in regions)),
         )
         return Outcome((made,), allocates=total * SLOT)
-    return None if decimal.Decimal in (a, b) and symbol == "**" else FAILS
+    if decimal.Decimal in (a, b) and symbol == "**":
+        # The result has the context's precision, but exact powers of long operands are slow.
+        short = {a, b} <= {int, decimal.Decimal} and (length(left) + length(right)).bound.within(256)
+        return (
+            Outcome((Plain(decimal.Decimal, size(48)),), "ArithmeticError", steps=exactly(500))
+            if short
+            else None
+        )
+    return FAILS
 
 
 def _sequence(use: Use, kind: type, items: Type, total: Amount) -> Type:

@@ -123,6 +123,15 @@ def _quantize(use: Use) -> Outcome:
     return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps)
 
 
+@primitive("to_integral to_integral_value", on=(decimal.Decimal,))
+def _to_integral(use: Use) -> Outcome:
+    return Outcome(
+        (Plain(decimal.Decimal, length(use.first).bound + size(8)),),
+        "InvalidOperation",
+        allocates=length(use.first) + 8,
+    )
+
+
 @primitive("is_finite is_nan is_infinite is_zero is_signed", on=(decimal.Decimal,))
 def _decimal_test(use: Use) -> Outcome:
     return Outcome(BOOL, unless(use.fits(object)))

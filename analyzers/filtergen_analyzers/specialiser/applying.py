@@ -158,6 +158,7 @@ def _apply(
     if not written and (folded := folding.while_running(m, spelling, values, outcome)):
         return folded
     read = frozenset().union(*(_reads(value, role) for value, role in zip(values, roles, strict=True)))
+    m.program.effort += 1 + len(read) // 4
     op = sk.Op(
         spelling,
         tuple(value.operand for value in values),

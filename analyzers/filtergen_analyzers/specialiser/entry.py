@@ -29,8 +29,9 @@ from filtergen_analyzers.specialiser import (
 )
 from filtergen_analyzers.specialiser.machine import Machine, Memory, Program, TooLarge
 
-_MOST_PASSES = 120
-_MOST_STATEMENTS = 2_500_000
+_MOST_STATEMENTS = 600_000
+"""Over all passes. It counts work and not time, so that a result does not depend on the machine."""
+_A_PASS = 1000
 _ASSUMPTIONS = (
     f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: "
     "nothing patches it, and module-level objects are as importing left them",
@@ -39,21 +40,23 @@ _ASSUMPTIONS = (
 
 
 def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) -> sk.Skeleton:
-    memory = Memory(Heap(program.volatile), opened)
+    # Opening more sites only adds to what may happen, so all that earlier skeletons learned still holds.
+    memory = program.memories.setdefault(kind, Memory(Heap(program.volatile), opened))
+    memory.opened = opened
     _allow(program)
-    effort, run = 0, None
+    run = _Pass(program, memory, kind)
     try:
-        while memory.heap.attempt < _MOST_PASSES and effort < _MOST_STATEMENTS:
+        while program.effort < _MOST_STATEMENTS:
             memory.heap.attempt, memory.heap.changed = memory.heap.attempt + 1, False
             run = _Pass(program, memory, kind)
             skeleton = run.skeleton()
-            effort += run.m.emitted
+            program.effort += run.m.emitted + _A_PASS
             if not memory.heap.changed:
                 _check_allowed(program, run.m)
                 return skeleton
     except (TooLarge, RecursionError):
         pass
-    assert run is not None
+    program.effort = _MOST_STATEMENTS
     empty = sk.Skeleton(
         kind=kind,
         input=run.input,

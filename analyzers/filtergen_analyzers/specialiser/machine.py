@@ -46,6 +46,8 @@ class Program:
     modules: dict[Hashable, Module] = field(default_factory=dict)
     volatile: dict[object, tuple[object, str | None]] = field(default_factory=dict)
     allowed: list[Class | type] = field(default_factory=list)
+    memories: dict[str, Memory] = field(default_factory=dict)
+    effort: int = 0
     trusted: dict[str, None] = field(default_factory=dict)
     synthetic: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -183,7 +185,7 @@ class Machine:
 
     def emit(self, statement: sk.Statement) -> None:
         self.emitted += 1
-        if self.emitted > (400_000 if self.loading else 150_000):
+        if self.emitted > (400_000 if self.loading else 80_000):
             raise Opaque("it takes too long to follow") if self.loading else TooLarge
         written = (
             sk.writes_of(statement)

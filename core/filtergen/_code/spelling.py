@@ -3,10 +3,12 @@
 import ast
 import datetime
 import decimal
+import functools
 import math
 import re
 import struct
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from filtergen import _skeleton as sk
 
@@ -43,11 +45,8 @@ class Speller:
             case sk.Var():
                 return ast.Name(term.name.lstrip("~"))
             case sk.Lit():
-                return ast.parse(self.constant(term.value), mode="eval").body
-        filled: ast.expr = _Filler(lambda at: self._tree(term.args[at])).visit(
-            ast.parse(term.spelling, mode="eval").body
-        )
-        return filled
+                return _parsed(self.constant(term.value))
+        return _filled(_parsed(term.spelling), lambda at: self._tree(term.args[at]))
 
     def constant(self, value: object) -> str:
         match value:
@@ -147,21 +146,25 @@ def _assignment(name: str, value: object, spell: Callable[[object], str]) -> str
     return "\n".join([f"{name} = {opening}", *(f"   {row}" for row in rows), closing.lstrip(",")])
 
 
-class _Filler(ast.NodeTransformer):
-    def __init__(self, argument: Callable[[int], ast.expr]) -> None:
-        self._argument = argument
+@functools.lru_cache(maxsize=4096)
+def _parsed(text: str) -> ast.expr:
+    return ast.parse(text, mode="eval").body
 
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        hole = _HOLE.fullmatch(node.id)
-        return self._argument(int(hole[1])) if hole else node
 
-    def visit_comprehension(self, node: ast.comprehension) -> ast.comprehension:
-        self.generic_visit(node)
-        return ast.comprehension(node.target, node.iter, [_as_test(each) for each in node.ifs], 0)
-
-    def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
-        self.generic_visit(node)
-        return ast.IfExp(_as_test(node.test), node.body, node.orelse)
+def _filled(node: Any, argument: Callable[[int], ast.expr]) -> Any:
+    """A copy of the tree with its holes filled."""
+    if isinstance(node, list):
+        return [_filled(each, argument) for each in node]
+    if isinstance(node, ast.Name) and (hole := _HOLE.fullmatch(node.id)):
+        return argument(int(hole[1]))
+    if not isinstance(node, ast.AST) or not node._fields or isinstance(node, ast.Constant | ast.Name):
+        return node
+    made = type(node)(**{name: _filled(value, argument) for name, value in ast.iter_fields(node)})
+    if isinstance(made, ast.IfExp):
+        made.test = _as_test(made.test)
+    if isinstance(made, ast.comprehension):
+        made.ifs = [_as_test(each) for each in made.ifs]
+    return made
 
 
 def _as_test(node: ast.expr) -> ast.expr:
