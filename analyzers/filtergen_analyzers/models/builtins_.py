@@ -54,6 +54,11 @@ def _filtering(function: Any, items: Any) -> Any:
             yield item
 
 
+def relay(items: Any) -> Any:
+    """Any iterator as a generator, which the primitives for iterators can take."""
+    yield from items
+
+
 def calling(function: Any, sentinel: Any) -> Any:
     while True:
         item = function()

@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import hashlib
 import logging
+import time
 from typing import Any
 
 
@@ -68,3 +69,11 @@ def set_field(owner: Any, name: str, value: Any) -> None:
 
 def get_field(owner: Any, name: str, default: Any) -> Any:
     return vars(owner).get(name, default)
+
+
+def time_parts(how: str, seconds: Any) -> tuple[int, ...]:
+    return tuple(getattr(time, how)(seconds))
+
+
+def time_seconds(parts: Any) -> float:
+    return time.mktime(parts)

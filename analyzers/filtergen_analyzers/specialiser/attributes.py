@@ -16,6 +16,7 @@ from filtergen_analyzers.domain.entities import (
     Module,
     Super,
     Wrapper,
+    derives,
     foreign,
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
@@ -28,6 +29,7 @@ from filtergen_analyzers.specialiser import (
     fields,
     folding,
     hazards,
+    instances,
     intrinsics,
     modules,
     names,
@@ -264,6 +266,13 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             )
         if isinstance(found, Instance) and _is_data_descriptor(found):
             return operators.special(m, known(found), "__set__", [part, value])
+        if (
+            name == "args"
+            and derives(cls, BaseException)
+            and value.only(tuple)
+            and (parts := building.spread(m, value)) is not None
+        ):
+            return instances.set_arguments(m, part, parts)
         if (isinstance(found, Hidden) and found is not CHANGED) or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name):
@@ -316,7 +325,7 @@ def for_percent(m: Machine, template: Value, given: Value) -> Value:
         parts is None
         or all(map(dispatch.is_plain, parts))
         or not isinstance(template.constant, str)
-        or m.catchers
+        or (m.catchers and any(operators.has_own(part, "__str__", "__repr__") for part in parts))
     ):
         return given
     letters = [each[-1] for each in re.findall(r"%[^a-zA-Z%]*[a-zA-Z%]", template.constant) if each != "%%"]

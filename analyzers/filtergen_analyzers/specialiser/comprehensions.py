@@ -17,6 +17,7 @@ from filtergen_analyzers.specialiser import (
     iteration,
     modules,
     names,
+    rows,
     statements,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -91,6 +92,8 @@ def consumed(m: Machine, node: ast.expr) -> Value:
     """An iterable that its receiver uses up at once, so that a lazy one can run in line."""
     if isinstance(node, ast.GeneratorExp) and not any(each.is_async for each in node.generators):
         return known(Comprehension(node, m.frame, consumed(m, node.generators[0].iter)))
+    if not m.loading and (found := rows.rows(m, node)):
+        return found
     match node:
         case ast.Call(func=ast.Name(id="map" | "filter" as name), args=[action, source], keywords=[]) if (
             not isinstance(action, ast.Starred)

@@ -3,8 +3,8 @@
 import keyword
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Known, Plain, Region, Slot, union
-from filtergen_analyzers.domain.entities import UNSET, Class, Instance
+from filtergen_analyzers.domain.atoms import Hidden, Known, Plain, Region, Slot, union
+from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Instance
 from filtergen_analyzers.domain.heap import CHANGED, cells
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.table import SLOT
@@ -53,6 +53,13 @@ def read(m: Machine, owner: Value, name: str) -> Value:
         return m.state.get(variable(m, region, name)) or known(UNSET)
     regions = owner.regions
     atoms = union(*(region.fields[name].type for region in regions if name in region.fields))
+    if (
+        not atoms
+        and any(hazards.ESCAPED in region.unset for region in regions)
+        and regions[0].cls
+        and regions[0].cls.find(name) is MISSING
+    ):
+        return hazards.unseen(m, Hidden(hazards.UNSEEN))
     if not atoms:
         return known(UNSET)
     reads = frozenset((region.number, name) for region in regions)

@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     dispatch,
     folding,
     hazards,
+    intrinsics,
     iteration,
     operators,
 )
@@ -61,12 +62,9 @@ def prepared(
         if not own and not any(hasattr(kind, "__next__") for kind in value.kinds):
             return value
         if role == "l":
-            streams = value.kinds & set(STREAMS)
-            return (
-                hazards.unknown(m, f"{name} has no model for this iterator", [value])
-                if own or streams
-                else value
-            )
+            if (own or value.kinds & set(STREAMS)) and name != "reversed":
+                return intrinsics.helper(m, "relay", [value])
+            return value
     lazy = isinstance(value.constant, Comprehension) or any(
         region.lazy or region.cls for region in value.regions
     )

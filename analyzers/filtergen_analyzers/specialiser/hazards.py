@@ -16,8 +16,10 @@ _ROUND = {"allocation": 1024, "steps": 16}
 """A fixed cost up to this much is added to that of the loop's round, not metered on its own."""
 _PER_INPUT = 256
 MANY = "it compares bound methods, or functions that a loop makes, which a filter cannot tell apart"
+ESCAPED = "?"
+"""Among the fields that a region may lack, it says that unseen code may have set any."""
 VAGUE = "the exact class of a built-in exception has no model"
-_UNSEEN = "it uses the result of something that has no model"
+UNSEEN = "it uses the result of something that has no model"
 
 
 def class_of(atom: Atom) -> Class | type:
@@ -139,7 +141,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
     Unless benign input is known to come here, the path is cut off.
     """
     involved = list(involved)
-    result = Hidden(reason, assumed) if assumed or m.loading else Hidden(_UNSEEN)
+    result = Hidden(reason, assumed) if assumed or m.loading else Hidden(UNSEEN)
     if m.loading:
         if m.catchers:
             raise Opaque(reason)
@@ -155,6 +157,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
     for region in regions:
         if region.cell in written and not region.constants:
             m.heap.mutate(region)
+            m.heap.may_lack(region, [ESCAPED])
             m.heap.changed |= region.single is not None and region not in m.memory.shared
             m.memory.shared.add(region)
             for slot in (region.items, *region.fields.values()):

@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS, intrinsic
 
 Keywords = Mapping[str, Value]
 _BRACES = re.compile(r"\{[^{}!:.\[]*([^{}]*)")
+_BY_FUNCTION = {"__iter__": "iter", "__reversed__": "reversed", "__str__": "str", "__repr__": "repr"}
 _SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
 
 
@@ -67,6 +68,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
             if args[1:] or kwargs
             else known(None)
         )
+    if name in _BY_FUNCTION and len(args) == 1 and not kwargs and dispatch.is_plain(receiver):
+        return calls.modelled(m, _BY_FUNCTION[name], args, {})
     if name.startswith("__") and (kwargs or _SLOTS.get(name) != len(args)):
         return hazards.unknown(m, f"calling {name} by name has no model", [*args, *kwargs.values()])
     if name == "sort" and "key" in kwargs and receiver.only(list):

@@ -62,7 +62,7 @@ def _worth_unrolling(m: Machine, value: Value) -> Sequence[Value] | None:
         parts
         if len(parts) <= 32
         and not all(part.only(int, float) for part in parts)
-        and (len(parts) <= 12 or value.constant is not MISSING)
+        and (len(parts) <= 12 or value.constant is not MISSING or all(part.parts for part in parts))
         else None
     )
 

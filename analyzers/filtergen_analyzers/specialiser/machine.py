@@ -48,6 +48,7 @@ class Program:
     allowed: list[Class | type] = field(default_factory=list)
     memories: dict[str, Memory] = field(default_factory=dict)
     effort: int = 0
+    loaded: int = 0
     trusted: dict[str, None] = field(default_factory=dict)
     synthetic: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -132,6 +133,7 @@ class Machine:
         self.input_path: sk.Var | None = None
         self.filling: set[int] = set()
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
+        self.clocks: set[sk.Term] = set()
         self.nesting = 0
         self.loops = 0
         self.emitted = 0
@@ -185,7 +187,7 @@ class Machine:
 
     def emit(self, statement: sk.Statement) -> None:
         self.emitted += 1
-        if self.emitted > (400_000 if self.loading else 80_000):
+        if self.emitted > (60_000 if self.loading else 80_000):
             raise Opaque("it takes too long to follow") if self.loading else TooLarge
         written = (
             sk.writes_of(statement)

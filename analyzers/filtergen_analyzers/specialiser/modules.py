@@ -5,6 +5,7 @@ import builtins
 import io
 import os
 import sys
+import types
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
@@ -28,6 +29,7 @@ from filtergen_analyzers.specialiser import hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
+_MOST_LOADED = 300_000
 _MODELS = Path(__file__).parent.parent / "models"
 # The standard library's source for these is not followed: it wraps C, or the state of the process.
 _CLOSED = frozenset(
@@ -85,6 +87,10 @@ _PLATFORM: dict[str, object] = {
     "os.sep": os.sep,
     "os.linesep": os.linesep,
     "typing.TYPE_CHECKING": False,
+    "types.FunctionType": types.FunctionType,
+    "types.LambdaType": types.FunctionType,
+    "types.ModuleType": types.ModuleType,
+    "types.NoneType": type(None),
     "io.IOBase": io.IOBase,
     "io.TextIOBase": io.TextIOBase,
     "io.RawIOBase": io.RawIOBase,
@@ -303,6 +309,8 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
     before = m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body
     m.emitted, m.body = 0, []
     try:
+        if m.program.loaded > _MOST_LOADED and isinstance(statement, ast.For | ast.While | ast.Expr):
+            raise Opaque("the modules take too long to follow")
         statements.execute(m, statement)
     except (Opaque, Dead, RecursionError) as error:
         if isinstance(error, Dead) and before[2]:
@@ -326,4 +334,5 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
                 m.frame.module.failure = hidden.reason
         for name in sorted(bound_names([statement]) - {"*"}):
             names.store(m, name, hazards.unseen(m, hidden))
+    m.program.loaded += m.emitted
     m.body = before[-1]

@@ -82,7 +82,7 @@ def special(m: Machine, value: Value, name: str, args: list[Value]) -> Value:
     return calls.call(m, attributes.bound(m, owner.find(name), value, owner), args)
 
 
-def _has_own(value: Value, *names: str) -> bool:
+def has_own(value: Value, *names: str) -> bool:
     return any(
         isinstance(owner := hazards.class_of(atom), Class) and owner.overrides(name)
         for atom in value.type
@@ -102,7 +102,7 @@ def truth(m: Machine, value: Value) -> Value:
     if value.hidden:
         return m.bind(sk.Op("bool(_0)", (hazards.unknown(m, value.hidden.reason).term,)), BOOL)
     if not dispatch.is_plain(value) and (
-        _has_own(value, "__bool__", "__len__")
+        has_own(value, "__bool__", "__len__")
         or any(isinstance(getattr(atom, "value", None), Instance) for atom in value.type)
     ):
         return dispatch.split(m, value, lambda part: _own_truth(m, part))
@@ -265,7 +265,7 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
             return hazards.unknown(m, f"__i{stem}__ has no model for these arguments", [left, right])
     forward, backward = f"__{stem}__", f"__{_REFLECTED.get(name) or 'r' + stem}__"
     wrapped = any(isinstance(getattr(atom, "value", None), Instance) for atom in (*left.type, *right.type))
-    if not (wrapped or _has_own(left, forward, "__eq__") or _has_own(right, backward, "__eq__")):
+    if not (wrapped or has_own(left, forward, "__eq__") or has_own(right, backward, "__eq__")):
         return _primitive(m, name, left, right)
     return dispatch.split(
         m, left, lambda a: dispatch.split(m, right, lambda b: _rich(m, name, (a, forward), (b, backward)))

@@ -14,11 +14,12 @@ from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.specialiser import expressions, folding, functions, hazards, iteration
-from filtergen_analyzers.specialiser.machine import Catcher, Machine, Tally
+from filtergen_analyzers.specialiser.machine import Catcher, Machine, Opaque, Tally
 
 _MOST_FRAMES = 600
 """Of Python's usual 1000. A call counts double, for the comprehensions and built-ins that may lie between."""
 _STALE = "a generator or recursion uses a variable that its maker goes on changing"
+_MOST_YIELDS = 4096
 _WORTH_SHARING = 400
 
 
@@ -263,6 +264,8 @@ def run_yield(m: Machine, node: ast.Yield | ast.YieldFrom) -> Value:
     def give(item: Value) -> None:
         if isinstance(sink, list):
             sink.append(folding.raw(item))
+            if len(sink) > _MOST_YIELDS:
+                raise Opaque("a generator that may never end")
         elif (
             m.cleanups
             or m.targets.get("sees the drop")

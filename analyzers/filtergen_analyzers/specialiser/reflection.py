@@ -3,12 +3,13 @@
 import collections.abc
 import io
 import numbers
+import types
 from collections.abc import Callable
 
 from filtergen import _skeleton as sk
 from filtergen._terms import either
 from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Plain, kind_of
-from filtergen_analyzers.domain.entities import Class, Function, Instance, Super, derives
+from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Module, Super, derives
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.primitives.iterators import Iterator
@@ -172,7 +173,12 @@ def _owner(atom: Atom) -> Class | type:
     if isinstance(atom, Known) and isinstance(atom.value, Class):
         return atom.value.metaclass or type
     if isinstance(atom, Known) and isinstance(atom.value, Entity) and not isinstance(atom.value, Instance):
-        return type(_owner)  # Functions, methods and modules: none is an instance of a modelled class.
+        kinds: dict[type, type] = {
+            Function: types.FunctionType,
+            Bound: types.MethodType,
+            Module: types.ModuleType,
+        }
+        return kinds.get(type(atom.value), types.BuiltinFunctionType)
     return hazards.class_of(atom)
 
 

@@ -29,7 +29,7 @@ def shown(m: Machine, how: str, value: Value) -> Value:
                 result = operators.special(m, part, name, [])
                 return (
                     result
-                    if result.only(str)
+                    if result.only(str) or result.hidden
                     else hazards.unknown(m, f"{name} may give something that is no str", [result])
                 )
             if found.name.endswith("Exception.__str__") and part.regions and owner.inert:

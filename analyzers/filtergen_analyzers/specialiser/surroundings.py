@@ -1,15 +1,19 @@
-"""Calls whose result comes from outside: a filter cannot know it, but its type is known."""
+"""The clock, chance and the time zone. A filter cannot know what the first two give, but for its type."""
 
 import datetime
 
 from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import FLOAT, Plain, Type, integer
+from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.specialiser import hazards
+from filtergen_analyzers.primitives.table import items_of
+from filtergen_analyzers.specialiser import building, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_ZONE = "the filter and the target run in the same time zone"
 _MOMENT: Type = (Plain(datetime.datetime, size(80)),)
 _RESULTS: dict[str, Type] = {
     **dict.fromkeys(["time.time", "time.monotonic", "time.perf_counter", "random.random"], FLOAT),
@@ -27,6 +31,7 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
     m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
     target = m.temporary(name.rpartition(".")[2], atoms)
     m.emit(sk.Unknown((target,), None))
+    m.clocks.update([target] * (name == "time.time"))
     return Value(target, atoms, length=None if length is None else sk.Lit(length))
 
 
@@ -41,3 +46,30 @@ def _random_bytes(m: Machine, name: str, count: Value, /) -> Value | None:
     if type(count.constant) is not int or not 0 <= count.constant <= 1024:
         return None
     return _unseen(m, name, (Plain(bytes, size(count.constant)),), count.constant)
+
+
+@intrinsic("support.time_parts")
+def _time_parts(m: Machine, _: str, how: Value, seconds: Value, /) -> Value | None:
+    year = integer(-(1 << 32), 1 << 32)
+    parts = (building.use(m, "time").record([(year,), *[(integer(-1, 366),)] * 8]),)
+    if seconds.constant is None or seconds.term in m.clocks:
+        return _unseen(m, f"time.{how.constant}", parts)
+    if m.loading or not seconds.only(int, bool, float):
+        return None
+    m.assumptions[_ZONE] = None
+    hazards.spend(m, "allocation", exactly(512))
+    return m.bind(
+        sk.Op(f"tuple(time.{how.constant}(_0))", (seconds.operand,)),
+        parts,
+        "parts",
+        *hazards.may_raise(m, "OverflowError"),
+    )
+
+
+@intrinsic("support.time_seconds")
+def _time_seconds(m: Machine, _: str, parts: Value, /) -> Value | None:
+    if m.loading or not Value(parts.term, items_of(parts.type)).only(int, bool, float, type(None), str):
+        return None
+    m.assumptions[_ZONE] = None
+    op = sk.Op("time.mktime(_0)", (parts.operand,), None, cells(parts.type))
+    return m.bind(op, FLOAT, "seconds", *hazards.may_raise(m, "OverflowError"))

@@ -31,6 +31,7 @@ MODULES = frozenset(
         "re",
         "string",
         "struct",
+        "time",
         "unicodedata",
         "zlib",
     ]

@@ -25,6 +25,8 @@ _ODD_TYPES = {
     type(None): "type(None)",
     type(...): "type(...)",
     struct.error: "struct.error",
+    type(lambda: 0): "type(lambda: 0)",
+    type(re): "type(re)",
 }
 
 

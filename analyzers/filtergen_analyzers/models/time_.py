@@ -1,0 +1,40 @@
+"""Conversions between seconds and dates."""
+
+from typing import Any, NamedTuple
+
+from filtergen_analyzers.models import support
+
+__all__ = ["gmtime", "localtime", "mktime"]
+
+
+class _Parts(NamedTuple):
+    tm_year: int
+    tm_mon: int
+    tm_mday: int
+    tm_hour: int
+    tm_min: int
+    tm_sec: int
+    tm_wday: int
+    tm_yday: int
+    tm_isdst: int
+
+
+class struct_time(_Parts):
+    __slots__ = ()
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a struct_time")
+
+
+def gmtime(seconds: Any = None, /) -> struct_time:
+    return struct_time(*support.time_parts("gmtime", seconds))
+
+
+def localtime(seconds: Any = None, /) -> struct_time:
+    return struct_time(*support.time_parts("localtime", seconds))
+
+
+def mktime(parts: Any, /) -> float:
+    if not isinstance(parts, tuple):
+        raise TypeError("a tuple or struct_time argument is required")
+    return support.time_seconds(tuple(parts))
