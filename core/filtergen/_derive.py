@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from filtergen import _skeleton as sk
 from filtergen._bound import binomial_epsilon, held_out
@@ -72,7 +73,7 @@ class _Derivation:
             raise FiltergenError(
                 f"{first.file}:{first.line}: no input of the corpus is harmless: "
                 f"{first.name} stops here with {first.kind}; "
-                "check the entry and --as, or pass --allow for an exception that is expected"
+                "check the entry, --as and the limits, or pass --allow for an exception that is expected"
             )
         delta = self.options.delta
         epsilon = binomial_epsilon(len(spare), missed, delta)
@@ -120,6 +121,14 @@ class _Derivation:
             if wanted <= opened:
                 break
             opened |= wanted
+        gap = next(
+            (each.site for each in skeleton.statements() if isinstance(each, sk.Unknown) and each.site), None
+        )
+        if gap and all(each.stopped for each in observations.values()):
+            # What has no model may have done just what the rest of the run relies on.
+            reason = f"no input can be followed past {Path(gap.file).name}:{gap.line}: {gap.reason}"
+            skeleton, offers, observations = sk.abandoned(skeleton, reason), {}, {}
+            seen = Observable(skeleton)
         scenes = [each for each in observations.values() if each.stopped is None]
         fates = prove(
             skeleton, offers, scenes, logic=self.logic, options=self.options, progress=self.progress

@@ -226,3 +226,10 @@ def test_a_long_chain_of_branches_is_proved(derive):
         [b"\0a"],
     )
     assert (found.result.verdict, found.accepts(b"\x7eb"), found.accepts(b"\x81b")) == ("proved", True, False)
+
+
+@pytest.mark.parametrize("later", ["def reset(): _setup()", "HOOK = _setup", "__all__ = ['_setup']"])
+def test_a_private_function_that_can_still_be_called_hides_what_it_changes(derive, later):
+    source = "def _setup():\n    global STEP\n    STEP = 2\n_setup()\ndef handle(data): return 1 // STEP\n"
+    assert derive(source, [b"a"]).result.verdict == "proved"
+    assert derive(source + later, [b"a"]).result.verdict == "partial"

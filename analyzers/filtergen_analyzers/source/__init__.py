@@ -4,9 +4,10 @@ from ._caches import FILLED, KEY, MARK
 from ._changes import Changes, changed_by_functions
 from ._finder import Finder, Source
 from ._locate import Located, locate
-from ._lower import lower
+from ._lower import docstring, lower
 from ._mangle import mangle
 from ._scopes import Scope, bound_names, scope_of
+from ._setup import without_setup
 
 __all__ = [
     "FILLED",
@@ -19,8 +20,10 @@ __all__ = [
     "Source",
     "bound_names",
     "changed_by_functions",
+    "docstring",
     "locate",
     "lower",
     "mangle",
     "scope_of",
+    "without_setup",
 ]

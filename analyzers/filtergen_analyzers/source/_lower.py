@@ -106,3 +106,10 @@ def _copy_positions(reference: ast.Module, tree: ast.Module) -> bool:
         elif theirs != ours:
             return False
     return True
+
+
+def docstring(node: ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef) -> str | None:
+    """The value of `__doc__`. The compiler decides, since some versions strip the indentation."""
+    if ast.get_docstring(node, clean=False) is None:
+        return None
+    return str(compile(ast.Module(node.body[:1], []), "<docstring>", "exec", optimize=0).co_consts[0])

@@ -1,6 +1,7 @@
 """Reads and writes attributes."""
 
 import abc
+import ast
 import re
 
 from filtergen import _skeleton as sk
@@ -22,6 +23,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import ATTRIBUTES, CONSTANTS
+from filtergen_analyzers.source import docstring
 from filtergen_analyzers.specialiser import (
     building,
     calls,
@@ -66,8 +68,10 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return _of_class(m, cls, name)
         case type() as kind:
             dotted = f"{calls.dotted(kind)}.{name}"
-            if name == "__name__" or dotted in CONSTANTS:
-                return known(CONSTANTS.get(dotted, kind.__name__))
+            if name in ("__name__", "__doc__") or dotted in CONSTANTS:
+                return known(CONSTANTS[dotted] if dotted in CONSTANTS else getattr(kind, name))
+            if name in ("__mro__", "__bases__") and m.loading:
+                return known(getattr(kind, name))
             if not hasattr(kind, name):
                 return hazards.fail(m, AttributeError)
             return (
@@ -91,8 +95,11 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
         case Function() as function if name in function.attributes or name in ("__name__", "__doc__"):
             if (id(function), name) in m.heap.volatile:
                 return hazards.unseen(m, CHANGED)
-            doc = None if name != "__doc__" else Hidden("a docstring")
-            return folding.constant(m, function.attributes.get(name, doc or function.name), name)
+            doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
+            own = function.name if name == "__name__" else doc
+            return folding.constant(m, function.attributes.get(name, own), name)
+        case Wrapper(name="property") if name == "__doc__":
+            return get(m, folding.constant(m, owner.constant.function), name)
         case Foreign(name=dotted) if f"{dotted}.{name}" in INTRINSICS:
             return known(foreign(f"{dotted}.{name}"))
         case Wrapper(name="property") if name in ("setter", "getter", "deleter"):
@@ -114,6 +121,8 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
         return hazards.unknown(m, hazards.VAGUE)
     if name == "__class__":
         return reflection.type_of(m, owner)
+    if name == "__doc__" and owner.constant is not MISSING:
+        return known(owner.constant.__doc__)
     if any(issubclass(kind, BaseException) for kind in owner.kinds):
         return fields.of_exception(m, owner, name)
     if name == "__next__" and all(hasattr(kind, name) for kind in owner.kinds):
@@ -181,6 +190,12 @@ def class_attribute(m: Machine, cls: Class, name: str) -> object:
 def _of_class(m: Machine, cls: Class, name: str) -> Value:
     if name in ("__name__", "__qualname__"):
         return known(cls.name) if name == "__name__" else hazards.unknown(m, "__qualname__ has no model")
+    if name in ("__mro__", "__bases__"):
+        return folding.constant(
+            m, folding.interned(m, cls.ancestry if name == "__mro__" else cls.bases), name
+        )
+    if name == "__dict__" and m.loading:
+        return intrinsics.helper(m, "MappingProxyType", [known(dict(cls.attributes))], home="types")
     if name == "__members__" and cls.members is not None:
         return folding.constant(m, cls.members, cls.name)
     found = class_attribute(m, cls, name)
@@ -285,6 +300,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
 
 def _put_on_entity(m: Machine, owner: Value, name: str, value: Value) -> Value:
     thing = owner.constant
+    if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
+        return value
     if not isinstance(thing, Module | Class | Function):
         return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
     if isinstance(thing, Module):

@@ -157,7 +157,9 @@ def _arguments(
         entries = (
             {keyword.arg: value}
             if keyword.arg
-            else building.entries_of(m, value, ordered=_sees_order(callee.constant))
+            else _entries(
+                m, value, callee.constant if keyword is node.keywords[-1] else None, len(args), kwargs
+            )
         )
         if entries is None:
             return hazards.unknown(
@@ -184,11 +186,35 @@ def _by_length(m: Machine, source: Value, finish: Callable[[list[Value]], Value]
     return rest(0)
 
 
-def _sees_order(thing: object) -> bool:
-    if isinstance(thing, Class) and not thing.overrides("__new__"):
-        thing = thing.find("__init__")
-    thing = thing.function if isinstance(thing, Bound) else thing
-    return not isinstance(thing, Function) or thing.node.args.kwarg is not None
+def _entries(
+    m: Machine, value: Value, callee: object, positional: int, given: Keywords
+) -> dict[str, Value] | None:
+    """The keywords for `**value`. A key that may be absent stands for its parameter's default."""
+    if isinstance(callee, Class) and not callee.overrides("__new__") and callee.members is None:
+        callee, positional = callee.find("__init__"), positional + 1
+    if isinstance(callee, Bound):
+        callee, positional = callee.function, positional + 1
+    if not isinstance(callee, Function) or callee.node.args.kwarg is not None:
+        return building.entries_of(m, value, ordered=True)
+    shape = callee.node.args
+    free = [
+        each.arg
+        for each in (
+            *[*shape.posonlyargs, *shape.args][max(positional, len(shape.posonlyargs)) :],
+            *shape.kwonlyargs,
+        )
+    ]
+    optional = [name for name in free if name in callee.defaults and name not in given]
+    keys = [getattr(atom, "value", None) for region in value.regions for atom in region.keys.type]
+    fixed = value.constant is not MISSING or (value.entries is not None and value.settled)
+    if fixed or callee.home or not value.only(dict) or not all(key in optional for key in keys):
+        return building.entries_of(m, value, ordered=False)
+    defaults = {
+        name: folding.constant(m, folding.raw(callee.defaults[name])) for name in optional if name in keys
+    }
+    return {
+        name: applying.method(m, "get", [value, known(name), default]) for name, default in defaults.items()
+    }
 
 
 def _alone(node: ast.Call) -> bool:

@@ -16,6 +16,7 @@ from filtergen_analyzers.domain.entities import (
     foreign,
 )
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.source import docstring
 from filtergen_analyzers.specialiser import (
     attributes,
     building,
@@ -57,7 +58,7 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
     cell = Frame(m.frame.module, functions.enclosing(m.frame), constants={"__class__": UNSET})
     namespace: dict[str, object] = {
         "__module__": m.frame.module.name,
-        "__doc__": ast.get_docstring(node, clean=False),
+        "__doc__": docstring(node),
     }
     with m.having(frame=Frame(m.frame.module, cell, constants=namespace, is_class=True)):
         for statement in node.body:

@@ -95,7 +95,12 @@ def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
 @intrinsic("support.disguise")
 def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
     if isinstance(outer := wrapper.constant, Function) and isinstance(inner := wrapped.constant, Function):
-        outer.attributes |= {"__name__": inner.name, **inner.attributes, "__wrapped__": inner}
+        outer.attributes |= {
+            "__name__": inner.name,
+            "__doc__": Hidden("a docstring has no model"),
+            **inner.attributes,
+            "__wrapped__": inner,
+        }
     return wrapper
 
 

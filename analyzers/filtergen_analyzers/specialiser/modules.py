@@ -24,7 +24,7 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
-from filtergen_analyzers.source import Source, bound_names, changed_by_functions
+from filtergen_analyzers.source import Source, bound_names, changed_by_functions, docstring, without_setup
 from filtergen_analyzers.specialiser import hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -50,26 +50,21 @@ _CLOSED = frozenset(
         "inspect",
         "io",
         "json",
-        "locale",
         "logging",
         "multiprocessing",
         "operator",
         "os",
         "pathlib",
-        "pickle",
-        "platform",
         "random",
         "re",
         "shutil",
         "socket",
         "sqlite3",
-        "ssl",
         "struct",
         "subprocess",
         "sys",
         "tempfile",
         "threading",
-        "traceback",
         "types",
         "typing",
         "warnings",
@@ -273,10 +268,8 @@ def load(m: Machine, module: Module) -> None:
             raise
         module.failure = str(error)
         return
-    module.names.update(
-        __name__=module.name, __file__=outside("__file__"), __doc__=ast.get_docstring(tree, clean=False)
-    )
-    changes = changed_by_functions(tree)
+    module.names.update(__name__=module.name, __file__=outside("__file__"), __doc__=docstring(tree))
+    changes = changed_by_functions(without_setup(tree))
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
     for statement in tree.body:
         top_level(loader, statement)

@@ -36,7 +36,7 @@ def rows(m: Machine, node: ast.expr) -> Value | None:
             func=ast.Attribute(value=owner, attr="items" | "keys" | "values" as view), args=[], keywords=[]
         ):
             table = _peek(m, owner)
-            pairs = table and _pairs(m, table)
+            pairs = _pairs(m, table) if table else None
             if pairs is None:
                 return None
             return building.sequence(
@@ -52,7 +52,7 @@ def rows(m: Machine, node: ast.expr) -> Value | None:
         ).constant is foreign(name):
             strict = [ast.unparse(each) for each in node.keywords]
             sources = [_peek(m, each) for each in args]
-            columns = [each and iteration.parts_of(m, each, _MOST) for each in sources]
+            columns = [iteration.parts_of(m, each, _MOST) if each else None for each in sources]
             parts = [each for each in columns if each is not None]
             if (
                 len(parts) < len(args)

@@ -48,7 +48,8 @@ class Speller:
                 return ast.Name(term.name.lstrip("~"))
             case sk.Lit():
                 return _parsed(self.constant(term.value))
-        return _filled(_parsed(term.spelling), lambda at: self._tree(term.args[at]))
+        filled: ast.expr = _filled(_parsed(term.spelling), lambda at: self._tree(term.args[at]))
+        return filled
 
     def constant(self, value: object) -> str:
         match value:
