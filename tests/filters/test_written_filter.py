@@ -1,15 +1,20 @@
 """The module that is written, as its users meet it."""
 
 import ast
+import json
 import os
 import runpy
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import filtergen
+from filtergen._code import runtime
 
 EXAMPLES = Path(__file__).parents[2] / "corpora" / "examples"
 TARGETS = {
@@ -103,3 +108,18 @@ def test_the_bound_counts_what_the_first_filter_rejects(derive):
         if found.result.bound.rejected:
             break
     assert (found.result.bound.rejected, found.result.bound.samples) == (1, 8)
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner),
+    max_leaves=12,
+)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(JSON)
+def test_the_size_of_the_input_is_the_size_that_costs_are_measured_in(value):
+    value = json.loads(json.dumps(value))
+    with mock.patch.object(runtime, "MAX_STEPS", 10**6):
+        assert runtime._json_size(value) == runtime._size(value)

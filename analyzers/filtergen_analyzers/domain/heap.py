@@ -6,7 +6,7 @@ import datetime
 import decimal
 import re
 import struct
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from filtergen._skeleton import Cell, Lit, Table, Tag
 from filtergen_analyzers.domain.atoms import (
@@ -50,7 +50,8 @@ class Heap:
         self.changed = False
         self.attempt = 0
         self.volatile = volatile
-        self.building: list[Region] = []
+        self.building: list[tuple[Region, Callable[[], list[str]]]] = []
+        """Objects whose `__init__` is running, each with a way to name the fields that it may still lack."""
         self._regions: dict[Hashable, Region] = {}
         self._absorbed: set[int] = set()
         self._slots: dict[Hashable, Slot] = {}
@@ -78,9 +79,9 @@ class Heap:
         ):
             self.changed |= not region.stored
             region.stored = True
-        for region in self.building:
+        for region, lacking in self.building:
             if region in kept:
-                self.may_lack(region, region.fields)
+                self.may_lack(region, lacking())
         if all(map(slot.type.__contains__, kept)) if len(kept) < 4 else set(slot.type).issuperset(kept):
             return slot.type
         joined = union(slot.type, kept)

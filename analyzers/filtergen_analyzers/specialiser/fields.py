@@ -80,7 +80,10 @@ def read(m: Machine, owner: Value, name: str) -> Value:
 def _is_set(m: Machine, owner: Value, region: Region, name: str) -> bool:
     if region in m.fresh:
         marker = m.state.get(variable(m, region, name))
-        return m.fresh[region] == owner.term and marker is not None and marker.constant is True
+        if marker is None or marker.constant is not True:
+            return False
+        if m.fresh[region] == owner.term:
+            return True
     return name in region.fields and region.unset.isdisjoint((name, ANY_FIELD))
 
 
@@ -97,7 +100,9 @@ def write(m: Machine, owner: Value, name: str, value: Value) -> None:
         slot = region.fields.setdefault(name, Slot())
         if not single:
             m.heap.grow(slot, value.type)
-        if m.fresh.get(region) == owner.term:
+        if value.constant is UNSET:
+            m.heap.may_lack(region, [name])
+        elif m.fresh.get(region) == owner.term:
             m.assign(variable(m, region, name), known(True))
     if single:
         if isinstance(value.term, sk.Var):

@@ -69,16 +69,26 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
     # A field that every way through __init__ sets need never be tested for.
     for name in region.fields:
         m.assign(fields.variable(m, region, name), known(UNSET))
-    m.heap.building.append(region)
+
+    def lacking() -> list[str]:
+        markers = {name: m.state.get(fields.variable(m, region, name)) for name in region.fields}
+        # Inside a procedure the markers are out of sight, but handing the object over has noted them.
+        return [
+            name
+            for name, marker in markers.items()
+            if m.procedure is home and not (marker and marker.constant is True)
+        ]
+
+    home = m.procedure
+    m.heap.building.append((region, lacking))
     try:
         with m.having(fresh={**m.fresh, region: made.term}):
             _initialised(m, made, cls, args, kwargs)
     finally:
         m.heap.building.pop()
-    markers = {name: m.state.pop(fields.variable(m, region, name), None) for name in region.fields}
-    m.heap.may_lack(
-        region, [name for name, marker in markers.items() if marker is None or marker.constant is not True]
-    )
+    m.heap.may_lack(region, lacking())
+    for name in region.fields:
+        m.state.pop(fields.variable(m, region, name), None)
     return made
 
 

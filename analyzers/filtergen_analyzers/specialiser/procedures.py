@@ -226,7 +226,7 @@ def _build(
         "handling": [],
         "stack": [],
     }
-    with m.having(state=m.state, context=context, lasting={}, nesting=0, loops=0, **settings):
+    with m.having(state=m.state, context=context, lasting={}, fresh={}, nesting=0, loops=0, **settings):
         statements, _ = m.follow({}, body)
         opening: list[sk.Statement] = [sk.Bind((variable,), literal(UNSET)) for variable in m.lasting]
     for arrivals in catcher.arrivals.values():

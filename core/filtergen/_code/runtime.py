@@ -37,23 +37,33 @@ class _Budget:
 def _json_size(value: Any) -> int:
     """Stops at anything that json.loads cannot give, and at nesting deeper than 100."""
     seen = set()
+    total = 0
     level = [value]
     for _ in range(101):
-        below = []
+        below: list[Any] = []
+        total += 8 * len(level)
         for item in level:
             kind = type(item)
-            if kind is list or kind is dict:
-                if id(item) in seen or (kind is dict and any(type(key) is not str for key in item)):
+            if kind is str:
+                total += len(item)
+            elif kind is dict or kind is list:
+                if id(item) in seen:
                     raise _Stop
                 seen.add(id(item))
-                below.extend(item.values() if kind is dict else item)
-            elif kind is int:
-                if item.bit_length() > 14300:
-                    raise _Stop
-            elif not (kind is str or kind is float or kind is bool or item is None):
+                total += len(item)
+                below += item.values() if kind is dict else item
+                for key in item if kind is dict else ():
+                    if type(key) is not str:
+                        raise _Stop
+                    total += 8 + len(key)
+            elif (kind is int or kind is bool) and item.bit_length() <= 14300:
+                total += item.bit_length() // 3 + 1
+            elif kind is float or item is None:
+                total += 24
+            else:
                 raise _Stop
         if not below:
-            return _size(value, 1 << 40)
+            return total
         level = below
     raise _Stop
 
@@ -80,7 +90,7 @@ def _range_length(span: range) -> int:
     return max(0, (span.stop - span.start) // span.step + 1)
 
 
-def _size(value: Any, most: int = 0) -> int:
+def _size(value: Any) -> int:
     """The length of a value and of all inside it. Stops at nesting deeper than 150."""
     if type(value) is str:
         return len(value) + 8
@@ -100,7 +110,7 @@ def _size(value: Any, most: int = 0) -> int:
                 total += sum(map(_length, (item.start, item.stop, item.step)))
             elif hasattr(type(item), "__len__") and not isinstance(item, (str, bytes, bytearray)):
                 below.extend(item)
-            if items + len(below) > (most or MAX_STEPS):
+            if items + len(below) > MAX_STEPS:
                 raise _Stop
         items += len(below)
         if not below:
