@@ -11,7 +11,7 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 PAGE = Path(__file__).with_name("primitives.md")
 _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models"
-_INTERNAL = {"sorted_by"}
+_INTERNAL = {"digest", "inflate", "sorted_by"}
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from filtergen import _skeleton as sk
+from filtergen._observable import Observable
 from filtergen._subject import Offer
 from filtergen._terms import binary, both, either
 
@@ -23,12 +24,12 @@ class _Place:
 
 def offers(skeleton: sk.Skeleton) -> dict[sk.Statement, list[Offer]]:
     found: dict[sk.Statement, list[Offer]] = {}
-    hoister = _Hoister()
+    hoister, seen = _Hoister(), Observable(skeleton)
 
     def visit(body: sk.Body, place: _Place) -> None:
         for statement in body:
             if sk.site_of(statement):
-                found[statement] = _for_site(statement, place, hoister)
+                found[statement] = _for_site(statement, place, hoister, hidden=not seen.runs(statement))
             for inner in sk.bodies(statement):
                 if isinstance(statement, sk.Loop):
                     visit(inner, _Place(statement, False, place.arms))
@@ -43,13 +44,17 @@ def offers(skeleton: sk.Skeleton) -> dict[sk.Statement, list[Offer]]:
     return found
 
 
-def _for_site(statement: sk.Statement, place: _Place, hoister: "_Hoister") -> list[Offer]:
+def _for_site(statement: sk.Statement, place: _Place, hoister: "_Hoister", *, hidden: bool) -> list[Offer]:
     found = [Offer("follows", ())]
     if isinstance(statement, sk.Require):
         if place.loop and statement.term != sk.FALSE:
             found += hoister.offers(statement.term, place.loop, place.guarded)
         kind = "cut" if statement.term == sk.FALSE else "walk" if place.loop else "hoist"
         found.append(Offer(kind, (sk.Check(statement, statement.term),)))
+        if hidden:
+            found += [
+                Offer("strengthen", (sk.Check(statement, each),)) for each in _worst_cases(statement.term)
+            ]
     else:
         if isinstance(statement, sk.Spend) and place.loop is None:
             limit = sk.Op(
@@ -57,7 +62,21 @@ def _for_site(statement: sk.Statement, place: _Place, hoister: "_Hoister") -> li
             )
             found.append(Offer("hoist", (sk.Check(statement, binary(statement.term, "<=", limit)),)))
         found.append(Offer("walk", (sk.Check(statement, None),)))
-    return found + [Offer("cut", (sk.Check(start, sk.FALSE),)) for start in place.arms]
+    return found + [Offer("cut", (sk.Check(start, sk.FALSE),)) for start in place.arms if hidden]
+
+
+def _worst_cases(condition: sk.Term) -> list[sk.Term]:
+    """The condition at both bounds of one of its variables, for when a filter cannot know that one."""
+    parts = list(sk.subterms(condition))
+    if not all(part.meaning in _TOTAL for part in parts if isinstance(part, sk.Op)):
+        return []
+    bounded = dict.fromkeys(
+        each for each in sk.variables(condition) if each.low is not None and each.high is not None
+    )
+    return [
+        both(*(sk.substituted(condition, {each: sk.Lit(end)}) for end in (each.low, each.high)))
+        for each in bounded
+    ]
 
 
 class _Hoister:

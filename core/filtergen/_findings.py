@@ -30,7 +30,9 @@ def findings(fates: Iterable[Fate], checks: sk.Skeleton) -> tuple[Finding, ...]:
                     status="open",
                     reason=min(
                         reasons,
-                        key=lambda reason: reason.startswith(("it uses the result", "it depends on a value")),
+                        key=lambda reason: reason.startswith(
+                            ("it uses the result", "it depends on the open site")
+                        ),
                     ),
                 )
             )

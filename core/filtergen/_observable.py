@@ -1,8 +1,11 @@
 """Which statements a filter can follow: those that the input alone decides."""
 
+from collections.abc import Iterable
+
 from filtergen import _skeleton as sk
 
 _END = -1
+Around = tuple[sk.Try | sk.Procedure, ...]
 
 
 class Observable:
@@ -14,12 +17,12 @@ class Observable:
 
     def __init__(self, skeleton: sk.Skeleton) -> None:
         self._skeleton = skeleton
-        self._hidden: set[object] = set()
+        self._hidden: dict[object, sk.Unknown] = {}
         self._blind: set[sk.Statement] = set()
         count = -1 if any(isinstance(each, sk.Unknown) for each in skeleton.statements()) else 0
         while count != len(self._hidden):
             count = len(self._hidden)
-            self._visit(skeleton.body, False, ())
+            self._visit(skeleton.body, None, ())
             for procedure in skeleton.procedures.values():
                 self._procedure(procedure)
 
@@ -30,60 +33,66 @@ class Observable:
     def runs(self, statement: sk.Statement) -> bool:
         return statement not in self._hidden
 
+    def cause(self, statement: sk.Statement) -> sk.Unknown | None:
+        """Where the statement's hiddenness comes from."""
+        return self._hidden.get(statement)
+
     def sees(self, check: sk.Check) -> bool:
         if check.condition is None:
             return self.runs(check.anchor)
-        return self.reaches(check.anchor) and not self._uses_hidden(sk.Bind((), check.condition))
+        return self.reaches(check.anchor) and not self._used(sk.Bind((), check.condition))
 
-    def _uses_hidden(self, statement: sk.Statement) -> bool:
-        used = [*sk.variables(sk.term_of(statement)), *sk.reads_of(statement)]
-        return not self._hidden.isdisjoint(used)
+    def _used(self, statement: sk.Statement) -> sk.Unknown | None:
+        used = [*sk.variables(sk.term_of(statement)), *sorted(sk.reads_of(statement))]
+        if isinstance(statement, sk.Call):
+            return self._first([*used, self._skeleton.procedures[statement.procedure]])
+        return self._first(used)
+
+    def _first(self, things: Iterable[object]) -> sk.Unknown | None:
+        return next((self._hidden[each] for each in things if each in self._hidden), None)
+
+    def _mark(self, things: Iterable[object], cause: sk.Unknown) -> None:
+        for each in things:
+            self._hidden.setdefault(each, cause)
 
     def _procedure(self, procedure: sk.Procedure) -> None:
-        if procedure.cell in self._hidden:
-            self._hidden.add(procedure)
-        self._visit(procedure.body, procedure in self._hidden, (procedure,))
-        if procedure in self._hidden and procedure.cell:
-            self._hidden.add(procedure.cell)
+        both = [procedure, *filter(None, [procedure.cell])]
+        self._visit(procedure.body, self._first(both), (procedure,))
+        if cause := self._first(both):
+            self._mark(both, cause)
 
-    def _visit(self, body: sk.Body, blind: bool, around: tuple[sk.Try | sk.Procedure, ...]) -> set[int]:
+    def _visit(self, body: sk.Body, blind: sk.Unknown | None, around: Around) -> dict[int, sk.Unknown]:
         """Gives the labels that a hidden jump from this body may go to."""
-        jumps: set[int] = set()
+        jumps: dict[int, sk.Unknown] = {}
         for statement in body:
-            if blind or jumps:
+            if cause := blind or next(iter(jumps.values()), None):
                 self._blind.add(statement)
-            hidden = (
-                statement in self._blind
-                or statement in self._hidden
-                or isinstance(statement, sk.Unknown)
-                or self._uses_hidden(statement)
-                or (isinstance(statement, sk.Call) and self._callee(statement) in self._hidden)
+            cause = (
+                cause
+                or self._hidden.get(statement)
+                or (statement if isinstance(statement, sk.Unknown) else self._used(statement))
             )
-            if hidden:
-                self._hide(statement, around)
-                jumps |= {statement.label} if isinstance(statement, sk.Exit) else set()
-                jumps |= {_END} if isinstance(statement, sk.Raise) and not around else set()
-            inside: set[int] = set()
+            if cause:
+                self._hide(statement, around, cause)
+                if isinstance(statement, sk.Exit) or (isinstance(statement, sk.Raise) and not around):
+                    jumps.setdefault(statement.label if isinstance(statement, sk.Exit) else _END, cause)
+            inside: dict[int, sk.Unknown] = {}
             for index, inner in enumerate(sk.bodies(statement)):
                 inside |= self._visit(
                     inner,
-                    hidden,
+                    cause,
                     (*around, statement) if isinstance(statement, sk.Try) and not index else around,
                 )
             if isinstance(statement, sk.Block):
-                inside.discard(statement.label)
+                inside.pop(statement.label, None)
             if inside and isinstance(statement, sk.Loop):
-                self._hidden.add(statement)
+                self._mark([statement], next(iter(inside.values())))
             jumps |= inside
         return jumps
 
-    def _callee(self, call: sk.Call) -> sk.Procedure:
-        return self._skeleton.procedures[call.procedure]
-
-    def _hide(self, statement: sk.Statement, around: tuple[sk.Try | sk.Procedure, ...]) -> None:
-        self._hidden.update((statement,), sk.targets_of(statement), sk.writes_of(statement))
-        self._hidden.update(each for each in around if isinstance(each, sk.Procedure))
+    def _hide(self, statement: sk.Statement, around: Around, cause: sk.Unknown) -> None:
+        self._mark([statement, *sk.targets_of(statement), *sk.writes_of(statement)], cause)
+        raises = isinstance(statement, sk.Raise) or getattr(statement, "caught", False)
+        self._mark((each for each in around if raises or isinstance(each, sk.Procedure)), cause)
         if isinstance(statement, sk.Call):
-            self._hidden.add(self._callee(statement))
-        if isinstance(statement, sk.Raise) or getattr(statement, "caught", False):
-            self._hidden.update(around)
+            self._mark([self._skeleton.procedures[statement.procedure]], cause)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -89,18 +90,27 @@ def _checked(
 ) -> list[Fate]:
     """Goes by the skeleton's own sites, so that one which nobody offered a rule for stays open."""
     checker = Checker(skeleton, dict.fromkeys(check for each in claims.values() for check in each), options)
-    fates = []
+    seen, fates = Observable(skeleton), []
     for statement in skeleton.statements():
         if (site := sk.site_of(statement)) is None:
             continue
         if statement not in claims:
-            reason = (
-                site.reason
-                or "it depends on a value that the input does not decide; pass that value in with the input"
-            )
+            reason = site.reason or _why_open(seen.cause(statement))
             fates.append(Fate(statement, site, None, reason))
         elif checker.safe(statement, claims[statement]):
             fates.append(Fate(statement, site, claims[statement]))
         else:
             fates.append(Fate(statement, site, None, "the checker refused the proof that the logic gave"))
     return fates
+
+
+def _why_open(cause: sk.Unknown | None) -> str:
+    origin = cause and (cause.site or cause.origin)
+    if not origin:
+        return "the logic found no checks that the corpus satisfies"
+    place = f"{Path(origin.file).name}:{origin.line}"
+    return (
+        f"it depends on the open site at {place}"
+        if cause and cause.site
+        else f"it depends on {place}, where {origin.reason}"
+    )

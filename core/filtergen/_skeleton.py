@@ -58,9 +58,13 @@ Term = Var | Lit | Op
 
 @dataclass(frozen=True, eq=False)
 class Tag:
-    """Stands for a function or an object of the target, of which only the identity matters."""
+    """Stands for a function or an object of the target, of which only the identity matters.
+
+    One with a `payload` also equals that int or string, as a member of an IntEnum does.
+    """
 
     name: str
+    payload: int | str | bytes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,12 +194,13 @@ class Yield:
 
 @dataclass(frozen=True, eq=False)
 class Unknown:
-    """Something with no model. It has no site where it is assumed to be harmless."""
+    """Something with no model. It has no site where it is assumed to be harmless, but an `origin`."""
 
     targets: tuple[Var, ...]
     site: Site | None
     writes: frozenset[Cell] = frozenset()
     caught: bool = False
+    origin: Site | None = None
 
 
 Statement = Bind | Require | Spend | Branch | Loop | Block | Exit | Try | Raise | Call | Yield | Unknown

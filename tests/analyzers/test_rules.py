@@ -107,4 +107,5 @@ def test_the_six_kinds_are_offered(derive, monkeypatch):
     monkeypatch.setattr(_rules, "offers", recording)
     derive(GUARDED, [b"\3ab"])
     derive("def handle(data):\n    return [data[i] for i in range(data[0])]", [b"\1"])
+    derive(UNMODELLED, [b"\1a"])
     assert kinds == {"follows", "hoist", "strengthen", "quantify", "walk", "cut"}

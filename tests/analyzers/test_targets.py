@@ -233,3 +233,17 @@ def test_a_private_function_that_can_still_be_called_hides_what_it_changes(deriv
     source = "def _setup():\n    global STEP\n    STEP = 2\n_setup()\ndef handle(data): return 1 // STEP\n"
     assert derive(source, [b"a"]).result.verdict == "proved"
     assert derive(source + later, [b"a"]).result.verdict == "partial"
+
+
+def test_a_counter_is_hidden_but_its_bounds_are_used(derive):
+    source = (
+        "CALLS = 0\ndef handle(text):\n    global CALLS\n    CALLS += 1\n    return text[2 - CALLS % 2]\n"
+    )
+    found = derive(source, ["abc"])
+    assert (found.result.verdict, found.accepts("xyz"), found.accepts("xy")) == ("proved", True, False)
+    assert "target.py:5, where CALLS changes from call to call" in derive(source, ["abc", "ab"]).reasons
+    for change in ("CALLS = None", "import os as CALLS", "del CALLS"):
+        assert (
+            derive(f"{source}def reset():\n    global CALLS\n    {change}", ["abc"]).result.verdict
+            == "partial"
+        )

@@ -5,9 +5,9 @@ from __future__ import annotations
 import ast
 import functools
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from filtergen._skeleton import Stub, Var
+from filtergen._skeleton import Stub, Tag, Var
 from filtergen_analyzers.domain.atoms import Entity, Hidden
 from filtergen_analyzers.source import Scope, Source
 
@@ -85,6 +85,7 @@ class Module(Entity):
     is_model: bool = False
     stars: list[Module] = field(default_factory=list)
     rebound: frozenset[str] = frozenset()
+    counters: frozenset[str] = frozenset()
     failure: str | None = None
 
 
@@ -245,6 +246,22 @@ class Instance(Entity):
     cls: Class
     fields: dict[str, object] = field(default_factory=dict)
     payload: object = MISSING
+
+    @property
+    def scalar(self) -> int | str | bytes | None:
+        """The payload, if the object compares and hashes as that does."""
+        plain = isinstance(self.payload, int | str | bytes) and self.cls.inert
+        return cast("int | str | bytes", self.payload) if plain else None
+
+    @functools.cached_property
+    def tag(self) -> Tag:
+        return Tag(self.name, self.scalar)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (self.scalar is not None and self.scalar == getattr(other, "scalar", other))
+
+    def __hash__(self) -> int:
+        return id(self) if self.scalar is None else hash(self.scalar)
 
 
 def derives(cls: Class | type, ancestor: Class | type) -> bool:

@@ -8,6 +8,8 @@ import logging
 import time
 from typing import Any
 
+from filtergen._code import runtime
+
 
 def sorted_by(items: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
     return [items[at] for at in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
@@ -77,3 +79,7 @@ def time_parts(how: str, seconds: Any) -> tuple[int, ...]:
 
 def time_seconds(parts: Any) -> float:
     return time.mktime(parts)
+
+
+def inflate(data: bytes, window: int) -> tuple[bytes, bool, bytes]:
+    return runtime._inflate(data, window)

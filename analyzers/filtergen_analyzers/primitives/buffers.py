@@ -1,9 +1,10 @@
-"""Views of bytes, and digests."""
+"""Views of bytes, digests, and decompression in pieces."""
 
-from filtergen_analyzers.domain.amounts import ZERO, length
-from filtergen_analyzers.domain.atoms import BYTE, INDEX, Plain
+from filtergen._skeleton import Op
+from filtergen_analyzers.domain.amounts import ZERO, Amount, length
+from filtergen_analyzers.domain.atoms import BOOL, BYTE, INDEX, Plain
 from filtergen_analyzers.domain.heap import longest
-from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.primitives.sequences import slice_bound
 from filtergen_analyzers.primitives.table import ATTRIBUTES, Outcome, Use, primitive, unless
 from filtergen_analyzers.primitives.text import text
@@ -62,3 +63,14 @@ def _digest(use: Use) -> Outcome | None:
     ):
         return None
     return Outcome((Plain(bytes, size(64)),), unless(use.fits(str, (bytes, bytearray))))
+
+
+@primitive("inflate", spelling="_inflate(_0, _1)", expands=True)
+def _inflate(use: Use) -> Outcome | None:
+    """What a stream holds so far, whether it has ended, and what follows its end."""
+    if not use.fits(bytes, int):
+        return None
+    given = length(use.first)
+    total = Amount(UNBOUNDED, Op("_inflated(_0, _1)", tuple(each.operand for each in use.args)))
+    parts = [(Plain(bytes, given.bound * size(1040)),), BOOL, (Plain(bytes, given.bound),)]
+    return Outcome((use.record(parts),), "zlib.error", allocates=total * 3 + given + 512)

@@ -2,6 +2,7 @@
 
 from ._caches import FILLED, KEY, MARK
 from ._changes import Changes, changed_by_functions
+from ._counters import counters
 from ._finder import Finder, Source
 from ._locate import Located, locate
 from ._lower import docstring, lower
@@ -20,6 +21,7 @@ __all__ = [
     "Source",
     "bound_names",
     "changed_by_functions",
+    "counters",
     "docstring",
     "locate",
     "lower",

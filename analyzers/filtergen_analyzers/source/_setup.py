@@ -5,6 +5,8 @@ import copy
 from collections import Counter
 from collections.abc import Iterator
 
+from ._scopes import scope_of
+
 
 def without_setup(tree: ast.Module) -> ast.Module:
     """The module less the code of its private functions that nothing but its own import calls."""
@@ -71,7 +73,7 @@ def _running(body: list[ast.stmt]) -> Iterator[ast.AST]:
 
 
 def _emptied(function: ast.FunctionDef, makes_decorator: bool) -> ast.FunctionDef:
-    """One that defines others keeps its code, unless all it defines is the decorator that it returns."""
+    """What it defines stays, but for a decorator that it returns; all stays if they share variables."""
     inner = [
         node
         for statement in function.body
@@ -88,8 +90,11 @@ def _emptied(function: ast.FunctionDef, makes_decorator: bool) -> ast.FunctionDe
         if inner
         else True
     )
-    if not returned:
+    own = set(scope_of(function).locals) - {each.name for each in inner}
+    if not returned and any(
+        isinstance(node, ast.Name) and node.id in own for each in inner for node in ast.walk(each)
+    ):
         return function
     emptied = copy.copy(function)
-    emptied.body = [ast.Pass(), *lambdas]
+    emptied.body = [ast.Pass(), *lambdas, *([] if returned else inner)]
     return emptied

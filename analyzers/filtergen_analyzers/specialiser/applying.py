@@ -29,6 +29,7 @@ from filtergen_analyzers.specialiser.machine import Dead, Machine
 
 Keywords = Mapping[str, Value]
 _KEYWORD_ROLES = str.maketrans("l", "s")
+_KEEP_THEIR_KEY = ("dict.__setitem__", "dict.setdefault", "set.add")
 _SLICES = {"__getslice__": "__getitem__", "__setslice__": "__setitem__", "__delslice__": "__delitem__"}
 
 
@@ -105,7 +106,7 @@ def _apply(
     for at, role in enumerate(roles):
         if role in "liuop" and not (at == 0 and is_method) and not (name in ("min", "max") and len(args) > 1):
             values[at] = gathering.prepared(m, values[at], role, name, args[0] if is_method else None)
-        elif role != "h":
+        elif role != "h" and not (at and name.endswith(_KEEP_THEIR_KEY)):
             values[at] = folding.unwrapped(m, values[at], shown=role == "r")
     args, kwargs = values[: len(args)], dict(zip(kwargs, values[len(args) :], strict=True))
     if name in ("min", "max") and len(args) > 1:
@@ -113,7 +114,7 @@ def _apply(
     if m.loading:
         return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
     for at, (value, role) in enumerate(zip(values, roles, strict=True)):
-        if reason := _objection(m, value, role, at == 0 and is_method):
+        if reason := _objection(m, value, role, name, at == 0 and is_method):
             if (
                 at < len(args)
                 and not value.hidden
@@ -288,14 +289,17 @@ def _reads(value: Value, role: str) -> frozenset[sk.Cell]:
     return cells(value.type if role in "sli" else reach(value.type))
 
 
-def _objection(m: Machine, value: Value, role: str, receiver: bool) -> str | None:
+def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -> str | None:
     """Why a filter could not do to the value what the primitive does in the target."""
     if role == "h":
         return None
     for atom in value.type:
         if receiver and isinstance(atom, Region):
             continue
-        if reason := _foreign(atom, role, top=True):
+        scalar = (
+            isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
+        )
+        if not (scalar and name.endswith(_KEEP_THEIR_KEY)) and (reason := _foreign(atom, role, top=True)):
             return reason
         if role in "liop" and not sets.ordered(m, atom):
             return sets.UNORDERED
@@ -320,6 +324,20 @@ def _objection(m: Machine, value: Value, role: str, receiver: bool) -> str | Non
         ]
     if role in "sli":
         return None
+    if (
+        role == "c"
+        and name.startswith(("dict.", "set.", "frozenset."))
+        and value.kinds.isdisjoint((tuple, frozenset, set))
+    ):
+        return None  # A list or a dict is refused as a key before anything looks inside it.
+    if folding.only_equates(name):
+        held = [
+            atom
+            for atom in held
+            if not (
+                isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
+            )
+        ]
     return next(
         filter(None, (_foreign(atom, "c" if role in "kupo" else role, top=False) for atom in reach(held))),
         None,

@@ -70,6 +70,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             dotted = f"{calls.dotted(kind)}.{name}"
             if name in ("__name__", "__doc__") or dotted in CONSTANTS:
                 return known(CONSTANTS[dotted] if dotted in CONSTANTS else getattr(kind, name))
+            if name == "mro" and m.loading:
+                return method(m, foreign("list"), known(kind.__mro__))
             if name in ("__mro__", "__bases__") and m.loading:
                 return known(getattr(kind, name))
             if not hasattr(kind, name):
@@ -99,6 +101,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             own = function.name if name == "__name__" else doc
             return folding.constant(m, function.attributes.get(name, own), name)
         case Wrapper(name="property") if name == "__doc__":
+            return get(m, folding.constant(m, owner.constant.function), name)
+        case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
         case Foreign(name=dotted) if f"{dotted}.{name}" in INTRINSICS:
             return known(foreign(f"{dotted}.{name}"))
@@ -194,6 +198,8 @@ def _of_class(m: Machine, cls: Class, name: str) -> Value:
         return folding.constant(
             m, folding.interned(m, cls.ancestry if name == "__mro__" else cls.bases), name
         )
+    if name == "mro" and m.loading and cls.find(name) is MISSING and not cls.metaclass:
+        return method(m, foreign("list"), known(cls.ancestry))
     if name == "__dict__" and m.loading:
         return intrinsics.helper(m, "MappingProxyType", [known(dict(cls.attributes))], home="types")
     if name == "__members__" and cls.members is not None:

@@ -24,6 +24,7 @@ from filtergen_analyzers.primitives import Outcome, Primitive
 from filtergen_analyzers.specialiser import hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
+_EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
 _LONGEST = 2_000_000
 _READERS = [
     "__getitem__",
@@ -155,6 +156,8 @@ def while_loading(
                     for each in (thing if isinstance(thing, list | tuple | dict) else ())
                 ),
             ]
+        if only_equates(entry.name):
+            seen = [each for each in seen if not (isinstance(each, Instance) and each.scalar is not None)]
         if any(_is_unseen(m, each, role) for each in seen) or (
             role in "liop" and isinstance(thing, set | frozenset) and not _in_order(thing)
         ):
@@ -179,6 +182,14 @@ def _in_order(members: set[object] | frozenset[object]) -> bool:
     """A set whose table is larger than each of its ints holds them in order, however it was built."""
     numbers = [each for each in members if type(each) is int and 0 <= each < 128]
     return len(members) < 2 or (len(numbers) == len(members) > 32 and numbers == sorted(numbers))
+
+
+def only_equates(name: str) -> bool:
+    """Whether the primitive does no more to what its arguments hold than hash it and test it for equality."""
+    return name in ("dict", "set", "frozenset") or (
+        name.partition(".")[0] in ("dict", "set", "frozenset", "list", "tuple")
+        and name.partition(".")[2] in _EQUATING
+    )
 
 
 def _is_unseen(m: Machine, thing: object, role: str) -> bool:

@@ -167,7 +167,15 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
             written.discard(region.cell)
     target = m.temporary()
     caught = bool(m.catchers) and may_raise(m, "unknown")[1]
-    m.emit(sk.Unknown((target,), None if assumed else m.site("unknown", reason), frozenset(written), caught))
+    m.emit(
+        sk.Unknown(
+            (target,),
+            None if assumed else m.site("unknown", reason),
+            frozenset(written),
+            caught,
+            m.site("unknown", reason),
+        )
+    )
     return Value(target, (result,))
 
 
@@ -182,9 +190,14 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
     """A hidden value. Merely having it is harmless."""
     if m.loading:
         return Value(sk.Lit(None), (hidden,))
-    target = m.temporary()
-    m.emit(sk.Unknown((target,), None))
-    return Value(target, (hidden,))
+    return unseen_of(m, "value", (hidden,), hidden.reason)
+
+
+def unseen_of(m: Machine, name: str, atoms: Type, reason: str) -> Value:
+    """A value that a filter cannot know, but whose type is known."""
+    target = m.temporary(name, atoms)
+    m.emit(sk.Unknown((target,), None, origin=m.site("unknown", reason)))
+    return Value(target, atoms)
 
 
 def spoil(m: Machine, thing: object, name: str | None = None) -> None:

@@ -296,8 +296,3 @@ def _keyed(m: Machine, name: str, /, *args: Value, key: Value, **options: Value)
         [items, key, *([] if name == "sorted" else [known(name == "max")])],
         options,
     )
-
-
-@intrinsic("support.sorted_by")
-def _sorted_by(m: Machine, _: str, /, *args: Value) -> Value:
-    return applying.function(m, "sorted_by", list(args))

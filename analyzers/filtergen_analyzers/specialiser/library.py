@@ -189,6 +189,11 @@ def _digest(m: Machine, _: str, name: Value, data: Value, /) -> Value:
     )
 
 
+@intrinsic("support.inflate support.sorted_by")
+def _private_primitive(m: Machine, name: str, /, *args: Value) -> Value:
+    return applying.function(m, name.removeprefix("support."), list(args))
+
+
 @intrinsic("sys.intern")
 def _intern(m: Machine, _: str, text: Value, /) -> Value | None:
     return text if text.only(str) else None

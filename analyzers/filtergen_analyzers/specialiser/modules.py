@@ -24,7 +24,14 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
-from filtergen_analyzers.source import Source, bound_names, changed_by_functions, docstring, without_setup
+from filtergen_analyzers.source import (
+    Source,
+    bound_names,
+    changed_by_functions,
+    counters,
+    docstring,
+    without_setup,
+)
 from filtergen_analyzers.specialiser import hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -274,6 +281,7 @@ def load(m: Machine, module: Module) -> None:
     for statement in tree.body:
         top_level(loader, statement)
     module.rebound = changes.rebound
+    module.counters = counters(tree) if changes.rebound else frozenset()
     for path in sorted(changes.mutated):
         if (dotted := ".".join([module.name, *path])) in m.program.options.trust:
             m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None

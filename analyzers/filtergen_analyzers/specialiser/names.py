@@ -1,7 +1,7 @@
 """Reads and writes variables."""
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Hidden, Known
+from filtergen_analyzers.domain.atoms import Hidden, Known, integer
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
@@ -29,6 +29,16 @@ def without_unset(value: Value) -> Value:
 def load(m: Machine, name: str) -> Value:
     frame = m.frame.owner(name)
     if frame is None:
+        module = m.frame.module
+        start = module.names.get(name)
+        if (
+            not m.loading
+            and name in module.counters
+            and type(start) is int
+            and abs(start) < 1 << 32
+            and (id(module), name) not in m.heap.volatile
+        ):
+            return hazards.unseen_of(m, name, (integer(rank=3),), f"{name} changes from call to call")
         thing = modules.variable(m, m.frame.module, name)
         return hazards.fail(m, NameError) if thing is MISSING else folding.constant(m, thing, name)
     if frame.constants is not None:

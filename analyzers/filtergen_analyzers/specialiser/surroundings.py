@@ -1,6 +1,7 @@
 """The clock, chance and the time zone. A filter cannot know what the first two give, but for its type."""
 
 import datetime
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly
@@ -29,10 +30,9 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
     if m.loading:
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
-    target = m.temporary(name.rpartition(".")[2], atoms)
-    m.emit(sk.Unknown((target,), None))
-    m.clocks.update([target] * (name == "time.time"))
-    return Value(target, atoms, length=None if length is None else sk.Lit(length))
+    value = hazards.unseen_of(m, name.rpartition(".")[2], atoms, f"{name} differs from call to call")
+    m.clocks.update([value.term] * (name == "time.time"))
+    return replace(value, length=None if length is None else sk.Lit(length))
 
 
 @intrinsic(" ".join(_RESULTS))

@@ -222,3 +222,8 @@ def _gap(stream: Any) -> int:
     end = stream.seek(0, 2)
     stream.seek(at)
     return int(max(0, at - end))
+
+
+def _inflate(data: bytes, window: int) -> tuple[bytes, bool, bytes]:
+    stream = zlib.decompressobj(window)
+    return stream.decompress(data), stream.eof, stream.unused_data

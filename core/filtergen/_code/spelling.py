@@ -54,7 +54,7 @@ class Speller:
     def constant(self, value: object) -> str:
         match value:
             case sk.Tag():
-                return self._named(value, value.name.upper(), lambda name: f"{name} = object()")
+                return self._named(value, value.name.upper(), lambda name: f"{name} = {_tag(value)}")
             case sk.Stub():
                 bases = ", ".join(map(self.constant, value.bases))
                 return self._named(
@@ -121,6 +121,12 @@ class Speller:
             self._names[key] = name
             self.definitions.append(define(name))
         return self._names[key]
+
+
+def _tag(tag: sk.Tag) -> str:
+    if tag.payload is None:
+        return "object()"
+    return f"type('Member', ({type(tag.payload).__name__},), {{}})({tag.payload!a})"
 
 
 def _parts(value: Iterable[object], spell: Callable[[object], str]) -> tuple[str, list[str], str]:
