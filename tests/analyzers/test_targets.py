@@ -247,3 +247,9 @@ def test_a_counter_is_hidden_but_its_bounds_are_used(derive):
             derive(f"{source}def reset():\n    global CALLS\n    {change}", ["abc"]).result.verdict
             == "partial"
         )
+
+
+def test_comprehensions_count_towards_the_depth_of_a_recursion(derive):
+    nested = "[[[[handle(str(n - 1)) for _ in 'x'] for _ in 'x'] for _ in 'x'] for _ in 'x']"
+    found = derive(f"def handle(text):\n    n = int(text)\n    return 0 if n <= 0 else {nested}", ["3"])
+    assert (found.result.verdict, found.accepts("60"), found.accepts("130")) == ("proved", True, False)

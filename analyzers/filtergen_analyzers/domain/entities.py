@@ -118,6 +118,7 @@ class Frame:
     home: Home | None = None
     function: Function | None = None
     is_class: bool = False
+    inlined: bool = False
     captured: bool = False
     shared: frozenset[str] = frozenset()
 

@@ -1,6 +1,7 @@
 """Comprehensions and generator expressions."""
 
 import ast
+import sys
 from collections.abc import Callable
 
 from filtergen import _skeleton as sk
@@ -54,6 +55,7 @@ def evaluate(m: Machine, node: Node) -> Value:
 
 def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[], object]) -> Count:
     frame = Frame(outer.module, functions.enclosing(outer), function=outer.function)
+    frame.inlined = sys.version_info >= (3, 12) and not isinstance(node, ast.GeneratorExp)
     bound = [
         each.id
         for clause in node.generators
@@ -76,7 +78,7 @@ def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[
                 produce()
 
         def each(item: Value) -> None:
-            with m.having(frame=frame):
+            with m.having(frame=frame, comprehensions=m.comprehensions + 1):
                 statements.assign(m, generator.target, item)
                 passed(generator.ifs)
 

@@ -35,7 +35,7 @@ _A_PASS = 1000
 _ASSUMPTIONS = (
     f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: "
     "nothing patches it, and module-level objects are as importing left them",
-    "the caller leaves 400 stack frames free, and a dict or set finds a key in constant time",
+    "the caller leaves 800 stack frames free, and a dict or set finds a key in constant time",
 )
 
 

@@ -134,6 +134,7 @@ class Machine:
         self.filling: set[int] = set()
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.clocks: set[sk.Term] = set()
+        self.comprehensions = 0
         self.nesting = 0
         self.loops = 0
         self.emitted = 0

@@ -50,7 +50,10 @@ def load(m: Machine, name: str) -> Value:
         return hazards.unknown(m, ELSEWHERE)
     value = m.state[frame.variables[name]]
     if Known(UNSET) in value.type:
-        raised = UnboundLocalError if frame is m.frame else NameError
+        reader = m.frame
+        while reader is not frame and reader.inlined and reader.parent:
+            reader = reader.parent
+        raised = UnboundLocalError if frame is reader else NameError
         m.branch(is_unset(m, value), lambda: hazards.fail(m, raised), lambda: None)
     return without_unset(value)
 

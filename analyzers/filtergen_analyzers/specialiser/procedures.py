@@ -17,7 +17,7 @@ from filtergen_analyzers.specialiser import expressions, folding, functions, haz
 from filtergen_analyzers.specialiser.machine import Catcher, Machine, Opaque, Tally
 
 _MOST_FRAMES = 600
-"""Of Python's usual 1000. A call counts double, for the comprehensions and built-ins that may lie between."""
+"""Of Python's usual 1000. A call counts double, for the built-ins that may lie between."""
 _STALE = "a generator or recursion uses a variable that its maker goes on changing"
 _MOST_YIELDS = 4096
 _WORTH_SHARING = 400
@@ -159,7 +159,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         )
         _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
     outline = m.procedures[key]
-    depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + 2)
+    depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + m.comprehensions + 2)
     arguments = sk.Op("", (depth, *(value.operand for value in given.values())))
     atoms: Type
     if outline.region:
@@ -226,7 +226,9 @@ def _build(
         "handling": [],
         "stack": [],
     }
-    with m.having(state=m.state, context=context, lasting={}, fresh={}, nesting=0, loops=0, **settings):
+    with m.having(
+        state=m.state, context=context, lasting={}, comprehensions=0, fresh={}, nesting=0, loops=0, **settings
+    ):
         statements, _ = m.follow({}, body)
         opening: list[sk.Statement] = [sk.Bind((variable,), literal(UNSET)) for variable in m.lasting]
     for arrivals in catcher.arrivals.values():
