@@ -55,7 +55,7 @@ A listed name can still be open for some arguments, and the report then says so.
   come from the input. A `str.format` field cannot index or take an attribute, as `{{0.name}}` does.
 - A codec must take linear time: `idna` and `punycode` have no model.
 - Streams in memory can be read, but not written.
-- The order of a set differs from run to run, so sort one before iterating over it.
+- A constant set, or one merged from others, has no order that a filter can follow: sort it before iterating.
 
 The models assume that:
 

@@ -11,8 +11,13 @@ PER_INPUT = 256
 """A cost that is paid once is outside the budget up to this multiple of the input's length."""
 
 
-def limit_of(site: sk.Site, options: Options) -> int:
-    return options.max_alloc if site.kind == "allocation" else options.max_steps
+def limit_of(kind: str, options: Options) -> int:
+    return options.max_alloc if kind == "allocation" else options.max_steps
+
+
+def trifle(kind: str, options: Options) -> int:
+    """The fixed part of a cost that is outside the budget if it is paid once."""
+    return limit_of(kind, options) >> 10
 
 
 def paid_once(skeleton: sk.Skeleton) -> set[sk.Statement]:
@@ -39,7 +44,7 @@ class Checker:
         self._costs = [each for each in costs if each not in self._free]
 
     def _small(self, cost: sk.Spend) -> bool:
-        return self._solver.at_most(cost, limit_of(cost.site, self._options) >> 10, PER_INPUT, ())
+        return self._solver.at_most(cost, trifle(cost.site.kind, self._options), PER_INPUT, ())
 
     def alone(self, cost: sk.Spend) -> bool:
         """Whether this cost has the whole budget of its kind to itself."""
@@ -55,5 +60,5 @@ class Checker:
         if sk.Check(statement, None) in checks or statement in self._free:
             return True
         if isinstance(statement, sk.Spend) and self.alone(statement):
-            return self._solver.at_most(statement, limit_of(statement.site, self._options), 0, checks)
+            return self._solver.at_most(statement, limit_of(statement.site.kind, self._options), 0, checks)
         return bool(checks) and self._solver.unreachable(statement, checks)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length, length_term
-from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, union
+from filtergen_analyzers.domain.atoms import FLOAT, INF, Type, hull, integer, kind_of, union
 from filtergen_analyzers.domain.heap import cells, largest, longest
 from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
@@ -221,7 +221,3 @@ def _extreme(use: Use) -> Outcome | None:
         "ValueError",
         steps=deep(use.first) // 4,
     )
-
-
-def is_iterator(atom: object) -> bool:
-    return isinstance(atom, Region) and atom.kind is Iterator

@@ -239,7 +239,6 @@ def _all_groups(use: Use) -> Outcome | None:
                     dict, union(*slots), size(len(slots)), keys=map(Known, pattern.groupindex), tag=pattern
                 )
             )
-            made[-1].detail = tuple(pattern.groupindex)
     return Outcome(
         tuple(made),
         allocates=_copied(use, max(region.detail.groups for region in use.first.regions)),

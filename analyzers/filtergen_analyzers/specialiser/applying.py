@@ -299,7 +299,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
         scalar = (
             isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
         )
-        if not (scalar and name.endswith(_KEEP_THEIR_KEY)) and (reason := _foreign(atom, role, top=True)):
+        if not (scalar and name.endswith(_KEEP_THEIR_KEY)) and (reason := _foreign(atom, role)):
             return reason
         if role in "liop" and not sets.ordered(m, atom):
             return sets.UNORDERED
@@ -339,12 +339,12 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
             )
         ]
     return next(
-        filter(None, (_foreign(atom, "c" if role in "kupo" else role, top=False) for atom in reach(held))),
+        filter(None, (_foreign(atom, "c" if role in "kupo" else role) for atom in reach(held))),
         None,
     )
 
 
-def _foreign(atom: Atom, role: str, *, top: bool) -> str | None:
+def _foreign(atom: Atom, role: str) -> str | None:
     if isinstance(atom, Hidden):
         return atom.reason
     owner = hazards.class_of(atom)

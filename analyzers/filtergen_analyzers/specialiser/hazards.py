@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from filtergen import _skeleton as sk
+from filtergen._checker import PER_INPUT, trifle
 from filtergen._terms import negated
 from filtergen_analyzers.domain.amounts import Amount
 from filtergen_analyzers.domain.atoms import Atom, Hidden, Known, Plain, Region, Type, kind_of
@@ -14,7 +15,6 @@ from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 
 _ROUND = {"allocation": 1024, "steps": 16}
 """A fixed cost up to this much is added to that of the loop's round, not metered on its own."""
-_PER_INPUT = 256
 MANY = "it compares bound methods, or functions that a loop makes, which a filter cannot tell apart"
 ESCAPED = "?"
 """Among the fields that a region may lack, it says that unseen code may have set any."""
@@ -115,10 +115,7 @@ def throw(m: Machine, error: Value) -> Value:
 def is_free(m: Machine, kind: str, amount: Amount) -> bool:
     """Whether a cost needs no site: it is paid once and small, or small enough for the tally."""
     if m.tally is None:
-        options = m.program.options
-        return amount.bound.within(
-            (options.max_alloc if kind == "allocation" else options.max_steps) >> 10, _PER_INPUT
-        )
+        return amount.bound.within(trifle(kind, m.program.options), PER_INPUT)
     return amount.bound.within(_ROUND[kind])
 
 
