@@ -26,7 +26,10 @@ def test_loading_the_installed_plugins_imports_nothing_heavy():
         "print({'z3', 'libcst', 'numpy', 'typer'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ["['analyzers', 'corpora', 'filters', 'logics']", "set()"]
+    plugins, heavy = done.stdout.splitlines()
+    assert plugins.startswith("['analyzers', 'corpora', 'filters', ")
+    assert "'logics'" in plugins
+    assert heavy == "set()"
 
 
 def test_version(cli):

@@ -1,0 +1,1 @@
+"""A Prolog with adaptive control."""

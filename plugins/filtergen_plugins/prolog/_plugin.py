@@ -1,0 +1,1 @@
+"""The hooks by which the host finds the Prolog."""

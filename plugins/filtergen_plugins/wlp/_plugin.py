@@ -1,0 +1,1 @@
+"""The hooks by which the host finds weighted logic programming."""
