@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from filtergen import _arguments, _destination, _inputs
 from filtergen._host import Host
-from filtergen._request import Corpus, Kind, Options
+from filtergen._request import HAZARDS, Corpus, Kind, Options
 from filtergen._result import Result
 
 if TYPE_CHECKING:
@@ -32,11 +32,15 @@ def analyze(
     python: str | os.PathLike[str] | None = None,
     allow: Iterable[str] = (),
     trust: Iterable[str] = (),
+    hazards: Iterable[str] | None = None,
+    root: str | os.PathLike[str] | None = None,
     max_alloc: int | str = DEFAULTS.max_alloc,
     max_steps: int = DEFAULTS.max_steps,
     epsilon: float = DEFAULTS.epsilon,
     delta: float = DEFAULTS.delta,
+    tolerate: float | str = DEFAULTS.tolerate,
     logic: str = DEFAULTS.logic,
+    rules: str | os.PathLike[str] | None = None,
     analyzer: str | None = None,
     writer: str | None = None,
     progress: Progress | None = None,
@@ -52,11 +56,15 @@ def analyze(
         python: The interpreter whose environment has the target's imports. By default the active one.
         allow: Names of exceptions that the target may raise.
         trust: Dotted names of calls that are assumed to be harmless.
+        hazards: The kinds of hazard to rule out, such as ["path", "sql"]. By default all.
+        root: The folder that a path made from the input must stay under.
         max_alloc: The memory that an input may make one call allocate, in bytes or like "64MiB".
         max_steps: The steps that an input may make one call take.
         epsilon: The share of benign inputs that the filter should reject at most.
         delta: The accepted chance that the reported bound is wrong.
+        tolerate: The share of the corpus that a check may reject, like 0.01 or "1%".
         logic: The proof search, by name.
+        rules: A file of further rules for the logic.
         analyzer: The analyser, by name. By default the built-in one.
         writer: The output, by name. By default a Python module.
         progress: Called with a stage's name, the work done and the stage's total.
@@ -72,6 +80,10 @@ def analyze(
         max_steps=max_steps,
         epsilon=epsilon,
         delta=delta,
+        hazards=hazards,
+        root=root,
+        tolerate=tolerate,
+        rules=rules,
     )
     job = prepare(
         Host(),
@@ -101,6 +113,10 @@ def checked_options(
     max_steps: int,
     epsilon: float,
     delta: float,
+    hazards: Iterable[str] | None,
+    root: str | os.PathLike[str] | None,
+    tolerate: float | str,
+    rules: str | os.PathLike[str] | None,
 ) -> Options:
     return Options(
         logic=logic,
@@ -110,6 +126,10 @@ def checked_options(
         max_steps=_arguments.count("max-steps", max_steps),
         epsilon=_arguments.probability("epsilon", epsilon),
         delta=_arguments.probability("delta", delta),
+        hazards=_arguments.hazards(hazards),
+        root=None if root is None else _arguments.path("root", root),
+        tolerate=_arguments.share("tolerate", tolerate),
+        rules=None if rules is None else _arguments.readable_file("rules", rules),
     )
 
 
@@ -127,14 +147,17 @@ class Job:
     def run(self, progress: Progress) -> Result:
         from filtergen._derive import derive
 
-        return derive(
+        result = derive(
             self.subject, self.corpus, self.options, logic=self.logic, writer=self.writer, progress=progress
         )
+        unchecked = tuple(kind for kind in HAZARDS if kind not in self.options.hazards)
+        return replace(result, unchecked_hazards=unchecked)
 
     def require_free(self, out: Path) -> None:
         _destination.require_writable(out)
         _destination.require_apart(out, [self.subject.file], "the target")
         _destination.require_apart(out, self.corpus_paths, "the corpus")
+        _destination.require_apart(out, filter(None, [self.options.rules]), "the rules")
         if self.corpus_paths:
             # A link in the corpus may lead out of its folder.
             _destination.require_apart(out, (sample.name for sample in self.corpus.samples), "the corpus")

@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import get_args
 
 from filtergen._errors import FiltergenError
-from filtergen._request import Kind, Target
+from filtergen._request import HAZARDS, Kind, Target
 
 TargetLike = str | os.PathLike[str] | Callable[..., object]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 _SIZE = re.compile(r"([0-9]{1,30}(?:\.[0-9]{1,30})?) *([a-z]*)")
+_SHARE = re.compile(r"((?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE]-?[0-9]{1,2})?) *(%?)")
 _UNITS = {
     "": 1,
     "b": 1,
@@ -114,6 +115,45 @@ def probability(argument: str, given: float) -> float:
     if not isinstance(given, float) or not 0 < given < 1:
         raise FiltergenError(f"{argument} must be above 0 and below 1, such as 0.01, got {given!r}")
     return float(given)
+
+
+def share(argument: str, given: float | str) -> float:
+    amount: object = given
+    if isinstance(given, str) and (match := _SHARE.fullmatch(given.strip())):
+        amount = float(Fraction(match[1]) / (100 if match[2] else 1))
+    if isinstance(amount, bool) or not isinstance(amount, int | float) or not 0 <= amount < 1:
+        raise FiltergenError(f"{argument} must be a share below 100%, such as 1% or 0.01, got {given!r}")
+    return float(amount)
+
+
+def hazards(given: Iterable[str] | None) -> frozenset[str]:
+    if given is None:
+        return frozenset(HAZARDS)
+    chosen: list[object] = []
+    for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        chosen += [name.strip() for name in each.split(",")] if isinstance(each, str) else [each]
+    for name in chosen or [""]:
+        if name not in HAZARDS:
+            raise FiltergenError(f"hazards takes one or more of {', '.join(HAZARDS)}, got {name!r}")
+    return frozenset(map(str, chosen))
+
+
+def path(argument: str, given: str | os.PathLike[str]) -> str:
+    """Only the spelling is checked: the path may be one of the machine that runs the target."""
+    text = os.fspath(given) if isinstance(given, os.PathLike) else given
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise FiltergenError(f"{argument} must be a path, got {given!r}")
+    return text
+
+
+def readable_file(argument: str, given: str | os.PathLike[str]) -> Path:
+    file = Path(path(argument, given))
+    if not os.path.isfile(file):
+        cause = "not a regular file" if os.path.exists(file) else "no such file"
+        raise FiltergenError(f"{file}: cannot read the {argument}: {cause}")
+    if not os.access(file, os.R_OK):
+        raise FiltergenError(f"{file}: cannot read the {argument}: permission denied")
+    return file
 
 
 def _is_dotted(name: object) -> bool:

@@ -18,6 +18,7 @@ from filtergen._arguments import KINDS
 from filtergen._errors import FiltergenError
 from filtergen._host import Host, Role
 from filtergen._progress import ProgressBar
+from filtergen._request import HAZARDS
 
 _PLUGINS_VERSION = 1
 
@@ -107,6 +108,13 @@ def _analyze(
     trust: Annotated[
         list[str] | None, typer.Option(metavar="DOTTED.NAME", help="A call to assume harmless. Repeatable.")
     ] = None,
+    hazards: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KINDS", help=f"What to rule out, by default all of: {', '.join(HAZARDS)}."),
+    ] = None,
+    root: Annotated[
+        str | None, typer.Option(metavar="DIR", help="The folder that paths from the input must stay under.")
+    ] = None,
     max_alloc: Annotated[
         str, typer.Option(metavar="SIZE", help="The memory that an input may make one call allocate.")
     ] = f"{DEFAULTS.max_alloc >> 20}MiB",
@@ -119,7 +127,11 @@ def _analyze(
     delta: Annotated[
         float, typer.Option(metavar="CHANCE", help="The accepted chance that the bound is wrong.")
     ] = DEFAULTS.delta,
+    tolerate: Annotated[
+        str, typer.Option(metavar="SHARE", help="The share of the corpus that a check may reject, like 1%.")
+    ] = "0",
     logic: Annotated[str, typer.Option(metavar="NAME", help="The proof search.")] = DEFAULTS.logic,
+    rules: Annotated[str | None, typer.Option(metavar="FILE", help="Further rules for the logic.")] = None,
     analyzer: Annotated[str | None, typer.Option(metavar="NAME", help="A plugin's analyser.")] = None,
     writer: Annotated[str | None, typer.Option(metavar="NAME", help="A plugin's output.")] = None,
 ) -> None:
@@ -135,6 +147,10 @@ def _analyze(
         max_steps=max_steps,
         epsilon=epsilon,
         delta=delta,
+        hazards=hazards or None,
+        root=root,
+        tolerate=tolerate,
+        rules=rules,
     )
     with ProgressBar(sys.stderr) as progress:
         job = _api.prepare(

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from filtergen._report import more_inputs_needed
-from filtergen._request import Options
+from filtergen._request import HAZARDS, Options
 from filtergen._result import Finding, Result
 
 # Raised when a field is removed or changes its meaning, not when one is added.
@@ -20,6 +20,7 @@ def render(result: Result, options: Options, out: Path) -> str:
         "verdict": result.verdict,
         "filter": str(out),
         "sites": [_site(site) for site in result.sites],
+        "unchecked_hazards": result.unchecked_hazards,
         "assumptions": result.assumptions,
         "bound": {
             "epsilon": bound.epsilon,
@@ -38,10 +39,14 @@ def render(result: Result, options: Options, out: Path) -> str:
             "logic": options.logic,
             "allow": options.allow,
             "trust": options.trust,
+            "hazards": [kind for kind in HAZARDS if kind in options.hazards],
+            "root": options.root,
             "max_alloc": options.max_alloc,
             "max_steps": options.max_steps,
             "epsilon": options.epsilon,
             "delta": options.delta,
+            "tolerate": options.tolerate,
+            "rules": None if options.rules is None else str(options.rules),
         },
     }
     return json.dumps(report, indent=2)

@@ -14,7 +14,7 @@ _MOST_LEFT_OUT = 10
 
 def render(result: Result, options: Options, out: Path) -> str:
     paragraphs = [
-        [_headline(result)],
+        [_headline(result), *_unchecked(result)],
         _guarded(result),
         _open(result),
         _titled("Assumed:", [f"  {assumption}" for assumption in result.assumptions]),
@@ -52,6 +52,11 @@ def _headline(result: Result) -> str:
     statuses = [site.status for site in result.sites]
     tally = ", ".join(f"{statuses.count(status):,} {status}" for status in ("safe", "guarded", "open"))
     return f"{result.target}   {result.verdict}   {counted(len(statuses), 'site')}: {tally}"
+
+
+def _unchecked(result: Result) -> list[str]:
+    kinds = ", ".join(result.unchecked_hazards)
+    return [f"Not checked, since --hazards leaves them out: {kinds}."] if kinds else []
 
 
 def _guarded(result: Result) -> list[str]:

@@ -8,6 +8,8 @@ from filtergen.primitives import StandIn
 
 Kind = Literal["bytes", "text", "json", "stream", "path"]
 
+HAZARDS = ("exception", "allocation", "steps", "path", "command", "sql", "code", "overflow")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
@@ -38,8 +40,12 @@ class Options:
     logic: str = "chaining"
     allow: tuple[str, ...] = ()
     trust: tuple[str, ...] = ()
+    hazards: frozenset[str] = frozenset(HAZARDS)
+    root: str | None = None
     max_alloc: int = 256 << 20
     max_steps: int = 10_000_000
     epsilon: float = 0.01
     delta: float = 0.05
+    tolerate: float = 0.0
+    rules: Path | None = None
     stand_ins: tuple[StandIn, ...] = ()

@@ -39,7 +39,10 @@ class LeftOut:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`source` is the filter's text; `inputs` counts the corpus, with what was left out."""
+    """`source` is the filter's text; `inputs` counts the corpus, with what was left out.
+
+    `unchecked_hazards` are the kinds that were not asked for, of which the verdict says nothing.
+    """
 
     target: str
     kind: str
@@ -49,6 +52,7 @@ class Result:
     inputs: int
     left_out: tuple[LeftOut, ...]
     source: str
+    unchecked_hazards: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Literal["proved", "partial"]:

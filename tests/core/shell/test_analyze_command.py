@@ -103,6 +103,22 @@ def test_the_kind_comes_from_the_flag_then_the_annotation_then_the_files(
     assert analysis.corpus.kind == kind
 
 
+@pytest.mark.parametrize("share", ["1%", "0.01", ".01", "1e-2", "1.0%"])
+def test_a_root_a_tolerance_and_rules_reach_the_analysis(cli, analysis, share):
+    Path("own.pl").touch()
+    run = cli(f"{ANALYZE} --root /srv/absent --tolerate {share} --rules own.pl --json")
+    assert analysis.options == Options(root="/srv/absent", tolerate=0.01, rules=Path("own.pl"))
+    assert json.loads(run.out)["options"]["rules"] == "own.pl"
+    assert "would overwrite the rules" in cli(f"{ANALYZE} --rules own.pl --out own.pl").err
+
+
+def test_the_reports_name_the_hazards_that_were_left_out(cli, analysis):
+    line = f"{ANALYZE} --hazards sql,path,exception --hazards steps,allocation"
+    assert cli(line).out.splitlines()[1].endswith("leaves them out: command, code, overflow.")
+    assert analysis.options.hazards == {"sql", "path", "exception", "steps", "allocation"}
+    assert json.loads(cli(f"{line} --json").out)["unchecked_hazards"] == ["command", "code", "overflow"]
+
+
 def test_the_filter_of_a_package_is_named_after_it(cli, analysis):
     cli("analyze package:handle --inputs corpus")
     assert analysis.target == Target(module="package", entry="handle")
@@ -126,6 +142,13 @@ def test_the_filter_of_a_package_is_named_after_it(cli, analysis):
         ("target.py --inputs corpus --epsilon 1", "epsilon must be above 0 and below 1"),
         ("target.py --inputs corpus --delta nan", "delta must be above 0 and below 1"),
         ("target.py --inputs corpus --allow KeyError,ValueError", "one name at a time"),
+        ("target.py --inputs corpus --hazards sql,xss", "code, overflow, got 'xss'"),
+        ("target.py --inputs corpus --hazards=", "hazards takes one or more of"),
+        ("target.py --inputs corpus --root=", "root must be a path"),
+        ("target.py --inputs corpus --tolerate 5", "such as 1% or 0.01, got '5'"),
+        ("target.py --inputs corpus --tolerate nan", "tolerate must be a share"),
+        ("target.py --inputs corpus --rules absent.pl", "absent.pl: cannot read the rules: no such file"),
+        ("target.py --inputs corpus --rules corpus", "corpus: cannot read the rules: not a regular file"),
         ("target.py", "--inputs"),
     ],
 )

@@ -105,6 +105,8 @@ def test_a_generator_may_reuse_its_object(analysis):
         ([{1: 2}], {}, "keys of a JSON object are strings"),
         ([b""], {"allow": "KeyError"}, "allow must be a list of names"),
         ([b""], {"max_alloc": -1}, "positive size"),
+        ([b""], {"hazards": []}, "hazards takes one or more of"),
+        ([b""], {"tolerate": -0.1}, "tolerate must be a share"),
     ],
 )
 def test_a_bad_argument_is_named(inputs, keywords, message):
