@@ -23,9 +23,13 @@ _ROUNDS = 5
 
 
 @dataclass(frozen=True)
-class _Lesson:
-    """What was learned from some samples. `harmful` are those that stop at a hazard."""
+class Lesson:
+    """What was learned from some samples. `harmful` are those that stop at a hazard.
 
+    The `fates` are those of the statements of `skeleton`, of which `slice` is what the filter runs.
+    """
+
+    skeleton: sk.Skeleton
     slice: sk.Skeleton
     fates: list[Fate]
     harmful: dict[int, sk.Site]
@@ -33,11 +37,18 @@ class _Lesson:
 
 
 def derive(
-    subject: Subject, corpus: Corpus, options: Options, *, logic: Logic, writer: Writer, progress: Progress
+    subject: Subject,
+    corpus: Corpus,
+    options: Options,
+    *,
+    logic: Logic,
+    writer: Writer,
+    progress: Progress,
+    finish: Callable[[Result, Sequence[Lesson]], Result] = lambda result, lessons: result,
 ) -> Result:
-    return with_deep_stack(
-        _Derivation(subject, corpus.kind, options, logic, writer, progress).run, corpus.samples
-    )
+    """`finish` may add to the result. It runs on the deep stack, and is given the filter's lessons."""
+    derivation = _Derivation(subject, corpus.kind, options, logic, writer, progress)
+    return with_deep_stack(lambda samples: finish(*derivation.run(samples)), corpus.samples)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,7 @@ class _Derivation:
     writer: Writer
     progress: Progress
 
-    def run(self, samples: Sequence[Sample]) -> Result:
+    def run(self, samples: Sequence[Sample]) -> tuple[Result, list[Lesson]]:
         spare = held_out(len(samples), self.options.epsilon, self.options.delta)
         lessons = [self._learn({at: each for at, each in enumerate(samples) if at not in spare})]
         source = self._write(lessons)
@@ -77,7 +88,7 @@ class _Derivation:
             )
         delta = self.options.delta
         epsilon = binomial_epsilon(len(spare), missed, delta)
-        return Result(
+        result = Result(
             target=self.subject.label,
             kind=self.kind,
             sites=findings([fate for lesson in lessons for fate in lesson.fates], lessons[-1].slice),
@@ -87,8 +98,9 @@ class _Derivation:
             left_out=left_out,
             source=source,
         )
+        return result, lessons
 
-    def _learn(self, samples: dict[int, Sample], opened: frozenset[sk.Site] = frozenset()) -> _Lesson:
+    def _learn(self, samples: dict[int, Sample], opened: frozenset[sk.Site] = frozenset()) -> Lesson:
         """Code with no model is cut off, until a sample shows that benign input goes there."""
         for attempt in range(_ROUNDS + 1):
             self.progress("reading the target", attempt, _ROUNDS + 1)
@@ -135,9 +147,9 @@ class _Derivation:
         )
         checks = [(check, fate.site) for fate in fates for check in fate.checks or ()]
         harmful = {at: each.stopped for at, each in observations.items() if each.stopped}
-        return _Lesson(sliced(skeleton, checks, seen), fates, harmful, opened)
+        return Lesson(skeleton, sliced(skeleton, checks, seen), fates, harmful, opened)
 
-    def _write(self, lessons: list[_Lesson]) -> str:
+    def _write(self, lessons: list[Lesson]) -> str:
         gaps = dict.fromkeys(fate.site for lesson in lessons for fate in lesson.fates if fate.checks is None)
         slices = tuple(lesson.slice for lesson in reversed(lessons))
         return self.writer.write(
