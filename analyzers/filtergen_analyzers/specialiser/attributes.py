@@ -1,8 +1,6 @@
 """Reads and writes attributes."""
 
-import abc
 import ast
-import re
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Hidden, Known, kind_of, union
@@ -22,22 +20,22 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.primitives import ATTRIBUTES, CONSTANTS
+from filtergen_analyzers.primitives import ATTRIBUTES
 from filtergen_analyzers.source import docstring
 from filtergen_analyzers.specialiser import (
     building,
     calls,
+    class_attributes,
     dispatch,
+    exceptions,
     fields,
     folding,
     hazards,
-    instances,
     intrinsics,
     modules,
     names,
     operators,
     reflection,
-    showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -65,22 +63,9 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             found = modules.attribute(m, module, name)
             return hazards.fail(m, AttributeError) if found is MISSING else folding.constant(m, found, name)
         case Class() as cls:
-            return _of_class(m, cls, name)
+            return class_attributes.of_class(m, cls, name)
         case type() as kind:
-            dotted = f"{calls.dotted(kind)}.{name}"
-            if name in ("__name__", "__doc__") or dotted in CONSTANTS:
-                return known(CONSTANTS[dotted] if dotted in CONSTANTS else getattr(kind, name))
-            if name == "mro" and m.loading:
-                return method(m, foreign("list"), known(kind.__mro__))
-            if name in ("__mro__", "__bases__") and m.loading:
-                return known(getattr(kind, name))
-            if not hasattr(kind, name):
-                return hazards.fail(m, AttributeError)
-            return (
-                known(foreign(dotted))
-                if callable(getattr(kind, name))
-                else hazards.unknown(m, f"{dotted} has no model")
-            )
+            return class_attributes.of_type(m, kind, name)
         case Super() as parent:
             receiver = parent.receiver
             start = (
@@ -128,7 +113,7 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
     if name == "__doc__" and owner.constant is not MISSING:
         return known(owner.constant.__doc__)
     if any(issubclass(kind, BaseException) for kind in owner.kinds):
-        return fields.of_exception(m, owner, name)
+        return exceptions.attribute(m, owner, name)
     if name == "__next__" and all(hasattr(kind, name) for kind in owner.kinds):
         return method(m, foreign("next"), owner)
     if any(hasattr(kind, "__next__") and kind.__module__ != "_io" for kind in owner.kinds):
@@ -191,35 +176,6 @@ def class_attribute(m: Machine, cls: Class, name: str) -> object:
     return modules.resolved(m, cls.find(name))
 
 
-def _of_class(m: Machine, cls: Class, name: str) -> Value:
-    if name in ("__name__", "__qualname__"):
-        return known(cls.name) if name == "__name__" else hazards.unknown(m, "__qualname__ has no model")
-    if name in ("__mro__", "__bases__"):
-        return folding.constant(
-            m, folding.interned(m, cls.ancestry if name == "__mro__" else cls.bases), name
-        )
-    if name == "mro" and m.loading and cls.find(name) is MISSING and not cls.metaclass:
-        return method(m, foreign("list"), known(cls.ancestry))
-    if name == "__dict__" and m.loading:
-        return intrinsics.helper(m, "MappingProxyType", [known(dict(cls.attributes))], home="types")
-    if name == "__members__" and cls.members is not None:
-        return folding.constant(m, cls.members, cls.name)
-    found = class_attribute(m, cls, name)
-    if found is not MISSING and name != "__class__":
-        return (
-            bound(m, found, None, cls)
-            if isinstance(found, Wrapper | Instance)
-            else folding.constant(m, found, name)
-        )
-    if (
-        hasattr(abc.ABC, name)
-        or hasattr(abc.ABCMeta, name)
-        or (cls.metaclass and cls.metaclass.overrides(name))
-    ):
-        return hazards.unknown(m, f"the attribute {name} of a class has no model")
-    return hazards.fail(m, AttributeError)
-
-
 def _is_data_descriptor(found: object) -> bool:
     return (isinstance(found, Wrapper) and found.name == "property") or (
         isinstance(found, Instance) and found.cls.overrides("__set__")
@@ -252,7 +208,7 @@ def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
             and found is not cls.attributes.get(name)
             and not callable(getattr(cls.builtin, name, len))
         ):
-            return fields.of_exception(m, owner, name)
+            return exceptions.attribute(m, owner, name)
         if found is not MISSING:
             return (
                 bound(m, found, owner, cls)
@@ -293,7 +249,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             and value.only(tuple)
             and (parts := building.spread(m, value)) is not None
         ):
-            return instances.set_arguments(m, part, parts)
+            return exceptions.set_arguments(m, part, parts)
         if (isinstance(found, Hidden) and found is not CHANGED) or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name):
@@ -333,33 +289,3 @@ def remove(m: Machine, owner: Value, name: str) -> None:
         names.is_unset(m, fields.read(m, owner, name)), lambda: hazards.fail(m, AttributeError), lambda: None
     )
     fields.write(m, owner, name, known(UNSET))
-
-
-def for_percent(m: Machine, template: Value, given: Value) -> Value:
-    """The right side of `%`, with each object that only `%s` takes replaced by its text."""
-    parts = (
-        given.parts
-        if given.only(tuple) and dispatch.is_plain(given)
-        else None
-        if tuple in given.kinds
-        else (given,)
-    )
-    if (
-        parts is None
-        or all(map(dispatch.is_plain, parts))
-        or not isinstance(template.constant, str)
-        or (m.catchers and any(operators.has_own(part, "__str__", "__repr__") for part in parts))
-    ):
-        return given
-    letters = [each[-1] for each in re.findall(r"%[^a-zA-Z%]*[a-zA-Z%]", template.constant) if each != "%%"]
-    if len(letters) != len(parts) or "*" in template.constant or "%(" in template.constant:
-        return given
-    shown = [
-        showing.shown(m, "str", part)
-        if letter == "s"
-        else folding.unwrapped(m, part)
-        if letter != "r"
-        else part
-        for letter, part in zip(letters, parts, strict=True)
-    ]
-    return building.sequence(m, tuple, shown)

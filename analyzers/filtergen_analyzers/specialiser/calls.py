@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     building,
     comprehensions,
     dispatch,
+    exceptions,
     expressions,
     folding,
     functions,
@@ -251,7 +252,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
         case Wrapper(name="staticmethod", function=inner):
             return call(m, folding.constant(m, inner), args, kwargs)
         case type() as kind if issubclass(kind, BaseException):
-            return instances.exception(m, kind, None, args, kwargs)
+            return exceptions.make(m, kind, None, args, kwargs)
         case Foreign() | type() as thing:
             return modelled(m, dotted(thing) or thing.__name__, args, kwargs)  # type: ignore[union-attr]
     if type in callee.kinds:

@@ -3,12 +3,12 @@
 import keyword
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Hidden, Known, Plain, Region, Slot, union
+from filtergen_analyzers.domain.atoms import Hidden, Known, Region, Slot, union
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Instance
-from filtergen_analyzers.domain.heap import CHANGED, cells
+from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.table import SLOT
-from filtergen_analyzers.specialiser import applying, building, folding, hazards
+from filtergen_analyzers.specialiser import applying, folding, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 
 ANY_FIELD = "*"
@@ -112,10 +112,3 @@ def write(m: Machine, owner: Value, name: str, value: Value) -> None:
     hazards.spend(m, "allocation", applying.kept(value) + SLOT)
     writes = frozenset((region.number, name) for region in owner.regions)
     m.emit(sk.Bind((), sk.Op(f"setattr(_0, {name!a}, _1)", (owner.term, value.operand), writes=writes)))
-
-
-def of_exception(m: Machine, error: Value, name: str) -> Value:
-    if m.loading or name != "args" or any(isinstance(atom, Plain) for atom in error.type):
-        return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [error])
-    made = building.use(m, "args").new(tuple, union(*(region.items.type for region in error.regions)))
-    return m.bind(sk.Op("_0.args", (error.term,), None, cells(error.type)), (made,), "args")

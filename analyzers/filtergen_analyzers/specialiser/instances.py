@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from types import FunctionType
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly, length
@@ -18,8 +17,8 @@ from filtergen_analyzers.specialiser import (
     classes,
     comparing,
     dispatch,
+    exceptions,
     fields,
-    folding,
     hazards,
     modules,
     operators,
@@ -52,7 +51,7 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
         made = calls.call(m, attributes.bound(m, cls.find("__new__"), None, cls), [known(cls), *args], kwargs)
         return dispatch.split(m, made, lambda part: _initialised(m, part, cls, args, kwargs))
     if derives(cls, BaseException):
-        made = exception(m, cls.builtin, cls, args, {} if cls.overrides("__init__") else kwargs)
+        made = exceptions.make(m, cls.builtin, cls, args, {} if cls.overrides("__init__") else kwargs)
     elif cls.builtin in (object, dict, list):
         if cls.builtin is object and given and not cls.overrides("__init__"):
             hazards.fail(m, TypeError)
@@ -182,47 +181,3 @@ def with_payload(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) ->
         cls.name.lower(),
     )
     return replace(made, parts=None if parts is None else tuple(parts))
-
-
-def exception(m: Machine, kind: type, cls: Class | None, args: list[Value], kwargs: Keywords) -> Value:
-    special = issubclass(
-        kind,
-        UnicodeEncodeError | UnicodeDecodeError | UnicodeTranslateError | SyntaxError | BaseExceptionGroup,
-    )
-    # OSError(2, "") makes a FileNotFoundError, and these others take fixed arguments.
-    if (
-        kwargs
-        or special
-        or (issubclass(kind, OSError) and len(args) > 1)
-        or isinstance(vars(kind).get("__init__"), FunctionType)
-    ):
-        return hazards.unknown(
-            m, f"making a {kind.__name__} in this way has no model", [*args, *kwargs.values()]
-        )
-    if m.loading:
-        return known(Instance(cls.name, cls) if cls else kind(*map(folding.raw, args)))
-    region: Region = building.use(m, "exception").new(
-        kind, union(*(each.type for each in args)), size(200), cls=cls
-    )
-    m.heap.may_lack(region, [fields.ANY_FIELD])
-    hazards.spend(m, "allocation", exactly(_OBJECT))
-    holes = ", ".join(f"_{at + 1}" for at in range(len(args)))
-    return m.bind(
-        sk.Op(f"_0({holes})", (sk.Lit(cls.stub if cls else kind), *(each.operand for each in args))),
-        (region,),
-        "error",
-    )
-
-
-def set_arguments(m: Machine, error: Value, args: list[Value]) -> Value:
-    """`BaseException.__init__`."""
-    if not m.loading:
-        for region in error.regions:
-            m.heap.grow(region.items, union(*(each.type for each in args)))
-        held = building.sequence(m, tuple, args)
-        m.emit(
-            sk.Bind(
-                (), sk.Op("setattr(_0, 'args', _1)", (error.term, held.operand), writes=cells(error.type))
-            )
-        )
-    return known(None)

@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     calls,
     classes,
     dispatch,
+    exceptions,
     folding,
     hazards,
     instances,
@@ -59,7 +60,7 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
         and not kwargs
         and not issubclass(receiver.kinds.pop(), OSError | UnicodeError | SyntaxError)
     ):
-        return instances.set_arguments(m, receiver, args[1:])
+        return exceptions.set_arguments(m, receiver, args[1:])
     if name == "__init__" and (receiver.only(dict) or (receiver.only(list) and not kwargs)):
         if receiver.only(list):
             applying.method(m, "clear", [receiver])

@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     reflection,
+    showing,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -280,7 +281,7 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
             test, lambda: _primitive(m, name, text, right), lambda: _primitive(m, name, other, right)
         )
     if name == "mod" and left.only(str):
-        right = attributes.for_percent(m, left, right)
+        right = showing.for_percent(m, left, right)
     if not all(
         getattr(each.constant, "unique", True) for each in (left, right) if isinstance(each.constant, Entity)
     ):

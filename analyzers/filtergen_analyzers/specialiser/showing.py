@@ -1,5 +1,7 @@
 """The text of a value: str, repr and format, through the target's own methods."""
 
+import re
+
 from filtergen_analyzers.domain.entities import (
     Foreign,
 )
@@ -7,8 +9,10 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
+    building,
     calls,
     dispatch,
+    folding,
     hazards,
     modules,
     operators,
@@ -57,3 +61,29 @@ def formatted(m: Machine, value: Value, spec: Value) -> Value:
         return applying.function(m, "format", [part, spec])
 
     return dispatch.split(m, value, one)
+
+
+def for_percent(m: Machine, template: Value, given: Value) -> Value:
+    """The right side of `%`, with each object that only `%s` takes replaced by its text."""
+    parts = (
+        given.parts
+        if given.only(tuple) and dispatch.is_plain(given)
+        else None
+        if tuple in given.kinds
+        else (given,)
+    )
+    if (
+        parts is None
+        or all(map(dispatch.is_plain, parts))
+        or not isinstance(template.constant, str)
+        or (m.catchers and any(operators.has_own(part, "__str__", "__repr__") for part in parts))
+    ):
+        return given
+    letters = [each[-1] for each in re.findall(r"%[^a-zA-Z%]*[a-zA-Z%]", template.constant) if each != "%%"]
+    if len(letters) != len(parts) or "*" in template.constant or "%(" in template.constant:
+        return given
+    texts = [
+        shown(m, "str", part) if letter == "s" else folding.unwrapped(m, part) if letter != "r" else part
+        for letter, part in zip(letters, parts, strict=True)
+    ]
+    return building.sequence(m, tuple, texts)
