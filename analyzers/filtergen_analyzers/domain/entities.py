@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import functools
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
 
@@ -121,6 +122,15 @@ class Frame:
     inlined: bool = False
     captured: bool = False
     shared: frozenset[str] = frozenset()
+    node: ast.AST | None = None
+    cells: frozenset[str] = frozenset()
+    """Variables that live in the heap: what `variables` has for one is the cell."""
+    lifted: frozenset[str] = frozenset()
+    """Variables of enclosing functions that came as arguments."""
+
+    def keeps(self, name: str) -> bool:
+        """Whether what `variables` has for the name never changes once it is set."""
+        return name in self.cells or name in self.lifted or bool(self.scope and name in self.scope.stable)
 
     def owner(self, name: str) -> Frame | None:
         """The frame that binds the name, or None for a module's variable."""
@@ -143,6 +153,7 @@ class Function(Entity):
     defaults: dict[str, Value] = field(default_factory=dict)
     attributes: dict[str, object] = field(default_factory=dict)
     home: Home | None = None
+    cells: frozenset[str] = frozenset()
 
     @property
     def fleeting(self) -> bool:
@@ -157,6 +168,7 @@ class Bound(Entity):
     function: object
     receiver: Value
     home: Home | None = None
+    origin: Hashable = None
 
     @property
     def fleeting(self) -> bool:
@@ -215,6 +227,12 @@ class Class(Entity):
     def stub(self) -> Stub:
         bases = (base.stub if isinstance(base, Class) else base for base in self.bases)
         return Stub(self.name, tuple(base for base in bases if base is not object))
+
+    @property
+    def seen_as(self) -> Class | type:
+        """A stand-in's class may stand for a built-in type that has no model as data."""
+        real = self.attributes.get("_stands_for_") if self.module.is_model else None
+        return real if isinstance(real, type) else self
 
     @property
     def builtin(self) -> type:

@@ -52,6 +52,8 @@ class Heap:
         self.volatile = volatile
         self.building: list[tuple[Region, Callable[[], list[str]]]] = []
         """Objects whose `__init__` is running, each with a way to name the fields that it may still lack."""
+        self.escaped: list[Entity] = []
+        """Closures and bound methods that were used beyond the reach of their variables."""
         self._regions: dict[Hashable, Region] = {}
         self._absorbed: set[int] = set()
         self._slots: dict[Hashable, Slot] = {}
@@ -68,12 +70,11 @@ class Heap:
         return self._regions[key]
 
     def grow(self, slot: Slot, atoms: Iterable[Atom]) -> Type:
-        kept = [
-            _FLEETING
-            if isinstance(each, Known) and isinstance(each.value, Entity) and each.value.fleeting
-            else each
-            for each in atoms
-        ]
+        kept = list(atoms)
+        for at, each in enumerate(kept):
+            if isinstance(each, Known) and isinstance(each.value, Entity) and each.value.fleeting:
+                self.escaped.append(each.value)
+                kept[at] = _FLEETING
         for region in (
             each for atom in kept if isinstance(atom, Region) and atom.lazy for each in (atom, *atom.sources)
         ):

@@ -26,6 +26,7 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     class_attributes,
+    closures,
     dispatch,
     exceptions,
     fields,
@@ -136,6 +137,9 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
 def method(m: Machine, function: object, receiver: Value) -> Value:
     made = Bound(getattr(function, "name", "method").lstrip("."), function, receiver)
     if not m.loading:
+        made.origin = m.node, function
+        if made.origin in m.program.boxed and not isinstance(receiver.term, sk.Lit):
+            return closures.method(m, function, receiver)
         made = m.memory.entities.setdefault(
             m.key(("bound", id(function), receiver.type if isinstance(receiver.term, sk.Lit) else None)), made
         )
@@ -184,14 +188,16 @@ def _is_data_descriptor(found: object) -> bool:
 
 def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
     if name == "__class__":
-        return known(cls)
+        return reflection.type_of(m, owner)
+    if cls.seen_as is not cls and name in ("__dict__", "__doc__", "__module__", "__slots__"):
+        return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [owner])
     if (
         name == "__dict__"
         and not cls.overrides("__getattribute__")
         and not cls.overrides("__slots__")
         and cls.builtin is object
     ):
-        return intrinsics.helper(m, "Fields", [owner])
+        return intrinsics.helper(m, "Fields", [owner], home="protocols")
     if cls.overrides("__getattribute__") or name == "__dict__":
         return hazards.unknown(
             m, f"{cls.name}.{'__dict__' if name == '__dict__' else '__getattribute__'} has no model", [owner]

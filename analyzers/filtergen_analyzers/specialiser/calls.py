@@ -14,6 +14,7 @@ from filtergen_analyzers.specialiser import (
     applying,
     attributes,
     building,
+    closures,
     comprehensions,
     dispatch,
     exceptions,
@@ -238,6 +239,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
             return functions.invoke(m, function, args, kwargs)
         case Bound() as bound:
             if not names.within_reach(m, bound.home):
+                m.heap.escaped.append(bound)
                 return hazards.unknown(m, names.ELSEWHERE, args)
             receiver = (
                 bound.receiver
@@ -257,6 +259,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
             return modelled(m, dotted(thing) or thing.__name__, args, kwargs)  # type: ignore[union-attr]
     if type in callee.kinds:
         return hazards.unknown(m, hazards.VAGUE, args)
+    if (owner := operators.owner_of(callee)) and (found := closures.call(m, callee, owner, args, kwargs)):
+        return found
     if operators.defines(callee, "__call__"):
         return call(m, attributes.get(m, callee, "__call__"), args, kwargs)
     return hazards.fail(m, TypeError)

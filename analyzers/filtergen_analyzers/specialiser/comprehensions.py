@@ -54,7 +54,7 @@ def evaluate(m: Machine, node: Node) -> Value:
 
 
 def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[], object]) -> Count:
-    frame = Frame(outer.module, functions.enclosing(outer), function=outer.function)
+    frame = Frame(outer.module, functions.enclosing(outer), function=outer.function, node=node)
     frame.inlined = sys.version_info >= (3, 12) and not isinstance(node, ast.GeneratorExp)
     bound = [
         each.id

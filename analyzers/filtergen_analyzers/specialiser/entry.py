@@ -22,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    closures,
     folding,
     iteration,
     modules,
@@ -48,10 +49,13 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
     try:
         while program.effort < _MOST_STATEMENTS:
             memory.heap.attempt, memory.heap.changed = memory.heap.attempt + 1, False
-            run = _Pass(program, memory, kind)
+            run, boxed = _Pass(program, memory, kind), len(program.boxed)
             skeleton = run.skeleton()
             program.effort += run.m.emitted + _A_PASS
-            if not memory.heap.changed:
+            closures.note_escapes(run.m)
+            if len(program.boxed) > boxed:
+                memory = program.memories[kind] = Memory(Heap(program.volatile), opened)
+            elif not memory.heap.changed:
                 _check_allowed(program, run.m)
                 return skeleton
     except (TooLarge, RecursionError):

@@ -8,6 +8,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
     building,
+    closures,
     expressions,
     folding,
     hazards,
@@ -18,6 +19,7 @@ from filtergen_analyzers.specialiser import (
 from filtergen_analyzers.specialiser.machine import Label, Machine, Opaque
 
 Node = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+Given = Mapping[str, Value]
 _DEEPEST = 60
 
 
@@ -53,11 +55,11 @@ def define(m: Machine, node: Node) -> Value:
     for frame in frames.values():
         frame.captured = True
     function.home = m.home if frames or any(each.constant is MISSING for each in defaults.values()) else None
-    return known(function)
+    return (function.home and node in m.program.boxed and closures.closure(m, function)) or known(function)
 
 
 def bound_arguments(
-    m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]
+    m: Machine, function: Function, args: list[Value], kwargs: Given, defaults: Given
 ) -> dict[str, Value]:
     shape = function.node.args
     positional = [each.arg for each in (*shape.posonlyargs, *shape.args)]
@@ -69,7 +71,9 @@ def bound_arguments(
             hazards.fail(m, TypeError)
         (bound if name in by_keyword else extra)[name] = value
     for name in (*positional, *by_keyword):
-        if name not in bound:
+        if name not in bound and name in defaults:
+            bound[name] = defaults[name]
+        elif name not in bound:
             default = function.defaults.get(name) or hazards.fail(m, TypeError)
             bound[name] = (
                 default
@@ -85,11 +89,20 @@ def bound_arguments(
     return bound
 
 
-def invoke(m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
+def invoke(
+    m: Machine,
+    function: Function,
+    args: list[Value],
+    kwargs: Given,
+    defaults: Given | None = None,
+    outer: Given | None = None,
+) -> Value:
+    """A boxed closure brings its `defaults`, and the `outer` variables that it captured."""
     own = m.procedure is not None and function in m.procedure.within
     if not own and not names.within_reach(m, function.home):
+        m.heap.escaped.append(function)
         return hazards.unknown(m, names.ELSEWHERE, [*args, *kwargs.values()])
-    bound = bound_arguments(m, function, args, kwargs)
+    bound = {**bound_arguments(m, function, args, kwargs, defaults or {}), **(outer or {})}
     if len(m.stack) > _DEEPEST:
         return hazards.unknown(m, "calls nest too deeply", bound.values())
     if scope_of(function.node).is_generator:
@@ -111,7 +124,8 @@ def follow(
     targets: dict[str, object],
 ) -> Value:
     scope, key = scope_of(function.node), m.key(function.node)
-    frame = Frame(function.module, closure, scope, function=function)
+    frame = Frame(function.module, closure, scope, function=function, node=function.node)
+    frame.lifted, frame.cells = frozenset(bound).difference(scope.locals), function.cells
     if m.loading:
         frame.shared = frozenset(
             name for each in ast.walk(function.node) if isinstance(each, ast.Nonlocal) for name in each.names
@@ -125,7 +139,11 @@ def follow(
         ):
             names.declare(m, frame, key, scope.locals)
             for name, value in bound.items():
-                names.store(m, name, value)
+                if name in frame.lifted:
+                    frame.variables[name] = m.variable(key, name)
+                    m.assign(frame.variables[name], value)
+                else:
+                    names.store(m, name, value)
             if isinstance(function.node, ast.Lambda):
                 give_back(m, expressions.evaluate(m, function.node.body))
             else:

@@ -51,6 +51,8 @@ class Program:
     loaded: int = 0
     trusted: dict[str, None] = field(default_factory=dict)
     synthetic: dict[Hashable, Any] = field(default_factory=dict)
+    boxed: set[Hashable] = field(default_factory=set)
+    """The places that make closures, bound methods and variables which must live in the heap."""
 
 
 @dataclass

@@ -5,7 +5,7 @@ from filtergen_analyzers.domain.atoms import Hidden, Known, integer
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import dispatch, folding, hazards, modules
+from filtergen_analyzers.specialiser import closures, dispatch, folding, hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine, State
 
 ELSEWHERE = "a closure or bound method is used inside a generator or a recursion that did not make it"
@@ -47,13 +47,15 @@ def load(m: Machine, name: str) -> Value:
         thing = modules.resolved(m, frame.constants[name])
         return hazards.fail(m, NameError) if thing is UNSET else folding.constant(m, thing, name)
     if not within_reach(m, frame.home) or frame.variables[name] not in m.state:
-        return hazards.unknown(m, ELSEWHERE)
+        return _elsewhere(m, [])
     value = m.state[frame.variables[name]]
+    if name in frame.cells:
+        value = closures.read_cell(m, value)
     if Known(UNSET) in value.type:
         reader = m.frame
         while reader is not frame and reader.inlined and reader.parent:
             reader = reader.parent
-        raised = UnboundLocalError if frame is reader else NameError
+        raised = UnboundLocalError if frame is reader and name not in frame.lifted else NameError
         m.branch(is_unset(m, value), lambda: hazards.fail(m, raised), lambda: None)
     return without_unset(value)
 
@@ -74,9 +76,17 @@ def store(m: Machine, name: str, value: Value) -> None:
     elif within_reach(m, frame.home):
         if isinstance(value.term, sk.Var) and not frame.module.is_model:
             m.wishes.setdefault(value.term, name)
-        m.assign(frame.variables[name], value)
+        if name in frame.cells:
+            closures.write_cell(m, m.state[frame.variables[name]], value)
+        else:
+            m.assign(frame.variables[name], value)
     else:
-        hazards.unknown(m, ELSEWHERE, [value])
+        _elsewhere(m, [value])
+
+
+def _elsewhere(m: Machine, involved: list[Value]) -> Value:
+    m.heap.escaped += filter(None, [m.frame.function])
+    return hazards.unknown(m, ELSEWHERE, involved)
 
 
 def delete(m: Machine, name: str) -> None:
@@ -90,9 +100,10 @@ def declare(m: Machine, frame: Frame, key: int, names: tuple[str, ...]) -> None:
         frame.constants = dict.fromkeys(names, UNSET)
         return
     frame.home = m.home
+    frame.cells |= {name for name in names if (frame.node, name) in m.program.boxed}
     for name in names:
         frame.variables[name] = m.variable(key, name)
-        m.assign(frame.variables[name], known(UNSET))
+        m.assign(frame.variables[name], closures.new_cell(m) if name in frame.cells else known(UNSET))
 
 
 def release(m: Machine, frame: Frame, state: State) -> None:

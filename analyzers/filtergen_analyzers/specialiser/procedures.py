@@ -79,7 +79,7 @@ def _captured(
             variable = m.procedure.closure.get(name) if list(m.procedure.within)[-1] is function else None
         else:
             variable = frame.variables[name]
-            if not (frame.scope and name in frame.scope.stable) and variable in m.state:
+            if not frame.keeps(name) and variable in m.state:
                 if changing is None or _assigns_outer(function):
                     return None
                 changing[variable] = m.state[variable].term
@@ -138,6 +138,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     changing: dict[sk.Var, sk.Term] = {}
     captured = _captured(m, function, changing if lazy else None)
     if captured is None:
+        m.heap.escaped.append(function)
         return hazards.unknown(
             m,
             _STALE,
@@ -166,6 +167,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         if outline.region in reach(atom for atoms in types.values() for atom in atoms):
             return hazards.unknown(m, "a chain of generators may grow as long as the input", given.values())
         if changing and outline.region.stored:
+            m.heap.escaped.append(function)
             return hazards.unknown(m, _STALE, given.values())
         m.snapshots[outline.region] = changing
         hazards.spend(m, "allocation", exactly(512))
@@ -195,6 +197,12 @@ def _build(
 
     def body() -> None:
         closure = Frame(function.module, function.closure, home=m.home)
+        closure.cells = frozenset(
+            name for name, frame in functions.captures(function).items() if name in frame.cells
+        )
+        closure.lifted = frozenset(
+            name for name, frame in functions.captures(function).items() if frame.keeps(name)
+        )
         bound = {}
         for name, atoms in types.items():
             value = m.alive(m.read(parameters[name], atoms))

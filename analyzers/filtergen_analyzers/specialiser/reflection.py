@@ -146,13 +146,6 @@ def is_instance(m: Machine, value: Value, given: Value) -> Value:
             sk.Op("isinstance(_0, _1)", (value.term, sk.Lit(tuple(literal(each).value for each in classes)))),
             BOOL,
         )
-    if any(
-        isinstance(owner := hazards.class_of(atom), Class)
-        and owner.module.is_model
-        and owner.name == "Fields"
-        for atom in value.type
-    ):
-        return hazards.unknown(m, "this use of __dict__ has no model")
     verdicts = {atom: [is_subclass(_owner(atom), each) for each in classes] for atom in value.type}
     if any(None in each and True not in each for each in verdicts.values()):
         return hazards.unknown(m, "isinstance with this abstract class has no model")
@@ -179,7 +172,8 @@ def _owner(atom: Atom) -> Class | type:
             Module: types.ModuleType,
         }
         return kinds.get(type(atom.value), types.BuiltinFunctionType)
-    return hazards.class_of(atom)
+    owner = hazards.class_of(atom)
+    return owner.seen_as if isinstance(owner, Class) else owner
 
 
 def type_of(m: Machine, value: Value) -> Value:
