@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from filtergen_analyzers.domain.values import Value
 
 MISSING: Any = object()
+_NAMELESS: dict[object, type] = {
+    f"dict_{side}": type(getattr({}, side)()) for side in ("keys", "values", "items")
+}
 
 # Special methods that no primitive calls on an object that it merely compares, hashes or holds.
 _QUIET = frozenset(
@@ -232,7 +235,7 @@ class Class(Entity):
     def seen_as(self) -> Class | type:
         """A stand-in's class may stand for a built-in type that has no model as data."""
         real = self.attributes.get("_stands_for_") if self.module.is_model else None
-        return real if isinstance(real, type) else self
+        return real if isinstance(real, type) else _NAMELESS.get(real, self)
 
     @property
     def builtin(self) -> type:

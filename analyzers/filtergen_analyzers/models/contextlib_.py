@@ -2,7 +2,9 @@
 
 from typing import Any
 
-__all__ = ["closing", "nullcontext", "suppress"]
+from filtergen_analyzers.models import support
+
+__all__ = ["closing", "contextmanager", "nullcontext", "suppress"]
 
 
 class suppress:
@@ -30,3 +32,19 @@ class nullcontext:
 class closing(nullcontext):
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         self.result.close()
+
+
+class Managed:
+    """The specialiser follows the generator's body around that of the `with` statement."""
+
+    def __getattr__(self, *args: Any) -> Any:
+        return support.unmodelled("this use of a context manager")
+
+    __call__ = __enter__ = __exit__ = __getattr__
+
+
+def contextmanager(function: Any) -> Any:
+    def helper(*args: Any, **kwargs: Any) -> Any:
+        return support.managed(Managed(), function, args, kwargs)
+
+    return support.disguise(helper, function)

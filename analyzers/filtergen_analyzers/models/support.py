@@ -1,5 +1,6 @@
 """What the stand-ins ask of the specialiser. It handles these itself; the bodies say what they mean."""
 
+import contextlib
 import copy
 import dataclasses
 import functools
@@ -83,3 +84,18 @@ def time_seconds(parts: Any) -> float:
 
 def inflate(data: bytes, window: int) -> tuple[bytes, bool, bytes]:
     return runtime._inflate(data, window)
+
+
+def payload(value: Any) -> Any:
+    """An object of a class derived from str or bytes, as that built-in."""
+    return (
+        str.__str__(value) if isinstance(value, str) else bytes(value) if isinstance(value, bytes) else value
+    )
+
+
+def all_fields(owner: Any) -> dict[str, Any]:
+    return dict(vars(owner))
+
+
+def managed(manager: Any, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    return contextlib.contextmanager(function)(*args, **kwargs)

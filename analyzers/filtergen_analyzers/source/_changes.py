@@ -198,7 +198,10 @@ class _Tracer:
             if change.action != "augment" or not self._is_constant(name, change):
                 self._note(change, (name, *change.attributes))
             return []
-        if (receiver := _receiver(owner, name)) and receiver[0] in self._classes:
+        # That sets the attributes of a class that is being defined, and of no other.
+        defining = getattr(owner.node, "name", "") == "__init_subclass__" and change.action == "assign"
+        receiver = None if defining and len(change.attributes) == 1 else _receiver(owner, name)
+        if receiver and receiver[0] in self._classes:
             self._trace_receiver(change, *receiver)
         traced = []
         for origin in self._origins.get((owner, name), ()):

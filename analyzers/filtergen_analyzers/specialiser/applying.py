@@ -16,14 +16,18 @@ from filtergen_analyzers.domain.values import Narrowing, Value
 from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
+from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
     dispatch,
     folding,
     gathering,
     hazards,
+    intrinsics,
+    payloads,
     procedures,
     reflection,
     sets,
+    slices,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
@@ -47,6 +51,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = N
     """A method of the first argument, which is plain data of one kind or of several."""
     if found := hazards.through_hidden(m, args[:1]):
         return found
+    if name in _SLICES.values() and args[1:] and any(map(slices.is_slice, args[1].type)):
+        return slices.applied(m, name, args)
     cases: list[tuple[Primitive | None, Value | None]] = []
     for receiver in by_kind(args[0]):
         kind = int if receiver.span else kind_of(receiver.type[0])
@@ -106,8 +112,10 @@ def _apply(
     for at, role in enumerate(roles):
         if role in "liuop" and not (at == 0 and is_method) and not (name in ("min", "max") and len(args) > 1):
             values[at] = gathering.prepared(m, values[at], role, name, args[0] if is_method else None)
+            if name.endswith(".join") and any(map(payloads.carries, items_of(values[at].type))):
+                values[at] = intrinsics.helper(m, "bare_items", [values[at]], home="protocols")
         elif role != "h" and not (at and name.endswith(_KEEP_THEIR_KEY)):
-            values[at] = folding.unwrapped(m, values[at], shown=role == "r")
+            values[at] = payloads.as_argument(m, values[at], name, role, at == 0 and is_method)
     args, kwargs = values[: len(args)], dict(zip(kwargs, values[len(args) :], strict=True))
     if name in ("min", "max") and len(args) > 1:
         roles = ["c"] * len(roles)
@@ -158,6 +166,8 @@ def _apply(
         outcome.steps = sum(reading, ZERO) // 16 + (outcome.steps or ZERO)
     if not written and (folded := folding.while_running(m, spelling, values, outcome)):
         return folded
+    if not written:
+        folding.over_choices(m, spelling, values, outcome)
     read = frozenset().union(*(_reads(value, role) for value, role in zip(values, roles, strict=True)))
     m.program.effort += 1 + len(read) // 4
     op = sk.Op(

@@ -180,7 +180,7 @@ def class_attribute(m: Machine, cls: Class, name: str) -> object:
     return modules.resolved(m, cls.find(name))
 
 
-def _is_data_descriptor(found: object) -> bool:
+def is_data_descriptor(found: object) -> bool:
     return (isinstance(found, Wrapper) and found.name == "property") or (
         isinstance(found, Instance) and found.cls.overrides("__set__")
     )
@@ -203,7 +203,7 @@ def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
             m, f"{cls.name}.{'__dict__' if name == '__dict__' else '__getattribute__'} has no model", [owner]
         )
     found = class_attribute(m, cls, name)
-    if _is_data_descriptor(found):
+    if is_data_descriptor(found):
         if cls.overrides("__getattr__") and hazards.handled(m, AttributeError):
             return hazards.unknown(m, "a property beside __getattr__, inside a try, has no model", [owner])
         return bound(m, found, owner, cls)
@@ -247,7 +247,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
                 if found.setter is None
                 else calls.call(m, folding.constant(m, found.setter), [part, value])
             )
-        if isinstance(found, Instance) and _is_data_descriptor(found):
+        if isinstance(found, Instance) and is_data_descriptor(found):
             return operators.special(m, known(found), "__set__", [part, value])
         if (
             name == "args"

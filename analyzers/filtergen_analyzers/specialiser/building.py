@@ -160,7 +160,7 @@ def entries_of(m: Machine, value: Value, *, ordered: bool) -> dict[str, Value] |
     keys = union(*(region.keys.type for region in value.regions))
     if not value.only(dict) or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys):
         return None
-    reason = "the input chooses the keywords of this call"
+    reason = "some keywords of this call may be absent"
     if hazards.is_open(m, reason):
         return None
     names = [key.value for key in keys if isinstance(key, Known)]

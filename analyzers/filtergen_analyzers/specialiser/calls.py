@@ -24,8 +24,10 @@ from filtergen_analyzers.specialiser import (
     hazards,
     instances,
     intrinsics,
+    keywords,
     names,
     operators,
+    payloads,
     reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -160,16 +162,25 @@ def _arguments(
             {keyword.arg: value}
             if keyword.arg
             else _entries(
-                m, value, callee.constant if keyword is node.keywords[-1] else None, len(args), kwargs
+                m,
+                value,
+                callee.constant if keyword is node.keywords[-1] and keywords.REST not in kwargs else None,
+                len(args),
+                kwargs,
             )
         )
-        if entries is None:
-            return hazards.unknown(
-                m, "the input chooses the keywords of this call", [*args, *kwargs.values(), value]
+        if entries is None or keywords.REST in entries:
+            if m.loading or value.hidden:
+                return hazards.unknown(m, keywords.CHOSEN, [*args, *kwargs.values(), value])
+            kwargs = keywords.with_rest(m, kwargs, value)
+        elif keywords.REST in kwargs:
+            kwargs = keywords.with_rest(
+                m, kwargs, building.mapping(m, [(known(k), v) for k, v in entries.items()])
             )
-        if not kwargs.keys().isdisjoint(entries):
+        elif kwargs.keys().isdisjoint(entries):
+            kwargs |= entries
+        else:
             hazards.fail(m, TypeError)
-        kwargs |= entries
     return finish(args, kwargs)
 
 
@@ -232,6 +243,8 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
 
 
 def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Value:
+    if keywords.REST in kwargs and not keywords.reach_source(callee):
+        return keywords.without_rest(m, kwargs, args, lambda named: _call(m, callee, args, named))
     match callee.constant:
         case Function() as function:
             if _is_coroutine(function) and not m.targets.get("awaited"):
@@ -281,11 +294,11 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
             not kind
             or all(
                 any(base.__name__ == kind for base in each.__mro__)
-                for each in folding.unwrapped(m, args[0]).kinds
+                for each in payloads.unwrapped(m, args[0]).kinds
             )
         )
     ):
-        return intrinsics.method(m, method, [folding.unwrapped(m, args[0]), *args[1:]], kwargs)
+        return payloads.method(m, method, args, kwargs)
     return hazards.unknown(m, f"{name} has no model for these arguments", [*args, *kwargs.values()])
 
 

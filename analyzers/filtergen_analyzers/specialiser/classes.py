@@ -1,6 +1,7 @@
 """Class statements, and the standard library's ways of making classes: enums, named tuples, dataclasses."""
 
 import ast
+import io
 from collections.abc import Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
@@ -32,7 +33,21 @@ from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 Base = Class | type
-_DERIVABLE = (object, tuple, list, dict, set, str, bytes, int, float, type)
+_DERIVABLE = (
+    object,
+    tuple,
+    list,
+    dict,
+    set,
+    str,
+    bytes,
+    int,
+    float,
+    type,
+    bytearray,
+    io.BytesIO,
+    io.StringIO,
+)
 
 
 _ABSTRACT = foreign("abc.ABCMeta")

@@ -14,6 +14,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     dispatch,
     hazards,
+    identity,
     intrinsics,
     operators,
 )
@@ -29,7 +30,7 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
     if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
         left, right = right, left
     if not (_has_identity(left) or _has_identity(right)):
-        return hazards.unknown(m, "`is` between numbers or strings depends on the interpreter; use ==")
+        return identity.of_data(m, left, right)
     if isinstance(right.type[0], Known) and len(right.type) == 1:
         test = sk.Op("_0 is _1", (left.term, right.operand))
         if Plain(type) in left.type and isinstance(right.constant, type):

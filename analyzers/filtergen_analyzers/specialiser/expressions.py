@@ -22,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     procedures,
     sets,
     showing,
+    slices,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -45,6 +46,8 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
         case ast.Subscript():
             owner, *index = operands(m, node, node.value, *index_nodes(node))
             return operators.subscript(m, "get", owner, index)
+        case ast.Slice():
+            return slices.make(m, operands(m, node, node.lower, node.upper, node.step))
         case ast.BinOp():
             return operators.binary(
                 m, operators.NAMES[type(node.op)], *operands(m, node, node.left, node.right)

@@ -1,9 +1,11 @@
 """Computes a primitive on constants, by evaluating the very expression that a filter would."""
 
+import ast
 import decimal
 import functools
 import importlib
 import inspect
+import itertools
 import math
 import re
 import struct
@@ -16,7 +18,7 @@ from filtergen._code import runtime
 from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
-from filtergen_analyzers.domain.atoms import Entity, Hidden
+from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, union
 from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
@@ -25,6 +27,7 @@ from filtergen_analyzers.specialiser import hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
+_MOST_CHOICES = 8
 _LONGEST = 2_000_000
 _READERS = [
     "__getitem__",
@@ -85,14 +88,6 @@ def raw(value: Value) -> object:
     return value.hidden or value.constant
 
 
-def unwrapped(m: Machine, value: Value, *, shown: bool = False) -> Value:
-    """A module-level object of a class derived from a built-in, as that built-in."""
-    thing = value.constant
-    if isinstance(thing, Instance) and thing.payload is not MISSING and not shown:
-        return constant(m, thing.payload, thing.name)
-    return value
-
-
 def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> Value | None:
     things = [value.constant for value in values]
     costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
@@ -124,6 +119,31 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
             return None
         result = interned(m, result)
     return constant(m, result)
+
+
+def over_choices(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> None:
+    """Text that is made from a few possible constants is itself one of a few."""
+    choices = [[value.constant] if value.constant is not MISSING else _choices(value) for value in values]
+    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
+    if (
+        not 1 < math.prod(map(len, choices)) <= _MOST_CHOICES
+        or not all(isinstance(atom, Plain) and atom.kind in (str, bytes) for atom in outcome.type)
+        or isinstance(m.node, ast.AugAssign)  # It would take a pass for each round of a loop.
+        or outcome.within
+        or not all(cost.within(1 << 16) for cost in costs)
+    ):
+        return
+    results = [_computed(spelling, list(things)) for things in itertools.product(*choices)]
+    if all(type(each) in (str, bytes) for each in results):
+        outcome.type = union(map(Known, results))
+
+
+def _choices(value: Value) -> list[object]:
+    if value.only(tuple) and value.parts is not None and not any(each.cls for each in value.regions):
+        parts = [_choices(part) for part in value.parts]
+        return list(itertools.product(*parts)) if math.prod(map(len, parts)) <= _MOST_CHOICES else []
+    found = [atom.value for atom in value.type if isinstance(atom, Known) and atom.kind in (str, bytes, int)]
+    return found if len(found) == len(value.type) else []
 
 
 def interned(m: Machine, thing: object) -> object:

@@ -7,11 +7,13 @@ from filtergen_analyzers.domain.entities import MISSING, Frame, Function
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
+    applying,
     building,
     closures,
     expressions,
     folding,
     hazards,
+    keywords,
     names,
     procedures,
     statements,
@@ -66,27 +68,37 @@ def bound_arguments(
     by_keyword = [each.arg for each in (*shape.args, *shape.kwonlyargs)]
     bound = dict(zip(positional, args, strict=False))
     extra: dict[str, Value] = {}
+    kwargs = dict(kwargs)
+    rest = kwargs.pop(keywords.REST, None)
+    rest = rest and applying.method(m, "copy", [rest])
     for name, value in kwargs.items():
         if name in by_keyword and name in bound:
             hazards.fail(m, TypeError)
         (bound if name in by_keyword else extra)[name] = value
-    for name in (*positional, *by_keyword):
-        if name not in bound and name in defaults:
-            bound[name] = defaults[name]
+    for name in dict.fromkeys((*positional, *by_keyword)):
+        default = None if name in bound else defaults.get(name) or _default(m, function, name)
+        if rest and name in by_keyword and name in bound:
+            keywords.refuse(m, rest, name)
+        elif rest and name in by_keyword:
+            bound[name] = keywords.take(m, rest, name, default)
         elif name not in bound:
-            default = function.defaults.get(name) or hazards.fail(m, TypeError)
-            bound[name] = (
-                default
-                if function.home and default.constant is MISSING
-                else folding.constant(m, folding.raw(default), name)
-            )
+            bound[name] = default or hazards.fail(m, TypeError)
     if (len(args) > len(positional) and not shape.vararg) or (extra and not shape.kwarg):
         hazards.fail(m, TypeError)
     if shape.vararg:
         bound[shape.vararg.arg] = building.sequence(m, tuple, args[len(positional) :])
     if shape.kwarg:
         bound[shape.kwarg.arg] = building.mapping(m, [(known(name), value) for name, value in extra.items()])
+    if rest:
+        keywords.leave(m, rest, bound[shape.kwarg.arg] if shape.kwarg else None, extra)
     return bound
+
+
+def _default(m: Machine, function: Function, name: str) -> Value | None:
+    default = function.defaults.get(name)
+    if default is None or (function.home and default.constant is MISSING):
+        return default
+    return folding.constant(m, folding.raw(default), name)
 
 
 def invoke(

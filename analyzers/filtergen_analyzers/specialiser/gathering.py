@@ -17,11 +17,11 @@ from filtergen_analyzers.specialiser import (
     applying,
     building,
     dispatch,
-    folding,
     hazards,
     intrinsics,
     iteration,
     operators,
+    payloads,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
 
@@ -50,7 +50,7 @@ def prepared(
     if value.hidden or (role == "p" and value.only(dict)):
         return value
     if role == "p" and not dispatch.is_plain(value) and not isinstance(value.constant, Comprehension):
-        return folding.unwrapped(m, value)
+        return dispatch.split(m, value, lambda part: _as_pairs(m, part, receiver))
     if not isinstance(value.constant, Comprehension):
         source, value = value, iteration.iterable_of(m, value)
         if role != "l" and name != "unpack" and not m.loading:
@@ -101,6 +101,26 @@ def prepared(
                 m, f"{name} takes items from something that may read what it is changing", [receiver, value]
             )
     return found
+
+
+def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
+    """`dict` takes an object that has `keys` as a mapping, and any other as pairs."""
+    owner = operators.owner_of(source)
+    if owner is None or owner.builtin is not object:
+        return payloads.unwrapped(m, source)
+    start = len(m.body)
+    made = intrinsics.helper(m, "as_dict", [source], home="protocols")
+    if receiver is not None and not m.loading:
+        ran = list(sk.walk(tuple(m.body[start:])))
+        touched = {cell for each in ran for cell in sk.reads_of(each) | sk.writes_of(each)}
+        halfway = m.catchers and any(
+            isinstance(each, sk.Raise) or getattr(each, "caught", False) for each in ran
+        )
+        if halfway or not touched.isdisjoint(cells(receiver.type)):
+            return hazards.unknown(
+                m, "update takes items from an object that may see it half done", [receiver]
+            )
+    return made
 
 
 def _presized(m: Machine, source: Value) -> Value:

@@ -14,6 +14,7 @@ from filtergen_analyzers.specialiser import (
     expressions,
     hazards,
     iteration,
+    managers,
     names,
     operators,
     reflection,
@@ -231,6 +232,7 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         statements.run(m, node.body)
         return
     item = node.items[at]
+    m.managers = {}  # Only one that is made just now is certain to be unused.
     (manager,) = expressions.operands(m, node, item.context_expr)
 
     def invoke(name: str, args: list[Value]) -> Value:
@@ -247,10 +249,14 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
             ),
         )
 
-    def body() -> None:
+    def body(entered: Value) -> None:
         if item.optional_vars:
             statements.assign(m, item.optional_vars, entered)
         run_with(m, node, at + 1)
+
+    if manager.term in m.managers:
+        managers.run(m, *m.managers.pop(manager.term), body)
+        return
 
     def failed(error: Value) -> None:
         hidden = hazards.unseen(m, Hidden("a traceback has no model"))
@@ -264,7 +270,7 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
     entered = invoke("__enter__", [])
     finally_(
         m,
-        body,
+        lambda: body(entered),
         lambda: invoke("__exit__", [known(None)] * 3),
         failed,
         swallows=any(_may_swallow(m, owner.find("__exit__")) for owner in owners),

@@ -145,8 +145,13 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
         for value in involved:
             spoil(m, value.constant)
         return Value(sk.Lit(None), (result,))
+    if reason == UNSEEN:
+        # What has no model may be fed its own result, and must still be named.
+        reason = m.memory.gaps.get(m.node, reason)
     if not assumed and not is_open(m, reason):
         m.refuse("unknown", reason)
+    if not assumed:
+        m.memory.gaps[m.node] = reason
     regions = [
         atom for value in involved for atom in reach(value.type, fields=True) if isinstance(atom, Region)
     ]

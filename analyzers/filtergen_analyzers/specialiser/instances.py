@@ -1,5 +1,6 @@
 """Makes objects of the target's classes, and exceptions."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     modules,
     operators,
+    payloads,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Tally
 
@@ -52,7 +54,7 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
         return dispatch.split(m, made, lambda part: _initialised(m, part, cls, args, kwargs))
     if derives(cls, BaseException):
         made = exceptions.make(m, cls.builtin, cls, args, {} if cls.overrides("__init__") else kwargs)
-    elif cls.builtin in (object, dict, list):
+    elif cls.builtin in (object, *payloads.FILLED):
         if cls.builtin is object and given and not cls.overrides("__init__"):
             hazards.fail(m, TypeError)
         made = allocate(m, cls, tracked=True)
@@ -63,7 +65,7 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Va
             else _initialised(m, with_payload(m, cls, args, kwargs), cls, args, kwargs)
         )
     region = made.regions[0] if made.regions and not made.regions[0].single else None
-    if region is None or region.kind not in (object, dict, list):
+    if region is None or region.kind not in (object, *payloads.FILLED) or payloads.carries(region):
         return _initialised(m, made, cls, args, kwargs)
     # A field that every way through __init__ sets need never be tested for.
     for name in region.fields:
@@ -103,7 +105,7 @@ def _is_abstract(thing: object) -> bool:
 
 def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
     owner = operators.owner_of(made)
-    if owner and derives(owner, cls) and (owner.overrides("__init__") or owner.builtin in (dict, list)):
+    if owner and derives(owner, cls) and (owner.overrides("__init__") or owner.builtin in payloads.FILLED):
         result = calls.call(m, attributes.bound(m, owner.find("__init__"), made, owner), args, kwargs)
         if result.constant is not None:
             m.branch(
@@ -118,6 +120,10 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
     """An object with no fields yet. Unless `tracked`, each may be missing."""
     if cls.builtin is object and _lacks_methods(cls):
         hazards.fail(m, TypeError)
+    if issubclass(cls.builtin, io.IOBase) and (
+        m.loading or any(map(cls.overrides, ("close", "closed", "flush")))
+    ):
+        return hazards.unknown(m, f"{cls.name} is a stream that has no model")
     if m.loading:
         return known(Instance(cls.name, cls, payload=MISSING if cls.builtin is object else cls.builtin()))
     region = building.use(m, "object").new(cls.builtin, (), size(0), cls=cls)
@@ -164,6 +170,8 @@ def with_payload(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) ->
     payload = calls.call(m, known(cls.builtin), args, kwargs)
     if m.loading and not payload.hidden:
         return known(Instance(cls.name, cls, payload=payload.constant))
+    if cls.builtin in payloads.SCALARS and payload.only(cls.builtin):
+        return payloads.wrapped(m, cls, payload)
     if cls.builtin is not tuple or payload.hidden:
         return hazards.unknown(
             m, f"making a subclass of {cls.builtin.__name__} from input has no model", [payload]

@@ -23,6 +23,7 @@ from filtergen_analyzers.specialiser import (
     iteration,
     modules,
     operators,
+    payloads,
     reflection,
     showing,
 )
@@ -32,6 +33,7 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS, intrinsic
 Keywords = Mapping[str, Value]
 _BRACES = re.compile(r"\{[^{}!:.\[]*([^{}]*)")
 _BY_FUNCTION = {"__iter__": "iter", "__reversed__": "reversed", "__str__": "str", "__repr__": "repr"}
+_BINARY = {name.rstrip("_"): name for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")}
 _SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
 
 
@@ -69,6 +71,12 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
             if args[1:] or kwargs
             else known(None)
         )
+    if name == "__init__" and any(map(receiver.only, payloads.FILLED[2:])):
+        return payloads.initialise(m, receiver, args[1:], dict(kwargs))
+    if name[:2] == "__" and name[2:-2] in _BINARY and len(args) == 2 and not kwargs:
+        other = payloads.unwrapped(m, args[1])
+        if any(receiver.only(kind) and other.only(kind) for kind in payloads.SCALARS):
+            return operators.binary(m, _BINARY[name[2:-2]], receiver, other)
     if name in _BY_FUNCTION and len(args) == 1 and not kwargs and dispatch.is_plain(receiver):
         return calls.modelled(m, _BY_FUNCTION[name], args, {})
     if name.startswith("__") and (kwargs or _SLOTS.get(name) != len(args)):

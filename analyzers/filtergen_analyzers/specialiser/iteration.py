@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     operators,
+    payloads,
     procedures,
     sets,
 )
@@ -108,7 +109,7 @@ def iterable_of(m: Machine, source: Value) -> Value:
             return building.sequence(
                 m, tuple, [known(each) for each in dict.fromkeys(part.constant.members.values())]
             )
-        part = folding.unwrapped(m, part)
+        part = payloads.unwrapped(m, part)
         if isinstance(part.constant, Entity | type) or (isinstance(owner, Class) and owner.builtin is object):
             return hazards.unknown(m, "it iterates an object that has no __iter__", [part])
         return part

@@ -79,11 +79,6 @@ def _rebuild(m: Machine, _: str, cls: Value, base: Value, /) -> Value | None:
     return known(classes.create(m, cls.constant.name, [base.constant], dict(cls.constant.attributes), {}))
 
 
-@intrinsic("globals")
-def _globals(m: Machine, _: str, /) -> Value | None:
-    return known(m.frame.module.names) if m.loading else None
-
-
 @intrinsic("abc.abstractmethod")
 def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
     if not isinstance(function.constant, Function):

@@ -70,6 +70,7 @@ class Memory:
     cached: set[int] = field(default_factory=set)
     ordered: dict[Region, bool] = field(default_factory=dict)
     shared: set[Region] = field(default_factory=set)
+    gaps: dict[ast.AST | None, str] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -136,6 +137,7 @@ class Machine:
         self.filling: set[int] = set()
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.clocks: set[sk.Term] = set()
+        self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}
         self.comprehensions = 0
         self.nesting = 0
         self.loops = 0

@@ -157,7 +157,7 @@ def builtin(m: Machine, name: str) -> object:
         return real
     if name in ("NotImplemented", "Ellipsis", "__debug__"):
         return {"NotImplemented": NOT_IMPLEMENTED, "Ellipsis": ..., "__debug__": True}[name]
-    found = modelled(m, name)
+    found = helper(m, name, "protocols") if name == "slice" else modelled(m, name)
     return outside(name) if found is MISSING and (real is not MISSING or name in ("exit", "quit")) else found
 
 

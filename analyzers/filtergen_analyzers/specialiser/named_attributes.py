@@ -1,33 +1,34 @@
 """getattr, hasattr and setattr, whose name the input may choose."""
 
-from collections.abc import Callable
+import abc
+import functools
+from collections.abc import Callable, Iterable
 
-from filtergen_analyzers.domain.atoms import Known
-from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.atoms import Known, kind_of
+from filtergen_analyzers.domain.entities import Class, Module
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
     dispatch,
     fields,
+    folding,
     handlers,
     hazards,
+    intrinsics,
+    modules,
     names,
     operators,
     reflection,
 )
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Label, Machine, opposite
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_CHOSEN = "the input chooses the attribute's name; look it up in a dict instead"
 
-def _by_name(
-    m: Machine,
-    owner: Value,
-    name: Value,
-    action: Callable[[str], Value],
-    other: Callable[[], Value] | None = None,
-) -> Value:
-    """Follows each name that the attribute may have."""
+
+def _fixed(m: Machine, owner: Value, name: Value, action: Callable[[str], Value]) -> Value | None:
+    """Follows each of the few constants that the name may be. None if the input spells it."""
     if found := hazards.through_hidden(
         m,
         [owner, name] if not (owner.hidden and owner.hidden.name and isinstance(name.constant, str)) else [],
@@ -35,35 +36,164 @@ def _by_name(
         return found
     if name.only(str) and all(isinstance(atom, Known) for atom in name.type):
         return dispatch.split(m, name, lambda part: action(part.constant), by=lambda atom: atom)
-    cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
-    if not (cls and other and name.only(str) and cls.builtin is object) or cls.overrides("__getattr__"):
-        return hazards.unknown(
-            m, "the input chooses the attribute's name; look it up in a dict instead", [owner]
-        )
-    own = [each for ancestor in cls.ancestry if isinstance(ancestor, Class) for each in ancestor.attributes]
-    own += [
-        *(each for region in owner.regions for each in region.fields),
-        *getattr(owner.constant, "fields", ()),
-    ]
-    candidates = [
-        each for each in dict.fromkeys(own) if each.startswith(name.prefix) and not each.startswith("__")
-    ]
+    return None
 
-    def rest(at: int) -> Value:
-        if at < len(candidates):
-            return m.choose(
-                operators.binary(m, "eq", name, known(candidates[at])),
-                lambda: action(candidates[at]),
-                lambda: rest(at + 1),
+
+def _each_name(
+    m: Machine,
+    name: Value,
+    followed: Iterable[str],
+    action: Callable[[str], Value],
+    barred: Iterable[str],
+    other: Callable[[], Value],
+) -> Value:
+    """Tests for each name that is `followed`. One that is special or `barred` has no model."""
+    result = m.temporary()
+    names_ = [each for each in dict.fromkeys(followed) if each.startswith(name.prefix) and each[:2] != "__"]
+    rest = sorted({each for each in barred if each.startswith(name.prefix) and each[:2] != "__"} - {*names_})
+
+    def arms(done: Label) -> None:
+        def arm(test: Value, run: Callable[[], Value]) -> None:
+            def taken() -> None:
+                m.assign(result, run())
+                m.leave(done)
+
+            m.branch(test, taken, lambda: None)
+
+        def special() -> Value:
+            return hazards.unknown(m, "the input names a special attribute, or a method")
+
+        text = name
+        if not name.only(str):
+            test = reflection.is_instance(m, name, known(str))
+            m.branch(test, lambda: None, lambda: hazards.fail(m, TypeError))
+            text = name.narrowed(test.when_true.get(name.term) or name.type)
+        if not text.only(str):
+            arm(known(True), special)
+        for each in names_:
+            arm(operators.binary(m, "eq", text, known(each)), functools.partial(action, each))
+        if "__".startswith(name.prefix[:2]):
+            arm(applying.method(m, "startswith", [text, known("__")]), special)
+        if rest:
+            table = folding.constant(m, folding.interned(m, frozenset(rest)), "reserved")
+            arm(applying.method(m, "__contains__", [table, text]), special)
+        m.assign(result, other())
+
+    m.block(arms)
+    return m.state.pop(result)
+
+
+def _as_text(name: Value) -> Value:
+    return name.narrowed(tuple(atom for atom in name.type if kind_of(atom) is str))
+
+
+def _class_names(cls: Class) -> list[str]:
+    return [each for ancestor in cls.ancestry if isinstance(ancestor, Class) for each in ancestor.attributes]
+
+
+def _field_names(owner: Value) -> list[str]:
+    found = [each for region in owner.regions for each in region.fields if each != fields.UNNAMED]
+    return [*found, *getattr(owner.constant, "fields", ())]
+
+
+def _read(
+    m: Machine,
+    owner: Value,
+    name: Value,
+    action: Callable[[Value, str], Value],
+    other: Callable[[Value], Value],
+) -> Value:
+    """`other` is given what the object has under any other name, which may be UNSET."""
+
+    def one(part: Value) -> Value:
+        thing, cls, follow = part.constant, operators.owner_of(part), functools.partial(action, part)
+
+        def absent() -> Value:
+            if cls and cls.overrides("__getattr__"):
+                return hazards.unknown(m, _CHOSEN, [part])
+            return other(fields.read_named(m, part, _as_text(name)))
+
+        if cls and not cls.overrides("__getattribute__") and not _is_patched(m, part, cls):
+            own = [*_class_names(cls), *_field_names(part)]
+            return _each_name(m, name, own, follow, dir(cls.builtin), absent)
+        if isinstance(thing, Class) and not _is_patched(m, part, thing):
+            meta = thing.metaclass
+            if not (meta and any(map(meta.overrides, ("__getattr__", "__getattribute__")))):
+                barred = [
+                    *dir(abc.ABCMeta),
+                    "_abc_impl",
+                    *dir(thing.builtin),
+                    *(_class_names(meta) if meta else ()),
+                ]
+                if not any(isinstance(each, Class) and each.module.is_model for each in thing.ancestry):
+                    return _each_name(m, name, _class_names(thing), follow, barred, absent)
+                return _each_name(
+                    m, name, _class_names(thing), follow, (), lambda: hazards.unknown(m, _CHOSEN)
+                )
+        if isinstance(thing, Module) and not modules.is_closed(thing):
+            modules.load(m, thing)
+            # A package also has those of its modules that anything has imported.
+            whole = not (thing.stars or thing.failure or thing.rebound or "__getattr__" in thing.names)
+            whole = (
+                whole and not (thing.source and thing.source.is_package) and not _is_patched(m, part, None)
             )
-        if not "__".startswith(name.prefix[:2]):
-            return other()
-        special = applying.method(m, "startswith", [name, known("__")])
-        return m.choose(
-            special, lambda: hazards.unknown(m, "the input names a special attribute", [owner]), other
+            return _each_name(
+                m, name, thing.names, follow, (), absent if whole else lambda: hazards.unknown(m, _CHOSEN)
+            )
+        return hazards.unknown(m, _CHOSEN, [part])
+
+    return _fixed(m, owner, name, functools.partial(action, owner)) or dispatch.split(m, owner, one)
+
+
+def _is_patched(m: Machine, owner: Value, cls: Class | None) -> bool:
+    """Whether something unseen may give it attributes of other names."""
+    holders = {id(each) for each in (owner.constant, *(cls.ancestry if cls else ()))}
+    return any(hazards.ESCAPED in region.unset for region in owner.regions) or any(
+        id(thing) in holders for thing, _ in m.heap.volatile.values()
+    )
+
+
+def _write(
+    m: Machine,
+    owner: Value,
+    name: Value,
+    value: Value,
+    store: Callable[[Value, str], object],
+    *,
+    hooked: bool,
+) -> Value:
+    """If `hooked`, a class's own `__setattr__` has the say."""
+
+    def follow(part: Value, each: str) -> Value:
+        store(part, each)
+        return known(None)
+
+    def one(part: Value) -> Value:
+        cls = operators.owner_of(part)
+        if cls and hooked and cls.overrides("__setattr__") and name.only(str):
+            operators.special(m, part, "__setattr__", [name, value])
+            return known(None)
+        if not cls or not part.regions or (hooked and cls.overrides("__setattr__")):
+            return hazards.unknown(m, _CHOSEN, [part, value])
+        code = [each for each in _class_names(cls) if not fields.takes_any_value(cls, each)]
+        setters = [each for each in code if attributes.is_data_descriptor(cls.find(each))]
+
+        def other() -> Value:
+            if not fields.has_room(cls, fields.UNNAMED):
+                return hazards.unknown(m, _CHOSEN, [part, value])
+            fields.write_named(m, part, _as_text(name), value)
+            return known(None)
+
+        followed = [*setters, *fields.slots_of(cls)]
+        return _each_name(
+            m, name, followed, functools.partial(follow, part), [*code, *dir(cls.builtin)], other
         )
 
-    return rest(0)
+    return _fixed(m, owner, name, functools.partial(follow, owner)) or dispatch.split(m, owner, one)
+
+
+def _unless_unset(m: Machine, found: Value, absent: Callable[[], Value]) -> Value:
+    return m.choose(names.is_unset(m, found), absent, lambda: names.without_unset(found))
 
 
 def _or_default(m: Machine, action: Callable[[], Value], default: Value) -> Value:
@@ -76,28 +206,26 @@ def _or_default(m: Machine, action: Callable[[], Value], default: Value) -> Valu
 
 @intrinsic("getattr")
 def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | None = None, /) -> Value:
-    if default is None:
-        return _by_name(
-            m,
-            owner,
-            name,
-            lambda each: attributes.get(m, owner, each),
-            lambda: hazards.fail(m, AttributeError),
-        )
-    if owner.hidden:
+    if default and owner.hidden:
         return hazards.unknown(m, owner.hidden.reason, [default])
-    return _by_name(
+
+    def get(part: Value, each: str) -> Value:
+        if default:
+            return _or_default(m, lambda: attributes.get(m, part, each), default)
+        return attributes.get(m, part, each)
+
+    return _read(
         m,
         owner,
         name,
-        lambda each: _or_default(m, lambda: attributes.get(m, owner, each), default),
-        lambda: default,
+        get,
+        lambda found: _unless_unset(m, found, lambda: default or hazards.fail(m, AttributeError)),
     )
 
 
 @intrinsic("hasattr")
 def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
-    def present(each: str) -> Value:
+    def present(owner: Value, each: str) -> Value:
         if dispatch.is_plain(owner) and not any(
             issubclass(kind, BaseException) or kind.__name__ == "Iterator" for kind in owner.kinds
         ):
@@ -109,16 +237,17 @@ def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
 
         return _or_default(m, probe, known(False))
 
-    return hazards.through_hidden(m, [owner]) or _by_name(m, owner, name, present, lambda: known(False))
+    return hazards.through_hidden(m, [owner]) or _read(
+        m, owner, name, present, lambda found: opposite(names.is_unset(m, found), m)
+    )
 
 
 @intrinsic("setattr object.__setattr__")
 def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> Value:
-    def store(each: str) -> Value:
-        attributes.put(m, owner, each, value, plainly=how != "setattr")
-        return known(None)
+    def store(part: Value, each: str) -> None:
+        attributes.put(m, part, each, value, plainly=how != "setattr")
 
-    return _by_name(m, owner, name, store)
+    return _write(m, owner, name, value, store, hooked=how == "setattr")
 
 
 @intrinsic("vars")
@@ -133,12 +262,34 @@ def _field(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> 
         if how.endswith("set_field"):
             fields.write(m, part, each, value)
             return known(None)
-        found = fields.read(m, part, each)
-        return m.choose(names.is_unset(m, found), lambda: value, lambda: names.without_unset(found))
+        return _unless_unset(m, fields.read(m, part, each), lambda: value)
 
-    def named(each: str) -> Value:
+    def named(whole: Value, each: str) -> Value:
         if each.startswith("__"):
-            return hazards.unknown(m, "a special name in __dict__ has no model", [owner])
-        return dispatch.split(m, owner, lambda part: one(part, each))
+            return hazards.unknown(m, "a special name in __dict__ has no model", [whole])
+        return dispatch.split(m, whole, lambda part: one(part, each))
 
-    return _by_name(m, owner, name, named)
+    if not name.only(str) and not name.hidden:
+        text = _as_text(name)
+        return m.choose(
+            reflection.of_kinds(m, name, lambda kind: kind is str)
+            if dispatch.is_plain(name)
+            else known(False),
+            lambda: _field(m, how, owner, text, value),
+            lambda: hazards.unknown(m, "a key of __dict__ that is no str has no model", [owner, value]),
+        )
+    if how.endswith("set_field"):
+        return _write(m, owner, name, value, named, hooked=False)
+    return _read(m, owner, name, named, lambda found: _unless_unset(m, found, lambda: value))
+
+
+@intrinsic("support.all_fields")
+def _all_fields(m: Machine, _: str, owner: Value, /) -> Value:
+    return dispatch.split(m, owner, lambda part: fields.snapshot(m, part))
+
+
+@intrinsic("globals")
+def _globals(m: Machine, _: str, /) -> Value:
+    if m.loading:
+        return known(m.frame.module.names)
+    return intrinsics.helper(m, "Globals", [known(m.frame.module)], home="protocols")

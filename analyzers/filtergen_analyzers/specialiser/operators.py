@@ -8,7 +8,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
 from filtergen_analyzers.domain.amounts import SIZED, length_term
-from filtergen_analyzers.domain.atoms import BOOL, Entity, Hidden, Known, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Hidden, Known, kind_of
 from filtergen_analyzers.domain.entities import (
     MISSING,
     NOT_IMPLEMENTED,
@@ -29,8 +29,10 @@ from filtergen_analyzers.specialiser import (
     handlers,
     hazards,
     intrinsics,
+    payloads,
     reflection,
     showing,
+    slices,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -97,14 +99,17 @@ def _is_bare(value: Value) -> bool:
     return owner.builtin is object if owner else not dispatch.is_plain(value)
 
 
+def _is_wrapped(atom: Atom) -> bool:
+    return isinstance(getattr(atom, "value", None), Instance) or payloads.carries(atom)
+
+
 def truth(m: Machine, value: Value) -> Value:
     if value.only(bool):
         return value
     if value.hidden:
         return m.bind(sk.Op("bool(_0)", (hazards.unknown(m, value.hidden.reason).term,)), BOOL)
     if not dispatch.is_plain(value) and (
-        has_own(value, "__bool__", "__len__")
-        or any(isinstance(getattr(atom, "value", None), Instance) for atom in value.type)
+        has_own(value, "__bool__", "__len__") or any(map(_is_wrapped, value.type))
     ):
         return dispatch.split(m, value, lambda part: _own_truth(m, part))
     if m.loading:
@@ -136,7 +141,7 @@ def _own_truth(m: Machine, value: Value) -> Value:
         )
     if defines(value, "__len__"):
         return truth(m, length(m, value))
-    value = folding.unwrapped(m, value)
+    value = payloads.unwrapped(m, value)
     return known(True) if isinstance(value.constant, Instance) else truth(m, value)
 
 
@@ -170,7 +175,7 @@ def plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
             if name == "__contains__"
             else hazards.fail(m, TypeError)
         )
-    return applying.method(m, name, [folding.unwrapped(m, receiver), *args])
+    return applying.method(m, name, [payloads.unwrapped(m, receiver), *args])
 
 
 def subscript(
@@ -193,7 +198,7 @@ def subscript(
         if not defines(part, f"__{action}item__"):
             return plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
         if len(index) == 3:
-            return hazards.unknown(m, "a slice object has no model", [part, *args])
+            return special(m, part, f"__{action}item__", [slices.make(m, index), *args[3:]])
         return special(m, part, f"__{action}item__", args)
 
     return dispatch.split(m, owner, one)
@@ -265,7 +270,7 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
         if any(hasattr(each, f"__i{stem}__") for each in left.kinds):
             return hazards.unknown(m, f"__i{stem}__ has no model for these arguments", [left, right])
     forward, backward = f"__{stem}__", f"__{_REFLECTED.get(name) or 'r' + stem}__"
-    wrapped = any(isinstance(getattr(atom, "value", None), Instance) for atom in (*left.type, *right.type))
+    wrapped = any(map(_is_wrapped, (*left.type, *right.type)))
     if not (wrapped or has_own(left, forward, "__eq__") or has_own(right, backward, "__eq__")):
         return _primitive(m, name, left, right)
     return dispatch.split(
@@ -358,7 +363,9 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
 
     def attempt(at: int) -> Value:
         if at == len(tries):
-            bare = [folding.unwrapped(m, each) for each in (left, right)]
+            bare = [payloads.unwrapped(m, each) for each in (left, right)]
+            if name == "mod" and bare[0].only(str) and bare[0] is not left:
+                return payloads.as_template(m, left)
             if not any(map(_is_bare, bare)):
                 return _primitive(m, name, *bare)
             if name not in ("eq", "ne"):

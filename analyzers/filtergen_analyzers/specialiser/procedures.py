@@ -272,7 +272,9 @@ def run_yield(m: Machine, node: ast.Yield | ast.YieldFrom) -> Value:
     sink = m.targets.get("yield")
 
     def give(item: Value) -> None:
-        if isinstance(sink, list):
+        if callable(sink) and isinstance(node, ast.Yield):
+            sink(item)
+        elif isinstance(sink, list):
             sink.append(folding.raw(item))
             if len(sink) > _MOST_YIELDS:
                 raise Opaque("a generator that may never end")

@@ -12,10 +12,10 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     dispatch,
-    folding,
     hazards,
     modules,
     operators,
+    payloads,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -40,6 +40,13 @@ def shown(m: Machine, how: str, value: Value) -> Value:
                 return calls.call(
                     m, known(modules.helper(m, "exception_text")), [attributes.get(m, part, "args")]
                 )
+            if payloads.carries(part.type[0]) and found.name.partition(".")[0] in (
+                "str",
+                "bytes",
+                "int",
+                "float",
+            ):
+                return applying.function(m, name.strip("_"), [payloads.unwrapped(m, part)])
             if found.name != "object.__str__":
                 break
         return hazards.unknown(m, f"the text of a {owner.name} object has no model", [part])
@@ -58,7 +65,7 @@ def formatted(m: Machine, value: Value, spec: Value) -> Value:
             )
         if spec.constant == "":
             return shown(m, "str", part)
-        return applying.function(m, "format", [part, spec])
+        return applying.function(m, "format", [payloads.unwrapped(m, part) if part.regions else part, spec])
 
     return dispatch.split(m, value, one)
 
@@ -83,7 +90,7 @@ def for_percent(m: Machine, template: Value, given: Value) -> Value:
     if len(letters) != len(parts) or "*" in template.constant or "%(" in template.constant:
         return given
     texts = [
-        shown(m, "str", part) if letter == "s" else folding.unwrapped(m, part) if letter != "r" else part
+        shown(m, "str", part) if letter == "s" else payloads.unwrapped(m, part) if letter != "r" else part
         for letter, part in zip(letters, parts, strict=True)
     ]
     return building.sequence(m, tuple, texts)

@@ -1,0 +1,64 @@
+"""Calls whose keywords the input chooses. Those travel as one dict, until a function takes them apart."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from filtergen_analyzers.domain.entities import Bound, Class, Function
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.specialiser import applying, hazards, intrinsics, operators
+from filtergen_analyzers.specialiser.machine import Machine
+
+REST = "**"
+CHOSEN = "the input chooses the keywords of this call"
+
+
+def with_rest(m: Machine, named: Mapping[str, Value], more: Value) -> dict[str, Value]:
+    """Adds `**more` to a call's keywords."""
+    rest = intrinsics.helper(m, "as_keywords", [more, named.get(REST, known(None))], home="protocols")
+    return {**named, REST: rest}
+
+
+def reach_source(callee: Value) -> bool:
+    """Whether a call hands its keywords to nothing but functions that are followed."""
+    thing = callee.constant
+    if isinstance(thing, Class):
+        own = thing.overrides("__init__") or thing.overrides("__new__")
+        return own and thing.members is None and thing.metaclass is None and thing.builtin is not type
+    return isinstance(thing, Function | Bound) or operators.defines(callee, "__call__")
+
+
+def without_rest(
+    m: Machine, given: Mapping[str, Value], args: list[Value], call: Callable[[Mapping[str, Value]], Value]
+) -> Value:
+    return m.choose(
+        operators.truth(m, given[REST]),
+        lambda: hazards.unknown(m, CHOSEN, [*args, *given.values()]),
+        lambda: call({name: value for name, value in given.items() if name != REST}),
+    )
+
+
+def _fail_if(m: Machine, test: Value) -> None:
+    m.branch(operators.truth(m, test), lambda: hazards.fail(m, TypeError), lambda: None)
+
+
+def refuse(m: Machine, rest: Value, name: str) -> None:
+    """The parameter has a value already."""
+    _fail_if(m, applying.method(m, "__contains__", [rest, known(name)]))
+
+
+def take(m: Machine, rest: Value, name: str, default: Value | None) -> Value:
+    return m.choose(
+        operators.truth(m, applying.method(m, "__contains__", [rest, known(name)])),
+        lambda: applying.method(m, "pop", [rest, known(name)]),
+        lambda: default or hazards.fail(m, TypeError),
+        name,
+    )
+
+
+def leave(m: Machine, rest: Value, others: Value | None, named: Iterable[str]) -> None:
+    """What no parameter took goes to `**others`, after the `named` keywords that are there."""
+    if others is None:
+        _fail_if(m, rest)
+        return
+    for name in named:
+        refuse(m, rest, name)
+    applying.method(m, "update", [others, rest])
