@@ -6,15 +6,26 @@ One connective is enough: and, or, not and "at least k of" are all weighted sums
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Weight:
+    """What assuming an atom would take: operations at run time, bits to write it, and a place in the
+    analyser's order of preference, where 0 is best."""
+
+    cost: float = 0
+    bits: float = 0
+    rank: int = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Atom:
-    """A proposition. Its name means nothing to a logic."""
+    """A proposition. Its name means nothing to a logic, and its weight is no part of its identity."""
 
     name: str
+    weight: Weight = field(default=Weight(), compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +38,9 @@ class Threshold:
 
 Formula: TypeAlias = Atom | Threshold
 
+CONTRADICTION = Atom("\N{UP TACK}")
+"""The atom that is never true. A rule with this head denies its body."""
+
 
 @dataclass(frozen=True, slots=True)
 class Rule:
@@ -38,11 +52,27 @@ class Rule:
 
 
 @dataclass(frozen=True, slots=True)
+class Step:
+    """One line of a treelike resolution proof: the clause that says that one of `literals` holds.
+
+    With a `cut` it replaces the two latest clauses in memory by their resolvent on that atom.
+    Without one it adds a clause that a single rule or hypothesis implies.
+    """
+
+    literals: tuple[Formula, ...]
+    cut: Atom | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Proof:
-    """The rules that derive a query, each after those it depends on, and the hypotheses they start from."""
+    """The rules that derive a query, and the hypotheses they start from.
+
+    Without `steps` it is a proof by chaining, and each rule comes after those that it depends on.
+    """
 
     rules: tuple[Rule, ...]
     hypotheses: tuple[Formula, ...]
+    steps: tuple[Step, ...] = ()
 
 
 def all_of(*formulas: Formula) -> Threshold:
@@ -71,6 +101,25 @@ def atoms(formula: Formula) -> Iterator[Atom]:
     else:
         for _, term in formula.terms:
             yield from atoms(term)
+
+
+def signed(formula: Formula) -> tuple[Atom, bool] | None:
+    """A literal's atom, and whether it is asserted rather than negated. None for any other formula."""
+    match formula:
+        case Atom():
+            return formula, True
+        case Threshold(((-1, Atom() as atom),), 0):
+            return atom, False
+    return None
+
+
+def literals(formula: Formula) -> tuple[Formula, ...] | None:
+    """The literals of a clause. None if the formula is neither a literal nor a disjunction of literals."""
+    if isinstance(formula, Atom) or signed(formula):
+        return (formula,)
+    if formula.bound == 1 and all(weight == 1 and signed(term) for weight, term in formula.terms):
+        return tuple(term for _, term in formula.terms)
+    return None
 
 
 def is_formula(value: object) -> bool:

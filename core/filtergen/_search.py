@@ -14,6 +14,8 @@ from typing import Protocol, TypeAlias
 from filtergen._formulas import Atom, Formula, Proof, Rule, is_formula
 
 Rules: TypeAlias = Callable[[Atom], Iterator[Rule]]
+Term: TypeAlias = "int | str | tuple[Term, ...]"
+"""A site's condition as a team's rules see it: a number, an opaque leaf, or (operator, operand, ...)."""
 
 
 class Knowledge(Protocol):
@@ -57,7 +59,8 @@ class Vertex:
     """A goal, labelled with its formula, or an inference. A logic reads these fields and the host sets them.
 
     `lacking` is the weight still needed for success, and `support` the children that have supplied the rest.
-    `explored` says that GENERATE has no more edges for it.
+    `explored` says that GENERATE has no more edges for it. `hypothesis` is what the learner admitted for
+    it: the label, or the part of a clause that may be assumed.
     """
 
     label: Formula | Inference
@@ -65,6 +68,7 @@ class Vertex:
     explored: bool = False
     children: list[Vertex] = field(default_factory=list, repr=False)
     support: list[Vertex] = field(default_factory=list, repr=False)
+    hypothesis: Formula | None = field(default=None, repr=False)
 
     @property
     def successful(self) -> bool:
@@ -120,7 +124,7 @@ class Graph:
                     if vertex.label.rule is not None:
                         rules.append(vertex.label.rule)
                 elif not vertex.support:
-                    hypotheses.append(vertex.label)
+                    hypotheses.append(vertex.hypothesis or vertex.label)
             elif child not in seen:
                 seen.add(child)
                 path.append((child, iter(child.support)))
@@ -141,7 +145,13 @@ class Search(Protocol):
 
 
 class Logic(Protocol):
-    """A way to look for proofs. It is shown the rules, but neither the scenes nor what is assumable."""
+    """A way to look for proofs. It is shown the rules, but neither the scenes nor what is assumable.
+
+    Three further members are optional. `obliviousness` tells `filtergen.testing` what to hold it to.
+    `learns_clauses = True` asks `analyze` for the literals of flat disjunctive checks.
+    `read_rules(path)` takes the file of `--rules`, and returns a function from a condition, which is a
+    `Term`, to the conjunctions that might replace it.
+    """
 
     @property
     def name(self) -> str:
