@@ -4,23 +4,46 @@ To try more programs: `FILTERGEN_PROGRAMS=2000 pytest tests/analyzers/test_rando
 """
 
 import os
+import re
+
+import pytest
 
 from analyzers.random_programs.comparison import compare
+from analyzers.random_programs.constructs import CONSTRUCTS
 from analyzers.random_programs.definitions import KINDS
-from analyzers.random_programs.generator import FAMILIES, generate
+from analyzers.random_programs.generator import ENTRIES, FAMILIES, generate
 
 PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "80"))
 PROBES = 100
+# These leave a site open. The test shows only that the analysis ends and that the filter is well behaved.
+UNPROVED = {"descriptors", "__init_subclass__", "generators as context managers"}
+
+
+@pytest.fixture(scope="module")
+def generated():
+    return [generate(seed) for seed in range(PROGRAMS)]
+
+
+def missing_from(programs):
+    """Only the entry counts: a definition may hold a construct that the program never runs."""
+    entries = [program.source.partition("def handle(")[2] for program in programs]
+    return {name for name, use in CONSTRUCTS.items() if not any(re.search(use, each) for each in entries)}
+
+
+def test_every_construct_is_generated(generated):
+    assert missing_from(generated) == set()
+    assert {family for program in generated for family in program.families} == FAMILIES
+    forms = {(program.entry, "async def" in program.source) for program in generated}
+    assert len(forms) == len(ENTRIES)
 
 
 def test_a_seed_gives_one_program():
     assert generate(7).source == generate(7).source != generate(8).source
 
 
-def test_filters_of_random_programs_keep_the_promise(tmp_path):
+def test_filters_of_random_programs_keep_the_promise(tmp_path, generated):
     proved = []
-    for seed in range(PROGRAMS):
-        program = generate(seed)
+    for seed, program in enumerate(generated):
         try:
             found = compare(program, tmp_path / f"program_{seed}.py", PROBES)
         except Exception as error:
@@ -33,7 +56,8 @@ def test_filters_of_random_programs_keep_the_promise(tmp_path):
     programs, results = zip(*proved, strict=True)
     assert len(proved) >= 0.7 * PROGRAMS
     assert {program.kind for program in programs} == KINDS.keys()
-    assert {family for program in programs for family in program.families} == FAMILIES
+    assert any(program.package for program in programs)
+    assert missing_from(programs) <= UNPROVED
     assert sum(each.harmful_rejected > 0 for each in results) >= 0.8 * len(proved)
     accepted = sum(each.harmless_accepted for each in results)
     assert accepted >= 0.85 * (accepted + sum(each.harmless_rejected for each in results))

@@ -30,19 +30,32 @@ def _accepts(module: dict, kind: str, value) -> bool:
     assert (module["explain"](given) is None) == accepted, f"explain disagrees with accepts on {value!r}"
     if kind == "stream":
         assert (given.tell(), given.getvalue()) == (0, value), f"the filter disturbs the stream of {value!r}"
+    elif kind == "path":
+        assert Path(given).read_bytes() == value, f"the filter changes the file of {value!r}"
     else:
         assert repr(given) == repr(value), f"the filter changes {value!r} to {given!r}"
     return accepted
 
 
+def _write(program: Program, path: Path) -> Path:
+    """Gives the file that holds the entry."""
+    if not program.package:
+        path.write_text(program.source, encoding="utf-8")
+        return path
+    folder = path.with_suffix("")
+    folder.mkdir()
+    for name, source in program.package.items():
+        (folder / name).write_text(source, encoding="utf-8")
+    return folder / "entry.py"
+
+
 def compare(program: Program, path: Path, probes: int) -> Comparison:
     """Writes the program to `path`, and tries `probes` fresh inputs and as many mutants."""
     kind, rng = program.kind, Random(0)
-    path.write_text(program.source, encoding="utf-8")
     result = filtergen.analyze(
-        path,
+        _write(program, path),
         [argument(kind, each) for each in program.corpus],
-        entry="handle",
+        entry=program.entry,
         kind=kind,
         max_steps=_MAX_STEPS,
     )
@@ -52,7 +65,7 @@ def compare(program: Program, path: Path, probes: int) -> Comparison:
     for value in program.corpus:
         assert _accepts(module, kind, value), f"the filter rejects {value!r} of its corpus"
 
-    target, found = Target(program.source, kind), Comparison(result.verdict == "proved")
+    target, found = Target(program.source, kind, program.entry), Comparison(result.verdict == "proved")
     for _ in range(probes):
         for value in (fresh(rng, kind), mutant(rng, kind, rng.choice(program.corpus))):
             accepted = _accepts(module, kind, value)

@@ -1,21 +1,40 @@
 """What templates may name. A program gets only the definitions that it uses, in this order."""
 
+from analyzers.random_programs.classes import CLASSES
+
 MODULE = {
     **{
         name: f"import {name}"
         for name in [
+            "abc",
+            "base64",
+            "binascii",
+            "codecs",
             "collections",
             "contextlib",
+            "copy",
             "dataclasses",
+            "datetime",
+            "decimal",
             "enum",
             "functools",
+            "hashlib",
             "io",
+            "itertools",
+            "json",
+            "logging",
             "math",
+            "operator",
             "re",
             "struct",
+            "typing",
+            "zlib",
         ]
     },
     "PAIR": "PAIR = re.compile(r'([a-z])?=?([0-9]{1,3})')",
+    "FIELDS": "FIELDS = re.compile(r'(?P<key>[a-z]*)(?:=(?P<value>\\d)|(,))?')",
+    "NESTED": "NESTED = re.compile(r'([a1]+)+,')",
+    "LOG": "LOG = logging.getLogger('program')",
     "Bad": """
 class Bad(ValueError):
     def __init__(self, code):
@@ -73,78 +92,7 @@ def fallback(default):
 def lenient(value):
     return (4, 5, 6, 7)[6 // (value % 7)]
 """,
-    "Box": """
-class Box:
-    limit = 5
-    def __init__(self, value):
-        self.value = value
-        if value % 4:
-            self.label = value + 1
-    def size(self, extra):
-        return self.value + extra % self.limit
-    @property
-    def inverse(self):
-        return 12 // self.value
-    @inverse.setter
-    def inverse(self, value):
-        self.value = value - 1
-    @classmethod
-    def of(cls, value):
-        return cls(value + cls.limit)
-    @staticmethod
-    def clamp(value):
-        return max(0, min(value, 3))
-    def __getitem__(self, at):
-        return (self.value, 1, 2)[at]
-    def __len__(self):
-        return self.value % 7 - 1
-    def __add__(self, right):
-        return Box(self.value + right.value)
-    def __eq__(self, right):
-        return self.value == right.value
-""",
-    "Crate": """
-class Crate(Box):
-    limit = 3
-    def __init__(self, value):
-        super().__init__(value - 1)
-    def size(self, extra):
-        return super().size(extra) * 2
-""",
-    "Scope": """
-class Scope:
-    def __init__(self, log, quiet):
-        self.log, self.quiet = log, bool(quiet)
-    def __enter__(self):
-        return len(self.log)
-    def __exit__(self, kind, error, trace):
-        self.log.append(1 if kind is None else 2)
-        return self.quiet
-""",
-    "Span": """
-@dataclasses.dataclass
-class Span:
-    start: int
-    end: int = 4
-    marks: list = dataclasses.field(default_factory=list)
-    def __post_init__(self):
-        self.marks.append(self.start)
-    def width(self):
-        return self.end - self.start
-""",
-    "Point": "Point = collections.namedtuple('Point', 'x y')",
-    "Mode": """
-class Mode(enum.Enum):
-    OFF = 0
-    ON = 1
-    AUTO = 2
-""",
-    "Level": """
-class Level(enum.IntEnum):
-    LOW = 0
-    MIDDLE = 1
-    HIGH = 2
-""",
+    **CLASSES,
     "ACTIONS": "ACTIONS = {0: scale, 1: checked, 2: lambda value: 9 // value, -1: abs}",
     "running": """
 def running(values):
@@ -165,6 +113,55 @@ def descend(levels, value):
 def total(values):
     return values[0] + total(values[1:8]) if values else 0
 """,
+    "even": """
+def even(value):
+    return 1 if value == 0 else odd(value - 1)
+def odd(value):
+    return 6 // (value - 5) if value % 5 == 0 else even(value - 1)
+""",
+    "nested": """
+def nested(source):
+    head = source.read(1)
+    if not head or head[0] % 3 == 0:
+        return len(head)
+    return sum([nested(source) for _ in range(head[0] % 3)]) + 4 // (head[0] - 7)
+""",
+    "chained": """
+def chained(first, second):
+    yield from first
+    yield 0
+    yield from running(second)
+""",
+    "logged": """
+@contextlib.contextmanager
+def logged(log):
+    log.append(1)
+    try:
+        yield len(log)
+    finally:
+        log.pop(0)
+""",
+    "remembered": """
+@functools.lru_cache(maxsize=8)
+def remembered(value):
+    return 9 // (value % 5)
+""",
+    "memoised": """
+_KNOWN = {}
+def memoised(key):
+    if key not in _KNOWN:
+        _KNOWN[key] = 8 // (key - 2)
+    return _KNOWN[key]
+""",
+    "checksum": """
+def checksum(values):
+    state = 0xFF
+    for value in values:
+        state ^= value
+        for _ in range(2):
+            state = (state >> 1) ^ 0x8C if state & 1 else state >> 1
+    return state
+""",
 }
 
 LOCALS = {
@@ -182,6 +179,10 @@ LOCALS = {
     "other": "other = Crate(b) if c % 2 else box",
     "lazy": "lazy = (k + 1 for k in raw)",
     "stream": "stream = io.BytesIO(raw)",
+    "view": "view = memoryview(raw)",
+    "bag": "bag = Bag(x=a, y=1)",
+    "queue": "queue = collections.deque(raw[:3])",
+    "counts": "counts = collections.defaultdict(int)",
     "item": "item = (None, a, s)[c % 3]",
     "bump": "def bump(step):\n    nonlocal c\n    c += step % 3\n    return c",
 }
@@ -193,6 +194,10 @@ KINDS = {
     "stream": (
         "data",
         {"raw": "raw = data.read(4)", "s": "s = raw.decode('latin-1')", "stream": "stream = data"},
+    ),
+    "path": (
+        "data",
+        {"raw": "raw = stream.read(4)", "s": "s = raw.decode('latin-1')", "stream": ""},
     ),
     "json": (
         "data",

@@ -117,6 +117,8 @@ _STR = {
         ('%d=%s' % (<int>, <str>))
         '{},{k:>3}'.format(<int>, k=<str>)
         str(<int>)
+        ('%c%x' % (<int>, <int>))
+        format(<int>, '#06b')
     """,
     "re": """
         PAIR.search(<str>).group(1)
@@ -143,6 +145,7 @@ _BYTES = {
     "streams": """
         stream.read(<small>)
         stream.readline()
+        stream.read()
     """,
 }
 
@@ -188,6 +191,12 @@ _ITERABLE = {
         running(<iterable>)
         (k - <int> for k in <iterable>)
     """,
+    "iterators": """
+        Countdown(<int>)
+        chained(<iterable>, <iterable>)
+    """,
+    "views": "view",
+    "collections": "queue",
 }
 
 _ANY = {

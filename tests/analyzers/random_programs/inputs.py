@@ -1,4 +1,4 @@
-"""Random inputs of each kind, and mutants of them. A stream is held as its bytes."""
+"""Random inputs of each kind, and mutants of them. A stream or a file is held as its bytes."""
 
 from random import Random
 

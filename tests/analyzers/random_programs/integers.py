@@ -141,4 +141,173 @@ INTEGERS = {
         len(<any>)
         (item if isinstance(item, int) else <int>)
     """,
+    "inheritance": """
+        Both(<int>).size(<int>)
+        (Left, Both, Crate)[<small>].of(<int>).size(<int>)
+        Stack(<list>).top()
+        Sparse(table)[<small>]
+        (Square, Square, Shape)[<int> % 3]().sides()
+    """,
+    "attributes": """
+        Packed(*<list>).high
+        bag.x
+        bag.z
+        bag.__dict__['xyz'[<small>]]
+        other.__dict__.get('label', <int>)
+        Proxy(other).label
+        Proxy(box).size(<int>)
+        getattr(Visitor(), 'on_' + <str>[:1])(<int>)
+        getattr(Visitor(), f'on_{<n>}', Visitor().otherwise)(<int>)
+        operator.attrgetter('value')(other)
+    """,
+    "operators": """
+        (<int> + Amount(<int>))
+        (-Amount(<int>))
+        Amount(<int>)(<int>)
+        (<int> if Amount(<int>) else <int>)
+        (<int> in Amount(<int>))
+        len(f'{Amount(<int>):x}{Amount(<int>)!s}')
+    """,
+    "equality": """
+        (Residue(<int>) in <list>)
+        (<int> in [Residue(<int>), 2])
+        ([Residue(<int>), 1] == [<int>, 1])
+        ((Residue(<int>), a) < (Residue(<int>), b))
+        (Residue(<int>) >= Residue(<int>))
+        (other in [box, Box(<int>)])
+    """,
+    "class hooks": """
+        (Ping, Reply)[<small>]().weigh(<int>)
+        (Plain, Wide)[<small>]().apply(<int>)
+        (Plain, Wide)[<int> % 2].step
+    """,
+    "records": """
+        (Version(<int>, <int>) < Version(<int>))
+        (Span(<int>) == Span(<int>))
+        Header(*<list>[:2]).end()
+        Header._make(<list>[:2])._asdict()['size']
+        LEVELS[Level(<small>)]
+        LEVELS[<small>]
+        (5, 0, 2)[Level(<small>)]
+        table[Level(<small>)]
+        Mode[('ON', 'OFF', 'on')[<int> % 3]].value
+    """,
+    "caches": """
+        remembered(<int>)
+        memoised(<int>)
+        Sheet(<int>).share
+        functools.partial(scale, by=<small>)(<int>)
+    """,
+    "sets": """
+        sorted(seen - {<int>})[0]
+        len(seen & {<int>, 1})
+        len(seen | set(<iterable>))
+        (seen <= {1, <int>, <int>})
+        len(frozenset(<iterable>) ^ seen)
+        seen.isdisjoint(<iterable>)
+        (<str> in {'a', '12', ''})
+    """,
+    "collections": """
+        queue.popleft()
+        collections.Counter(<list>)[<small>]
+        copy.copy(<items>).pop()
+        queue[<small>]
+        counts[<small>]
+        collections.OrderedDict(table).popitem()[1]
+        copy.deepcopy([xs, ys])[<small>].pop()
+        dict(zip(<iterable>, <iterable>))[<small>]
+    """,
+    "views": """
+        view[<small>]
+        len(view[<small>:<int>])
+        (view[:2] == <bytes>)
+        struct.unpack_from('<H', view, <small>)[0]
+        int.from_bytes(view[:2], 'big')
+    """,
+    "iterators": """
+        sum(Countdown(<int>))
+        next(Countdown(<int>))
+        sum(k - j for k, j in zip(<list>[:2], <bytes>[:2], strict=True))
+        sum(chained(<iterable>, <iterable>))
+        len(list(zip(lazy, <iterable>)))
+        sum(itertools.islice(<iterable>, <small>))
+        max(itertools.chain(<iterable>, <iterable>))
+        sum(itertools.takewhile(lambda k: k != <int>, <iterable>))
+        sum(k + j for k, j in itertools.zip_longest(<iterable>, <iterable>, fillvalue=1))
+        functools.reduce(operator.sub, <iterable>)
+        next(filter(None, <iterable>))
+    """,
+    "grammars": """
+        even(<int> % 8)
+        nested(stream)
+        checksum(<iterable>)
+        (zlib.crc32(<bytes>) & 15)
+        hashlib.sha256(<bytes>).digest()[<small>]
+        len(FIELDS.match(<str>)['value'] or <str>)
+        FIELDS.match(<str>).lastindex
+        sum(k.end() for k in FIELDS.finditer(<str>))
+        len(FIELDS.sub(lambda k: k['key'] * 2, <str>))
+        len(re.split(r'(,)|=', <str>)[<small>])
+        (NESTED.match(<str>) is None)
+        len(re.search(r'(\\d*)\\d*$', <str>)[1])
+    """,
+    "encodings": """
+        len(base64.b64decode(<str>))
+        base64.b64decode(base64.b64encode(<bytes>)[<small>:])[0]
+        len(binascii.unhexlify(<bytes>.hex()[<small>:]))
+        len(bytes.fromhex(<str>[:2]))
+        len(<bytes>.decode('utf-16-le'))
+        len(codecs.decode(<bytes>, 'utf-8'))
+        len(<str>.encode('ascii', 'ignore'))
+        len(zlib.decompress(zlib.compress(<bytes>)[:<int> % 9 + 11]))
+        len(json.loads('[' + <str>[:<small>] + ']'))
+        json.loads(json.dumps({'k': <list>}))['k'][<small>]
+        len(json.dumps(<any>, allow_nan=False))
+    """,
+    "quantities": """
+        datetime.date(2023, <int> % 14, <int> % 9 + 23).weekday()
+        (datetime.datetime(9999, 12, 29) + datetime.timedelta(days=<small>)).day
+        datetime.timedelta(seconds=<float>).seconds
+        datetime.datetime.strptime(<str>[:2], '%d').day
+        datetime.time.fromisoformat(f'{<n>:02}:30').hour
+        (int(decimal.Decimal(<str>[:2])) % 50)
+        int(decimal.Decimal(<int>) / <int>)
+        (decimal.Decimal(('1.5', 'NaN', '-Inf')[<int> % 3]) < <int>)
+        math.isfinite(<float>)
+        (int((math.nan, math.inf, ratio, 2.5)[<int> % 4]) % 50)
+        (<float> * math.inf == <float> * math.inf)
+        int(math.log(<int>))
+        math.isqrt(<int>)
+        math.gcd(<int>, <int>)
+    """,
+    "powers": """
+        pow(<int>, <small>, <int>)
+        (len(str(10 ** (<int> % 4 * 1500))) % 7)
+        (2.0 ** (<int> % 4 * 400) > <float>)
+        ((1 << <int> % 4 * 400) / 3 > <float>)
+    """,
+    # Each of these tends to leave a site open, which leaves no promise to test, so they are kept rare.
+    "rare": """
+        (Token(<int>) + Token(<int>).rest)
+        len(vars(bag))
+        Record(<int>).width
+        <list>[Amount(<int>)]
+        sum(Box(<int>))
+        [1, Residue(<int>), 5].index(<int>)
+        <list>.count(Residue(<int>))
+        len({Residue(<int>), Residue(<int>)})
+        {Residue(0): 1, Residue(1): 2}[Residue(<int>)]
+        int(max(Residue(<int>), Residue(<int>)))
+        sorted([Residue(<int>), Residue(<int>)])[0].value
+        Registry.kinds[<small>]().weigh(<int>)
+        Registry.kinds.get(<int>, Registry.kinds[0]).width
+        len({Version(<small>), Version(1)})
+        min(seen - {<int>})
+        collections.Counter(<iterable>)[<small>]
+        copy.copy(other).value
+        memoryview(<bytes>).cast('H')[0]
+        sum(k - j for k, j in zip(<iterable>, <iterable>, strict=True))
+        len(codecs.decode(<bytes>, ('utf-8', 'ascii', 'latin-1', 'none')[<int> % 4]))
+        len(zlib.decompressobj(-15).decompress(<bytes>, 9))
+    """,
 }

@@ -60,6 +60,46 @@ SIMPLE = {
     "streams": ["stream.seek(<small>)", "stream.seek(<small>, 1)", "stream = io.BytesIO(<bytes>)"],
     "mixed types": ["item = <any>"],
     "branches": ["assert <bool> or <bool>"],
+    "inheritance": [
+        "other = Both(<int>)",
+        "stack@ = Stack(<list>)\nstack@.append(<int>)\nstack@ += [<int>]\n<n> = stack@[<small>]",
+    ],
+    "attributes": [
+        "bag.z = <int>",
+        "bag.__dict__['xyz'[<small>]] = <int>",
+        "setattr(bag, 'xyz'[<small>], <int>)",
+        "kept@ = Clamped()\nkept@.value = <int>\n<n> = kept@.value",
+    ],
+    "operators": ["sum@ = same@ = Amount(<int>)\nsum@ += <int>\n<n> = same@.value"],
+    "caches": [
+        "sheet@ = Sheet(<int>)\nif <bool>:\n    <n> = sheet@.share\nsheet@.value = <int>\n<n> = sheet@.share",
+    ],
+    "sets": [
+        "seen -= {<int>}",
+        "seen |= set(<iterable>)",
+        "seen.discard(<int>)",
+        "same@ = seen\nsame@ &= {1, <int>}",
+    ],
+    "collections": [
+        "queue.appendleft(<int>)",
+        "queue.extend(<list>)",
+        "counts[<small>] += <int>",
+        "table.update({<small>: <int>})",
+        "table = {**table, <small>: <int>}",
+    ],
+    "views": ["view = view[<small>:]", "view = memoryview(<bytes>)", "raw = view[:<int>].tobytes()"],
+    "iterators": [
+        "lazy = Countdown(<int>)",
+        "lazy = map(checked, <list>)",
+        "a, b = itertools.islice(lazy, 2)",
+    ],
+    "rare": ["vars(bag).update(x=<int>)", "del other.label", "<items>.remove(Residue(<int>))"],
+    "output": [
+        "print(<int>, <str>, sep=<str>)",
+        "print('%d' % <any>)",
+        "LOG.debug('%s of %s', <int>, <str>)",
+        "LOG.info(f'{<n>:d}')",
+    ],
 }
 
 COMPOUND = {
@@ -114,7 +154,23 @@ COMPOUND = {
         "def source@(a, b, c):\n    yield <int>\n    for a in <list>:\n        if <bool>:\n"
         "            return\n        yield <int>\nfor <n> in source@(a, b, c):\n    <loop>",
     ],
+    "sets": ["for <n> in sorted(seen):\n    <loop>", "for <n> in set(<iterable>):\n    <loop>"],
+    "iterators": ["for a, b in zip(<list>[:2], <bytes>[:2], strict=True):\n    <loop>"],
+    "rare": ["with logged(<items>) as <n>:\n    <block>"],
+    "grammars": [
+        "for size@ in <bytes>[:3]:\n    for <n> in stream.read(size@ % 3):\n        <loop>",
+        "while head@ := stream.read(1):\n    <n> = len(stream.read(head@[0] % 3))\n    <loop>",
+    ],
 }
+
+# These ask for nothing or for more memory than there is, so CPython answers at once. They stand in no block:
+# a handler would catch the MemoryError and make harmless an input that the filter must reject.
+GREEDY = [
+    "<n> = len('ab' * (<small> << 60))",
+    "<n> = len([0] * (<small> << 59))",
+    "<n> = len(bytes(<small> << 60))",
+    "<n> = 1 << (<small> << 61)",
+]
 
 LEAVING = ["return <int>", "return 6 // (<int> % 4)", "raise Bad(<int>)", "raise IndexError"]
 LEAVING_A_LOOP = ["break", "continue"]
@@ -137,5 +193,9 @@ DIGESTS = {
     "other": "other.value",
     "lazy": "next(lazy, 1)",
     "stream": "stream.tell()",
+    "view": "len(view)",
+    "bag": "bag.x + bag.z",
+    "queue": "sum(queue)",
+    "counts": "len(counts) + counts[1]",
     "item": "(not item)",
 }
