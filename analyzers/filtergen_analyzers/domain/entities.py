@@ -225,6 +225,10 @@ class Class(Entity):
     metaclass: Class | None = None
     members: dict[str, Instance] | None = None
     abstract_base: bool = False
+    qualname: str = ""
+    subclasses: list[Class] = field(default_factory=list)
+    adopted: list[Class | type] | None = field(default_factory=list)
+    """What `register` was given. None once unseen code may have registered or derived a class."""
 
     @functools.cached_property
     def stub(self) -> Stub:

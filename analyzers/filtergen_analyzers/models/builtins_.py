@@ -14,6 +14,31 @@ class Sentinel:
 _ABSENT = Sentinel()
 
 
+class Property:
+    """`property`, as the base of a class."""
+
+    def __init__(self, fget: Any = None, fset: Any = None, fdel: Any = None, doc: Any = None) -> None:
+        self.fget, self.fset, self.fdel = fget, fset, fdel
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        if self.fget is None:
+            raise AttributeError("the property has no getter")
+        return self.fget(instance)
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        if self.fset is None:
+            raise AttributeError("the property has no setter")
+        self.fset(instance, value)
+
+    def setter(self, fset: Any) -> Any:
+        return type(self)(self.fget, fset, self.fdel, None)
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this part of a property")
+
+
 def any(items: Any, /) -> bool:
     for item in items:  # noqa: SIM110
         if item:
@@ -109,8 +134,14 @@ def extreme(items: Any, key: Any, greatest: bool, *, default: Any = _ABSENT) -> 
     return default
 
 
-def exception_text(args: tuple[Any, ...]) -> str:
-    return str(args) if len(args) > 1 else str(args[0]) if args else ""
+def asked(value: Any, cls: Any) -> bool:
+    """`isinstance`, where the metaclass decides."""
+    meta: Any = type(cls)
+    return type(value) is cls or bool(meta.__instancecheck__(cls, value))
+
+
+def any_instance(value: Any, classes: Any) -> bool:
+    return any(isinstance(value, each) for each in classes)
 
 
 def contains(items: Any, wanted: Any) -> bool:

@@ -57,6 +57,20 @@ def unmodelled(what: str) -> Any:
     raise NotImplementedError(what)
 
 
+def roughly(text: str) -> str:
+    """Text that is about as long as the real one, and on which nothing may depend."""
+    return text
+
+
+def forms(kind: type) -> dict[str, Any]:
+    """An object of this class for each name of typing that only annotates."""
+    raise NotImplementedError
+
+
+def subscripted(form: Any, item: Any) -> Any:
+    return form[item]
+
+
 def digest(name: str, data: bytes) -> bytes:
     return hashlib.new(name, data).digest()
 

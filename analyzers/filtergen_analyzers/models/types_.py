@@ -46,6 +46,16 @@ class MappingProxyType:
         return self._mapping.copy()
 
 
+class _Internal:
+    """What the interpreter keeps in the `__dict__` of a class."""
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("what the interpreter keeps in a class")
+
+
+INTERNAL = _Internal()
+
+
 class SimpleNamespace:
     def __init__(self, /, **fields: Any) -> None:
         for name, value in fields.items():

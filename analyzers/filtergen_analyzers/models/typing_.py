@@ -2,14 +2,69 @@
 
 from typing import Any
 
-__all__ = ["cast", "final", "no_type_check", "overload", "override"]
+from filtergen_analyzers.models import support
+
+__all__ = ["NewType", "TypedDict", "cast", "final", "no_type_check", "overload", "override"]
+__all__ += ["dataclass_transform", "runtime_checkable"]
 
 
-class Alternatives:
+class Form:
+    """A name of typing, or anything with brackets after it. Only the specialiser looks inside."""
+
+    _name_: str
+    _origin_: Any
+
+    def __getitem__(self, item: Any) -> Any:
+        return support.subscripted(self, item)
+
+    def __or__(self, other: Any) -> Any:
+        return support.subscripted(None, other)
+
+    __ror__ = __or__
+
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+        if self._name_ in ("TypeVar", "ParamSpec", "TypeVarTuple", "ForwardRef"):
+            return support.subscripted(None, None)
+        if self._name_ == "[]" and self._origin_ is not None:
+            return self._origin_(*args, **kwargs)
+        return support.unmodelled("calling this part of typing")
+
+    def __getattr__(self, name: Any) -> Any:
+        return support.unmodelled("looking into a type annotation")
+
+    __eq__ = __iter__ = __repr__ = __hash__ = __getattr__  # type: ignore[assignment]
+
+
+class Alternatives(Form):
     """`Union[A, B]` or `A | B`, where each is a class."""
 
-    def __init__(self, classes: tuple[Any, ...]) -> None:
-        self.__args__ = classes
+    _name_, _origin_ = "[]", None
+
+
+class _Structural(type):
+    def __instancecheck__(cls, other: Any) -> bool:
+        raise TypeError("TypedDict does not support instance and class checks")
+
+    __subclasscheck__ = __instancecheck__
+
+    def __getattr__(cls, name: str) -> Any:
+        return support.unmodelled("looking into a TypedDict")
+
+    def __call__(cls, /, *args: Any, **kwargs: Any) -> Any:
+        return type(args[0], (cls,), {}) if cls is TypedDict else dict(*args, **kwargs)
+
+
+class TypedDict(metaclass=_Structural):
+    def __init_subclass__(cls, total: bool = True) -> None:
+        pass
+
+
+class NewType(Form):
+    def __init__(self, name: str, tp: Any) -> None:
+        self._name_, self._origin_, self.__supertype__ = "NewType", None, tp
+
+    def __call__(self, x: Any) -> Any:
+        return x
 
 
 def cast(typ: Any, val: Any) -> Any:
@@ -20,4 +75,17 @@ def final(f: Any) -> Any:
     return f
 
 
+def runtime_checkable(cls: Any) -> Any:
+    cls._is_runtime_protocol = True
+    return cls
+
+
+def dataclass_transform(**options: Any) -> Any:
+    return final
+
+
 no_type_check = overload = override = final
+
+_FORMS = support.forms(Form)
+globals().update(_FORMS)
+__all__ += list(_FORMS)

@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     reflection,
     sets,
     slices,
+    wording,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 
@@ -53,6 +54,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = N
         return found
     if name in _SLICES.values() and args[1:] and any(map(slices.is_slice, args[1].type)):
         return slices.applied(m, name, args)
+    if wording.Wording in args[0].kinds:
+        return wording.method(m, name, args, kwargs or {})
     cases: list[tuple[Primitive | None, Value | None]] = []
     for receiver in by_kind(args[0]):
         kind = int if receiver.span else kind_of(receiver.type[0])
@@ -119,6 +122,15 @@ def _apply(
     args, kwargs = values[: len(args)], dict(zip(kwargs, values[len(args) :], strict=True))
     if name in ("min", "max") and len(args) > 1:
         roles = ["c"] * len(roles)
+    if found := wording.passing(
+        m,
+        name,
+        values,
+        lambda given: _apply(
+            m, name, cases, given[: len(args)], dict(zip(kwargs, given[len(args) :], strict=True)), spelling
+        ),
+    ):
+        return found
     if m.loading:
         return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
     for at, (value, role) in enumerate(zip(values, roles, strict=True)):
@@ -304,7 +316,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     if role == "h":
         return None
     for atom in value.type:
-        if receiver and isinstance(atom, Region):
+        if (receiver and isinstance(atom, Region)) or wording.passes(m, atom):
             continue
         scalar = (
             isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
@@ -349,7 +361,14 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
             )
         ]
     return next(
-        filter(None, (_foreign(atom, "c" if role in "kupo" else role) for atom in reach(held))),
+        filter(
+            None,
+            (
+                _foreign(atom, "c" if role in "kupo" else role)
+                for atom in reach(held)
+                if not wording.passes(m, atom)
+            ),
+        ),
         None,
     )
 
@@ -357,6 +376,8 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
 def _foreign(atom: Atom, role: str) -> str | None:
     if isinstance(atom, Hidden):
         return atom.reason
+    if atom.kind is wording.Wording:
+        return wording.REASON
     owner = hazards.class_of(atom)
     thing = atom.value if isinstance(atom, Known) else None
     if isinstance(owner, Class):

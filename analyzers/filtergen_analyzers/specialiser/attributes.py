@@ -33,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     intrinsics,
+    metaclasses,
     modules,
     names,
     operators,
@@ -72,7 +73,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             start = (
                 receiver.constant
                 if isinstance(receiver.constant, Class) and parent.after in receiver.constant.ancestry
-                else operators.owner_of(receiver)
+                else operators.owner_of(receiver) or metaclasses.of(receiver)
             )
             found = start.find(name, parent.after) if start and parent.after in start.ancestry else MISSING
             if found is MISSING or start is None:
@@ -90,6 +91,11 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return get(m, folding.constant(m, owner.constant.function), name)
         case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
+        case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__func__":
+            if not isinstance(owner.constant.function, Foreign):
+                return folding.constant(m, owner.constant.function)
+        case Wrapper(name="property") if name in ("fget", "fset"):
+            return folding.constant(m, owner.constant.function if name == "fget" else owner.constant.setter)
         case Foreign(name=dotted) if f"{dotted}.{name}" in INTRINSICS:
             return known(foreign(f"{dotted}.{name}"))
         case Wrapper(name="property") if name in ("setter", "getter", "deleter"):
@@ -108,7 +114,7 @@ def having(m: Machine, owner: Value, name: str, raised: type[Exception] = Attrib
 
 def _of_data(m: Machine, owner: Value, name: str) -> Value:
     if type in owner.kinds:
-        return hazards.unknown(m, hazards.VAGUE)
+        return exceptions.class_attribute(m, owner, name)
     if name == "__class__":
         return reflection.type_of(m, owner)
     if name == "__doc__" and owner.constant is not MISSING:
@@ -212,7 +218,7 @@ def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
         if (
             isinstance(found, Foreign)
             and found is not cls.attributes.get(name)
-            and not callable(getattr(cls.builtin, name, len))
+            and (name == "with_traceback" or not callable(getattr(cls.builtin, name, len)))
         ):
             return exceptions.attribute(m, owner, name)
         if found is not MISSING:
@@ -236,6 +242,12 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
 
     def one(part: Value) -> Value:
         cls = operators.owner_of(part)
+        if not (cls and cls.overrides("__setattr__") and not plainly) and exceptions.put(
+            m, part, name, value
+        ):
+            return value
+        if cls is None and (done := metaclasses.put(m, part, name, value, plainly=plainly)):
+            return done
         if cls is None:
             return _put_on_entity(m, part, name, value)
         if cls.overrides("__setattr__") and not plainly:

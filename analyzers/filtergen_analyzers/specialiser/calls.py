@@ -203,7 +203,7 @@ def _entries(
     m: Machine, value: Value, callee: object, positional: int, given: Keywords
 ) -> dict[str, Value] | None:
     """The keywords for `**value`. A key that may be absent stands for its parameter's default."""
-    if isinstance(callee, Class) and not callee.overrides("__new__") and callee.members is None:
+    if isinstance(callee, Class) and not callee.overrides("__new__") and callee.metaclass is None:
         callee, positional = callee.find("__init__"), positional + 1
     if isinstance(callee, Bound):
         callee, positional = callee.function, positional + 1
@@ -298,7 +298,7 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
             )
         )
     ):
-        return payloads.method(m, method, args, kwargs)
+        return payloads.method(m, method, args, kwargs, kind)
     return hazards.unknown(m, f"{name} has no model for these arguments", [*args, *kwargs.values()])
 
 

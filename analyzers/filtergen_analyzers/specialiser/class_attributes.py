@@ -2,57 +2,134 @@
 
 import abc
 
-from filtergen_analyzers.domain.entities import (
-    MISSING,
-    Class,
-    Instance,
-    Wrapper,
-    foreign,
-)
+from filtergen_analyzers.domain.atoms import Hidden
+from filtergen_analyzers.domain.entities import MISSING, Class, Instance, Wrapper, foreign
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.specialiser import (
     attributes,
+    building,
     calls,
     folding,
     hazards,
     intrinsics,
+    modules,
+    operators,
+    reflection,
+    wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+
+class _Sample:
+    """It has what the interpreter gives to every class."""
 
 
 def of_class(m: Machine, cls: Class, name: str) -> Value:
-    if name in ("__name__", "__qualname__"):
-        return known(cls.name) if name == "__name__" else hazards.unknown(m, "__qualname__ has no model")
-    if name in ("__mro__", "__bases__"):
-        return folding.constant(
-            m, folding.interned(m, cls.ancestry if name == "__mro__" else cls.bases), name
-        )
-    if name == "mro" and m.loading and cls.find(name) is MISSING and not cls.metaclass:
-        return attributes.method(m, foreign("list"), known(cls.ancestry))
-    if name == "__dict__" and m.loading:
-        return intrinsics.helper(m, "MappingProxyType", [known(dict(cls.attributes))], home="types")
-    if name == "__members__" and cls.members is not None:
-        return folding.constant(m, cls.members, cls.name)
-    found = attributes.class_attribute(m, cls, name)
-    if found is not MISSING and name != "__class__":
+    meta = cls.metaclass
+    above = attributes.class_attribute(m, meta, name) if meta and meta.overrides(name) else MISSING
+    if meta and (attributes.is_data_descriptor(above) or isinstance(above, Hidden)):
+        return attributes.bound(m, above, known(cls), meta)
+    if found := _structure(m, cls, name):
+        return found
+    if cls.members and name in ("name", "value") and name in cls.members:
+        return known(cls.members[name])
+    own = attributes.class_attribute(m, cls, name)
+    if own is not MISSING:
         return (
-            attributes.bound(m, found, None, cls)
-            if isinstance(found, Wrapper | Instance)
-            else folding.constant(m, found, name)
+            attributes.bound(m, own, None, cls)
+            if isinstance(own, Wrapper | Instance)
+            else folding.constant(m, own, name)
         )
-    if (
-        hasattr(abc.ABC, name)
-        or hasattr(abc.ABCMeta, name)
-        or (cls.metaclass and cls.metaclass.overrides(name))
-    ):
+    if meta and above is not MISSING:
+        return attributes.bound(m, above, known(cls), meta)
+    if name == "mro":
+        return attributes.method(m, foreign("list"), folding.constant(m, folding.interned(m, cls.ancestry)))
+    if name == "__subclasses__" or (name == "register" and cls.abstract_base):
+        return attributes.method(
+            m, foreign(f"{'type' if name[0] == '_' else 'abc.ABCMeta'}.{name}"), known(cls)
+        )
+    internal = name[0] == name[-1] == "_" and (cls.members is not None or name in _MADE_FOR_IT)
+    if internal or (name != "register" and (hasattr(abc.ABC, name) or hasattr(abc.ABCMeta, name))):
         return hazards.unknown(m, f"the attribute {name} of a class has no model")
+    if _is_slot(cls, name):
+        return hazards.unknown(m, "the descriptor of a slot has no model")
+    if meta and meta.overrides("__getattr__"):
+        return operators.special(m, known(cls), "__getattr__", [known(name)])
     return hazards.fail(m, AttributeError)
+
+
+_MADE_FOR_IT = ("__orig_bases__", "__parameters__", "__dataclass_fields__", "__dataclass_params__")
+
+
+def _is_slot(cls: Class, name: str) -> bool:
+    slots = (each.attributes.get("__slots__", ()) for each in cls.ancestry if isinstance(each, Class))
+    return any(not isinstance(each, tuple | list | dict | str) or name in each for each in slots)
+
+
+def _structure(m: Machine, cls: Class, name: str) -> Value | None:
+    """The attributes that `type` gives to every class."""
+    match name:
+        case "__name__" | "__qualname__":
+            text = cls.name if name == "__name__" else cls.qualname
+            return wording.of(m, known(text)) if "<locals>" in text else known(text)
+        case "__mro__" | "__bases__":
+            line = cls.ancestry if name == "__mro__" else cls.bases
+            return folding.constant(m, folding.interned(m, line), name)
+        case "__class__":
+            return reflection.type_of(m, known(cls))
+        case "__dict__":
+            table = _namespace(m, cls)
+            return (
+                hazards.unknown(m, f"the __dict__ of {cls.name} cannot be seen")
+                if table is None
+                else intrinsics.helper(m, "MappingProxyType", [folding.constant(m, table)], home="types")
+            )
+    return None
+
+
+def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
+    """In the order that Python has. What only the interpreter makes stands as an object of no use."""
+    made = any(
+        isinstance(each, Class) and each.module.is_model and each.name != "ABC" for each in cls.ancestry
+    )
+    if not m.loading and (made or any(thing is cls for thing, _ in m.heap.volatile.values())):
+        return None
+    table = dict(cls.attributes)
+    if not m.loading:
+        if "__slots__" in table or cls.abstract_base or cls.annotated or cls.builtin is not object:
+            return None
+        inner = modules.helper(m, "INTERNAL", "types")
+        doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}
+        table |= {"__dict__": inner, "__weakref__": inner} if cls.bases == (object,) else {}
+        table |= doc | ({"__hash__": None} if "__eq__" in table and "__hash__" not in table else {})
+        table = m.program.synthetic.setdefault(("namespace", cls, *map(id, table.values())), table)
+    return table
+
+
+@intrinsic("dir")
+def _dir(m: Machine, _: str, value: Value, /) -> Value | None:
+    """Of a class whose ancestors are all the target's own, or built in."""
+    cls = value.constant.cls if isinstance(value.constant, Instance) else value.constant
+    if not isinstance(cls, Class) or cls.metaclass or cls.abstract_base or cls.overrides("__dir__"):
+        return None
+    own = [each for each in cls.ancestry if isinstance(each, Class)]
+    changing = [thing for thing, _ in m.heap.volatile.values()]
+    if any(each.module.is_model or each in changing or "__slots__" in each.attributes for each in own):
+        return None
+    if any(thing is value.constant for thing in changing):
+        return None
+    names = {*dir(cls.builtin), *vars(_Sample), *getattr(value.constant, "fields", ())}
+    names.update(
+        name for each in own for name in (*each.attributes, *["__annotations__"] * bool(each.annotated))
+    )
+    return building.sequence(m, list, [known(each) for each in sorted(names)])
 
 
 def of_type(m: Machine, kind: type, name: str) -> Value:
     dotted = f"{calls.dotted(kind)}.{name}"
-    if name in ("__name__", "__doc__") or dotted in CONSTANTS:
+    if name in ("__name__", "__qualname__", "__module__", "__doc__") or dotted in CONSTANTS:
         return known(CONSTANTS[dotted] if dotted in CONSTANTS else getattr(kind, name))
     if name == "mro" and m.loading:
         return attributes.method(m, foreign("list"), known(kind.__mro__))

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
-    MISSING,
     UNSET,
     Class,
     Frame,
@@ -22,12 +21,17 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    enums,
     expressions,
     folding,
     functions,
     generated,
+    generics,
     hazards,
+    local_classes,
+    metaclasses,
     modules,
+    operators,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -51,41 +55,49 @@ _DERIVABLE = (
 
 
 _ABSTRACT = foreign("abc.ABCMeta")
-_UNDERSTOOD = {"__new__", "__init__", "__prepare__", "__module__", "__doc__", "__repr__"}
 
 
 def define(m: Machine, node: ast.ClassDef) -> Value:
     if not m.loading:
-        return hazards.unknown(
-            m,
-            "a class that is defined on each call has no model; move it to the module",
-            expressions.visible(m),
-        )
+        return local_classes.define(m, node)
     given = [folding.raw(each) for each in expressions.operands(m, node, *node.bases)]
-    aliases = {f"typing.alias.{kind.__name__}": kind for kind in _DERIVABLE}
-    given = [aliases.get(each.name or "", each) if isinstance(each, Hidden) else each for each in given]
+    try:
+        return _define(m, node, [generics.as_base(m, each) for each in given])
+    except Opaque:
+        for each in given:
+            if isinstance(each, Class) and not (each.module.source and each.module.source.is_stdlib):
+                each.adopted = None
+        raise
+
+
+def qualified(m: Machine, name: str) -> str:
+    if m.frame.is_class and m.frame.constants is not None:
+        return f"{m.frame.constants.get('__qualname__', '<locals>')}.{name}"
+    return f"{m.frame.function.name}.<locals>.{name}" if m.frame.function else name
+
+
+def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     options = {each.arg or "**": expressions.evaluate(m, each.value) for each in node.keywords}
-    bases = [
-        each
-        for each in given
-        if not (isinstance(each, Hidden) and each.name in ("typing.Generic", "typing.Protocol"))
-    ]
+    bases = [each for each in given if not isinstance(each, str)]
     cell = Frame(m.frame.module, functions.enclosing(m.frame), constants={"__class__": UNSET})
     namespace: dict[str, object] = {
         "__module__": m.frame.module.name,
+        "__qualname__": qualified(m, node.name),
         "__doc__": docstring(node),
     }
+    is_enum = any(enums.derives_from(each, "Enum") for each in bases)
     with m.having(frame=Frame(m.frame.module, cell, constants=namespace, is_class=True)):
         for statement in node.body:
             modules.top_level(m, statement)
+            if is_enum:
+                enums.number(m, node.name, bases, namespace)
+    if len(bases) < len(given):
+        namespace.setdefault("__class_getitem__", foreign("typing.Generic.__class_getitem__"))
+    if any(each == "Protocol" for each in given if isinstance(each, str)):
+        namespace["_is_protocol"] = True
+        options.setdefault("metaclass", known(_ABSTRACT))
     m.at(node)
-    annotated = tuple(
-        each.target.id
-        for each in node.body
-        if isinstance(each, ast.AnnAssign)
-        and isinstance(each.target, ast.Name)
-        and "ClassVar" not in ast.unparse(each.annotation)
-    )
+    annotated = annotated_in(node)
     if bases == [foreign("typing.NamedTuple")]:
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
@@ -95,14 +107,24 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
         raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")
     cell.constants = {"__class__": cls}
     cls.annotated = annotated
-    if any(
-        word in ast.unparse(each.annotation)
+    m.program.synthetic["statement", cls] = node
+    return known(cls)
+
+
+def annotated_in(node: ast.ClassDef) -> tuple[str, ...]:
+    return tuple(
+        each.target.id
         for each in node.body
         if isinstance(each, ast.AnnAssign)
-        for word in ("InitVar", "KW_ONLY")
-    ):
-        cls.annotated = ("",)
-    return known(cls)
+        and isinstance(each.target, ast.Name)
+        and "ClassVar" not in ast.unparse(each.annotation)
+    )
+
+
+def _stand_in(m: Machine, base: object) -> object:
+    if base is _ABSTRACT:
+        return modules.helper(m, "Abstract", "abc")
+    return modules.helper(m, "Property") if base is foreign("property") else base
 
 
 def create(
@@ -117,13 +139,14 @@ def create(
     """`type.__new__`."""
     bases = tuple(
         each
-        for each in given
+        for each in (_stand_in(m, base) for base in given)
         if isinstance(each, Class)
         or (isinstance(each, type) and (each in _DERIVABLE or issubclass(each, BaseException)))
     )
     if len(bases) < len(given):
         raise Opaque(f"a base of {name} has no model")
     cls = Class(name, bases or (object,), namespace, m.frame.module)
+    cls.qualname = str(namespace.pop("__qualname__", name))
     cls.ancestry = (cls, *_linearised(cls.bases))
     parents = [each for each in cls.ancestry[1:] if isinstance(each, Class)]
     cls.abstract_base = meta is _ABSTRACT or any(each.abstract_base for each in parents)
@@ -132,25 +155,29 @@ def create(
         if isinstance(meta, Class)
         else next((each.metaclass for each in parents if each.metaclass), None)
     )
-    custom = {
-        name
-        for each in (cls.metaclass.ancestry if cls.metaclass else ())
-        if isinstance(each, Class)
-        for name in each.attributes
-    }
-    if any(each[:2] == "__" for each in custom - _UNDERSTOOD):
+    above = [each for each in (cls.metaclass.ancestry if cls.metaclass else ()) if isinstance(each, Class)]
+    cls.abstract_base |= any(each.module.is_model and each.module.name == "abc" for each in above)
+    if any(
+        each[:2] == each[-2:] == "__" and each not in metaclasses.UNDERSTOOD
+        for meta_ in above
+        for each in meta_.attributes
+    ) or (cls.metaclass and cls.metaclass.overrides("mro")):
         raise Opaque(f"the metaclass of {name} has no model")
-    if isinstance(namespace.get("__slots__"), Hidden) or any(
-        isinstance(each, Instance) and each.cls.overrides("__set_name__") for each in namespace.values()
-    ):
+    if isinstance(namespace.get("__slots__"), Hidden):
         raise Opaque(f"the attributes of {name} cannot be seen")
     if cell and cell.constants:
         cell.constants["__class__"] = cls
     for special in ("__init_subclass__", "__class_getitem__"):
         if isinstance(namespace.get(special), Function):
             namespace[special] = Wrapper("classmethod", namespace[special])
-    if any(each.module.is_model and each.name == "Enum" for each in parents):
-        _enumerate(m, cls)
+    for base in bases:
+        if isinstance(base, Class):
+            base.subclasses.append(cls)
+    for key, each in list(namespace.items()):
+        if isinstance(each, Instance) and each.cls.overrides("__set_name__"):
+            operators.special(m, known(each), "__set_name__", [known(cls), known(key)])
+    if enums.derives_from(cls, "Enum"):
+        enums.fill(m, cls)
     hook = cls.find("__init_subclass__", cls)
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
@@ -169,7 +196,7 @@ def create(
 def _metaclass(named: object, bases: Sequence[object]) -> object:
     inherited = [each.metaclass for each in bases if isinstance(each, Class) and each.metaclass]
     candidates = [named, *inherited] if isinstance(named, Class) else inherited
-    if not (isinstance(named, Class) or named is type or (named is _ABSTRACT and not inherited)):
+    if not (isinstance(named, Class) or named is type or named is _ABSTRACT):
         raise Opaque("its metaclass has no model")
     return max(candidates, key=lambda each: len(each.ancestry), default=named)
 
@@ -207,7 +234,7 @@ def _made(
     return made
 
 
-@intrinsic("type.__new__")
+@intrinsic("type.__new__ abc.ABCMeta.__new__")
 def _type_new(
     m: Machine, _: str, meta: Value, name: Value, bases: Value, namespace: Value, /, **options: Value
 ) -> Value | None:
@@ -255,39 +282,3 @@ def _linearised(bases: tuple[Base, ...]) -> list[Base]:
         order.append(head)
         lines = [line[1:] if line[0] is head else line for line in lines]
     return order
-
-
-def _enumerate(m: Machine, cls: Class) -> None:
-    if any(
-        name in each.attributes
-        for each in cls.ancestry
-        if isinstance(each, Class) and not each.module.is_model
-        for name in ("__new__", "__init__", "_missing_", "_generate_next_value_", "_ignore_")
-    ):
-        raise Opaque(f"the enum {cls.name} makes its own members")
-    members: dict[str, Instance] = {}
-    last = 0
-    for name, value in list(cls.attributes.items()):
-        if (
-            (name.startswith("_") and name.endswith("_"))
-            or name.startswith(f"_{cls.name}__")
-            or isinstance(value, Function | Wrapper)
-        ):
-            continue
-        if value is modules.helper(m, "AUTO", "enum"):
-            value = name.lower() if cls.builtin is str else last + 1
-        if not isinstance(value, str | bytes | int | float | tuple | None) or (
-            cls.builtin is not object and type(value) is not cls.builtin
-        ):
-            raise Opaque(f"the value of {cls.name}.{name} cannot be seen")
-        last = max(last, value) if isinstance(value, int) else last
-        member = Instance(
-            f"{cls.name}_{name}",
-            cls,
-            {"_name_": name, "_value_": value},
-            MISSING if cls.builtin is object else value,
-        )
-        cls.attributes[name] = members[name] = next(
-            (each for each in members.values() if each.fields["_value_"] == value), member
-        )
-    cls.members = members

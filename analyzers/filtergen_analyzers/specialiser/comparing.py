@@ -12,7 +12,9 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
+    attributes,
     dispatch,
+    enums,
     hazards,
     identity,
     intrinsics,
@@ -25,7 +27,15 @@ from filtergen_analyzers.specialiser.registry import intrinsic
 def identical(m: Machine, left: Value, right: Value) -> Value:
     if found := hazards.through_hidden(m, [left, right]):
         return found
+    if all(any(enums.derives_from(hazards.class_of(e), "Flag") for e in side.type) for side in (left, right)):
+        return dispatch.split(m, left, lambda a: dispatch.split(m, right, lambda b: _same_flag(m, a, b)))
     if m.loading:
+        if (
+            left.constant is right.constant
+            and isinstance(left.constant, Instance)
+            and not left.constant.unique
+        ):
+            return hazards.unknown(m, "`is` between these objects has no model")
         return known(left.constant is right.constant)
     if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
         left, right = right, left
@@ -51,6 +61,14 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
     ):
         return known(False)
     return m.bind(sk.Op("_0 is _1", (left.operand, right.operand)), BOOL)
+
+
+def _same_flag(m: Machine, left: Value, right: Value) -> Value:
+    owner = operators.owner_of(left)
+    if owner is not operators.owner_of(right) or not enums.derives_from(owner, "Flag"):
+        both = any(enums.derives_from(operators.owner_of(each), "Flag") for each in (left, right))
+        return known(False) if both else identical(m, left, right)
+    return operators.binary(m, "eq", *(attributes.get(m, each, "_value_") for each in (left, right)))
 
 
 def _has_identity(value: Value) -> bool:

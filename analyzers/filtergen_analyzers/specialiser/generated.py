@@ -52,6 +52,11 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
         f"    [{listed}] = _items",
         f"    return _tuple.__new__(_cls, ({listed}))",
         "_make = classmethod(_make)",
+        "def __repr__(self): return type(self).__name__ + "
+        + repr("(" + ", ".join(f"{each}=%r" for each in fields) + ")")
+        + " % ("
+        + "".join(f"_tuple.__getitem__(self, {at}), " for at in range(len(fields)))
+        + ")",
         "def _asdict(self): return {"
         + "".join(f"{each!r}: self[{at}], " for at, each in enumerate(fields))
         + "}",

@@ -4,13 +4,14 @@ import ast
 from collections.abc import Callable, Sequence
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Hidden, Type, union
+from filtergen_analyzers.domain.atoms import Type, union
 from filtergen_analyzers.domain.entities import UNSET, Class, Function, Instance, derives
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     calls,
     dispatch,
+    exceptions,
     expressions,
     hazards,
     iteration,
@@ -259,9 +260,8 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         return
 
     def failed(error: Value) -> None:
-        hidden = hazards.unseen(m, Hidden("a traceback has no model"))
         kind = reflection.type_of(m, error)
-        swallowed = operators.truth(m, invoke("__exit__", [kind, error, hidden]))
+        swallowed = operators.truth(m, invoke("__exit__", [kind, error, exceptions.traceback(m)]))
         m.branch(swallowed, lambda: None, lambda: hazards.throw(m, error))
 
     owners = [owner for atom in manager.type if isinstance(owner := hazards.class_of(atom), Class)]

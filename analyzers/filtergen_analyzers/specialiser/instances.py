@@ -21,7 +21,7 @@ from filtergen_analyzers.specialiser import (
     exceptions,
     fields,
     hazards,
-    modules,
+    metaclasses,
     operators,
     payloads,
 )
@@ -31,20 +31,11 @@ Keywords = Mapping[str, Value]
 _OBJECT = 256
 
 
-def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
+def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, plainly: bool = False) -> Value:
+    """With `plainly`, as `type.__call__` does it."""
     given = [*args, *kwargs.values()]
-    if (
-        not cls.members
-        and len(args) == 2
-        and any(
-            getattr(each, "name", "") == "Enum" and each.module.is_model
-            for each in cls.ancestry
-            if isinstance(each, Class)
-        )
-    ):
-        return calls.call(m, known(modules.helper(m, "by_names", "enum")), [known(cls), *args], kwargs)
-    if cls.members is not None:
-        return calls.call(m, known(modules.helper(m, "member", "enum")), [known(cls), *args], kwargs)
+    if cls.metaclass and cls.metaclass.overrides("__call__") and not plainly:
+        return metaclasses.call(m, cls, args, kwargs)
     if cls.builtin is type:
         return classes.by_metaclass(m, cls, args)
     if cls.overrides("__del__") and (m.loading or cls.builtin is not object):

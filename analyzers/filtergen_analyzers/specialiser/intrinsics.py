@@ -1,7 +1,6 @@
 """Built-ins that may call the target's code, or that look at its objects."""
 
 import inspect
-import re
 from collections.abc import Mapping
 
 from filtergen._skeleton import Lit, Op
@@ -26,12 +25,13 @@ from filtergen_analyzers.specialiser import (
     payloads,
     reflection,
     showing,
+    subclassing,
+    templates,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS, intrinsic
 
 Keywords = Mapping[str, Value]
-_BRACES = re.compile(r"\{[^{}!:.\[]*([^{}]*)")
 _BY_FUNCTION = {"__iter__": "iter", "__reversed__": "reversed", "__str__": "str", "__repr__": "repr"}
 _BINARY = {name.rstrip("_"): name for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")}
 _SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
@@ -53,16 +53,16 @@ def helper(
     return calls.call(m, known(modules.helper(m, name, home)), args, kwargs)
 
 
-def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
-    """A method of plain data, or one that a class of the target inherits from a built-in."""
+def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: str = "") -> Value:
+    """A method of plain data, or one that a class of the target inherits from the built-in `base`."""
     receiver = args[0]
-    if (
-        name == "__init__"
-        and all(issubclass(kind, BaseException) for kind in receiver.kinds)
-        and not kwargs
-        and not issubclass(receiver.kinds.pop(), OSError | UnicodeError | SyntaxError)
-    ):
-        return exceptions.set_arguments(m, receiver, args[1:])
+    if name == "__init__" and base and not kwargs and (kind := exceptions.ancestor(receiver, base)):
+        return exceptions.initialise(m, kind, receiver, args[1:])
+    if name in ("__str__", "__repr__") and base and len(args) == 1 and not kwargs:
+        if operators.owner_of(receiver):
+            return dispatch.split(m, receiver, lambda part: showing.inherited(m, f"{base}.{name}", part))
+        if base not in {kind.__name__ for kind in receiver.kinds}:
+            return hazards.unknown(m, f"{base}.{name} has no model here", args)
     if name == "__init__" and (receiver.only(dict) or (receiver.only(list) and not kwargs)):
         if receiver.only(list):
             applying.method(m, "clear", [receiver])
@@ -97,10 +97,9 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
     if (
         name == "format"
         and isinstance(receiver.constant, str)
-        and not m.catchers
-        and set(_BRACES.findall(receiver.constant)) <= {""}
+        and (found := templates.braces(m, receiver.constant, args[1:], kwargs))
     ):
-        args = [each if dispatch.is_plain(each) else showing.formatted(m, each, known("")) for each in args]
+        return found
     return applying.method(m, name, args, kwargs)
 
 
@@ -158,6 +157,10 @@ def _isinstance(m: Machine, _: str, value: Value, cls: Value, /) -> Value:
 def _issubclass(m: Machine, _: str, value: Value, given: Value, /) -> Value:
     def one(part: Value) -> Value:
         wanted = reflection.classes_in(m, given)
+        if any(operators.defines(known(each), "__subclasscheck__") for each in wanted or ()):
+            if not isinstance(given.constant, Class):
+                return hazards.unknown(m, "issubclass is given several classes that decide it themselves")
+            return operators.truth(m, operators.special(m, given, "__subclasscheck__", [part]))
         if (
             wanted
             and part.type == (Plain(type),)
@@ -168,7 +171,7 @@ def _issubclass(m: Machine, _: str, value: Value, given: Value, /) -> Value:
                 BOOL,
             )
         verdicts = (
-            [reflection.is_subclass(part.constant, each) for each in wanted]
+            [subclassing.is_subclass(part.constant, each) for each in wanted]
             if wanted is not None and isinstance(part.constant, Class | type)
             else [None]
         )
@@ -230,9 +233,9 @@ def _new_with_payload(m: Machine, name: str, cls: Value, /, *args: Value) -> Val
     return dispatch.split(m, cls, one)
 
 
-@intrinsic("object.__init__ object.__init_subclass__ type.__init__")
+@intrinsic("object.__init__ object.__init_subclass__ type.__init__ abc.ABCMeta.__init__")
 def _nothing(m: Machine, name: str, /, *args: Value) -> Value | None:
-    return known(None) if len(args) <= 1 or name == "type.__init__" else None
+    return known(None) if len(args) <= 1 or not name.startswith("object") else None
 
 
 @intrinsic("property classmethod staticmethod")

@@ -13,11 +13,12 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import items_of, iterable
 from filtergen_analyzers.specialiser import (
-    building,
     comprehensions,
     dispatch,
+    enums,
     folding,
     hazards,
+    metaclasses,
     operators,
     payloads,
     procedures,
@@ -37,8 +38,8 @@ def parts_of(m: Machine, value: Value, most: int) -> Sequence[Value] | None:
     if value.parts is not None and value.settled:
         return value.parts if len(value.parts) <= most else None
     thing = value.constant
-    if isinstance(thing, Class) and thing.members is not None:
-        thing = list(dict.fromkeys(thing.members.values()))
+    if isinstance(thing, Class):
+        thing = enums.listed(thing)
     if isinstance(thing, Instance) and not thing.cls.overrides("__iter__"):
         thing = thing.payload
     if (
@@ -95,7 +96,9 @@ def iterable_of(m: Machine, source: Value) -> Value:
     """What stands for the source in a built-in loop: itself, or what its own `__iter__` gives."""
 
     def one(part: Value) -> Value:
-        owner = hazards.class_of(part.type[0])
+        if (members := enums.listed(part.constant)) is not None:
+            return folding.constant(m, members)
+        owner = metaclasses.of(part) or hazards.class_of(part.type[0])
         if isinstance(owner, Class) and owner.overrides("__iter__"):
             found = operators.special(m, part, "__iter__", [])
             owners = map(hazards.class_of, found.type)
@@ -105,10 +108,6 @@ def iterable_of(m: Machine, source: Value) -> Value:
             ):
                 return found
             return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
-        if isinstance(part.constant, Class) and part.constant.members is not None:
-            return building.sequence(
-                m, tuple, [known(each) for each in dict.fromkeys(part.constant.members.values())]
-            )
         part = payloads.unwrapped(m, part)
         if isinstance(part.constant, Entity | type) or (isinstance(owner, Class) and owner.builtin is object):
             return hazards.unknown(m, "it iterates an object that has no __iter__", [part])

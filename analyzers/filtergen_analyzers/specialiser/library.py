@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     intrinsics,
     iteration,
     showing,
+    wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -146,7 +147,7 @@ def _print(
     for each in [*args, *(each for each in (sep, end) if each)] if not m.loading else ():
         text = showing.shown(m, "str", each)
         if stream == "sys.stdout":
-            applying.method(m, "encode", [text])
+            applying.method(m, "encode", [wording.as_text(m, text)])
     return known(None)
 
 

@@ -252,7 +252,9 @@ def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -
 
 @intrinsic("vars")
 def _vars(m: Machine, _: str, owner: Value, /) -> Value | None:
-    objects = all(isinstance(hazards.class_of(atom), Class) for atom in owner.type)
+    objects = isinstance(owner.constant, Class) or all(
+        isinstance(hazards.class_of(atom), Class) for atom in owner.type
+    )
     return attributes.get(m, owner, "__dict__") if objects else None
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
 from filtergen_analyzers.domain.amounts import SIZED, length_term
-from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Hidden, Known, kind_of
+from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, kind_of
 from filtergen_analyzers.domain.entities import (
     MISSING,
     NOT_IMPLEMENTED,
@@ -25,14 +25,16 @@ from filtergen_analyzers.specialiser import (
     calls,
     comparing,
     dispatch,
-    folding,
+    generics,
     handlers,
     hazards,
     intrinsics,
+    metaclasses,
     payloads,
     reflection,
-    showing,
     slices,
+    templates,
+    wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -76,19 +78,20 @@ def owner_of(value: Value) -> Class | None:
 
 
 def defines(value: Value, name: str) -> bool:
-    return (owner := owner_of(value)) is not None and owner.overrides(name)
+    return (owner := owner_of(value) or metaclasses.of(value)) is not None and owner.overrides(name)
 
 
 def special(m: Machine, value: Value, name: str, args: list[Value]) -> Value:
-    owner = owner_of(value)
+    owner = owner_of(value) or metaclasses.of(value)
     assert owner is not None
     return calls.call(m, attributes.bound(m, owner.find(name), value, owner), args)
 
 
 def has_own(value: Value, *names: str) -> bool:
     return any(
-        isinstance(owner := hazards.class_of(atom), Class) and owner.overrides(name)
+        defines(value.narrowed((atom,)), name)
         for atom in value.type
+        if dispatch.group_of(atom) != dispatch.PLAIN
         for name in names
     )
 
@@ -104,6 +107,7 @@ def _is_wrapped(atom: Atom) -> bool:
 
 
 def truth(m: Machine, value: Value) -> Value:
+    value = wording.refuse(m, value)
     if value.only(bool):
         return value
     if value.hidden:
@@ -160,16 +164,9 @@ def length(m: Machine, value: Value) -> Value:
 
 
 def plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
-    thing = receiver.constant
-    if isinstance(thing, Class) and thing.members is not None and name in ("__getitem__", "__len__"):
-        receiver = (
-            folding.constant(m, thing.members, thing.name)
-            if name == "__getitem__"
-            else known("x" * len(set(thing.members.values())))
-        )
-    elif isinstance(thing, Class | type):
+    if isinstance(receiver.constant, Class | type):
         return hazards.unknown(m, "an operator on a class has no model", args)
-    elif _is_bare(receiver):
+    if _is_bare(receiver):
         return (
             hazards.unknown(m, "an object is searched by its items", [receiver])
             if name == "__contains__"
@@ -182,12 +179,6 @@ def subscript(
     m: Machine, action: str, owner: Value, index: list[Value], stored: Value | None = None
 ) -> Value:
     """`action` is get, set or del. `index` has one value, or the three of a slice."""
-    if (hidden := owner.hidden) and hidden.name and hidden.name.startswith("typing."):
-        optional = [known(None)] * (hidden.name == "typing.Optional")
-        return (
-            hidden.name in ("typing.Union", "typing.Optional")
-            and reflection.alternatives(m, [*index, *optional])
-        ) or owner
     args = [*index, *([stored] if stored else [])]
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found
@@ -206,10 +197,8 @@ def subscript(
 
 def item_or_missing(m: Machine, owner: Value, key: Value) -> Value:
     """The built-in `__getitem__`, which for a dict's subclass falls back on `__missing__`."""
-    if isinstance(owner.constant, type) and m.loading and hasattr(owner.constant, "__class_getitem__"):
-        return hazards.unseen(
-            m, Hidden("a generic alias has no model", f"typing.alias.{owner.constant.__name__}")
-        )
+    if isinstance(owner.constant, Class | type):
+        return generics.of_class(m, owner, key)
     if not (defines(owner, "__missing__") and (cls := owner_of(owner)) and cls.builtin is dict):
         return plain(m, "__getitem__", owner, [key])
     present = truth(m, plain(m, "__contains__", owner, [key]))
@@ -285,8 +274,8 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
         return m.choose(
             test, lambda: _primitive(m, name, text, right), lambda: _primitive(m, name, other, right)
         )
-    if name == "mod" and left.only(str):
-        right = showing.for_percent(m, left, right)
+    if name == "mod" and (filled := templates.percent(m, left, right)):
+        return filled
     if not all(
         getattr(each.constant, "unique", True) for each in (left, right) if isinstance(each.constant, Entity)
     ):

@@ -114,8 +114,8 @@ def _bare(m: Machine, _: str, value: Value, /) -> Value:
     return unwrapped(m, value)
 
 
-def method(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
-    """A method that the first argument has from a built-in."""
+def method(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value], base: str = "") -> Value:
+    """A method that the first argument has from the built-in `base`."""
     receiver, bare = args[0], unwrapped(m, args[0])
     if any(map(carries, receiver.type)):
         if name in ("partition", "rpartition", "split", "rsplit"):
@@ -128,7 +128,7 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]
             )
         if name in ("format", "format_map", "__mod__"):
             return as_template(m, receiver)
-    return intrinsics.method(m, name, [bare, *args[1:]], kwargs)
+    return intrinsics.method(m, name, [bare, *args[1:]], kwargs, base=base)
 
 
 def as_template(m: Machine, template: Value) -> Value:

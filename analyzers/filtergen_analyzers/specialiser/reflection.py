@@ -1,19 +1,38 @@
 """Questions about what a value is: isinstance, type, hasattr and super."""
 
-import collections.abc
 import io
-import numbers
 import types
 from collections.abc import Callable
 
 from filtergen import _skeleton as sk
 from filtergen._terms import either
 from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Plain, kind_of
-from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Module, Super, derives
+from filtergen_analyzers.domain.entities import (
+    Bound,
+    Class,
+    Foreign,
+    Function,
+    Instance,
+    Module,
+    Super,
+    Wrapper,
+    foreign,
+)
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
-from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import dispatch, files, folding, hazards, iteration, modules, names
+from filtergen_analyzers.specialiser import (
+    dispatch,
+    files,
+    folding,
+    generics,
+    hazards,
+    intrinsics,
+    iteration,
+    modules,
+    names,
+    operators,
+    subclassing,
+)
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
 _BUILT_IN = (
@@ -33,7 +52,9 @@ _BUILT_IN = (
     frozenset,
     range,
 )
-_ABSTRACT = {"_collections_abc": collections.abc, "collections.abc": collections.abc, "numbers": numbers}
+_WRAPPERS: dict[object, type] = {
+    foreign(each.__name__): each for each in (property, classmethod, staticmethod)
+}
 
 
 def _can_name(kind: type) -> bool:
@@ -86,6 +107,11 @@ def classes_in(m: Machine, value: Value) -> list[Class | type] | None:
         m, "Alternatives", "typing"
     ):
         return classes_in(m, folding.constant(m, union.fields["__args__"]))
+    if isinstance(value.constant, Foreign) and value.constant in _WRAPPERS:
+        return [_WRAPPERS[value.constant]]
+    if generics.name_of(value.constant) not in (None, generics.APPLIED):
+        real = generics.origin(m, value.constant)
+        return [real] if isinstance(real, Class | type) else None
     parts = iteration.parts_of(m, value, 64) if value.only(tuple) else None
     found = [classes_in(m, part) for part in parts or ()]
     return None if parts is None or None in found else [each for some in found for each in some or ()]
@@ -100,34 +126,14 @@ def alternatives(m: Machine, values: list[Value]) -> Value | None:
     kind = modules.helper(m, "Alternatives", "typing")
     assert isinstance(kind, Class)
     made = Instance("union", kind, {"__args__": classes})
+    made.unique = False
     return known(
         classes[0] if len(classes) == 1 else m.program.synthetic.setdefault(("union", classes), made)
     )
 
 
-def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
-    """None where registering, or a hook, could make it one."""
-    if derives(owner, cls):
-        return True
-    if not (isinstance(cls, Class) and cls.abstract_base):
-        return False
-    if cls.module.is_model and isinstance(method := cls.attributes.get("_shown_by_"), str):
-        return owner.overrides(method) if isinstance(owner, Class) else hasattr(owner, method)
-    real = (
-        getattr(_ABSTRACT.get(cls.module.name), cls.name, None)
-        if cls.module.source and cls.module.source.is_stdlib
-        else None
-    )
-    if real is None or owner is Iterator:
-        return None
-    if isinstance(owner, type):
-        return issubclass(owner, real)
-    if issubclass(owner.builtin, real):
-        return True
-    return None if "__subclasshook__" in cls.attributes or owner.abstract_base else False
-
-
-def is_instance(m: Machine, value: Value, given: Value) -> Value:
+def is_instance(m: Machine, value: Value, given: Value, *, plainly: bool = False) -> Value:
+    """With `plainly`, as `type.__instancecheck__` does it."""
     if found := hazards.through_hidden(m, [value, given]):
         return found
     classes = classes_in(m, given)
@@ -135,18 +141,28 @@ def is_instance(m: Machine, value: Value, given: Value) -> Value:
         if not dispatch.is_plain(given) and len(given.type) > 1:
             return dispatch.split(m, given, lambda part: is_instance(m, value, part))
         return hazards.unknown(m, "isinstance is given classes that cannot be seen")
+    if any(generics.is_form(hazards.class_of(atom)) for atom in value.type):
+        return hazards.unknown(m, "the type of an annotation has no model")
+    if not plainly and any(operators.defines(known(each), "__instancecheck__") for each in classes):
+        if len(classes) == 1:
+            return intrinsics.helper(m, "asked", [value, known(classes[0])])
+        return intrinsics.helper(
+            m, "any_instance", [value, folding.constant(m, folding.interned(m, tuple(classes)))]
+        )
     if any(
         isinstance(each, type) and issubclass(each, io.IOBase) and each is not io.IOBase for each in classes
     ):
         files.demand_in_memory(m, value)
     if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in value.type):
-        if any(isinstance(each, Class) and each.abstract_base for each in classes):
+        if any(isinstance(each, Class) and (each.abstract_base or not each.unique) for each in classes):
             return hazards.unknown(m, "isinstance with this abstract class has no model")
         return m.bind(
             sk.Op("isinstance(_0, _1)", (value.term, sk.Lit(tuple(literal(each).value for each in classes)))),
             BOOL,
         )
-    verdicts = {atom: [is_subclass(_owner(atom), each) for each in classes] for atom in value.type}
+    verdicts = {
+        atom: [subclassing.is_subclass(_owner(atom), each) for each in classes] for atom in value.type
+    }
     if any(None in each and True not in each for each in verdicts.values()):
         return hazards.unknown(m, "isinstance with this abstract class has no model")
     true = tuple(atom for atom in value.type if any(verdicts[atom]))
@@ -171,6 +187,8 @@ def _owner(atom: Atom) -> Class | type:
             Bound: types.MethodType,
             Module: types.ModuleType,
         }
+        if isinstance(atom.value, Wrapper):
+            return _WRAPPERS[foreign(atom.value.name)]
         return kinds.get(type(atom.value), types.BuiltinFunctionType)
     owner = hazards.class_of(atom)
     return owner.seen_as if isinstance(owner, Class) else owner
@@ -182,8 +200,12 @@ def type_of(m: Machine, value: Value) -> Value:
         owners = list(dict.fromkeys(map(_owner, part.type)))
         if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
             return m.bind(sk.Op("type(_0)", (part.term,)), (Plain(type),), "kind")
-        if not all(isinstance(each, Class) or each is type or _can_name(each) for each in owners):
+        if any(map(generics.is_form, owners)) or not all(
+            isinstance(each, Class) or each is type or _can_name(each) for each in owners
+        ):
             return hazards.unknown(m, "the type of this value has no model")
+        if owners == [type] and getattr(part.constant, "abstract_base", False):
+            return known(foreign("abc.ABCMeta"))
         if len(owners) == 1:
             return known(owners[0])
         result = m.bind(sk.Op("type(_0)", (part.term,)), tuple(map(Known, owners)), "kind")
