@@ -166,7 +166,7 @@ INTEGERS = {
         Amount(<int>)(<int>)
         (<int> if Amount(<int>) else <int>)
         (<int> in Amount(<int>))
-        len(f'{Amount(<int>):x}{Amount(<int>)!s}')
+        len(f'{Amount(<n>):x}{Amount(<n>)!s}')
     """,
     "equality": """
         (Residue(<int>) in <list>)
