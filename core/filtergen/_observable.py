@@ -12,7 +12,7 @@ class Observable:
     """Spreads hiddenness from each `Unknown` through variables, the heap and control, to a fixed point.
 
     A hidden jump hides all that it may skip, and the loops that it may end. A hidden exception hides its
-    whole `try`, and anything hidden in a procedure hides all of that.
+    whole `try`. A procedure is hidden whole if a call of it, an exception or an item that it yields is.
     """
 
     def __init__(self, skeleton: sk.Skeleton) -> None:
@@ -33,6 +33,9 @@ class Observable:
     def runs(self, statement: sk.Statement) -> bool:
         return statement not in self._hidden
 
+    def knows(self, term: sk.Term) -> bool:
+        return not self._used(sk.Bind((), term))
+
     def cause(self, statement: sk.Statement) -> sk.Unknown | None:
         """Where the statement's hiddenness comes from."""
         return self._hidden.get(statement)
@@ -40,13 +43,21 @@ class Observable:
     def sees(self, check: sk.Check) -> bool:
         if check.condition is None:
             return self.runs(check.anchor)
-        return self.reaches(check.anchor) and not self._used(sk.Bind((), check.condition))
+        return self.reaches(check.anchor) and self.knows(check.condition)
 
     def _used(self, statement: sk.Statement) -> sk.Unknown | None:
-        used = [*sk.variables(sk.term_of(statement)), *sorted(sk.reads_of(statement))]
         if isinstance(statement, sk.Call):
-            return self._first([*used, self._skeleton.procedures[statement.procedure]])
-        return self._first(used)
+            return self._hidden.get(self._skeleton.procedures[statement.procedure])
+        return self._first([*sk.variables(sk.term_of(statement)), *sorted(sk.reads_of(statement))])
+
+    def _pass(self, call: sk.Call) -> None:
+        """A call still runs when an argument or its result is hidden."""
+        procedure = self._skeleton.procedures[call.procedure]
+        for parameter, argument in zip(procedure.parameters, call.term.args, strict=True):
+            if cause := self._first(sk.variables(argument)):
+                self._mark([parameter], cause)
+        if cause := self._hidden.get(procedure.result):
+            self._mark(call.targets, cause)
 
     def _first(self, things: Iterable[object]) -> sk.Unknown | None:
         return next((self._hidden[each] for each in things if each in self._hidden), None)
@@ -72,6 +83,8 @@ class Observable:
                 or self._hidden.get(statement)
                 or (statement if isinstance(statement, sk.Unknown) else self._used(statement))
             )
+            if isinstance(statement, sk.Call):
+                self._pass(statement)
             if cause:
                 self._hide(statement, around, cause)
                 if isinstance(statement, sk.Exit) or (isinstance(statement, sk.Raise) and not around):
@@ -93,6 +106,7 @@ class Observable:
     def _hide(self, statement: sk.Statement, around: Around, cause: sk.Unknown) -> None:
         self._mark([statement, *sk.targets_of(statement), *sk.writes_of(statement)], cause)
         raises = isinstance(statement, sk.Raise) or getattr(statement, "caught", False)
-        self._mark((each for each in around if raises or isinstance(each, sk.Procedure)), cause)
+        yields = isinstance(statement, sk.Yield)
+        self._mark((each for each in around if raises or (yields and isinstance(each, sk.Procedure))), cause)
         if isinstance(statement, sk.Call):
             self._mark([self._skeleton.procedures[statement.procedure]], cause)

@@ -50,7 +50,9 @@ class _Slicer:
             body, _ = self._body(self._skeleton.body, _Need())
             for number in sorted(self._called):
                 procedure = self._skeleton.procedures[number]
-                end = _Need(frozenset([procedure.result] if procedure.result else ()), procedure)
+                if procedure.result and not self._seen.knows(procedure.result):
+                    procedure = replace(procedure, result=None)
+                end = _Need(frozenset([procedure.result] if procedure.result else ()), number)
                 procedures[number] = replace(procedure, body=self._body(procedure.body, end)[0])
             self._changed |= size != len(self._cells) + len(self._called)
         return replace(self._skeleton, body=body, procedures=procedures)
@@ -94,9 +96,12 @@ class _Slicer:
                 return (kept,), self._keep(kept, need.live, statement)
             case sk.Spend() if statement in self._in_place:
                 return (statement,), self._keep(statement, need.live, statement)
-            case sk.Call() | sk.Yield() | sk.Raise():
-                if isinstance(statement, sk.Call):
-                    self._called.add(statement.procedure)
+            case sk.Call():
+                self._called.add(statement.procedure)
+                args = tuple(each if self._seen.knows(each) else sk.Lit(None) for each in statement.term.args)
+                call = replace(statement, term=replace(statement.term, args=args))
+                return (call,), self._keep(call, need.live, statement)
+            case sk.Yield() | sk.Raise():
                 live = frozenset() if isinstance(statement, sk.Raise) else need.live
                 return (statement,), self._keep(statement, live, statement)
             case sk.Exit():

@@ -27,6 +27,7 @@ from filtergen_analyzers.specialiser import (
     iteration,
     modules,
     reflection,
+    suspension,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Memory, Program, TooLarge
 
@@ -120,7 +121,7 @@ class _Pass:
     def skeleton(self) -> sk.Skeleton:
         m = self.m
         modules.load(m, m.frame.module)
-        body, _ = m.follow({}, self._run)
+        body, _ = m.follow({}, lambda: suspension.watched(m, self._run))
         body = (*(sk.Bind((variable,), literal(UNSET)) for variable in m.lasting), *body)
         procedures = {each.number: each.built for each in m.procedures.values()}
         return sk.Skeleton(

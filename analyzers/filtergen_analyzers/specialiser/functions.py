@@ -15,10 +15,11 @@ from filtergen_analyzers.specialiser import (
     hazards,
     keywords,
     names,
+    operators,
     procedures,
     statements,
 )
-from filtergen_analyzers.specialiser.machine import Label, Machine, Opaque
+from filtergen_analyzers.specialiser.machine import Dead, Label, Machine, Opaque
 
 Node = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 Given = Mapping[str, Value]
@@ -73,7 +74,7 @@ def bound_arguments(
     rest = rest and applying.method(m, "copy", [rest])
     for name, value in kwargs.items():
         if name in by_keyword and name in bound:
-            hazards.fail(m, TypeError)
+            _misfit(m, function)
         (bound if name in by_keyword else extra)[name] = value
     for name in dict.fromkeys((*positional, *by_keyword)):
         default = None if name in bound else defaults.get(name) or _default(m, function, name)
@@ -82,15 +83,18 @@ def bound_arguments(
         elif rest and name in by_keyword:
             bound[name] = keywords.take(m, rest, name, default)
         elif name not in bound:
-            bound[name] = default or hazards.fail(m, TypeError)
+            bound[name] = default or _misfit(m, function)
     if (len(args) > len(positional) and not shape.vararg) or (extra and not shape.kwarg):
-        hazards.fail(m, TypeError)
+        _misfit(m, function)
     if shape.vararg:
         bound[shape.vararg.arg] = building.sequence(m, tuple, args[len(positional) :])
     if shape.kwarg:
         bound[shape.kwarg.arg] = building.mapping(m, [(known(name), value) for name, value in extra.items()])
     if rest:
-        keywords.leave(m, rest, bound[shape.kwarg.arg] if shape.kwarg else None, extra)
+        if shape.kwarg:
+            keywords.leave(m, rest, bound[shape.kwarg.arg], extra)
+        else:
+            m.branch(operators.truth(m, rest), lambda: _misfit(m, function), lambda: None)
     return bound
 
 
@@ -183,3 +187,11 @@ def _gathered(m: Machine, function: Function, bound: dict[str, Value]) -> Value:
             raise Opaque("generators nest too deeply")
         follow(m, function, bound, function.closure, {"yield": items})
     return known(iter(items))
+
+
+def _misfit(m: Machine, function: Function) -> Value:
+    """A stand-in may lack a parameter that the real function has."""
+    if function.module.is_model and function.module.name != "builtins":
+        hazards.unknown(m, f"{function.name} has no model for these arguments")
+        raise Dead
+    return hazards.fail(m, TypeError)

@@ -23,6 +23,7 @@ from filtergen_analyzers.specialiser import (
     payloads,
     procedures,
     sets,
+    unordered,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Label, Machine, Opaque, Tally
 
@@ -87,9 +88,11 @@ def iterate(m: Machine, source: Value, each: Each) -> Count:
         forever(m, lambda done: each(operators.next_item(m, source, lambda: m.leave(done))))
         return UNBOUNDED, None
     if source.hidden or not all(sets.ordered(m, atom) for atom in source.type):
+        if source.only(set, frozenset) and not hazards.is_open(m, sets.UNORDERED):
+            return unordered.loop(m, source, each)
         reason = source.hidden.reason if source.hidden else sets.UNORDERED
         source = hazards.unknown(m, reason, [source])
-    return _loop(m, source, each)
+    return rounds(m, source, each)
 
 
 def iterable_of(m: Machine, source: Value) -> Value:
@@ -130,16 +133,16 @@ def _while_loading(m: Machine, source: Value, each: Each) -> Count:
 
 
 def forever(m: Machine, run: Callable[[Label], object]) -> None:
-    def rounds(done: Label) -> None:
+    def repeat(done: Label) -> None:
         while m.loading:
             m.emit(sk.Exit(0))
             run(done)
-        _loop(m, None, lambda _: run(done))
+        rounds(m, None, lambda _: run(done))
 
-    m.block(rounds)
+    m.block(repeat)
 
 
-def _loop(m: Machine, source: Value | None, each: Each) -> Count:
+def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     carried = m.memory.carried.setdefault(m.key("loop"), {})
     node, place, before = m.node, m.place, m.state
     changing = {

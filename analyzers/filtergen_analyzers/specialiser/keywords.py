@@ -36,13 +36,10 @@ def without_rest(
     )
 
 
-def _fail_if(m: Machine, test: Value) -> None:
-    m.branch(operators.truth(m, test), lambda: hazards.fail(m, TypeError), lambda: None)
-
-
 def refuse(m: Machine, rest: Value, name: str) -> None:
     """The parameter has a value already."""
-    _fail_if(m, applying.method(m, "__contains__", [rest, known(name)]))
+    present = operators.truth(m, applying.method(m, "__contains__", [rest, known(name)]))
+    m.branch(present, lambda: hazards.fail(m, TypeError), lambda: None)
 
 
 def take(m: Machine, rest: Value, name: str, default: Value | None) -> Value:
@@ -54,11 +51,8 @@ def take(m: Machine, rest: Value, name: str, default: Value | None) -> Value:
     )
 
 
-def leave(m: Machine, rest: Value, others: Value | None, named: Iterable[str]) -> None:
+def leave(m: Machine, rest: Value, others: Value, named: Iterable[str]) -> None:
     """What no parameter took goes to `**others`, after the `named` keywords that are there."""
-    if others is None:
-        _fail_if(m, rest)
-        return
     for name in named:
         refuse(m, rest, name)
     applying.method(m, "update", [others, rest])

@@ -70,6 +70,7 @@ class Memory:
     cached: set[int] = field(default_factory=set)
     ordered: dict[Region, bool] = field(default_factory=dict)
     shared: set[Region] = field(default_factory=set)
+    yields: dict[sk.Site, int] = field(default_factory=dict)
     gaps: dict[ast.AST | None, str] = field(default_factory=dict)
 
 
@@ -138,6 +139,7 @@ class Machine:
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.clocks: set[sk.Term] = set()
         self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}
+        self.suspended: sk.Var | None = None
         self.comprehensions = 0
         self.nesting = 0
         self.loops = 0

@@ -13,7 +13,7 @@ from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import expressions, folding, functions, hazards, iteration
+from filtergen_analyzers.specialiser import expressions, folding, functions, hazards, iteration, suspension
 from filtergen_analyzers.specialiser.machine import Catcher, Machine, Opaque, Tally
 
 _MOST_FRAMES = 600
@@ -161,7 +161,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
     outline = m.procedures[key]
     depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + m.comprehensions + 2)
-    arguments = sk.Op("", (depth, *(value.operand for value in given.values())))
+    arguments = sk.Op("", (depth, *filter(None, [m.suspended]), *(value.operand for value in given.values())))
     atoms: Type
     if outline.region:
         if outline.region in reach(atom for atoms in types.values() for atom in atoms):
@@ -233,6 +233,7 @@ def _build(
         "cleanups": [],
         "handling": [],
         "stack": [],
+        "suspended": (counts := m.suspended and m.variable((key, "counts"), "suspended")),
     }
     with m.having(
         state=m.state, context=context, lasting={}, comprehensions=0, fresh={}, nesting=0, loops=0, **settings
@@ -259,7 +260,7 @@ def _build(
     cell = outline.region.cell if outline.region else None
     outline.built = sk.Procedure(
         function.name,
-        (outline.depth, *parameters.values()),
+        (outline.depth, *filter(None, [counts]), *parameters.values()),
         (*opening, *statements),
         None if cell else result,
         sk.Site(*place, "steps"),
@@ -278,20 +279,16 @@ def run_yield(m: Machine, node: ast.Yield | ast.YieldFrom) -> Value:
             sink.append(folding.raw(item))
             if len(sink) > _MOST_YIELDS:
                 raise Opaque("a generator that may never end")
-        elif (
-            m.cleanups
-            or m.targets.get("sees the drop")
-            or not isinstance(sink, Outline)
-            or sink.region is None
-        ):
-            hazards.unknown(
-                m,
-                "a yield inside with, finally or a bare except runs code when the generator is dropped",
-                [item],
-            )
+        elif not isinstance(sink, Outline) or sink.region is None:
+            hazards.unknown(m, "this yield has no model", [item])
         else:
             m.heap.grow(sink.region.items, item.type)
-            m.emit(sk.Yield(item.operand))
+            if not (m.cleanups or m.targets.get("sees the drop")):
+                m.emit(sk.Yield(item.operand))
+            elif hazards.is_open(m, suspension.DROPPED):
+                hazards.unknown(m, suspension.DROPPED, [item, *expressions.visible(m)])
+            else:
+                suspension.guarded_yield(m, item)
 
     if isinstance(node, ast.Yield):
         give(value)
