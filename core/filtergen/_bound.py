@@ -7,6 +7,7 @@ Clopper-Pearson bound is the rejection rate at which so few rejections would hav
 import hashlib
 import heapq
 import math
+from fractions import Fraction
 
 from filtergen._errors import FiltergenError
 
@@ -59,6 +60,11 @@ def held_out(count: int, epsilon: float, delta: float) -> frozenset[int]:
 def inputs_needed(epsilon: float, delta: float) -> int:
     """The smallest corpus whose held-out part reaches `epsilon` if none of it is rejected."""
     return (3 * samples_needed(epsilon, delta) + 1) // 2
+
+
+def tolerated_of(count: int, share: float) -> int:
+    """How many of `count` scenes may be given up. In floats, 29% of 100 would fall short of 29."""
+    return math.floor(count * Fraction(str(share)))
 
 
 def _lot(index: int) -> bytes:

@@ -1,15 +1,18 @@
 """The main job: from a subject and a corpus to a filter, its sites and its bound."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from filtergen import _skeleton as sk
-from filtergen._bound import binomial_epsilon, held_out
+from filtergen import _team_rules
+from filtergen._bound import binomial_epsilon, held_out, tolerated_of
 from filtergen._errors import FiltergenError
 from filtergen._findings import findings
 from filtergen._observable import Observable
 from filtergen._observe import as_argument, loaded, observer
+from filtergen._offers import extended
 from filtergen._prove import Fate, hypotheses, prove
 from filtergen._request import Corpus, Kind, Options, Sample
 from filtergen._result import Bound, LeftOut, Result
@@ -47,7 +50,8 @@ def derive(
     finish: Callable[[Result, Sequence[Lesson]], Result] = lambda result, lessons: result,
 ) -> Result:
     """`finish` may add to the result. It runs on the deep stack, and is given the filter's lessons."""
-    derivation = _Derivation(subject, corpus.kind, options, logic, writer, progress)
+    rules = _team_rules.read(logic, options.rules) if options.rules else None
+    derivation = _Derivation(subject, corpus.kind, options, logic, rules, writer, progress)
     return with_deep_stack(lambda samples: finish(*derivation.run(samples)), corpus.samples)
 
 
@@ -57,6 +61,7 @@ class _Derivation:
     kind: Kind
     options: Options
     logic: Logic
+    rules: _team_rules.TeamRules | None
     writer: Writer
     progress: Progress
 
@@ -71,13 +76,15 @@ class _Derivation:
         if refused - harmful.keys():
             lessons.append(self._learn(dict(enumerate(samples)), lessons[0].opened))
             harmful = lessons[1].harmful
-            if refused - harmful.keys():
+            if len(refused - harmful.keys()) > self._allowance(len(samples)):
                 source = self._write(lessons)
                 refused = self._refused(source, samples)
             else:
                 del lessons[1]
+        tolerated = refused - harmful.keys() if self.options.tolerate else set()
         left_out = tuple(
-            _left_out(samples[at], harmful.get(at, lessons[0].slice.entry)) for at in sorted(refused)
+            _left_out(samples[at], harmful.get(at, lessons[0].slice.entry))
+            for at in sorted(refused - tolerated)
         )
         if len(left_out) == len(samples):
             first = left_out[0]
@@ -95,7 +102,7 @@ class _Derivation:
             assumptions=tuple(dict.fromkeys(each for lesson in lessons for each in lesson.slice.assumptions)),
             bound=Bound(epsilon=epsilon, delta=delta, method="held-out", samples=len(spare), rejected=missed),
             inputs=len(samples),
-            left_out=left_out,
+            left_out=left_out + self._given_up(lessons[-1], [samples[at] for at in sorted(tolerated)]),
             source=source,
         )
         return result, lessons
@@ -105,7 +112,7 @@ class _Derivation:
         for attempt in range(_ROUNDS + 1):
             self.progress("reading the target", attempt, _ROUNDS + 1)
             skeleton = self.subject.skeleton(self.kind, opened if attempt < _ROUNDS else None)
-            offers = self.subject.offers(skeleton)
+            offers = extended(skeleton, self.subject.offers(skeleton), self.logic, self.rules, self.options)
             try:
                 observe = observer(skeleton, hypotheses(skeleton, offers), self.options)
             except (SyntaxError, RecursionError, MemoryError):
@@ -125,11 +132,13 @@ class _Derivation:
                 if isinstance(each, sk.Require) and each.site.kind == "unknown"
             ]
             wanted = {each.site for each in cuts if not seen.reaches(each)}
-            wanted |= {
+            stops = Counter(
                 each.stopped
                 for each in observations.values()
                 if each.stopped and each.stopped.kind == "unknown"
-            }
+            )
+            rare = _rarest(stops, self._allowance(len(samples)))
+            wanted |= stops.keys() - rare.keys()
             if wanted <= opened:
                 break
             opened |= wanted
@@ -143,11 +152,28 @@ class _Derivation:
             seen = Observable(skeleton)
         scenes = [each for each in observations.values() if each.stopped is None]
         fates = prove(
-            skeleton, offers, scenes, logic=self.logic, options=self.options, progress=self.progress
+            skeleton,
+            offers,
+            scenes,
+            logic=self.logic,
+            options=self.options,
+            progress=self.progress,
+            tolerated=self._allowance(len(samples)) - rare.total(),
         )
         checks = [(check, fate.site) for fate in fates for check in fate.checks or ()]
-        harmful = {at: each.stopped for at, each in observations.items() if each.stopped}
+        harmful = {
+            at: each.stopped for at, each in observations.items() if each.stopped and each.stopped not in rare
+        }
         return Lesson(skeleton, sliced(skeleton, checks, seen), fates, harmful, opened)
+
+    def _allowance(self, count: int) -> int:
+        return tolerated_of(count, self.options.tolerate)
+
+    def _given_up(self, lesson: Lesson, samples: Sequence[Sample]) -> tuple[LeftOut, ...]:
+        if not samples:
+            return ()
+        observe = observer(lesson.slice, [], self.options)
+        return tuple(_left_out(each, observe(each.value).stopped or lesson.slice.entry) for each in samples)
 
     def _write(self, lessons: list[Lesson]) -> str:
         gaps = dict.fromkeys(fate.site for lesson in lessons for fate in lesson.fates if fate.checks is None)
@@ -164,6 +190,15 @@ class _Derivation:
             if not accepts(as_argument(self.kind, sample.value)):
                 refused.add(at)
         return refused
+
+
+def _rarest(stops: Counter[sk.Site], allowance: int) -> Counter[sk.Site]:
+    """As many of the sites as can stay cut off if `allowance` inputs that go there are given up."""
+    chosen: Counter[sk.Site] = Counter()
+    for site in sorted(stops, key=stops.__getitem__):
+        if chosen.total() + stops[site] <= allowance:
+            chosen[site] = stops[site]
+    return chosen
 
 
 def _left_out(sample: Sample, site: sk.Site) -> LeftOut:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import z3
 
 from filtergen import _skeleton as sk
-from filtergen._smt import formula, number
+from filtergen._smt import formula, number, repeatable, written_cells
 
 _EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
 _NEAREST = 80
@@ -52,6 +52,16 @@ class Obligations:
         self._checks: dict[sk.Statement, list[sk.Check]] = {}
         for check in checks:
             self._checks.setdefault(check.anchor, []).append(check)
+        # Only a lifted check needs an operation to be recognised when it is done again later.
+        lifted = any(
+            isinstance(part, sk.Op) and part.meaning in ("holds", "returns")
+            for listed in self._checks.values()
+            for check in listed
+            for part in sk.subterms(check.condition)
+        )
+        self._written = written_cells(skeleton) if lifted else None
+        self._repeated: dict[tuple[object, ...], str] = {}
+        self._returning: dict[sk.Statement, str] = {}
         self._count = 0
         self._context = z3.Context()
         self._answers: dict[str, bool] = {}
@@ -72,6 +82,11 @@ class Obligations:
 
     def unreachable(self, statement: sk.Statement, assuming: Collection[sk.Check]) -> bool:
         return self._entails(statement, "false", assuming)
+
+    def returns(self, statement: sk.Statement, assuming: Collection[sk.Check]) -> bool:
+        """Whether a check has already made the statement's call, on the same operands."""
+        tried = self._returning.get(statement)
+        return tried is not None and self._entails(statement, f"(distinct {tried} 0)", assuming)
 
     def at_most(
         self, statement: sk.Spend, fixed: int, per_input: int, assuming: Collection[sk.Check]
@@ -101,6 +116,29 @@ class Obligations:
         return f"v{self._count}"
 
     def _value(self, term: sk.Term, path: _Path) -> str:
+        if self._written is None or not isinstance(term, sk.Op):
+            return self._computed(term, path)
+        returns = term.meaning == "returns"
+        call = self._call(term.args[0] if returns else term, path)
+        if call is None:
+            return self._computed(term, path)
+        key = (returns, term.meaning, *call)
+        if key in self._repeated:
+            return self._repeated[key]
+        value = self._computed(term, path)
+        if _SYMBOL.fullmatch(value) or term.meaning == "differs":
+            self._repeated[key] = value
+        return value
+
+    def _call(self, term: sk.Term, path: _Path) -> tuple[object, ...] | None:
+        """What identifies a repeatable operation. A number will not do for an operand: 1 may be True."""
+        if self._written is None or not isinstance(term, sk.Op) or not repeatable(term, self._written):
+            return None
+        operands = [arg if isinstance(arg, sk.Lit) else self._value(arg, path) for arg in term.args]
+        named = all(isinstance(each, sk.Lit) or _SYMBOL.fullmatch(each) for each in operands)
+        return (term.spelling, *operands) if named else None
+
+    def _computed(self, term: sk.Term, path: _Path) -> str:
         match term:
             case sk.Lit(value=int(value)) if value.bit_length() < 2048:
                 return number(value)
@@ -153,6 +191,10 @@ class Obligations:
                 path.add(f"(distinct {value} 0)")
             return None if statement.term == sk.FALSE else path
         self._at[statement] = path.facts, "0"
+        if isinstance(statement, sk.Bind) and statement.site and not statement.unpack:
+            call = self._call(statement.term, path)
+            if call and (tried := self._repeated.get((True, "returns", *call))):
+                self._returning[statement] = tried
         match statement:
             case sk.Bind(targets=(target,), unpack=False):
                 self._assign(target, self._value(statement.term, path), path)

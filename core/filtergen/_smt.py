@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from filtergen._skeleton import Lit, Op
+from filtergen._skeleton import Cell, Lit, Op, Skeleton, writes_of
 
 _FORMS = {
     "+": "(+ {0} {1})",
@@ -12,7 +12,7 @@ _FORMS = {
     "//": "(ite (> {1} 0) (div {0} {1}) (div (- {0}) (- {1})))",
     "%": "(ite (> {1} 0) (mod {0} {1}) (- (mod (- {0}) (- {1}))))",
     "neg": "(- {0})",
-    "pos": "{0}",
+    "pos": "(+ {0} 0)",  # A symbol stands for one object, and +True is not True.
     "abs": "(abs {0})",
     "min": "(ite (< {1} {0}) {1} {0})",
     "max": "(ite (> {1} {0}) {1} {0})",
@@ -29,6 +29,33 @@ _FORMS = {
     "or": "(ite (= {0} 0) {1} {0})",
     "at": "(at {0} {1})",
 }
+
+
+# Operations that are cheap on any plain data. Those of the second set need a constant operand for that.
+_PLAIN = frozenset(
+    [
+        *("_0[_1]", "_0.get(_1)", "_0.get(_1, _2)", "len(_0)", "bool(_0)", "int(_0)", "float(_0)", "not _0"),
+        *("_0 is None", "_0 is not None", "_0 != 0"),
+        *(f"_0 {symbol} _1" for symbol in ("==", "!=", "<", "<=", ">", ">=")),
+    ]
+)
+_WITH_A_CONSTANT = frozenset(
+    [
+        *("isinstance(_0, _1)", "type(_0) is _1", "_0.startswith(_1)", "_0.endswith(_1)"),
+        *(f"_0 {symbol} _1" for symbol in ("in", "not in", "is", "is not", "//", "/", "&", ">>")),
+    ]
+)
+
+
+def written_cells(skeleton: Skeleton) -> frozenset[Cell]:
+    return frozenset().union(*map(writes_of, skeleton.statements()))
+
+
+def repeatable(op: Op, written: frozenset[Cell]) -> bool:
+    """Whether the operation is cheap, and gives the same result for the same operands at any time."""
+    constant = any(isinstance(arg, Lit) for arg in op.args)
+    known = op.spelling in _PLAIN or (constant and op.spelling in _WITH_A_CONSTANT)
+    return known and not op.writes and written.isdisjoint(op.reads)
 
 
 def number(value: int) -> str:
@@ -52,6 +79,10 @@ def formula(op: Op, args: list[str], fresh: Callable[[], str], assume: Callable[
             result, order = fresh(), ">=" if op.meaning == "startswith" else "="
             assume(f"(or (= {result} 0) (and (= {result} 1) ({order} (len {args[0]}) (len {args[1]}))))")
             return f"(- 1 {result})" if op.meaning == "differs" else result
+        case "holds":
+            result = fresh()
+            assume(f"(or (= {result} 0) (distinct {args[0]} 0))")
+            return result
         case "concat":
             result = fresh()
             assume(f"(= (len {result}) (+ (len {args[0]}) (len {args[1]})))")

@@ -13,5 +13,6 @@ if TYPE_CHECKING:
 @hookimpl
 def filtergen_logics() -> list[Logic]:
     from filtergen_plugins.chaining import Chaining
+    from filtergen_plugins.resolution import Resolution
 
-    return [Chaining()]
+    return [Chaining(), Resolution()]

@@ -8,10 +8,13 @@ rule's body after one subgoal has failed. If it stopped there, a new hypothesis 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from filtergen.logic import (
+    CONTRADICTION,
     Atom,
     Edge,
+    Formula,
     Graph,
     Inference,
     Proof,
@@ -53,17 +56,29 @@ class _DepthFirst:
     def test(self, graph: Graph) -> Proof | None:
         return graph.proof()
 
+    @cached_property
+    def _denials(self) -> dict[Formula, list[Rule]]:
+        found: dict[Formula, list[Rule]] = {}
+        for rule in self._rules(CONTRADICTION):
+            for part in dict.fromkeys(rule.body):
+                found.setdefault(part, []).append(rule)
+        return found
+
     def _edges_from(self, vertex: Vertex, parent: Vertex | None) -> Iterator[Edge]:
         """A generator, so that no rule is pulled before those ahead of it have failed."""
         match vertex.label:
             case Atom() as head:
                 for rule in self._rules(head):
                     yield Edge(Inference(len(rule.body), rule))
-            case Threshold(((-1, Atom()),), 0):
-                # No rule concludes a negation, and failing to prove an atom does not refute it.
-                return
+            case Threshold(((-1, Atom() as denied),), 0):
+                # Failing to prove an atom does not refute it. A denial does, if the rest of its body holds.
+                for rule in self._denials.get(denied, ()):
+                    yield Edge(Inference(len(set(rule.body)) - 1, rule))
             case Threshold(terms, bound):
                 yield Edge(Inference(bound - sum(weight for weight, _ in terms if weight < 0)))
+            case Inference(rule=Rule(head, body)) if parent and parent.label != head:
+                assert not isinstance(parent.label, Inference)
+                yield from (Edge(part) for part in dict.fromkeys(body) if part != negation(parent.label))
             case Inference(rule=Rule(body=body)):
                 yield from map(Edge, body)
             case Inference() if parent is not None and isinstance(parent.label, Threshold):

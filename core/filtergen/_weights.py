@@ -1,0 +1,50 @@
+"""What each offered check weighs, for a logic that looks for the lightest proof.
+
+These are estimates made from the skeleton alone. They choose among sound checks, and prove nothing.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from filtergen import _skeleton as sk
+from filtergen._formulas import Weight
+from filtergen._subject import Offer
+
+_ROUNDS = 16  # how often a loop or a procedure is taken to run
+_DEEPEST = 8
+_SYMBOL_BITS = 5
+_LOOP_BITS = 8 * _SYMBOL_BITS
+
+
+def weights(skeleton: sk.Skeleton, offers: Mapping[sk.Statement, Sequence[Offer]]) -> dict[sk.Check, Weight]:
+    depths = _depths(skeleton)
+    ranks: dict[sk.Check, int] = {}
+    for listed in offers.values():
+        for rank, offer in enumerate(listed):
+            for check in offer.checks:
+                ranks[check] = min(rank, ranks.get(check, rank))
+    return {check: _weight(check, depths.get(check.anchor, 0), rank) for check, rank in ranks.items()}
+
+
+def _weight(check: sk.Check, depth: int, rank: int) -> Weight:
+    parts = list(sk.subterms(check.condition or sk.term_of(check.anchor)))
+    # One for the test itself, and another where the anchor is run in place, under a budget or a handler.
+    operations = 1 + (check.condition is None) + sum(isinstance(part, sk.Op) for part in parts)
+    digits = sum(
+        each.value.bit_length() for each in parts if isinstance(each, sk.Lit) and type(each.value) is int
+    )
+    return Weight(
+        cost=operations * _ROUNDS ** min(depth, _DEEPEST),
+        bits=_SYMBOL_BITS * (len(parts) + 1) + digits + _LOOP_BITS * depth,
+        rank=rank,
+    )
+
+
+def _depths(skeleton: sk.Skeleton) -> dict[sk.Statement, int]:
+    found = {}
+    pending = [(skeleton.body, 0), *((each.body, 1) for each in skeleton.procedures.values())]
+    while pending:
+        body, depth = pending.pop()
+        for statement in body:
+            found[statement] = depth
+            pending += [(inner, depth + isinstance(statement, sk.Loop)) for inner in sk.bodies(statement)]
+    return found
