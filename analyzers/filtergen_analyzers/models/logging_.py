@@ -3,34 +3,93 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
     "CRITICAL",
     "DEBUG",
     "ERROR",
+    "FATAL",
     "INFO",
+    "NOTSET",
+    "WARN",
     "WARNING",
+    "NullHandler",
     "critical",
     "debug",
     "error",
     "exception",
     "getLogger",
     "info",
+    "log",
+    "warn",
     "warning",
 ]
 
-DEBUG, INFO, WARNING, ERROR, CRITICAL = 10, 20, 30, 40, 50
+NOTSET, DEBUG, INFO, WARNING, ERROR, CRITICAL = 0, 10, 20, 30, 40, 50
+WARN, FATAL = WARNING, CRITICAL
+# The fields of a record, which `extra` must not overwrite.
+_TAKEN = frozenset(
+    [
+        "args",
+        "asctime",
+        "created",
+        "exc_info",
+        "exc_text",
+        "filename",
+        "funcName",
+        "levelname",
+        "levelno",
+        "lineno",
+        "message",
+        "module",
+        "msecs",
+        "msg",
+        "name",
+        "pathname",
+        "process",
+        "processName",
+        "relativeCreated",
+        "stack_info",
+        "taskName",
+        "thread",
+        "threadName",
+    ]
+)
 
 
-class Logger:
+class NullHandler(Partial):
+    pass
+
+
+class Logger(Partial):
     def debug(
-        self, msg: Any, *args: Any, exc_info: Any = None, stack_info: bool = False, stacklevel: int = 1
+        self,
+        msg: Any,
+        *args: Any,
+        exc_info: Any = None,
+        stack_info: bool = False,
+        stacklevel: int = 1,
+        extra: Any = None,
     ) -> None:
+        if extra is not None and (not isinstance(extra, dict) or any(key in _TAKEN for key in extra)):
+            support.unmodelled("this extra of a log record")
         support.log(msg, args)
 
-    info = warning = warn = error = exception = critical = debug
+    info = warning = warn = error = exception = critical = fatal = debug
 
-    def addHandler(self, handler: Any) -> None:
+    def log(self, level: Any, msg: Any, *args: Any, **options: Any) -> None:
+        if not isinstance(level, int):
+            raise TypeError("level must be an integer")
+        self.debug(msg, *args, **options)
+
+    def isEnabledFor(self, level: Any) -> bool:
+        return support.setting() if isinstance(level, int) else support.unmodelled("this level")
+
+    def getChild(self, suffix: Any) -> Any:
+        return self if isinstance(suffix, str) else support.unmodelled("this name of a logger")
+
+    def addHandler(self, hdlr: Any) -> None:
         """Handlers are assumed to return."""
 
     def setLevel(self, level: Any) -> None:
@@ -38,10 +97,11 @@ class Logger:
 
 
 _LOGGER = Logger()
-debug = info = warning = error = exception = critical = _LOGGER.debug
+debug = info = warning = warn = error = exception = critical = _LOGGER.debug
+log = _LOGGER.log
 
 
 def getLogger(name: str | None = None) -> Logger:
-    if name is not None and not isinstance(name, str):
+    if name and not isinstance(name, str):
         raise TypeError("a logger's name is a string")
     return _LOGGER

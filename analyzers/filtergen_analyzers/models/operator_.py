@@ -4,7 +4,27 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["attrgetter", "contains", "getitem", "index", "itemgetter", "not_"]
+__all__ = [
+    "attrgetter",
+    "concat",
+    "contains",
+    "delitem",
+    "getitem",
+    "iadd",
+    "iand",
+    "imul",
+    "index",
+    "inv",
+    "ior",
+    "is_",
+    "is_not",
+    "isub",
+    "itemgetter",
+    "ixor",
+    "methodcaller",
+    "not_",
+    "setitem",
+]
 
 
 def itemgetter(key: Any, /, *more: Any) -> Any:
@@ -23,8 +43,79 @@ def not_(value: Any, /) -> bool:
     return not value
 
 
-def attrgetter(name: str, /) -> Any:
-    return support.unmodelled("a dotted attrgetter") if "." in name else lambda value: getattr(value, name)
+def attrgetter(name: str, /, *more: str) -> Any:
+    if more:
+        getters = tuple([attrgetter(each) for each in (name, *more)])
+        return lambda value: tuple([getter(value) for getter in getters])
+    if not isinstance(name, str):
+        raise TypeError("attribute name must be a string")
+    if "." not in name:
+        return lambda value: getattr(value, name)
+    first, _, rest = name.partition(".")
+    inner = attrgetter(rest)
+    return lambda value: inner(getattr(value, first))
+
+
+def methodcaller(name: str, /, *args: Any, **options: Any) -> Any:
+    if not isinstance(name, str):
+        raise TypeError("method name must be a string")
+    return lambda value: getattr(value, name)(*args, **options)
+
+
+def concat(left: Any, right: Any, /) -> Any:
+    if not isinstance(left, (str, bytes, bytearray, list, tuple)):
+        support.unmodelled("concat of anything but a built-in sequence")
+    return left + right
+
+
+def setitem(container: Any, key: Any, value: Any, /) -> None:
+    container[key] = value
+
+
+def delitem(container: Any, key: Any, /) -> None:
+    del container[key]
+
+
+def is_(left: Any, right: Any, /) -> bool:
+    return left is right
+
+
+def is_not(left: Any, right: Any, /) -> bool:
+    return left is not right
+
+
+def inv(value: Any, /) -> Any:
+    return ~value
+
+
+def iadd(left: Any, right: Any, /) -> Any:
+    left += right
+    return left
+
+
+def isub(left: Any, right: Any, /) -> Any:
+    left -= right
+    return left
+
+
+def imul(left: Any, right: Any, /) -> Any:
+    left *= right
+    return left
+
+
+def iand(left: Any, right: Any, /) -> Any:
+    left &= right
+    return left
+
+
+def ior(left: Any, right: Any, /) -> Any:
+    left |= right
+    return left
+
+
+def ixor(left: Any, right: Any, /) -> Any:
+    left ^= right
+    return left
 
 
 def index(value: Any, /) -> int:

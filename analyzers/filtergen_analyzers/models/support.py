@@ -6,10 +6,17 @@ import dataclasses
 import functools
 import hashlib
 import logging
+import os
+import platform
+import sys
 import time
 from typing import Any
 
 from filtergen._code import runtime
+
+VERSION: tuple[Any, ...] = tuple(sys.version_info)
+IMPLEMENTATION = sys.implementation.name, platform.python_implementation()
+SYSTEM = platform.system()
 
 
 def sorted_by(items: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
@@ -113,3 +120,26 @@ def all_fields(owner: Any) -> dict[str, Any]:
 
 def managed(manager: Any, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     return contextlib.contextmanager(function)(*args, **kwargs)
+
+
+def assume(what: str) -> None:
+    """The report lists this among its assumptions."""
+
+
+def primitive(name: str, /, *args: Any, **options: Any) -> Any:
+    """The table's entry of this name, which a target cannot call, or reaches through a stand-in."""
+    raise NotImplementedError(name)
+
+
+def is_unset(name: str) -> bool:
+    return name not in os.environ
+
+
+def hold(lock: Any, held: bool) -> bool:
+    """Follows a lock that a module made. False for any other, which keeps count itself."""
+    return False
+
+
+def setting() -> bool:
+    """How the process is set up, which may be either way."""
+    return logging.getLogger().isEnabledFor(logging.DEBUG)

@@ -1,20 +1,52 @@
-"""The limits of floats, which are IEEE 754 doubles wherever CPython runs."""
+"""The interpreter's version, and the limits of floats, which are IEEE 754 doubles wherever CPython runs."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["float_info"]
+__all__ = [
+    "audit",
+    "float_info",
+    "getdefaultencoding",
+    "getfilesystemencoding",
+    "implementation",
+    "version_info",
+]
 
 
-class _FloatInfo:
+class _FloatInfo(Partial):
     max, min, epsilon = 1.7976931348623157e308, 2.2250738585072014e-308, 2.220446049250313e-16
     mant_dig, dig, radix, max_exp, min_exp, max_10_exp, min_10_exp = 53, 15, 2, 1024, -1021, 308, -307
 
-    def __getattr__(self, name: str) -> Any:
-        return support.unmodelled("this part of sys.float_info")
-
-    __getitem__ = __getattr__
+    def __getitem__(self, at: Any) -> Any:
+        return support.unmodelled("indexing sys.float_info")
 
 
-float_info = _FloatInfo()
+class _Version(NamedTuple):
+    major: int
+    minor: int
+    micro: int
+    releaselevel: str
+    serial: int
+
+
+class _Implementation(Partial):
+    name = support.IMPLEMENTATION[0]
+    version = _Version(*support.VERSION)
+
+
+float_info, implementation, version_info = _FloatInfo(), _Implementation(), _Version(*support.VERSION)
+
+
+def getdefaultencoding() -> str:
+    return "utf-8"
+
+
+def getfilesystemencoding() -> str:
+    support.assume("file names are encoded in UTF-8")
+    return "utf-8"
+
+
+def audit(event: str, /, *args: Any) -> None:
+    support.assume("audit hooks return without raising")

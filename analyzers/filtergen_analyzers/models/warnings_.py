@@ -3,22 +3,33 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["catch_warnings", "simplefilter", "warn"]
+__all__ = ["catch_warnings", "filterwarnings", "simplefilter", "warn"]
 
 
-def warn(message: Any, category: Any = None, stacklevel: int = 1) -> None:
+def warn(message: Any, category: Any = None, stacklevel: int = 1, source: Any = None) -> None:
     if not isinstance(message, (str, Warning)):
-        raise TypeError("a warning is a string")
+        support.unmodelled("a warning that is no string")
+    if isinstance(message, str) and category is not None and not issubclass(category, Warning):
+        raise TypeError("category must be a Warning subclass")
     support.log(message, ())
 
 
-def simplefilter(action: str, category: Any = None) -> None:
+def simplefilter(action: str, category: Any = None, *, append: bool = False) -> None:
     if action not in ("ignore", "default", "once", "always", "module"):
         support.unmodelled("turning warnings into errors")
 
 
-class catch_warnings:
+def filterwarnings(
+    action: str, message: str = "", category: Any = None, module: str = "", *, append: bool = False
+) -> None:
+    if message or module:
+        support.unmodelled("a filter of warnings that has a pattern")
+    simplefilter(action)
+
+
+class catch_warnings(Partial):
     def __enter__(self) -> None:
         """The filters are assumed not to raise, before and after."""
 

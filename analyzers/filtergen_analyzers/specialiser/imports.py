@@ -15,6 +15,8 @@ from filtergen_analyzers.source import Source
 from filtergen_analyzers.specialiser import folding, hazards, modules, names
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
+_STAND_INS = "filtergen_analyzers.models."
+
 
 def _absolute(m: Machine, node: ast.ImportFrom) -> str:
     source = m.frame.module.source
@@ -26,7 +28,10 @@ def _absolute(m: Machine, node: ast.ImportFrom) -> str:
 
 def _import(m: Machine, name: str) -> Module | Hidden:
     """Modules of the same project load at once, in order, for what they do to each other."""
-    module = modules.find(m, name)
+    if m.frame.module.is_model and name.startswith(_STAND_INS):
+        module = modules.model(m, name.removeprefix(_STAND_INS).removesuffix("_"))
+    else:
+        module = modules.find(m, name)
     if module is None:
         if hazards.handled(m, ModuleNotFoundError):
             hazards.fail(m, ModuleNotFoundError)

@@ -190,6 +190,11 @@ def _private_primitive(m: Machine, name: str, /, *args: Value) -> Value:
     return applying.function(m, name.removeprefix("support."), list(args))
 
 
+@intrinsic("support.primitive")
+def _primitive(m: Machine, _: str, name: Value, /, *args: Value, **options: Value) -> Value:
+    return applying.function(m, name.constant, list(args), options)
+
+
 @intrinsic("sys.intern")
 def _intern(m: Machine, _: str, text: Value, /) -> Value | None:
     return text if text.only(str) else None

@@ -2,8 +2,10 @@
 
 import ast
 import builtins
+import errno
 import io
 import os
+import platform
 import sys
 import types
 from pathlib import Path
@@ -79,7 +81,11 @@ _CLOSED = frozenset(
     ]
 )
 _PLATFORM: dict[str, object] = {
-    "sys.version_info": tuple(sys.version_info),
+    "support.VERSION": tuple(sys.version_info),
+    "support.IMPLEMENTATION": (sys.implementation.name, platform.python_implementation()),
+    "support.SYSTEM": platform.system(),
+    "sys.version": sys.version,
+    **{f"errno.{name}": getattr(errno, name) for name in dir(errno) if name.startswith("E")},
     "sys.hexversion": sys.hexversion,
     "sys.platform": sys.platform,
     "sys.maxsize": sys.maxsize,
@@ -98,6 +104,13 @@ _PLATFORM: dict[str, object] = {
     "io.RawIOBase": io.RawIOBase,
     "io.BufferedIOBase": io.BufferedIOBase,
 }
+# Modules whose names are those of another.
+_ALIASES = {
+    **{f"_{name}": name for name in ("codecs", "csv", "io", "operator", "socket", "struct", "weakref")},
+    "_thread": "threading",
+    "json.decoder": "json",
+}
+_ELSEWHERE = {"os.environ": "environment", "os.getenv": "environment"}
 _TYPES = [
     "bool",
     "bytearray",
@@ -130,6 +143,10 @@ def model(m: Machine, name: str) -> Module | None:
 def modelled(m: Machine, dotted: str) -> object:
     """What stands for a name of the standard library, or MISSING."""
     home, _, name = dotted.rpartition(".")
+    if home in _ALIASES and dotted not in CONSTANTS:
+        return modelled(m, f"{_ALIASES[home]}.{name}")
+    if dotted in _ELSEWHERE:
+        return helper(m, name, _ELSEWHERE[dotted])
     if dotted in CONSTANTS or dotted in _PLATFORM:
         return CONSTANTS.get(dotted, _PLATFORM.get(dotted))
     if dotted in INTRINSICS or dotted in PRIMITIVES:
@@ -229,11 +246,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if (found := _from_plugin(m, module.name, name)) is not MISSING:
         return found
     if source.is_stdlib:
-        found = (
-            builtin(m, name)
-            if module.name == "builtins"
-            else modelled(m, dotted.removeprefix("_") if module.name in ("_struct", "_operator") else dotted)
-        )
+        found = builtin(m, name) if module.name == "builtins" else modelled(m, dotted)
         if found is not MISSING:
             return found
     if is_closed(module):

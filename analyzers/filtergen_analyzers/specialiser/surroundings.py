@@ -1,14 +1,19 @@
-"""The clock, chance and the time zone. A filter cannot know what the first two give, but for its type."""
+"""The clock, chance, the time zone, the environment and locks.
+
+A filter cannot know what the first two give, but for its type.
+"""
 
 import datetime
+import os
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.atoms import FLOAT, Plain, Type, integer
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, Known, Plain, Type, integer
+from filtergen_analyzers.domain.entities import Instance
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import building, hazards
 from filtergen_analyzers.specialiser.machine import Machine
@@ -73,3 +78,41 @@ def _time_seconds(m: Machine, _: str, parts: Value, /) -> Value | None:
     m.assumptions[_ZONE] = None
     op = sk.Op("time.mktime(_0)", (parts.operand,), None, cells(parts.type))
     return m.bind(op, FLOAT, "seconds", *hazards.may_raise(m, "OverflowError"))
+
+
+@intrinsic("support.assume")
+def _assume(m: Machine, _: str, what: Value, /) -> Value:
+    (m.program.trusted if m.loading else m.assumptions)[what.constant] = None
+    return known(None)
+
+
+@intrinsic("support.is_unset")
+def _is_unset(m: Machine, how: str, name: Value, /) -> Value:
+    """A variable that is set has no model: its value may be a secret, and a filter would spell it out."""
+    if not isinstance(name.constant, str) or name.constant in os.environ:
+        return known(False)
+    _assume(m, how, known(f"the environment variable {name.constant} is not set, as it is not now"))
+    return known(True)
+
+
+@intrinsic("support.hold")
+def _hold(m: Machine, _: str, lock: Value, held: Value, /) -> Value:
+    """A procedure cannot see what its callers hold, so only code that is followed in line may take one."""
+    if m.loading or not isinstance(lock.constant, Instance):
+        return known(m.loading)
+    m.assumptions["no other thread keeps a lock of the target's for long"] = None
+    if lock.constant.cls.name == "Lock":
+        variable = m.variable(("lock", id(lock.constant)), "~held")
+        taken = lock.constant.fields["_depth"] or (
+            variable in m.state and Known(True) in m.state[variable].type
+        )
+        if held.constant and (taken or m.procedure is not None):
+            return hazards.unknown(m, "it takes a lock that it may hold already")
+        m.assign(variable, held)
+    return known(True)
+
+
+@intrinsic("support.setting")
+def _setting(m: Machine, _: str, /) -> Value:
+    reason = "it depends on the level of logging"
+    return hazards.unknown(m, reason) if m.loading else hazards.unseen_of(m, "enabled", BOOL, reason)
