@@ -5,8 +5,18 @@ from importlib.metadata import version as _version
 from filtergen._api import analyze
 from filtergen._errors import FiltergenError
 from filtergen._hooks import hookimpl
-from filtergen._result import Bound, Finding, LeftOut, Result
+from filtergen._result import Bound, Example, Finding, LeftOut, Result
 
-__all__ = ["Bound", "FiltergenError", "Finding", "LeftOut", "Result", "__version__", "analyze", "hookimpl"]
+__all__ = [
+    "Bound",
+    "Example",
+    "FiltergenError",
+    "Finding",
+    "LeftOut",
+    "Result",
+    "__version__",
+    "analyze",
+    "hookimpl",
+]
 
 __version__ = _version("filtergen")

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from filtergen import _arguments, _destination, _inputs
+from filtergen import _arguments, _destination, _inputs, _saving
 from filtergen._host import Host
 from filtergen._request import HAZARDS, Corpus, Kind, Options
 from filtergen._result import Result
 
 if TYPE_CHECKING:
+    from filtergen._derive import Lesson
     from filtergen._subject import Subject, Writer
     from filtergen.logic import Logic
 
 Progress = Callable[[str, int, int], None]
 
 DEFAULTS = Options()
+_COSTS = frozenset(["allocation", "steps"])
 
 
 def analyze(
@@ -29,6 +32,7 @@ def analyze(
     entry: str | None = None,
     kind: Kind | None = None,
     out: str | os.PathLike[str] | None = None,
+    save_examples: str | os.PathLike[str] | None = None,
     python: str | os.PathLike[str] | None = None,
     allow: Iterable[str] = (),
     trust: Iterable[str] = (),
@@ -53,6 +57,7 @@ def analyze(
         entry: The function to analyse, if `target` does not name one.
         kind: What the function takes. By default its annotation decides, or else the inputs do.
         out: Where to write the filter. Without it nothing is written; the text is `Result.source`.
+        save_examples: A folder for the examples of guarded sites. The search for them then goes on longer.
         python: The interpreter whose environment has the target's imports. By default the active one.
         allow: Names of exceptions that the target may raise.
         trust: Dotted names of calls that are assumed to be harmless.
@@ -95,12 +100,12 @@ def analyze(
         analyzer=analyzer,
         writer=writer,
         python=python,
+        save_examples=save_examples,
     )
     if out is not None:
         job.require_free(Path(out))
     result = job.run(progress or (lambda stage, done, total: None))
-    if out is not None:
-        write(result, Path(out))
+    job.write(result, None if out is None else Path(out))
     return result
 
 
@@ -138,23 +143,57 @@ class Job:
     """An analysis whose target is open and whose corpus is read."""
 
     subject: Subject
+    reopen: Callable[[Options], Subject]
     corpus: Corpus
     corpus_paths: tuple[Path, ...]
     options: Options
     logic: Logic
     writer: Writer
+    saving: _saving.Layout | None
 
     def run(self, progress: Progress) -> Result:
         from filtergen._derive import derive
 
+        def finish(result: Result, lessons: Sequence[Lesson]) -> Result:
+            from filtergen._examples import with_examples
+
+            skeleton, thorough = lessons[-1].skeleton, self.saving is not None
+            if not self.options.hazards >= _COSTS:
+                # An edited input may ask for anything, so it is never run on a skeleton without its costs.
+                metered = self.reopen(replace(self.options, hazards=self.options.hazards | _COSTS))
+                skeleton = metered.skeleton(self.corpus.kind, lessons[-1].opened)
+            return with_examples(
+                result, skeleton, self.corpus, self.options, thorough=thorough, progress=progress
+            )
+
         result = derive(
-            self.subject, self.corpus, self.options, logic=self.logic, writer=self.writer, progress=progress
+            self.subject,
+            self.corpus,
+            self.options,
+            logic=self.logic,
+            writer=self.writer,
+            progress=progress,
+            finish=finish,
         )
         unchecked = tuple(kind for kind in HAZARDS if kind not in self.options.hazards)
         return replace(result, unchecked_hazards=unchecked)
 
+    def write(self, result: Result, out: Path | None) -> None:
+        files = self.saving.files(result.sites) if self.saving else {}
+        for file in files:
+            if os.path.lexists(file):
+                self.require_free(file)
+        if out is not None:
+            _destination.require_distinct(out, files)
+            files[out] = result.source.encode()
+        for file in files:
+            # Only the result tells which other modules the target draws on.
+            _destination.require_apart(file, {site.file for site in result.sites}, "code that was analysed")
+        _destination.write(files, self.saving.folder if self.saving else None)
+
     def require_free(self, out: Path) -> None:
         _destination.require_writable(out)
+        _destination.require_distinct(out, [self.saving.folder] if self.saving else [])
         _destination.require_apart(out, [self.subject.file], "the target")
         _destination.require_apart(out, self.corpus_paths, "the corpus")
         _destination.require_apart(out, filter(None, [self.options.rules]), "the rules")
@@ -174,19 +213,25 @@ def prepare(
     analyzer: str | None,
     writer: str | None,
     python: str | os.PathLike[str] | None = None,
+    save_examples: str | os.PathLike[str] | None = None,
 ) -> Job:
+    folder = None if save_examples is None else Path(_arguments.path("save-examples", save_examples))
     located, asked = _arguments.target(target, entry), _arguments.kind(kind)
     located = replace(located, python=None if python is None else Path(python))
     options = replace(options, stand_ins=host.stand_ins())
     logic, output = host.logic(options.logic), host.writer(writer)
-    subject = host.analyzer(analyzer).open(located, options)
+    reopen = partial(host.analyzer(analyzer).open, located)
+    subject = reopen(options)
     corpus, paths = _inputs.load(host, inputs, asked or subject.kind)
+    if folder:
+        _destination.require_folder(folder, paths)
     return Job(
-        subject=subject, corpus=corpus, corpus_paths=paths, options=options, logic=logic, writer=output
+        subject=subject,
+        reopen=reopen,
+        corpus=corpus,
+        corpus_paths=paths,
+        options=options,
+        logic=logic,
+        writer=output,
+        saving=_saving.layout(folder, corpus, paths) if folder else None,
     )
-
-
-def write(result: Result, out: Path) -> None:
-    # Only the result tells which other modules the target draws on.
-    _destination.require_apart(out, {site.file for site in result.sites}, "code that was analysed")
-    _destination.write(out, result.source)

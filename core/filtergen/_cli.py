@@ -93,6 +93,12 @@ def _analyze(
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="The filter to write. By default NAME_filter.py.")
     ] = None,
+    save_examples: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIR", help="Search longer for inputs that harm each guarded site, and save them."
+        ),
+    ] = None,
     as_json: AsJson = False,
     kind: Annotated[
         str | None,
@@ -163,13 +169,14 @@ def _analyze(
             analyzer=analyzer,
             writer=writer,
             python=python,
+            save_examples=save_examples,
         )
         destination = _default_destination(job.subject.file) if out is None else Path(out)
         job.require_free(destination)
         result = job.run(progress)
     # Writing comes last of all that can fail, since exit 2 promises that nothing was written.
-    report = (_json_report if as_json else _report).render(result, options, destination)
-    _api.write(result, destination)
+    report = (_json_report if as_json else _report).render(result, options, destination, job.saving)
+    job.write(result, destination)
     print(report)
     raise typer.Exit(0 if result.verdict == "proved" else 1)
 

@@ -1,9 +1,9 @@
-"""Where a filter may be written, and writing it so that a failure leaves the earlier file as it was."""
+"""Where a filter and examples may be written, and writing them so that a failure changes nothing."""
 
 import contextlib
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
@@ -32,24 +32,55 @@ def require_apart(out: Path, paths: Iterable[str | Path], what: str) -> None:
             raise FiltergenError(f"{out}: would overwrite {what}; write the filter somewhere else")
 
 
-def write(out: Path, text: str) -> None:
-    real = _real(out)
-    data = text.encode()
-    # Beside the destination, because a rename is atomic only within one file system.
-    draft = real.with_name(f".filtergen-{os.urandom(8).hex()}.tmp")
+def require_folder(folder: Path, corpus: Iterable[Path]) -> None:
+    """For examples, which are harmful and so must never join the corpus. The folder may not exist yet."""
+    real = _real(folder)
+    if os.path.lexists(real) and not os.path.isdir(real):
+        raise FiltergenError(f"{folder}: cannot save examples: not a folder")
+    if not os.path.isdir(real.parent):
+        raise FiltergenError(f"{folder}: cannot save examples: the folder {folder.parent} does not exist")
+    if not os.access(real if os.path.isdir(real) else real.parent, os.W_OK | os.X_OK):
+        raise FiltergenError(f"{folder}: cannot save examples: permission denied")
+    for path in corpus:
+        if _real(path) in (real, *real.parents):
+            raise FiltergenError(f"{folder}: lies inside the corpus; save the examples outside {path}")
+
+
+def require_distinct(out: Path, others: Iterable[Path]) -> None:
+    if _real(out) in map(_real, others):
+        raise FiltergenError(f"{out}: is also where examples go; write the filter somewhere else")
+
+
+def write(files: Mapping[Path, bytes], folder: Path | None = None) -> None:
+    """Makes `folder` if need be. No file is put in place until all are on the disk."""
+    drafts: dict[Path, Path] = {}
+    out, made = folder, False
     try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if real.exists():
-            shutil.copymode(real, draft)
-        os.replace(draft, real)
+        if folder and not os.path.isdir(folder):
+            _real(folder).mkdir()
+            made = True
+        for out, data in files.items():
+            real = _real(out)
+            # Beside the destination, because a rename is atomic only within one file system.
+            draft = drafts[out] = real.with_name(f".filtergen-{os.urandom(8).hex()}.tmp")
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if real.exists():
+                shutil.copymode(real, draft)
+        for out, draft in drafts.items():
+            os.replace(draft, _real(out))
+        made = False
     except OSError as error:
         raise FiltergenError(f"{out}: cannot write: {error.strerror or error}") from error
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+        if folder and made:
+            with contextlib.suppress(OSError):
+                _real(folder).rmdir()
 
 
 def _real(path: str | Path) -> Path:

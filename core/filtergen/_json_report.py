@@ -1,17 +1,20 @@
 """The report for programs. Fields are spelt out here so that a change to Result cannot change the format."""
 
+import base64
 import json
 from pathlib import Path
 
 from filtergen._report import more_inputs_needed
 from filtergen._request import HAZARDS, Options
-from filtergen._result import Finding, Result
+from filtergen._result import Example, Finding, LeftOut, Result
+from filtergen._saving import Layout
 
 # Raised when a field is removed or changes its meaning, not when one is added.
 VERSION = 1
 
 
-def render(result: Result, options: Options, out: Path) -> str:
+def render(result: Result, options: Options, out: Path, saving: Layout | None) -> str:
+    saved = saving.names(result.sites) if saving else {}
     bound = result.bound
     report = {
         "version": VERSION,
@@ -19,7 +22,7 @@ def render(result: Result, options: Options, out: Path) -> str:
         "kind": result.kind,
         "verdict": result.verdict,
         "filter": str(out),
-        "sites": [_site(site) for site in result.sites],
+        "sites": [_site(site, saved) for site in result.sites],
         "unchecked_hazards": result.unchecked_hazards,
         "assumptions": result.assumptions,
         "bound": {
@@ -31,10 +34,8 @@ def render(result: Result, options: Options, out: Path) -> str:
         },
         "inputs": result.inputs,
         "more_inputs_needed": more_inputs_needed(result, options),
-        "left_out": [
-            {"name": item.name, "file": item.file, "line": item.line, "kind": item.kind}
-            for item in result.left_out
-        ],
+        "left_out": [_input(item) for item in result.left_out],
+        "given_up": [_input(item) for item in result.given_up],
         "options": {
             "logic": options.logic,
             "allow": options.allow,
@@ -52,6 +53,21 @@ def render(result: Result, options: Options, out: Path) -> str:
     return json.dumps(report, indent=2)
 
 
-def _site(site: Finding) -> dict[str, object]:
-    why = {"reason": site.reason} if site.status == "open" else {"condition": site.condition}
+def _input(item: LeftOut) -> dict[str, object]:
+    return {"name": item.name, "file": item.file, "line": item.line, "kind": item.kind}
+
+
+def _example(example: Example, saved: str | None) -> dict[str, object]:
+    """JSON input is given as text too, since it may hold a NaN, which the report may not."""
+    if example.kind in ("text", "json"):
+        return {"encoding": "text", "data": example.data.decode(), "saved": saved}
+    return {"encoding": "base64", "data": base64.b64encode(example.data).decode(), "saved": saved}
+
+
+def _site(site: Finding, saved: dict[Example, str]) -> dict[str, object]:
+    why: dict[str, object] = (
+        {"reason": site.reason} if site.status == "open" else {"condition": site.condition}
+    )
+    if site.status == "guarded":
+        why["example"] = site.example and _example(site.example, saved.get(site.example))
     return {"file": site.file, "line": site.line, "kind": site.kind, "status": site.status, **why}

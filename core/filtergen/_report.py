@@ -7,19 +7,22 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from filtergen._request import Options
-from filtergen._result import Result
+from filtergen._result import Example, Finding, LeftOut, Result
+from filtergen._saving import Layout
 
 _MOST_LEFT_OUT = 10
+_WIDEST_EXAMPLE = 80
 
 
-def render(result: Result, options: Options, out: Path) -> str:
+def render(result: Result, options: Options, out: Path, saving: Layout | None) -> str:
     paragraphs = [
         [_headline(result), *_unchecked(result)],
         _guarded(result),
         _open(result),
         _titled("Assumed:", [f"  {assumption}" for assumption in result.assumptions]),
-        _left_out(result),
-        [_bound(result), *_shortfall(result, options), *_next_steps(result, out)],
+        _listed("Left out of the corpus, because they reach a hazard:", result.left_out),
+        _listed("Harmless, but given up under --tolerate for the check at:", result.given_up),
+        [_bound(result), *_shortfall(result, options), *_saved(result, saving), *_next_steps(result, out)],
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
@@ -60,20 +63,30 @@ def _unchecked(result: Result) -> list[str]:
 
 
 def _guarded(result: Result) -> list[str]:
-    """The sites of one file that share a budget, or an earlier check, share a row."""
-    rows: dict[tuple[str, str, str], list[int]] = {}
+    """The sites of one file that share a budget, or an earlier check, share a row, and an example."""
+    groups: dict[tuple[str, str, str], list[Finding]] = {}
     for site in result.sites:
         if site.status == "guarded":
-            rows.setdefault((site.file, site.kind, site.condition or ""), []).append(site.line)
-    return _distinct(
-        (
-            _place(file, lines[0]),
-            kind,
-            condition
-            + (f" (and at {counted(len(set(lines)) - 1, 'more line')})" if len(set(lines)) > 1 else ""),
-        )
-        for (file, kind, condition), lines in rows.items()
-    )
+            groups.setdefault((site.file, site.kind, site.condition or ""), []).append(site)
+    rows = []
+    for (file, kind, condition), sites in groups.items():
+        first = next((site for site in sites if site.example), sites[0])
+        others = len({site.line for site in sites}) - 1
+        more = f" (and at {counted(others, 'more line')})" if others else ""
+        rows.append((_place(file, first.line), kind, condition + more))
+        if first.example:
+            rows.append(("", "", f"  fails on {_shown(first.example)}"))
+    return table(rows)
+
+
+def _shown(example: Example) -> str:
+    if example.kind == "json":
+        text = example.data.decode()
+    else:
+        text = repr(example.data.decode() if example.kind == "text" else example.data)
+    if len(text) <= _WIDEST_EXAMPLE:
+        return text
+    return f"{text[: _WIDEST_EXAMPLE - 30]}...{text[-12:]} ({counted(len(example.data), 'byte')})"
 
 
 def _open(result: Result) -> list[str]:
@@ -82,17 +95,17 @@ def _open(result: Result) -> list[str]:
     return _titled("Open, so an accepted input may still do harm here:", rows)
 
 
-def _left_out(result: Result) -> list[str]:
-    shown, rest = result.left_out[:_MOST_LEFT_OUT], result.left_out[_MOST_LEFT_OUT:]
+def _listed(title: str, inputs: Sequence[LeftOut]) -> list[str]:
+    shown, rest = inputs[:_MOST_LEFT_OUT], inputs[_MOST_LEFT_OUT:]
     rows = table([(item.name, _place(item.file, item.line), item.kind) for item in shown])
     if rest:
         rows.append(f"  and {len(rest):,} more, which --json lists")
-    return _titled("Left out of the corpus, because they reach a hazard:", rows)
+    return _titled(title, rows)
 
 
 def _bound(result: Result) -> str:
-    kept = _kept(result)
-    if result.left_out:
+    kept = _kept(result) - len(result.given_up)
+    if kept < result.inputs:
         accepts = f"Accepts {kept:,} of the corpus's {counted(result.inputs, 'input')}."
     elif kept == 1:
         accepts = "Accepts the one input of the corpus."
@@ -119,6 +132,17 @@ def _shortfall(result: Result, options: Options) -> list[str]:
             ]
         case missing:
             return [f"{counted(missing, 'more input')} would reach {goal}."]
+
+
+def _saved(result: Result, saving: Layout | None) -> list[str]:
+    if saving is None:
+        return []
+    guarded = [site for site in result.sites if site.status == "guarded"]
+    served = sum(site.example is not None for site in guarded)
+    return [
+        f"Saved {counted(len(saving.names(guarded)), 'harmful input')} in {saving.folder}, "
+        f"for {served:,} of {counted(len(guarded), 'guarded site')}."
+    ]
 
 
 def _next_steps(result: Result, out: Path) -> list[str]:

@@ -1,7 +1,29 @@
 """What an analysis found."""
 
+import io
+import json
 from dataclasses import dataclass
 from typing import Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Example:
+    """An input that does the harm of a site. `data` is what a file of the corpus would hold."""
+
+    kind: str
+    data: bytes
+
+    @property
+    def value(self) -> object:
+        """A fresh copy of what the target takes. For the kind `path`, the bytes to put in the file."""
+        match self.kind:
+            case "text":
+                return self.data.decode()
+            case "json":
+                return json.loads(self.data)
+            case "stream":
+                return io.BytesIO(self.data)
+        return self.data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +36,7 @@ class Finding:
     status: Literal["safe", "guarded", "open"]
     condition: str | None = None
     reason: str | None = None
+    example: Example | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +64,7 @@ class LeftOut:
 class Result:
     """`source` is the filter's text; `inputs` counts the corpus, with what was left out.
 
+    `given_up` are harmless inputs that `tolerate` let the filter reject, each with the check's site.
     `unchecked_hazards` are the kinds that were not asked for, of which the verdict says nothing.
     """
 
@@ -52,6 +76,7 @@ class Result:
     inputs: int
     left_out: tuple[LeftOut, ...]
     source: str
+    given_up: tuple[LeftOut, ...] = ()
     unchecked_hazards: tuple[str, ...] = ()
 
     @property

@@ -1,0 +1,269 @@
+"""Runs a skeleton on one input, and says where that does harm and what it was compared with on the way.
+
+Each site is tested by its own condition, in the target's order and under the target's handlers. So an input
+that is caught, or that stops earlier, is no example for a site, whatever the filter demands in its place.
+"""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from types import TracebackType
+from typing import Any
+
+from filtergen import _skeleton as sk
+from filtergen._code import Listing, tidied
+from filtergen._observable import Observable
+from filtergen._observe import as_argument, in_place, loaded
+from filtergen._request import Options
+from filtergen._slice import sliced
+from filtergen._terms import binary
+
+Place = tuple[str, int, str]
+"""The file, line and kind that make a finding."""
+
+_FILE = "<filtergen probe>"
+_COMPARES = re.compile(r"[=!]=|[<>]| (in|-) |\.get\(")
+_ROUNDS = 1000
+_MODEST = {"steps": 30_000, "allocation": 4 << 20}
+"""What a run of the search may really spend."""
+_MARGIN = 4
+"""Costs and depths are upper estimates, so an example must exceed a limit this many times."""
+_AMPLE = 64
+
+
+def place_of(site: sk.Site) -> Place:
+    return site.file, site.line, site.kind
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place in the skeleton whose passing is noted, with up to two operands."""
+
+    place: Place | None = None
+    equality: bool = False
+
+
+@dataclass(frozen=True)
+class Run:
+    """`trail` is flat: a point's number, its two operands, and so on. `work` is in the search's ticks.
+
+    A `doubt` above 0 means that a limit is exceeded by less than an ample margin, or that the exception is
+    not the one that the site is named for.
+    A run is `unfinished` if it was still going when its allowance ended.
+    """
+
+    trail: list[Any]
+    work: int
+    harmed: tuple[Place, ...] = ()
+    doubt: int = 0
+    unfinished: bool = False
+
+
+class _Halt(BaseException):
+    pass
+
+
+class _Meter:
+    """Adds up costs, and halts before the skeleton itself does anything expensive."""
+
+    def __init__(self, points: list[Point], options: Options) -> None:
+        self._points = points
+        self._options = options
+        self.trail: list[Any] = []
+        self.start(0, 0)
+
+    def start(self, size: int, patience: int) -> None:
+        self.limits = {
+            "steps": self._options.max_steps + 16 * size,
+            "allocation": self._options.max_alloc + 256 * size,
+        }
+        self._caps = dict(self.limits)
+        if not patience:
+            self._caps = {kind: min(self.limits[kind], _MODEST[kind] + 64 * size) for kind in _MODEST}
+        self.spent = {"steps": 0, "allocation": 0}
+        self.promised: dict[int, int] = {}
+        self.costs: list[int] = []
+        self.rounds = self.dropped = 0
+        self._owing = False
+        self._most_rounds = patience or _ROUNDS + 2 * size
+        self.trail.clear()
+
+    def round(self) -> None:
+        self.rounds += 1
+        if self.rounds > self._most_rounds:
+            raise _Halt
+        if len(self.trail) > 300_000:
+            self.dropped += len(self.trail)
+            self.trail.clear()
+            del self.costs[:-_ROUNDS]
+
+    def spend(self, point: int, kind: str, amount: int, then: str | None) -> None:
+        """`then` is what follows: another cost of the same operation, a loop, or something else.
+
+        A loop that is paid for in advance may yet stop at another site, so the run goes on into it.
+        """
+        self.trail += point, None, None
+        self.costs.append(point)
+        if self.spent[kind] + amount > self._caps[kind]:
+            self.promised[point], self._owing = amount, True
+            if amount > _MODEST[kind]:
+                amount = 0
+        if amount > 0:
+            self.spent[kind] += amount
+        if self._owing and then != "cost":
+            if then != "loop":
+                raise _Halt
+            self._owing = False
+
+    def verdict(self) -> tuple[tuple[Place, ...], int]:
+        """The sites that a halted run takes over the budget: large costs, and those of a runaway loop."""
+        excess = {
+            place: amount // self.limits[place[2]]
+            for point, amount in self.promised.items()
+            if (place := self._points[point].place)
+        }
+        over = {place: times for place, times in excess.items() if times >= _MARGIN}
+        kinds = {place[2] for place in over} | {
+            kind for kind, spent in self.spent.items() if spent > self.limits[kind] and self.rounds > _ROUNDS
+        }
+        repeated = (self._points[at].place for at, count in Counter(self.costs).items() if count >= 50)
+        places = [*over, *(place for place in repeated if place and place[2] in kinds)]
+        doubt = (_AMPLE // max(over.values())).bit_length() if over else 0
+        return tuple(dict.fromkeys(places)), doubt
+
+
+class Probe:
+    def __init__(self, skeleton: sk.Skeleton, options: Options, path: str | None) -> None:
+        """For the kind `path`, inputs are a file's contents, which the skeleton finds at `path`."""
+        self.points: list[Point] = []
+        self._kind, self._path = skeleton.kind, path
+        seen = Observable(skeleton)
+        checks = [
+            (in_place(statement), site)
+            for statement in skeleton.statements()
+            if (site := sk.site_of(statement)) and seen.sees(in_place(statement))
+        ]
+        plain = tidied(sliced(skeleton, checks, seen), nest=False)
+        procedures = {
+            number: replace(each, body=(sk.Bind((), sk.Op("_round()")), *self._noted(each.body)))
+            for number, each in plain.procedures.items()
+        }
+        listing = Listing()
+        self._lines = listing.walk(
+            replace(plain, body=self._noted(plain.body), procedures=procedures), "_walk"
+        )
+        imports, constants, definitions = listing.support(self._lines, ["_Stop"])
+        source = "\n".join([*(line.text for line in self._lines), *imports, *constants, *definitions])
+        self._meter = meter = _Meter(self.points, options)
+        self._namespace = loaded(source, _FILE)
+        self._namespace.update(
+            MAX_ALLOC=options.max_alloc,
+            MAX_STEPS=_MODEST["steps"],
+            _note=meter.trail.extend,
+            _round=meter.round,
+            _spend=meter.spend,
+            _json_size=id,  # Edits make nothing but JSON, and the meter is told its size.
+        )
+
+    def run(self, value: object, size: int, patience: int = 0) -> Run:
+        """With `patience`, a number of rounds, the run goes on up to the user's limits."""
+        meter, namespace = self._meter, self._namespace
+        meter.start(size, patience)
+        if self._kind == "path" and isinstance(value, bytes):
+            namespace.update(_file_size=lambda path: size, _opened=_opener(namespace.get("_File"), value))
+            value = self._path
+        harmed: tuple[Place, ...] = ()
+        doubt, unfinished = 0, False
+        try:
+            namespace["_walk"](as_argument(self._kind, value))
+        except _Halt:
+            harmed, doubt = meter.verdict()
+            unfinished = not harmed
+        except (RecursionError, MemoryError):
+            pass  # These depend on the process that the search runs in.
+        except (Exception, namespace["_Stop"]) as error:
+            harmed = self._blamed(error.__traceback__, stopped=not isinstance(error, Exception))
+            if harmed and isinstance(error, Exception):
+                doubt = harmed[0][2].rpartition(".")[2] not in [each.__name__ for each in type(error).__mro__]
+        work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32
+        work += meter.spent["steps"] // 8 + meter.spent["allocation"] // 2048
+        return Run(meter.trail[:], work, harmed, doubt, unfinished)
+
+    def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> tuple[Place, ...]:
+        site, inside = None, False
+        while traceback:
+            if traceback.tb_frame.f_code.co_filename == _FILE:
+                inside = traceback.tb_lineno > len(self._lines)
+                site = site if inside else self._lines[traceback.tb_lineno - 1].site
+            traceback = traceback.tb_next
+        # A stop inside the filter's own definitions, or at code with no model, is caution and not harm.
+        if site is None or (site.reason and site.kind != "code") or (stopped and inside):
+            return ()
+        return (place_of(site),)
+
+    def _point(self, site: sk.Site | None = None, *, equality: bool = False) -> int:
+        self.points.append(Point(place_of(site) if site else None, equality))
+        return len(self.points) - 1
+
+    def _mark(self, body: sk.Body) -> sk.Body:
+        return sk.Bind((), sk.Op(f"_note(({self._point()}, None, None))")), *body
+
+    def _noted(self, body: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for at, original in enumerate(body):
+            statement = sk.rebuilt(original, self._noted)
+            match statement:
+                case sk.Spend():
+                    found.append(self._metered(statement, body[at + 1 : at + 4]))
+                    continue
+                case sk.Branch():
+                    statement = sk.Branch(statement.term, *map(self._mark, sk.bodies(statement)))
+                case sk.Try():
+                    statement = replace(
+                        statement,
+                        handlers=tuple(
+                            replace(each, body=self._mark(each.body)) for each in statement.handlers
+                        ),
+                    )
+                case sk.Loop():
+                    statement = replace(statement, body=(sk.Bind((), sk.Op("_round()")), *statement.body))
+                case sk.Require(
+                    term=sk.Op(meaning="<=", args=(depth, sk.Lit(value=int(most)))),
+                    site=sk.Site(kind="RecursionError"),
+                ):
+                    statement = replace(statement, term=binary(depth, "<=", most * _MARGIN))
+            found += *self._note(statement), statement
+        return tuple(found)
+
+    def _metered(self, cost: sk.Spend, following: sk.Body) -> sk.Statement:
+        # What a pattern costs is its worst case for the length, which says nothing of this input.
+        worst_case = any(
+            isinstance(part, sk.Lit) and isinstance(part.value, re.Pattern)
+            for each in following
+            for part in sk.subterms(sk.term_of(each))
+        )
+        then = {sk.Spend: "cost", sk.Loop: "loop"}.get(type(following[0])) if following else None
+        point = self._point(None if worst_case else cost.site)
+        return sk.Bind((), sk.Op(f"_spend({point}, {cost.site.kind!r}, _0, {then!r})", (cost.term,)))
+
+    def _note(self, statement: sk.Statement) -> sk.Body:
+        term, site = sk.term_of(statement), sk.site_of(statement)
+        parts = list(sk.subterms(term))
+        operands = list(dict.fromkeys(part for part in parts if not isinstance(part, sk.Op)))
+        constant = any(isinstance(each, sk.Lit) and _tells(each.value) for each in operands)
+        spelling = term.spelling if isinstance(term, sk.Op) else ""
+        if not (site or (spelling and (constant or _COMPARES.search(spelling)))):
+            return ()
+        point = self._point(site, equality=bool(re.fullmatch(r"_\d ([=!]=|(not )?in) _\d", spelling)))
+        first, second, *_ = *operands, sk.Lit(None), sk.Lit(None)
+        return (sk.Bind((), sk.Op(f"_note(({point}, _0, _1))", (first, second))),)
+
+
+def _tells(constant: object) -> bool:
+    return isinstance(constant, str | bytes | tuple | sk.Table | re.Pattern)
+
+
+def _opener(file: Callable[[bytes], io.BytesIO] | None, contents: bytes) -> Callable[[str], io.BytesIO]:
+    return lambda path: (file or io.BytesIO)(contents)

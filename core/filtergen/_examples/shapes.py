@@ -1,0 +1,25 @@
+"""What the search needs from a kind of input: ways to edit one. No edit changes its argument."""
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import Any, Protocol
+
+
+class Shape(Protocol):
+    def stored(self, value: Any) -> bytes:
+        """The value as a file of the corpus would hold it. Raises ValueError if none can."""
+
+    def swapped(self, value: Any, found: Any, wanted: Any) -> Iterator[Any]:
+        """Edits after which an operand that was `found` may be `wanted`."""
+
+    def spoiled(self, value: Any, found: Any) -> Iterator[Any]:
+        """Edits that put extreme values where an operand may have come from."""
+
+    def swept(self, value: Any) -> Iterator[Any]:
+        """Edits that put extreme values in each place in turn."""
+
+    def shaken(self, value: Any, other: Any, constants: Sequence[Any], chance: Random) -> Any:
+        """One edit at random, which may borrow from another input or from the target's constants."""
+
+    def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
+        """Offers ever smaller values, going on from each one that is kept."""

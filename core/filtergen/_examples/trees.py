@@ -1,0 +1,134 @@
+"""Edits of JSON, a member or an item at a time. Strings inside it are edited as text."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from random import Random
+from typing import Any
+
+from filtergen._examples.text import Text, cut_down
+
+Route = tuple[str | int, ...]
+
+_GONE = object()
+_KINDS: tuple[Any, ...] = (None, 1, "x", [], {}, [None], {"x": None}, "", [[]], 0.5, True)
+_NUMBERS = (0, -1, 10**10, 10**20, 10**310, float("inf"), float("nan"))
+_MOST_NODES = 200
+_ENCODE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def _nodes(value: Any) -> list[tuple[Route, Any]]:
+    """Outer ones first. A few items of a list stand for the rest."""
+    found: list[tuple[Route, Any]] = [((), value)]
+    for route, node in found:
+        if len(found) > _MOST_NODES:
+            break
+        if type(node) is dict:
+            found += [((*route, key), item) for key, item in islice(node.items(), 40)]
+        elif type(node) is list:
+            found += [((*route, at), item) for at, item in enumerate(node[:4])]
+    return found
+
+
+def _put(value: Any, route: Route, new: Any) -> Any:
+    if not route:
+        return None if new is _GONE else new
+    copy = value.copy()
+    if new is _GONE and len(route) == 1:
+        del copy[route[0]]
+    else:
+        copy[route[0]] = _put(value[route[0]], route[1:], new) if route[1:] else new
+    return copy
+
+
+class Trees:
+    def __init__(self, payloads: Sequence[str], samples: Iterable[object]) -> None:
+        self._text = Text(payloads)
+        self._members: dict[str | int, Any] = {}
+        for sample in samples:
+            self._members.update((route[-1], node) for route, node in _nodes(sample)[1:])
+        self._last: list[tuple[Route, Any]] = [((), None)]
+
+    def _inside(self, value: Any) -> list[tuple[Route, Any]]:
+        if self._last[0][1] is not value:
+            self._last = _nodes(value)
+        return self._last
+
+    def stored(self, value: Any) -> bytes:
+        return _ENCODE(value).encode()
+
+    def swapped(self, value: Any, found: Any, wanted: Any) -> Iterator[Any]:
+        for route, node in self._inside(value):
+            if type(node) is type(found) and node == found:
+                if type(node) is dict and type(wanted) is str:
+                    yield from self._toggled(value, route, node, wanted)
+                elif type(node) is not dict and isinstance(wanted, str | int | float):
+                    yield _put(value, route, wanted)
+            elif type(node) is str and type(found) is str and found in node:
+                yield from (_put(value, route, new) for new in self._text.swapped(node, found, wanted))
+            elif type(node) is dict and type(found) is type(wanted) is str and found in node:
+                yield _put(value, route, {wanted if key == found else key: node[key] for key in node})
+
+    def _toggled(self, value: Any, route: Route, node: dict[str, Any], key: str) -> Iterator[Any]:
+        """The object without the key if it has it, and otherwise with it."""
+        known = [self._members[key]] if key in self._members else []
+        for new in [_GONE] if key in node else [*known, 1, "x", {"x": 1}, [[1]]]:
+            yield _put(value, (*route, key), new)
+
+    def spoiled(self, value: Any, found: Any) -> Iterator[Any]:
+        text = found.decode(errors="replace") if type(found) is bytes else found
+        same = [
+            (route, node) for route, node in self._inside(value) if type(node) is type(text) and node == text
+        ]
+        for route, node in same[:2]:
+            yield from self._instead(value, route, node)
+        for route, node in self._inside(value) if type(text) is str and not same else ():
+            if type(node) is str and text in node:
+                yield from (_put(value, route, new) for new in self._text.spoiled(node, text))
+
+    def swept(self, value: Any) -> Iterator[Any]:
+        for route, node in self._inside(value):
+            yield from self._instead(value, route, node)
+
+    def _instead(self, value: Any, route: Route, node: Any) -> Iterator[Any]:
+        extremes: list[Any] = [_GONE, *_KINDS]
+        if type(node) is str:
+            extremes += [node + "\ud800", *self._text.extremes(node)]
+        elif type(node) is list:
+            extremes += [node[:1], node + node[-1:], ["x"], [1]]
+        elif type(node) is dict:
+            extremes += [node | {"\ud800": "\ud800"}]
+        else:
+            extremes += [*_NUMBERS, *self._text.extremes("")]
+        return (_put(value, route, new) for new in extremes)
+
+    def shaken(self, value: Any, other: Any, constants: Sequence[Any], chance: Random) -> Any:
+        route, node = chance.choice(self._inside(value))
+        constant = chance.choice(constants) if constants else ""
+        word = constant if type(constant) is str else ""
+        new = chance.choice(chance.choice((_KINDS, _KINDS, _NUMBERS, (_GONE, word, [node]))))
+        match chance.randrange(5):
+            case 0 | 1 | 2 if type(node) is str:
+                new = self._text.shaken(node, word, constants, chance)
+            case 0 | 1 if type(node) is dict and new is not _GONE:
+                new = node | {word: self._members.get(word, new) if chance.random() < 0.5 else new}
+            case 0 if type(node) is list and new is not _GONE:
+                new = [*node, new]
+            case 3:
+                new = chance.choice(_nodes(other))[1]
+        return _put(value, route, new)
+
+    def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
+        routes: list[tuple[Route, Any]] = [((), value)]
+        for route, node in routes:
+            if type(node) in (dict, list, str):
+                node = self._shrunk(value, route, node, keeps)
+                value = _put(value, route, node)
+            if type(node) in (dict, list):
+                inner = node.items() if type(node) is dict else enumerate(node)
+                routes += [((*route, key), item) for key, item in inner]
+
+    def _shrunk(self, value: Any, route: Route, node: Any, keeps: Callable[[Any], bool]) -> Any:
+        if type(node) is dict:
+            return dict(cut_down(list(node.items()), lambda items: keeps(_put(value, route, dict(items)))))
+        return cut_down(node, lambda less: keeps(_put(value, route, less)))

@@ -1,0 +1,178 @@
+"""Examples are found on the skeleton, and judged here by running the target itself."""
+
+import io
+import json
+import struct
+import traceback
+import zlib
+
+import pytest
+
+import filtergen
+
+
+def examples(derived):
+    return {(site.line, site.kind): site.example for site in derived.result.sites if site.example}
+
+
+def raised(derived, value):
+    """The innermost line of the target at which it raises."""
+    with pytest.raises(Exception) as caught:
+        derived.handle(value)
+    return [frame.lineno for frame in traceback.extract_tb(caught.tb) if frame.filename == "<string>"][-1]
+
+
+def checked(body):
+    return body + struct.pack(">I", zlib.crc32(body))
+
+
+CASES = {
+    "a magic word that the corpus lacks": (
+        """
+        import struct
+        def handle(data: bytes):
+            tag, count = struct.unpack("<4sI", data[:8])
+            if tag == b"RARE":
+                return 100 // (count - 123456)
+        """,
+        [b"USED\1\2\3\4" + bytes(40)],
+        {(3, "struct.error"), (5, "ZeroDivisionError")},
+    ),
+    "a field behind a checksum": (
+        """
+        import struct, zlib
+        def handle(data: bytes):
+            if len(data) != 6 or zlib.crc32(data[:2]) != struct.unpack(">I", data[2:])[0]:
+                return None
+            return 100 // data[1]
+        """,
+        [checked(bytes([7, number])) for number in range(1, 60)],
+        {(5, "ZeroDivisionError")},
+    ),
+    "a key that the corpus lacks": (
+        """
+        def handle(doc: dict):
+            name = doc["name"]
+            if "options" in doc:
+                return doc["options"]["size"]
+        """,
+        [{"name": "a", "padding": list(range(50))}],
+        {(2, "KeyError"), (4, "KeyError")},
+    ),
+    "a separator that the corpus lacks": (
+        """
+        def handle(text: str):
+            if text.startswith("v="):
+                return int(text[2:])
+            left, right = text.split(":")
+        """,
+        ["a:b"],
+        {(3, "ValueError"), (4, "ValueError")},
+    ),
+    "a check that is stronger than its site": (
+        """
+        def handle(data: bytes):
+            if len(data) < 2:
+                return
+            table = [0] * 8
+            for at in range(data[0]):
+                if data[1] == 77:
+                    table[at] = 1
+        """,
+        [b"\3\0", b"\4M"],
+        {(7, "IndexError")},
+    ),
+    "a stream": (
+        """
+        import io
+        def handle(file: io.BytesIO):
+            return 9 % file.read(2)[1]
+        """,
+        [io.BytesIO(b"abc")],
+        {(3, "IndexError"), (3, "ZeroDivisionError")},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_example_raises_at_its_own_site_and_is_rejected(derive, name):
+    source, inputs, expected = CASES[name]
+    derived = derive(source, inputs * 100 if len(inputs) < 3 else inputs)
+    assert examples(derived).keys() >= expected
+    for (line, _), example in examples(derived).items():
+        assert raised(derived, example.value) == line
+        assert not derived.accepts(example.value)
+        assert len(example.data) <= 30
+
+
+def test_what_is_caught_or_stops_earlier_or_has_no_model_is_no_example(derive):
+    source = """
+        def handle(text: str):
+            try:
+                int(text)
+            except ValueError:
+                pass
+            first = float(text)
+            second = float(text)
+            if text == "7":
+                return vars(text)
+    """
+    derived = derive(source, ["1"] * 50)
+    assert {site.line for site in derived.result.sites if site.status == "guarded"} >= {6, 9}
+    assert set(examples(derived)) == {(6, "ValueError")}
+
+
+@pytest.mark.parametrize("hazards", [None, ["exception"]])
+def test_a_large_allocation_is_found_without_being_made(derive, hazards):
+    source = """
+        def handle(text: str):
+            return [0] * int(text)
+    """
+    found = examples(derive(source, ["12"] * 50, hazards=hazards))
+    assert (2, "ValueError") in found
+    assert hazards or int(found[2, "allocation"].value) * 8 >= 4 * (256 << 20)
+
+
+def test_a_loop_that_never_ends_is_followed_to_the_limit(derive):
+    source = """
+        def handle(data: bytes):
+            at = 0
+            while at < len(data):
+                at += data[at]
+    """
+    found = examples(derive(source, [b"\2a\1"] * 300, max_steps=10_000))
+    assert [example.value for (_, kind), example in found.items() if kind == "steps"] == [b"\0"]
+
+
+def test_a_long_loop_that_fails_at_once_is_no_example_of_steps(derive):
+    source = """
+        def handle(data: bytes):
+            total = 0
+            for at in range(int.from_bytes(data[:4], "big")):
+                total += data[at]
+    """
+    assert set(examples(derive(source, [b"\0\0\0\2"] * 100))) == {(4, "IndexError")}
+
+
+def test_the_example_for_a_path_is_the_contents_of_a_file(tmp_path):
+    (tmp_path / "target.py").write_text(
+        "def handle(path):\n    with open(path, 'rb') as file:\n        return file.read()[2]\n"
+    )
+    (tmp_path / "good.dat").write_bytes(b"abcdef")
+    filtergen.analyze(
+        tmp_path / "target.py", [tmp_path / "good.dat"], kind="path", save_examples=tmp_path / "bad"
+    )
+    assert (tmp_path / "bad" / "target-3-IndexError.dat").read_bytes() == b""
+    assert (tmp_path / "good.dat").read_bytes() == b"abcdef"
+
+
+def test_the_search_is_repeatable_and_leaves_the_corpus_alone(derive):
+    source = """
+        def handle(doc: dict):
+            return doc.pop("items").pop() + 1
+    """
+    inputs = [{"items": [number, 2]} for number in range(50)]
+    before = json.dumps(inputs)
+    first = examples(derive(source, inputs))
+    assert first
+    assert (examples(derive(source, inputs)), json.dumps(inputs)) == (first, before)
