@@ -23,11 +23,13 @@ def replay(proof: Proof, query: Formula, is_rule: Callable[[Rule], bool]) -> int
             raise InvalidProof(f"it cites {rule!r}, which is not in the knowledge base")
     if proof.steps:
         return _resolve(proof, query)
-    _chain(proof, query)
+    conclusions(proof, query)
     return 0
 
 
-def _chain(proof: Proof, query: Formula) -> None:
+def conclusions(proof: Proof, query: Formula) -> list[tuple[Rule, list[Formula]]]:
+    """Replays a proof by chaining. A denial refutes the one part of its body that is not known."""
+    found = []
     known = set(proof.hypotheses)
     clauses = [set(parts) for each in known if (parts := literals(each)) and len(parts) > 1]
 
@@ -45,15 +47,17 @@ def _chain(proof: Proof, query: Formula) -> None:
         return least >= formula.bound
 
     for rule in proof.rules:
-        missing = {each for each in rule.body if not follows(each)}
+        missing = [each for each in dict.fromkeys(rule.body) if not follows(each)]
         if rule.head == CONTRADICTION and len(missing) <= 1:
-            known.update(map(negation, missing or rule.body))
+            found.append((rule, list(map(negation, missing or rule.body))))
         elif missing:
             raise InvalidProof(f"it uses {rule!r} before the body is known")
         else:
-            known.add(rule.head)
+            found.append((rule, [rule.head]))
+        known.update(found[-1][1])
     if not follows(query):
         raise InvalidProof("it does not reach the query")
+    return found
 
 
 def _resolve(proof: Proof, query: Formula) -> int:

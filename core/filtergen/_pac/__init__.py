@@ -1,0 +1,1 @@
+"""PAC reasoning by itself: knowledge bases and scenes from files, and the answer to one query."""
