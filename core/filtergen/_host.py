@@ -1,10 +1,13 @@
 """Finds the plugins and asks them what they offer.
 
-Plugins are asked one at a time, so that whatever goes wrong can be laid at one plugin's door.
+Plugins are asked one at a time, so that whatever goes wrong can be laid at one plugin's door. A plugin
+that fails is named in a warning on the logger `filtergen`, and the others go on without it.
 """
 
 from __future__ import annotations
 
+import logging
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -55,9 +58,9 @@ class Host:
     """The plugins of the `filtergen` entry-point group: the built-in ones, then the others by name."""
 
     def __init__(self) -> None:
-        self._manager = pluggy.PluginManager("filtergen")
-        self._manager.add_hookspecs(Hooks)
-        loaded: dict[Plugin, object] = {}
+        self._manager = _manager()
+        self._loaded: dict[Plugin, object] = {}
+        self._failures: list[str] = []
         for point in entry_points(group="filtergen"):
             plugin = Plugin(
                 name=point.name,
@@ -65,27 +68,43 @@ class Host:
                 distribution=point.dist.name if point.dist else "unknown",
                 version=point.dist.version if point.dist else "0",
             )
-            with _blaming(plugin, "could not be loaded"):
-                loaded[plugin] = point.load()
-                self._manager.register(loaded[plugin], f"{plugin.distribution}:{plugin.name}")
-                self._manager.check_pending()
-        self._loaded = loaded
-        self.plugins = tuple(sorted(loaded, key=lambda p: (not p.built_in, p.distribution, p.name)))
+            with self.excusing(plugin, "could not be loaded"):
+                module = point.load()
+                # A registration that fails is left half done, so it is rehearsed on another manager.
+                for manager in _manager(), self._manager:
+                    manager.register(module, f"{plugin.distribution}:{plugin.name}")
+                    manager.check_pending()
+                self._loaded[plugin] = module
+        self.plugins = tuple(sorted(self._loaded, key=lambda p: (not p.built_in, p.distribution, p.name)))
+
+    @contextmanager
+    def excusing(self, plugin: Plugin, what: str) -> Iterator[None]:
+        """Turns what the block raises into a warning that names the plugin."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            if (message := _accusation(plugin, what, error)) not in self._failures:
+                self._failures.append(message)
+                logging.getLogger("filtergen").warning("filtergen: warning: %s", message)
+
+    def accusation(self, error: BaseException) -> str | None:
+        """A message that names the third party's plugin through which the error came, if it did."""
+        others = {p.module.partition(":")[0].partition(".")[0]: p for p in self.plugins if not p.built_in}
+        for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+            if plugin := others.get(str(frame.f_globals.get("__name__")).partition(".")[0]):
+                return _accusation(plugin, "failed", error)
+        return None
 
     def offers(self, role: Role) -> list[Offer]:
         hook = f"filtergen_{role}"
         found: dict[str, Offer] = {}
         for plugin in self.plugins:
             others = [module for other, module in self._loaded.items() if other != plugin]
-            with _blaming(plugin, f"failed in {hook}"):
+            with self.excusing(plugin, f"failed in {hook}"):
                 answers = self._manager.subset_hook_caller(hook, others)()
-                offers = [offer for answer in answers for offer in _offers(answer, plugin)]
-            for offer in offers:
-                if offer.name in found:
-                    raise FiltergenError(
-                        f"{found[offer.name].plugin} and {plugin} both offer {offer.name!r} in {hook}"
-                    )
-                found[offer.name] = offer
+                for offer in [offer for answer in answers for offer in _offers(answer, plugin)]:
+                    if (first := found.setdefault(offer.name, offer)) is not offer:
+                        raise ValueError(f"it and {first.plugin} both offer {offer.name!r}")
         return list(found.values())
 
     def logic(self, name: str) -> Logic:
@@ -104,7 +123,7 @@ class Host:
         # The built-in readers claim every path, so they are asked last.
         for offer in sorted(self.offers("readers"), key=lambda offer: offer.plugin.built_in):
             reader = cast("Reader", offer.item)
-            with _blaming(offer.plugin, f"failed in the reader {offer.name!r}"):
+            with self.excusing(offer.plugin, f"failed in the reader {offer.name!r}"):
                 if reader.claims(path):
                     return reader
         raise FiltergenError(f"{path}: no installed reader can read this corpus")
@@ -115,12 +134,20 @@ class Host:
     def _choose(self, role: Role, noun: str, name: str | None) -> object:
         """With no name the built-in one is taken, so installing a plugin never changes a filter."""
         offers = self.offers(role)
-        if not offers:
-            raise FiltergenError(f"no {noun} is installed; install filtergen again to get the built-in one")
         for offer in offers:
-            if name is None or name == offer.name:
+            if offer.plugin.built_in if name is None else name == offer.name:
                 return offer.item
-        raise FiltergenError(f"unknown {noun} {name!r}; installed: {', '.join(o.name for o in offers)}")
+        if name is None or not offers:
+            problem = f"no {noun} is installed; install filtergen again to get the built-in one"
+        else:
+            problem = f"unknown {noun} {name!r}; installed: {', '.join(o.name for o in offers)}"
+        raise FiltergenError("\n".join([problem, *self._failures]))
+
+
+def _manager() -> pluggy.PluginManager:
+    manager = pluggy.PluginManager("filtergen")
+    manager.add_hookspecs(Hooks)
+    return manager
 
 
 def _offers(answer: Any, plugin: Plugin) -> list[Offer]:
@@ -132,11 +159,6 @@ def _offers(answer: Any, plugin: Plugin) -> list[Offer]:
     return [Offer(item.name, item.summary, item, plugin) for item in answer]
 
 
-@contextmanager
-def _blaming(plugin: Plugin, what: str) -> Iterator[None]:
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        advice = "" if plugin.built_in else f". Upgrade or uninstall {plugin.distribution}."
-        cause = " ".join(str(error).split())
-        raise FiltergenError(f"{plugin} {what}: {type(error).__name__}: {cause}{advice}") from error
+def _accusation(plugin: Plugin, what: str, error: BaseException) -> str:
+    advice = "" if plugin.built_in else f". Upgrade or uninstall {plugin.distribution}."
+    return f"{plugin} {what}: {type(error).__name__}: {' '.join(str(error).split())}{advice}"

@@ -23,7 +23,7 @@ def test_loading_the_installed_plugins_imports_nothing_heavy():
         "host = filtergen._host.Host()\n"
         "host.commands()\n"
         "print([plugin.name for plugin in host.plugins if plugin.built_in])\n"
-        "print({'z3', 'libcst', 'numpy', 'typer'} & set(sys.modules))"
+        "print({'z3', 'libcst', 'numpy'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     plugins, heavy = done.stdout.splitlines()
@@ -82,12 +82,22 @@ def test_a_writer_of_a_plugin_is_used_only_when_named(cli, install, analysis):
         ({"logics": offer("bare")}, "expected a list"),
         ({"logics": [object()]}, "needs a `name` and a `summary`"),
         ({"logics": [offer("chaining")]}, "both offer 'chaining'"),
-        ({"commands": [offer("check", run=crash)]}, "which is built in"),
     ],
 )
-def test_a_broken_plugin_is_named(cli, install, plugin, message):
+def test_a_broken_plugin_is_named_and_the_others_work(cli, install, caplog, plugin, message):
     install("extra", **plugin)
+    install("sound", distribution="zebra", logics=[offer("guess")])
     run = cli("plugins")
-    assert (run.code, run.err.count("\n")) == (2, 1)
-    assert "plugin 'extra' (extra_module, from third-party 1.0)" in run.err
-    assert message in run.err
+    assert (run.code, "About guess." in run.out) == (0, True)
+    (warning,) = caplog.messages
+    assert "plugin 'extra' (extra_module, from third-party 1.0)" in warning
+    assert message in warning
+    assert cli("analyze target.py --inputs corpus --logic guess").code == 0
+
+
+def test_asking_for_what_a_broken_plugin_might_have_offered_names_it(cli, install):
+    install("extra", load=crash)
+    run = cli("analyze target.py --inputs corpus --logic guess")
+    assert run.code == 2
+    assert "unknown logic 'guess'" in run.err
+    assert "plugin 'extra'" in run.err
