@@ -67,16 +67,18 @@ class _Derivation:
 
     def run(self, samples: Sequence[Sample]) -> tuple[Result, list[Lesson]]:
         spare = held_out(len(samples), self.options.epsilon, self.options.delta)
-        lessons = [self._learn({at: each for at, each in enumerate(samples) if at not in spare})]
+        # Even the first lesson has the whole corpus's allowance, as every outlier may fall in its part.
+        allowance = tolerated_of(len(samples), self.options.tolerate)
+        lessons = [self._learn({at: each for at, each in enumerate(samples) if at not in spare}, allowance)]
         source = self._write(lessons)
         refused = self._refused(source, samples)
         # The bound counts what the first filter rejects. The one written accepts at least as much.
         missed = len(refused & spare)
         harmful = lessons[0].harmful
         if refused - harmful.keys():
-            lessons.append(self._learn(dict(enumerate(samples)), lessons[0].opened))
+            lessons.append(self._learn(dict(enumerate(samples)), allowance, lessons[0].opened))
             harmful = lessons[1].harmful
-            if len(refused - harmful.keys()) > self._allowance(len(samples)):
+            if len(refused - harmful.keys()) > allowance:
                 source = self._write(lessons)
                 refused = self._refused(source, samples)
             else:
@@ -102,12 +104,15 @@ class _Derivation:
             assumptions=tuple(dict.fromkeys(each for lesson in lessons for each in lesson.slice.assumptions)),
             bound=Bound(epsilon=epsilon, delta=delta, method="held-out", samples=len(spare), rejected=missed),
             inputs=len(samples),
-            left_out=left_out + self._given_up(lessons[-1], [samples[at] for at in sorted(tolerated)]),
+            left_out=left_out,
+            given_up=self._given_up(lessons[-1], [samples[at] for at in sorted(tolerated)]),
             source=source,
         )
         return result, lessons
 
-    def _learn(self, samples: dict[int, Sample], opened: frozenset[sk.Site] = frozenset()) -> Lesson:
+    def _learn(
+        self, samples: dict[int, Sample], allowance: int, opened: frozenset[sk.Site] = frozenset()
+    ) -> Lesson:
         """Code with no model is cut off, until a sample shows that benign input goes there."""
         for attempt in range(_ROUNDS + 1):
             self.progress("reading the target", attempt, _ROUNDS + 1)
@@ -137,7 +142,7 @@ class _Derivation:
                 for each in observations.values()
                 if each.stopped and each.stopped.kind == "unknown"
             )
-            rare = _rarest(stops, self._allowance(len(samples)))
+            rare = _rarest(stops, allowance)
             wanted |= stops.keys() - rare.keys()
             if wanted <= opened:
                 break
@@ -158,16 +163,13 @@ class _Derivation:
             logic=self.logic,
             options=self.options,
             progress=self.progress,
-            tolerated=self._allowance(len(samples)) - rare.total(),
+            tolerated=allowance - rare.total(),
         )
         checks = [(check, fate.site) for fate in fates for check in fate.checks or ()]
         harmful = {
             at: each.stopped for at, each in observations.items() if each.stopped and each.stopped not in rare
         }
         return Lesson(skeleton, sliced(skeleton, checks, seen), fates, harmful, opened)
-
-    def _allowance(self, count: int) -> int:
-        return tolerated_of(count, self.options.tolerate)
 
     def _given_up(self, lesson: Lesson, samples: Sequence[Sample]) -> tuple[LeftOut, ...]:
         if not samples:

@@ -83,7 +83,8 @@ class Lifter:
             return sk.Check(anchor, outside)
         if not all(self._harmless(part) for part in sk.subterms(outside) if isinstance(part, sk.Op)):
             return None
-        return None
+        meaning = "returns" if returns else "holds"
+        return sk.Check(anchor, sk.Op(f"_{meaning}(lambda: _0)", (outside,), meaning))
 
     def _visit(self, body: sk.Body, place: _Place) -> None:
         for statement in body:

@@ -227,3 +227,20 @@ def _gap(stream: Any) -> int:
 def _inflate(data: bytes, window: int) -> tuple[bytes, bool, bytes]:
     stream = zlib.decompressobj(window)
     return stream.decompress(data), stream.eof, stream.unused_data
+
+
+def _holds(test: Any) -> bool:
+    """A condition that cannot be evaluated does not hold."""
+    try:
+        return bool(test())
+    except Exception:
+        return False
+
+
+def _returns(call: Any) -> bool:
+    """Whether the operation can be done."""
+    try:
+        call()
+    except Exception:
+        return False
+    return True
