@@ -83,7 +83,7 @@ def _exported(path: Path) -> list[str]:
 
 
 def _functions() -> dict[str, set[str]]:
-    names = [name for name in (*PRIMITIVES, *INTRINSICS) if not name.startswith("support.")]
+    names = [name for name in (*PRIMITIVES, *INTRINSICS) if not name.startswith(("support.", "pathlib."))]
     for path in _MODELS.glob("*_.py"):
         names += [f"{path.stem.removesuffix('_')}.{name}" for name in _exported(path)]
     found = defaultdict(set)

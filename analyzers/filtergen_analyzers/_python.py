@@ -8,6 +8,7 @@ from filtergen._request import Kind, Options, Target
 from filtergen._skeleton import Site, Skeleton, Statement
 from filtergen._subject import Offer
 from filtergen_analyzers import _rules
+from filtergen_analyzers.sinks.demands import with_rungs
 from filtergen_analyzers.source import locate
 from filtergen_analyzers.specialiser import Program, specialise
 
@@ -23,12 +24,12 @@ class PythonSubject:
         return specialise(self.program, kind, opened)
 
     def offers(self, skeleton: Skeleton) -> Mapping[Statement, Sequence[Offer]]:
-        return _rules.offers(skeleton)
+        return with_rungs(_rules.offers(skeleton))
 
 
 class PythonAnalyzer:
     name = "python"
-    summary = "follows Python source, without running it, for exceptions, allocation and non-termination"
+    summary = "follows Python source, without running it, for exceptions, costs, injection and overflow"
 
     def open(self, target: Target, options: Options) -> PythonSubject:
         found = locate(target)

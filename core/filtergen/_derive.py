@@ -137,10 +137,10 @@ class _Derivation:
                 if isinstance(each, sk.Require) and each.site.kind == "unknown"
             ]
             wanted = {each.site for each in cuts if not seen.reaches(each)}
+            # A check whose site has a reason stands in for an analysis, and gives way to benign input.
+            doubts = {site for each in skeleton.statements() if (site := sk.site_of(each)) and site.reason}
             stops = Counter(
-                each.stopped
-                for each in observations.values()
-                if each.stopped and each.stopped.kind == "unknown"
+                each.stopped for each in observations.values() if each.stopped and each.stopped in doubts
             )
             rare = _rarest(stops, allowance)
             wanted |= stops.keys() - rare.keys()

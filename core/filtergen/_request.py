@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from filtergen.primitives import StandIn
+from filtergen.primitives import Sink, StandIn
 
 Kind = Literal["bytes", "text", "json", "stream", "path"]
 
@@ -48,4 +48,4 @@ class Options:
     delta: float = 0.05
     tolerate: float = 0.0
     rules: Path | None = None
-    stand_ins: tuple[StandIn, ...] = ()
+    stand_ins: tuple[StandIn | Sink, ...] = ()

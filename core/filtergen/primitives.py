@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
-__all__ = ["StandIn"]
+__all__ = ["Sink", "StandIn"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,3 +18,26 @@ class StandIn:
     name: str
     summary: str
     path: Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sink:
+    """A function that takes a path, a command, a query or code, at `position` or as `keyword`.
+
+    `name` is dotted, with `()` after a call whose result has the method: `"store.connect().run"`. The
+    function is not followed. A proof assumes that it returns and does no other harm, and the report says so.
+    """
+
+    name: str
+    summary: str
+    kind: Literal["path", "command", "sql", "code"]
+    position: int = 0
+    keyword: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("path", "command", "sql", "code"):
+            raise ValueError(
+                f"the sink {self.name} has the kind {self.kind!r}, not path, command, sql or code"
+            )
+        if "." not in self.name or self.position < 0:
+            raise ValueError(f"the sink {self.name} needs a name with its module, and a position from 0")

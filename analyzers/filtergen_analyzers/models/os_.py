@@ -1,20 +1,166 @@
-"""The parts of os that only look at their argument."""
+"""The parts of os that take a path or a command."""
 
 from abc import ABCMeta
 from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["PathLike", "fspath"]
+__all__ = [
+    "PathLike",
+    "chmod",
+    "fspath",
+    "listdir",
+    "makedirs",
+    "mkdir",
+    "popen",
+    "remove",
+    "rename",
+    "replace",
+    "rmdir",
+    "stat",
+    "system",
+    "unlink",
+]
 
 
 def fspath(path: Any) -> Any:
     if isinstance(path, (str, bytes)):
         return path
-    if hasattr(path, "__fspath__"):
-        return support.unmodelled("a path object")
-    raise TypeError("expected str, bytes or os.PathLike object")
+    if not hasattr(path, "__fspath__"):
+        raise TypeError("expected str, bytes or os.PathLike object")
+    text = path.__fspath__()
+    if not isinstance(text, (str, bytes)):
+        raise TypeError("expected __fspath__ to return str or bytes")
+    return text
 
 
 class PathLike(metaclass=ABCMeta):  # noqa: B024
     _shown_by_ = "__fspath__"
+
+
+def text_of(path: Any) -> Any:
+    text = fspath(path)
+    return text if isinstance(text, str) else support.unmodelled("a path that is bytes")
+
+
+def used(path: Any, how: str) -> Any:
+    text = support.unmodelled("a file descriptor") if isinstance(path, int) else text_of(path)
+    support.sink("path", how, text)
+    support.demand("OSError", "_is_path(_0, of_file=True)" if how == "file" else "_is_path(_0)", text)
+    for failure in support.caught(FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError):
+        if support.fails():
+            raise failure()
+    return text
+
+
+def probe(path: Any) -> Any:
+    """These give False for a name that the system does not take."""
+    support.sink(
+        "path", "folder", support.unmodelled("a descriptor") if isinstance(path, int) else text_of(path)
+    )
+    return support.answer("status")
+
+
+def getsize(path: Any) -> Any:
+    return stat(path).st_size
+
+
+def getmtime(path: Any) -> Any:
+    return stat(path).st_mtime
+
+
+class Status:
+    @property
+    def st_size(self) -> Any:
+        return support.answer("count")
+
+    @property
+    def st_mtime(self) -> Any:
+        return support.answer("float")
+
+    st_mode, st_ctime, st_atime = st_size, st_mtime, st_mtime
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a file's status")
+
+
+def stat(path: Any) -> Status:
+    support.use_path(path, "folder")
+    return Status()
+
+
+def listdir(path: Any = ".") -> Any:
+    support.use_path(path, "folder")
+    return support.answer("str list")
+
+
+def remove(path: Any) -> None:
+    support.use_path(path, "file")
+
+
+def rmdir(path: Any) -> None:
+    support.use_path(path, "entry")
+
+
+def chmod(path: Any, mode: Any) -> None:
+    support.settled("the mode of a file", mode)
+    support.use_path(path, "entry")
+
+
+def mkdir(path: Any, mode: Any = 0o777) -> None:
+    chmod(path, mode)
+
+
+def makedirs(name: Any, mode: Any = 0o777, exist_ok: Any = False) -> None:
+    support.settled("the mode of a folder", mode)
+    text = support.use_path(name, "folders")
+    support.demand("RecursionError", "_0.count('/') < 500", text)
+
+
+def rename(src: Any, dst: Any) -> None:
+    support.use_path(src, "entry")
+    support.use_path(dst, "entry")
+
+
+unlink, replace = remove, rename
+
+
+def system(command: Any) -> Any:
+    text = text_of(command)
+    support.sink("command", "shell", text)
+    support.demand("ValueError", "_can_run([_0])", text)
+    return support.answer("code")
+
+
+class Output:
+    def read(self) -> Any:
+        return support.answer("str")
+
+    def readlines(self) -> Any:
+        return support.answer("str list")
+
+    def close(self) -> Any:
+        return None if support.answer("status") else support.answer("code")
+
+    readline = read
+
+    def __iter__(self) -> Any:
+        return iter(self.readlines())
+
+    def __enter__(self) -> "Output":
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        """The command is waited for."""
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a pipe")
+
+
+def popen(cmd: Any, mode: Any = "r") -> Output:
+    if not isinstance(cmd, str):
+        raise TypeError("invalid cmd type")
+    if mode != "r":
+        support.unmodelled("writing to a command")
+    system(cmd)
+    return Output()

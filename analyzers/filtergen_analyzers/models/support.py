@@ -143,3 +143,71 @@ def hold(lock: Any, held: bool) -> bool:
 def setting() -> bool:
     """How the process is set up, which may be either way."""
     return logging.getLogger().isEnabledFor(logging.DEBUG)
+
+
+def pure(name: str, *args: str) -> Any:
+    """The primitive of this name for paths of pathlib, on their text."""
+    raise NotImplementedError(name)
+
+
+def located(value: Any) -> Any:
+    """The value. `__file__` becomes a constant here."""
+    return value
+
+
+def sink(kind: str, how: str, value: Any) -> None:
+    """The value is used as a path, a command or a query."""
+
+
+def demand(raised: str, condition: str, *values: Any) -> None:
+    """The call raises unless the condition, spelled as in a filter, holds of the values."""
+
+
+def settled(what: str, value: Any) -> None:
+    """The call has no model if the input has a part in the value."""
+
+
+def answer(what: str) -> Any:
+    """Any value of this sort, from outside the program."""
+    raise NotImplementedError(what)
+
+
+def caught(*classes: type[Exception]) -> tuple[Any, ...]:
+    """Those of the classes that a handler is waiting for."""
+    return classes
+
+
+def fails() -> bool:
+    """Whether the outside world fails here."""
+    return False
+
+
+def wrapped(value: int, low: int, high: int) -> int:
+    return (value - low) % (high - low + 1) + low
+
+
+def use_path(path: Any, how: str) -> str:
+    """The path's text, after the system has been asked for the `file`, `entry`, `folder` or `folders`."""
+    raise NotImplementedError(how)
+
+
+def reserve(size: int) -> None:
+    """So many bytes are set aside."""
+
+
+def words(given: Any) -> Any:
+    """A list or a tuple, with the text of each path in it."""
+    return [each if isinstance(each, str) else each.__fspath__() for each in given]
+
+
+def each_value(given: Any) -> Any:
+    """The items of a sequence or the values of a dict, as a tuple if they are known one by one; else None."""
+    return tuple(given.values() if isinstance(given, dict) else given)
+
+
+def bind(query: str, values: tuple[Any, ...]) -> None:
+    """The database takes each of the values as a parameter."""
+
+
+def column(key: Any) -> None:
+    """A row is asked for this column, which has no model if the input chooses it."""

@@ -14,6 +14,7 @@ from filtergen_analyzers.primitives import (  # noqa: F401
     lists,
     mappings,
     math_,
+    paths,
     re_,
     sequences,
     struct_,

@@ -195,6 +195,7 @@ def _apply(
     )
     if name == "next":
         procedures.resumed(m, args[0])
+    m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
     if name in ("set", "frozenset") and not any(
         kind in (set, frozenset) for each in args for kind in each.kinds

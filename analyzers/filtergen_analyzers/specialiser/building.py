@@ -23,11 +23,9 @@ def use(m: Machine, tag: str) -> Use:
 def _made(m: Machine, spelling: str, held: Sequence[Value], region: Region) -> Value:
     hazards.spend(m, "allocation", exactly(64 + SLOT * len(held)))
     hazards.spend(m, "allocation", sum(map(applying.kept, held), ZERO))
-    return m.bind(
-        sk.Op(spelling, tuple(each.operand for each in held)),
-        (region,),
-        region.kind.__name__.replace("list", "items"),
-    )
+    op = sk.Op(spelling, tuple(each.operand for each in held))
+    m.trail.note(op, "display", held)
+    return m.bind(op, (region,), region.kind.__name__.replace("list", "items"))
 
 
 def sequence(m: Machine, kind: type, parts: Sequence[Value]) -> Value:

@@ -17,6 +17,7 @@ from filtergen_analyzers.specialiser import (
     closures,
     comprehensions,
     dispatch,
+    effects,
     exceptions,
     expressions,
     folding,
@@ -238,7 +239,8 @@ def _alone(node: ast.Call) -> bool:
 def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None = None) -> Value:
     kwargs = kwargs or {}
     if callee.hidden:
-        return call_outside(m, callee.hidden, [*args, *kwargs.values()])
+        found = effects.by_name(m, callee.hidden, args, kwargs)
+        return found or call_outside(m, callee.hidden, [*args, *kwargs.values()])
     return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))
 
 
@@ -316,14 +318,14 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     if any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust):
         m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", values, assumed=f"{name}()")
-    if all(_holds_no_input(value) for value in values):
+    if all(holds_no_input(value) for value in values):
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"
     return hazards.unknown(m, f"{hidden.reason}; {advice}, or else model it in a primitive plugin", values)
 
 
-def _holds_no_input(value: Value) -> bool:
+def holds_no_input(value: Value) -> bool:
     """A constant that a test on the input has narrowed a variable to is still the input."""
     if value.hidden:
         return len(value.type) == 1 and value.hidden.name is not None

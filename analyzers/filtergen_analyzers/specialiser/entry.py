@@ -17,6 +17,7 @@ from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.primitives.codecs_ import json_data
 from filtergen_analyzers.primitives.io_ import stream
+from filtergen_analyzers.sinks.finishing import finished
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
@@ -58,7 +59,7 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
                 memory = program.memories[kind] = Memory(Heap(program.volatile), opened)
             elif not memory.heap.changed:
                 _check_allowed(program, run.m)
-                return skeleton
+                return finished(skeleton, run.m.trail, program.options, opened)
     except (TooLarge, RecursionError):
         pass
     program.effort = _MOST_STATEMENTS
@@ -75,6 +76,8 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
 
 
 def _allow(program: Program) -> None:
+    if "exception" not in program.options.hazards and Exception not in program.allowed:
+        program.allowed.append(Exception)
     for name in program.options.allow:
         found = CONSTANTS.get(name) or getattr(builtins, name.removeprefix("builtins."), None)
         if isinstance(found, type) and found not in program.allowed:

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.entities import outside
 from filtergen_analyzers.domain.sizes import INPUT, size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.io_ import stream
-from filtergen_analyzers.specialiser import building, calls, hazards
+from filtergen_analyzers.specialiser import building, calls, effects, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -48,7 +48,10 @@ def _open(
 ) -> Value:
     how, codec = mode.constant if mode else "r", encoding.constant if encoding else None
     textual = how in ("r", "rt") and codec in (None, "utf-8", "utf8", "UTF-8")
-    if file.term != m.input_path or more or options or not (textual or (how == "rb" and codec is None)):
+    if file.term != m.input_path:
+        named = {**options, **({"encoding": encoding} if encoding else {})}
+        return effects.modelled(m, name, [file, *([mode] if mode else []), *more], named, "files", "open")
+    if more or options or not (textual or (how == "rb" and codec is None)):
         given = [file, *more, *options.values(), *(each for each in (mode, encoding) if each)]
         return calls.call_outside(m, outside(name), given)
     m.assumptions["the file does not change between the filter and the target"] = None

@@ -16,6 +16,7 @@ from filtergen_analyzers.domain.atoms import BOOL, Known, Region, Slot, Type, ki
 from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
 from filtergen_analyzers.domain.heap import Heap
 from filtergen_analyzers.domain.values import Narrowing, Value
+from filtergen_analyzers.sinks.trail import Trail
 from filtergen_analyzers.source import Finder, Source
 
 T = TypeVar("T")
@@ -140,6 +141,7 @@ class Machine:
         self.clocks: set[sk.Term] = set()
         self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}
         self.suspended: sk.Var | None = None
+        self.trail = Trail()
         self.comprehensions = 0
         self.nesting = 0
         self.loops = 0
@@ -190,7 +192,9 @@ class Machine:
         low, high = (
             end if isinstance(end, int) else None for end in ((span.low, span.high) if span else (None, None))
         )
-        return sk.Var(f"~{name}", self.count, low, high)
+        made = sk.Var(f"~{name}", self.count, low, high)
+        self.trail.types[made] = atoms
+        return made
 
     def emit(self, statement: sk.Statement) -> None:
         self.emitted += 1

@@ -11,6 +11,7 @@ import types
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
+from filtergen.primitives import Sink
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
     MISSING,
@@ -26,6 +27,7 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
+from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
     Source,
     bound_names,
@@ -224,7 +226,10 @@ def _own(m: Machine, module: Module, name: str) -> object:
 
 def _from_plugin(m: Machine, home: str, name: str) -> object:
     for each in m.program.options.stand_ins:
-        if each.name == home:
+        if isinstance(each, Sink):
+            if each.name == f"{home}.{name}" or each.name.startswith(f"{home}.{name}()"):
+                return outside(f"{home}.{name}")
+        elif each.name == home:
             source = Source(name=f"stand_in.{home}", path=Path(each.path), is_package=False, is_stdlib=False)
             m.program.finder.tree(source)  # A file that cannot be read is the plugin's fault, and an error.
             module = m.program.modules.setdefault(source, Module(home, source, is_model=True))
@@ -245,7 +250,11 @@ def attribute(m: Machine, module: Module, name: str) -> object:
             return outside(dotted)
     if (found := _from_plugin(m, module.name, name)) is not MISSING:
         return found
-    if source.is_stdlib:
+    if module.name == "posixpath" and source.is_stdlib and f"os.path.{name}" in INTRINSICS:
+        return foreign(f"os.path.{name}")
+    if dotted in OUTSIDE:
+        return outside(dotted)
+    if source.is_stdlib or module.name == "numpy":
         found = builtin(m, name) if module.name == "builtins" else modelled(m, dotted)
         if found is not MISSING:
             return found

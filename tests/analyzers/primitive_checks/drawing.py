@@ -21,6 +21,7 @@ from filtergen_analyzers.primitives import Primitive
 # Calls that trial is unlikely to find, by the end of the entry's name. A method's receiver comes first.
 _EXAMPLES = {
     "inflate": ['zlib.compress(b"a" * 900) + b"rest" ; 15'],
+    "with_suffix": ['"a/b.c" ; ".d"'],
     "digest": ['"sha256" ; b"a"'],
     "memoryview.cast": ['memoryview(b"ab") ; "B"'],
     "b32decode": ['b"ME======"'],

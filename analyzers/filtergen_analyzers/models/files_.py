@@ -1,0 +1,89 @@
+"""Files that the target opens by a name, other than the input itself."""
+
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+_MODES = ("r", "w", "a", "x", "r+", "w+", "a+", "x+")
+
+
+class File:
+    def __init__(self, name: Any, mode: str, encoding: Any, errors: Any) -> None:
+        self.name, self.mode, self.closed = name, mode, False
+        self._encoding, self._errors = encoding or "utf-8", errors or "strict"
+
+    def _check(self, letters: str) -> None:
+        if self.closed or not (self.mode[0] in letters or "+" in self.mode):
+            support.unmodelled("using a file that is closed, or against its mode,")
+
+    def read(self, size: Any = -1, /) -> Any:
+        self._check("r")
+        if size is not None and size != -1:
+            if not isinstance(size, int) or size < 0:
+                support.unmodelled("this size of a read")
+            support.reserve(size)
+        return support.answer("bytes" if "b" in self.mode else "str")
+
+    def readline(self) -> Any:
+        return self.read()
+
+    def readlines(self) -> Any:
+        self._check("r")
+        return support.answer("bytes list" if "b" in self.mode else "str list")
+
+    def __iter__(self) -> Any:
+        return iter(self.readlines())
+
+    def write(self, data: Any, /) -> int:
+        self._check("wax")
+        if not isinstance(data, (bytes, bytearray, memoryview) if "b" in self.mode else str):
+            raise TypeError("the data does not suit the file's mode")
+        if isinstance(data, str):
+            if self._encoding in ("utf-8", "utf8", "UTF-8") and self._errors == "strict":
+                support.demand("UnicodeEncodeError", "_is_bindable(_0)", data)
+            else:
+                data.encode(self._encoding, self._errors)
+        return len(data)
+
+    def writelines(self, lines: Any, /) -> None:
+        for line in lines:
+            self.write(line)
+
+    def seek(self, offset: Any, /) -> Any:
+        self._check("rwax")
+        if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self.mode != "rb"):
+            support.unmodelled("this position in a file")
+        return offset
+
+    def tell(self) -> Any:
+        self._check("rwax")
+        return support.answer("count")
+
+    def flush(self) -> None:
+        self._check("rwax")
+
+    def close(self) -> None:
+        self.closed = True
+
+    def __enter__(self) -> "File":
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.close()
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a file")
+
+
+def open(
+    file: Any,
+    mode: Any = "r",
+    buffering: Any = -1,
+    encoding: Any = None,
+    errors: Any = None,
+    newline: Any = None,
+) -> File:
+    support.settled("how a file is opened", (mode, buffering, encoding, errors, newline))
+    if mode.replace("b", "", 1).replace("t", "", 1) not in _MODES or ("b" in mode and encoding):
+        support.unmodelled("this mode of a file")
+    return File(support.use_path(file, "file"), mode, encoding, errors)

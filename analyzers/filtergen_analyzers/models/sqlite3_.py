@@ -1,0 +1,205 @@
+"""Connections and cursors: SQLite's, and those of other drivers of the DB-API."""
+
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+__all__ = [
+    "Connection",
+    "Cursor",
+    "DatabaseError",
+    "Error",
+    "IntegrityError",
+    "OperationalError",
+    "ProgrammingError",
+    "Row",
+    "connect",
+]
+
+
+class Error(Exception):
+    pass
+
+
+class DatabaseError(Error):
+    pass
+
+
+class OperationalError(DatabaseError):
+    pass
+
+
+class IntegrityError(DatabaseError):
+    pass
+
+
+class ProgrammingError(DatabaseError):
+    pass
+
+
+class Row:
+    def __getitem__(self, column: Any) -> Any:
+        support.column(column)
+        return support.answer("cell")
+
+    def keys(self) -> Any:
+        return support.answer("str list")
+
+    def __iter__(self) -> Any:
+        return iter(support.answer("row"))
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> Any:
+        return support.answer("count")
+
+    def __eq__(self, other: object) -> Any:
+        return support.answer("found")
+
+
+def _bind(query: str, parameters: Any) -> None:
+    if not isinstance(parameters, (dict, list, tuple)):
+        support.unmodelled("parameters that are no list, tuple or dict")
+    named = isinstance(parameters, dict)
+    support.demand(
+        "sqlite3.ProgrammingError", "_takes(_0, _1)", query, tuple(parameters) if named else len(parameters)
+    )
+    known = support.each_value(parameters)
+    if known is not None:
+        support.bind(query, known)
+    elif named:
+        support.demand(
+            "sqlite3.ProgrammingError", "all(_suits(_0, each) for each in _1.values())", query, parameters
+        )
+    else:
+        support.demand("sqlite3.ProgrammingError", "all(_suits(_0, each) for each in _1)", query, parameters)
+
+
+class Cursor:
+    def __init__(self, connection: Any) -> None:
+        self.connection = connection
+
+    def _run(self, query: Any, formatted: bool) -> None:
+        if not isinstance(query, str):
+            raise TypeError("the query must be a str")
+        dialect = self.connection.dialect
+        support.sink("sql", "formatted" if formatted and dialect != "sqlite" else dialect, query)
+        support.demand("ValueError", "_is_query(_0)", query)
+        for failure in support.caught(OperationalError, IntegrityError):
+            if support.fails():
+                raise failure()
+
+    def execute(self, query: Any, parameters: Any = (), /) -> "Cursor":
+        self._run(query, parameters is not None and len(parameters) > 0)
+        if self.connection.dialect == "sqlite":
+            _bind(query, parameters)
+        elif parameters is not None:
+            for each in parameters.values() if isinstance(parameters, dict) else parameters:
+                support.demand(
+                    "ValueError", "_is_bindable(_0) and (type(_0) is not str or _is_text(_0))", each
+                )
+        return self
+
+    def executemany(self, query: Any, rows: Any, /) -> "Cursor":
+        self._run(query, True)
+        for parameters in rows:
+            if self.connection.dialect == "sqlite":
+                _bind(query, parameters)
+            else:
+                self.execute(query, parameters)
+        return self
+
+    def executescript(self, script: Any, /) -> "Cursor":
+        self._run(script, False)
+        return self
+
+    def _has_tuples(self) -> bool:
+        factory = self.connection.row_factory
+        return factory is None or (factory is not Row and support.unmodelled("this row factory"))
+
+    def fetchone(self) -> Any:
+        row = support.answer("row") if self._has_tuples() else Row()
+        return row if support.answer("found") else None
+
+    def fetchall(self) -> Any:
+        rows = support.answer("rows")
+        return rows if self._has_tuples() else [Row() for _ in rows]
+
+    def fetchmany(self, size: Any = 1) -> Any:
+        support.demand("TypeError", "type(_0) is int and abs(_0) < 2**31", size)
+        return self.fetchall()
+
+    def __iter__(self) -> Any:
+        return iter(self.fetchall())
+
+    @property
+    def rowcount(self) -> Any:
+        return support.answer("count") - 1
+
+    @property
+    def lastrowid(self) -> Any:
+        return support.answer("count")
+
+    @property
+    def description(self) -> Any:
+        return [(name, None, None, None, None, None, None) for name in support.answer("str list")]
+
+    def close(self) -> None:
+        """It is not used afterwards, or the corpus would have failed too."""
+
+    def __enter__(self) -> "Cursor":
+        return self if self.connection.dialect != "sqlite" else support.unmodelled("a cursor in `with`")
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.close()
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a cursor")
+
+
+class Connection:
+    row_factory = None
+
+    def __init__(self, dialect: str) -> None:
+        self.dialect = dialect
+
+    def cursor(self) -> Cursor:
+        return Cursor(self)
+
+    def execute(self, query: Any, parameters: Any = (), /) -> Cursor:
+        return Cursor(self).execute(query, parameters)
+
+    def executemany(self, query: Any, rows: Any, /) -> Cursor:
+        return Cursor(self).executemany(query, rows)
+
+    def executescript(self, script: Any, /) -> Cursor:
+        return Cursor(self).executescript(script)
+
+    def commit(self) -> None:
+        """Nothing that the target can see changes."""
+
+    rollback = close = commit
+
+    @property
+    def total_changes(self) -> Any:
+        return support.answer("count")
+
+    def __enter__(self) -> "Connection":
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.commit()
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a connection")
+
+
+def connect(database: Any, timeout: Any = 5.0, **options: Any) -> Connection:
+    support.settled("an option of a connection", (timeout, options))
+    if "factory" in options or "detect_types" in options:
+        support.unmodelled("this option of a connection")
+    if "uri" in options:
+        support.settled("the address of a database", database)
+    support.use_path(database, "file")
+    return Connection("sqlite")

@@ -1,0 +1,188 @@
+"""Running a command, through a shell or from a list of words."""
+
+import os
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+__all__ = [
+    "DEVNULL",
+    "PIPE",
+    "STDOUT",
+    "CalledProcessError",
+    "CompletedProcess",
+    "Popen",
+    "SubprocessError",
+    "TimeoutExpired",
+    "call",
+    "check_call",
+    "check_output",
+    "getoutput",
+    "getstatusoutput",
+    "run",
+]
+
+PIPE, STDOUT, DEVNULL = -1, -2, -3
+
+
+class SubprocessError(Exception):
+    def __getattr__(self, name: str) -> Any:
+        return support.answer("code") if name == "returncode" else support.unmodelled("a failure's output")
+
+
+class CalledProcessError(SubprocessError):
+    pass
+
+
+class TimeoutExpired(SubprocessError):
+    pass
+
+
+def _attempt(*classes: Any) -> None:
+    for failure in support.caught(*classes):
+        if support.fails():
+            raise failure()
+
+
+class _Pipe:
+    def __init__(self, sort: str) -> None:
+        self._sort = sort
+
+    def read(self) -> Any:
+        return support.answer(self._sort)
+
+    def readlines(self) -> Any:
+        return support.answer(self._sort + " list")
+
+    def close(self) -> None:
+        """Nothing that the target can see changes."""
+
+    readline = read
+
+    def __iter__(self) -> Any:
+        return iter(self.readlines())
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a pipe")
+
+
+class Popen:
+    def __init__(
+        self,
+        args: Any,
+        *,
+        shell: Any = False,
+        cwd: Any = None,
+        stdin: Any = None,
+        stdout: Any = None,
+        stderr: Any = None,
+        text: Any = None,
+        universal_newlines: Any = None,
+        encoding: Any = None,
+        errors: Any = None,
+        **others: Any,
+    ) -> None:
+        support.settled("an option of a command", (shell, text, universal_newlines, encoding, errors))
+        support.settled("the environment or an option of a command", others)
+        if "executable" in others or "preexec_fn" in others:
+            support.unmodelled("this option of a command")
+        for stream in (stdin, stdout, stderr):
+            if not (hasattr(stream, "close") or stream is None):
+                support.settled("a stream of a command", stream)
+        if shell and not isinstance(args, str):
+            support.unmodelled("a shell command that is no str")
+        if shell:
+            os.system(args)
+        else:
+            words = support.words([args] if isinstance(args, (str, os.PathLike)) else args)
+            support.sink("command", "list", words)
+            support.demand("ValueError", "_can_run(_0)", words)
+        if cwd is not None:
+            support.use_path(cwd, "folder")
+        _attempt(FileNotFoundError, PermissionError)
+        self.args, self._encoding = args, encoding or "utf-8"
+        self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
+        self.stdout = _Pipe(self._sort) if stdout == PIPE else None
+        self.stderr = _Pipe(self._sort) if stderr == PIPE else None
+        self.returncode: Any = None
+
+    def wait(self, timeout: Any = None) -> Any:
+        if timeout is not None:
+            support.demand("TypeError", "type(_0) in (int, float) and 0 < _0 < 2_000_000", timeout)
+            _attempt(TimeoutExpired)
+        self.returncode = support.answer("code")
+        return self.returncode
+
+    def communicate(self, input: Any = None, timeout: Any = None) -> tuple[Any, Any]:
+        if input is not None:
+            if not isinstance(input, str if self._sort == "str" else (bytes, bytearray)):
+                support.unmodelled("input of this type to a command")
+            if isinstance(input, str):
+                input.encode(self._encoding)
+        self.wait(timeout)
+        return self.stdout and self.stdout.read(), self.stderr and self.stderr.read()
+
+    def kill(self) -> None:
+        """Nothing that the target can see changes."""
+
+    terminate = kill
+
+    @property
+    def pid(self) -> Any:
+        return support.answer("count")
+
+    def __enter__(self) -> "Popen":
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.wait()
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a process")
+
+
+class CompletedProcess:
+    def __init__(self, args: Any, returncode: Any, stdout: Any = None, stderr: Any = None) -> None:
+        self.args, self.returncode, self.stdout, self.stderr = args, returncode, stdout, stderr
+
+    def check_returncode(self) -> None:
+        _attempt(CalledProcessError)
+
+    def __repr__(self) -> Any:
+        return support.unmodelled("the text of a finished process")
+
+
+def run(
+    args: Any,
+    *,
+    input: Any = None,
+    capture_output: Any = False,
+    timeout: Any = None,
+    check: Any = False,
+    **options: Any,
+) -> CompletedProcess:
+    process = Popen(args, stdout=PIPE, stderr=PIPE, **options) if capture_output else Popen(args, **options)
+    stdout, stderr = process.communicate(input, timeout)
+    if check:
+        _attempt(CalledProcessError)
+    return CompletedProcess(args, 0 if check else process.returncode, stdout, stderr)
+
+
+def call(args: Any, *, timeout: Any = None, **options: Any) -> Any:
+    return Popen(args, **options).wait(timeout)
+
+
+def check_call(args: Any, **options: Any) -> Any:
+    return run(args, check=True, **options).returncode
+
+
+def check_output(args: Any, **options: Any) -> Any:
+    return run(args, stdout=PIPE, check=True, **options).stdout
+
+
+def getstatusoutput(cmd: Any) -> tuple[Any, Any]:
+    return call(cmd, shell=True), support.answer("str")
+
+
+def getoutput(cmd: Any) -> Any:
+    return getstatusoutput(cmd)[1]

@@ -1,0 +1,110 @@
+"""Drops the sites that the assumptions about the outside world cover, and says so in the assumptions."""
+
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, is_refusal, rewritten
+from filtergen_analyzers.sinks.trail import Trail
+
+_SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
+_WIDTHS = "a row has the columns that the target takes from it"
+_MEASURES = ("len(_0)", "_size(_0)", "_length(_0)", "_places(_0)")
+
+
+def without_failed_paths(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
+    """Where the target asks whether all is well outside and raises if not, all is taken to be well."""
+    sources = Sources(skeleton, trail)
+
+    def raises(body: sk.Body) -> bool:
+        last = body[-1] if body else None
+        return (
+            isinstance(last, sk.Require)
+            and is_refusal(last)
+            and last.site.reason is None
+            and not any(isinstance(each, sk.Exit | sk.Raise) for each in sk.walk(body))
+        )
+
+    def changed(body: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for at, statement in enumerate(body):
+            if isinstance(statement, sk.Branch) and sources.of(statement) == {"status"}:
+                rest = body[at + 1 :]
+                ways = [arm if sk.ends(arm) else (*arm, *rest) for arm in sk.bodies(statement)]
+                if len(good := [way for way in ways if not raises(way)]) == 1:
+                    return (*found, *changed(good[0]))
+            found.append(sk.rebuilt(statement, changed))
+        return tuple(found)
+
+    procedures = {
+        number: replace(each, body=changed(each.body)) for number, each in skeleton.procedures.items()
+    }
+    return replace(skeleton, body=changed(skeleton.body), procedures=procedures)
+
+
+class _Excuses:
+    def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
+        self._trail = trail
+        self._sources = Sources(skeleton, trail)
+        self._rows = {each.cell for each in trail.rows}
+        self._terms: dict[sk.Term, sk.Term | None] = {}
+        for statement in skeleton.statements():
+            for target in sk.targets_of(statement):
+                simple = isinstance(statement, sk.Bind) and not statement.unpack and target not in self._terms
+                self._terms[target] = sk.term_of(statement) if simple else None
+        self.found: dict[sk.Statement, str | None] = {}
+        self._visit(skeleton.body, ())
+        for procedure in skeleton.procedures.values():
+            self._visit(procedure.body, (None,))
+
+    def _visit(self, body: sk.Body, loops: tuple[sk.Loop | None, ...]) -> None:
+        for statement in body:
+            if isinstance(statement, sk.Spend) and self._is_paid(statement, loops):
+                self.found[statement] = _SIZES
+            elif formed := self._trail.formalities.get(statement):
+                if self._sources.is_outside(sk.Bind((), formed)):
+                    self.found[statement] = None
+            elif isinstance(statement, sk.Require) and self._asks_for_a_column(statement):
+                self.found[statement] = _WIDTHS
+            for inner in sk.bodies(statement):
+                self._visit(inner, (*loops, statement) if isinstance(statement, sk.Loop) else loops)
+
+    def _is_paid(self, cost: sk.Spend, loops: tuple[sk.Loop | None, ...]) -> bool:
+        """A cost in proportion to the size of an answer, or of what was made from one."""
+        sources = self._sources.of(cost)
+        over_answers = [each is not None and self._sources.is_outside(each) for each in loops]
+        if not self._is_linear(cost.term) or not (sources & OUTSIDE or over_answers[-1:] == [True]):
+            return False
+        return sources <= OUTSIDE or all(over_answers)
+
+    def _is_linear(self, term: sk.Term | None) -> bool:
+        match term:
+            case sk.Lit(value=int(amount)):
+                return amount <= 1 << 16
+            case sk.Var():
+                return self._is_linear(self._terms.get(term))
+            case sk.Op(meaning="+" | "max" | "min"):
+                return all(map(self._is_linear, term.args))
+            case sk.Op(meaning="*" | "//", args=(left, right)):
+                constant = any(isinstance(each, sk.Lit) for each in term.args)
+                return constant and self._is_linear(left) and self._is_linear(right)
+        return isinstance(term, sk.Op) and term.spelling in _MEASURES
+
+    def _asks_for_a_column(self, check: sk.Require) -> bool:
+        raises = check.site.kind in ("IndexError", "ValueError")
+        return raises and self._sources.is_outside(check) and self._is_width(check.term)
+
+    def _is_width(self, term: sk.Term) -> bool:
+        """Whether it compares the length of a row with constants, and nothing else."""
+        if isinstance(term, sk.Op) and term.spelling == "len(_0)":
+            return bool(term.reads) and term.reads <= self._rows
+        return isinstance(term, sk.Lit) or (
+            isinstance(term, sk.Op) and term.meaning is not None and all(map(self._is_width, term.args))
+        )
+
+
+def without_excused(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
+    excused = _Excuses(skeleton, trail).found
+    skeleton = rewritten(skeleton, lambda each: () if each in excused else None)
+    return replace(
+        skeleton, assumptions=(*skeleton.assumptions, *filter(None, dict.fromkeys(excused.values())))
+    )

@@ -1,0 +1,170 @@
+"""Turns each sink's marker into checks: on the holes where they are filled, or on the path at the sink."""
+
+import os
+from collections import defaultdict
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.sinks import shell, sql
+from filtergen_analyzers.sinks.demands import condition, ladder
+from filtergen_analyzers.sinks.paths import JOINS, Start, Starts, is_checked
+from filtergen_analyzers.sinks.shapes import Joined, Unclear
+from filtergen_analyzers.sinks.templates import Field
+from filtergen_analyzers.sinks.tracing import Tracer
+from filtergen_analyzers.sinks.trail import Reached, Trail
+
+_NOUNS = {"path": "path", "command": "command", "sql": "query"}
+_DOUBTFUL = (
+    "the target's own text and the input cannot be told apart in this {}; build it from parts in one place"
+)
+_ROOTLESS = "the input chooses the whole path; join it to a constant folder, or pass --root"
+_WANDERING = f"{_ROOTLESS}, since it does not stay in the working directory"
+
+
+class Checks:
+    def __init__(
+        self, skeleton: sk.Skeleton, trail: Trail, root: str | None, opened: frozenset[sk.Site] | None
+    ) -> None:
+        self._skeleton = skeleton
+        self._trail = trail
+        self._root = root
+        self._opened = opened
+        self._tracer = Tracer(skeleton, trail)
+        self._added: dict[sk.Statement, dict[tuple[sk.Term, sk.Site], None]] = defaultdict(dict)
+        self._gaps: dict[sk.Statement, sk.Site] = {}
+
+    def placed(self) -> sk.Skeleton:
+        for marker in self._skeleton.statements():
+            if reached := self._trail.sinks.get(marker):
+                try:
+                    found = (
+                        self._path(marker, reached)
+                        if reached.site.kind == "path"
+                        else self._holes(marker, reached)
+                    )
+                except Unclear as unclear:
+                    site = replace(reached.site, reason=str(unclear))
+                    if self._is_open(site):
+                        self._gaps[marker] = site
+                    found = [] if self._is_open(site) else [(marker, sk.FALSE, site)]
+                for anchor, term, site in [(marker, sk.TRUE, reached.site), *found]:
+                    self._added[anchor][term, site] = None
+        procedures = {
+            number: replace(each, body=self._body(each.body))
+            for number, each in self._skeleton.procedures.items()
+        }
+        return replace(self._skeleton, body=self._body(self._skeleton.body), procedures=procedures)
+
+    def _is_open(self, site: sk.Site) -> bool:
+        return self._opened is None or site in self._opened
+
+    def _doubting(self, site: sk.Site, reason: str) -> sk.Site:
+        """A site whose check gives way, and leaves it open, if benign input fails it."""
+        if self._is_open(site := replace(site, reason=reason)):
+            raise Unclear(reason)
+        return site
+
+    def _body(self, body: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for statement in body:
+            checks = [sk.Require(term, site) for term, site in self._added.get(statement, ())]
+            if statement in self._trail.sinks:
+                found += [
+                    *checks,
+                    *([sk.Unknown((), self._gaps[statement])] if statement in self._gaps else []),
+                ]
+            elif isinstance(statement, sk.Bind):
+                found += [statement, *checks]
+            else:
+                found += [*checks, sk.rebuilt(statement, self._body)]
+        return tuple(found)
+
+    def _holes(self, marker: sk.Statement, reached: Reached) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
+        tracer, site = self._tracer, reached.site
+        try:
+            if reached.how == "list":
+                demands = shell.demands(Joined(tracer.items(marker, reached.value), None), "list")
+            elif site.kind == "command":
+                demands = shell.demands(tracer.text(marker, Field(reached.value)), "shell")
+            else:
+                demands = sql.demands(tracer.text(marker, Field(tracer.trimmed(reached.value))), reached.how)
+        except Unclear as unclear:
+            raise Unclear(f"no check can keep the structure of this {_NOUNS[site.kind]}: {unclear}") from None
+        return [
+            (
+                hole.anchor,
+                condition(hole, demand),
+                self._doubting(site, _DOUBTFUL.format(_NOUNS[site.kind])) if hole.doubtful else site,
+            )
+            for hole, each in demands.of.items()
+            for demand in each
+        ]
+
+    def _path(self, marker: sk.Statement, reached: Reached) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
+        tracing, value, site = Starts(self._tracer), reached.value, reached.site
+        every = tracing.of(marker, value)
+        starts = [each for each in every if not each.all]
+        own = tuple(each.text for each in every if each.all)
+        if every and not starts:
+            return []
+        itself = reached.how in ("folder", "folders", "file")  # Opening a folder as a file only raises.
+        rootless = not starts or any(
+            each.folder in (".", "/", "//") and each.text[:2] != "./" for each in starts
+        )
+        folders = list(dict.fromkeys(each.folder for each in starts))
+        if rootless:
+            folders = list(
+                dict.fromkeys([*(e for e in folders if e not in (".", "/", "//")), self._root or "."])
+            )
+        elif reached.how == "file" and all(each.confined for each in starts):
+            return []
+        if len(folders) == 1 and is_checked(self._tracer, marker, value, folders, itself=itself):
+            return []
+        if rootless and self._root is None:
+            if not self._is_open(replace(site, reason=_ROOTLESS)):
+                raise Unclear(_ROOTLESS)
+            site = self._doubting(site, _WANDERING)
+
+        def under(choices: list[str]) -> sk.Term:
+            flag = ", itself=True" * (reached.how in ("folder", "folders"))
+            tests = [f"_is_under(_0, {each!a}{flag})" for each in choices] + [f"_0 in {own!a}"] * bool(own)
+            return sk.Op(" or ".join(tests), (value.operand,))
+
+        rungs = [under(folders)]
+        if len(starts) == 1 and _may_be_folder(starts[0]):
+            rungs.insert(0, under([starts[0].text]))
+        if self._root is not None and not rootless:
+            rungs.append(under([self._root]))
+        found = [(marker, ladder(rungs), site)]
+        if reached.how == "folders":
+            found.append((marker, _descends(value, starts), site))
+        if len(folders) > 1 or own:
+            found += self._apart(tracing, starts, site)
+        return found
+
+    def _apart(
+        self, tracing: Starts, starts: list[Start], site: sk.Site
+    ) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
+        """Where a path may start in several folders, the input must not move it from one to another."""
+        found: list[tuple[sk.Statement, sk.Term, sk.Site]] = []
+        for statement, operation in tracing.pastes.items():
+            found += [
+                (statement, _descends(Value(each, ()), starts), site) for each in sk.targets_of(statement)
+            ]
+            if operation.name in JOINS:
+                later = [each.term for each in operation.args[1:] if isinstance(each.operand, sk.Var)]
+                found += [(statement, sk.Op("not _0.startswith('/')", (each,)), site) for each in later]
+        return found
+
+
+def _may_be_folder(start: Start) -> bool:
+    """Whether the text may be a folder's name that lacks its slash, as in `ROOT + request_path`."""
+    return os.path.basename(start.text).strip(".") != ""
+
+
+def _descends(value: Value, starts: list[Start]) -> sk.Term:
+    """The path climbs no more often than the target's own text does."""
+    most = min((each.text.split("/")[:-1].count("..") for each in starts), default=0)
+    spelling = f"_0.split('/').count('..') <= {most}" if most else "'..' not in _0.split('/')"
+    return sk.Op(spelling, (value.operand,))

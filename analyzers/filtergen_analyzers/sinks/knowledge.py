@@ -1,0 +1,140 @@
+"""What the target has made sure of, by how it got a text or by a test that the text has passed.
+
+| Name | The text is |
+|---|---|
+| natural, integer, number | digits; those with a sign or without; those with a fraction or without |
+| word | letters, digits and underscores, at least one |
+| plain | free of all that a shell or SQL's quotes give a meaning, though it may be empty |
+| undashed | not started by `-` |
+| hex | pairs of hexadecimal digits |
+| quoted | a result of `shlex.quote` |
+| doubled' | free of that quote, but for pairs |
+| component | free of `/` |
+"""
+
+import re
+import string
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Known
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.sinks.flow import Flow
+from filtergen_analyzers.sinks.templates import Field
+from filtergen_analyzers.sinks.trail import Operation, Trail
+
+_PLAIN = frozenset(["plain", "component"])
+_WORD = _PLAIN | {"word", "undashed"}
+_NUMBER = _PLAIN | {"number"}
+_INTEGER = _NUMBER | {"integer"}
+_NATURAL = _INTEGER | _WORD | {"natural"}
+_DECIMAL = re.compile(r"str\(_0\)|format\(_0, '(0\d+)?d?'\)|'%(0\d+)?[di]' % \(_0,\)")
+_FIXED = re.compile(r"format\(_0, '\.\d+f'\)|'%(\.\d+)?f' % \(_0,\)")
+_PREDICATES = ("str.isalnum", "str.isalpha", "str.isdigit", "str.isdecimal", "str.isnumeric")
+_CLASS = r"\[(?:\\[wd.-]|a-z|A-Z|a-f|A-F|0-9|[_.])+-?\]|\\[wd]"
+_SIMPLE = re.compile(rf"(?:\^|\\A)?((?:(?:{_CLASS})(?:[+*]|\{{\d+(?:,\d*)?\}})?)+)(\$|\\Z)?")
+
+
+class Knowledge:
+    def __init__(self, trail: Trail, flow: Flow, once: Collection[sk.Statement]) -> None:
+        """`once` has the statements that run at most once, so that what was tested there is still so."""
+        self._once = once
+        self._trail = trail
+        self._flow = flow
+
+    def source(self, term: sk.Term) -> Operation | None:
+        definition = self._flow.definition(term)
+        return self._trail.operation(definition) if definition else None
+
+    def of(self, field: Field, at: sk.Statement) -> frozenset[str]:
+        value, spelling = field.value, field.spelling
+        if _DECIMAL.fullmatch(spelling) and value.type and (value.only(int) or "%" in spelling):
+            return _NATURAL if value.span and value.span.low >= 0 else _INTEGER
+        if _FIXED.fullmatch(spelling) or (
+            spelling == "str(_0)" and value.type and value.only(int, bool, float)
+        ):
+            return _PLAIN  # Not a number in SQL, since it may be nan, inf or True.
+        if spelling not in ("_0", "str(_0)") or not value.kinds.isdisjoint([bytes, bytearray]):
+            return frozenset()
+        found = self._made(value.term)
+        for test in self.passed(at):
+            if test.name in _PREDICATES and test.args[0].term == value.term:
+                found |= _WORD
+            elif test.name.startswith("Pattern.") and [each.term for each in test.args[1:]] == [value.term]:
+                found |= _matched(test.args[0].constant, test.name) if not test.kwargs else set()
+        return found
+
+    def passed(self, at: sk.Statement) -> Iterator[Operation]:
+        """The operations whose results are known to be true here."""
+        stack = [(at, term, truth) for term, truth in self._flow.facts(at)]
+        seen = set()
+        while stack:
+            seen.add(fact := stack.pop())
+            where, term, truth = fact
+            # Of the assignments that `and` and `or` make, those of the other truth were not the last.
+            writers = self._flow.writers(term, where) if isinstance(term, sk.Var) else []
+            possible = [each for each in writers if sk.term_of(each) != sk.Lit(not truth)]
+            if (
+                len(possible) != 1
+                or not isinstance(writer := possible[0], sk.Bind)
+                or term in self._flow.parameters
+            ):
+                continue
+            found = [*self._flow.facts(writer)] if len(writers) > 1 and writer in self._once else []
+            match writer.term:
+                case sk.Var() as inner if self._flow.definition(term) or writer in self._once:
+                    found.append((inner, truth))
+                case sk.Op(spelling="not _0" | "bool(_0)", args=(inner,)):
+                    found.append((inner, truth == (writer.term.spelling != "not _0")))
+                case sk.Op(spelling="_0 is _1" | "_0 is None", args=(inner, *other)) if other in (
+                    [],
+                    [sk.Lit(None)],
+                ):
+                    source = self.source(inner)
+                    found += [(inner, True)] * bool(
+                        not truth and source and source.name.startswith("Pattern.")
+                    )
+                case _ if operation := self._trail.operation(writer):
+                    if operation.name == "operator.ne" and not truth:
+                        yield Operation(operation.op, "operator.eq", operation.args, {})
+                    elif truth:
+                        yield operation
+            stack += [each for fact in found if (each := (writer, *fact)) not in seen]
+
+    def _made(self, term: sk.Term) -> frozenset[str]:
+        source = self.source(term)
+        match source.name if source else "", source.args if source else ():
+            case "shlex.quote", _:
+                return frozenset(["quoted"])
+            case "os.path.basename" | "pathlib.name", _:
+                return frozenset(["component"])
+            case "bytes.hex", [_]:
+                return _PLAIN | {"hex", "undashed"}
+            case "str.replace", [
+                _,
+                Value(type=(Known(value=str(old)),)),
+                Value(type=(Known(value=str(new)),)),
+            ]:
+                if old in ("'", '"', "`") and new in ("", old * 2):
+                    return frozenset([f"doubled{old}"])
+        return frozenset()
+
+
+def _matched(pattern: Any, method: str) -> frozenset[str]:
+    """For a pattern that is a row of classes of harmless characters, and must match the whole text."""
+    if not isinstance(pattern, re.Pattern) or not isinstance(pattern.pattern, str):
+        return frozenset()
+    simple = _SIMPLE.fullmatch(pattern.pattern) if not pattern.flags & ~(re.UNICODE | re.ASCII) else None
+    whole = method == "Pattern.fullmatch" or (method == "Pattern.match" and simple and simple[2] == r"\Z")
+    if not simple or not whole:
+        return frozenset()
+    # The classes are probed, since a range may take in more than it seems to.
+    allowed = {
+        each for each in string.printable for part in re.findall(_CLASS, simple[1]) if re.match(part, each)
+    }
+    if not allowed <= set(string.ascii_letters + string.digits + "_.-"):
+        return frozenset()
+    if pattern.fullmatch("") or allowed & set(".-"):
+        return _PLAIN if "-" in allowed else _PLAIN | {"undashed"}
+    return _WORD

@@ -1,0 +1,218 @@
+"""Reads a command far enough to know where a hole stands: in which quotes, and in which word."""
+
+import re
+from dataclasses import dataclass, replace
+
+from filtergen_analyzers.sinks.demands import Demands, Test
+from filtergen_analyzers.sinks.shapes import Hole, Reader, Shape, Unclear
+
+_BARE = {
+    "shell": (Test("_is_shell_text(_0)", "plain"), Test("_is_shell_quoted(_0)", "quoted")),
+    "shlex": (Test(r"""_lacks(_0, ' \t\r\n\'"\\')""", "plain"), Test("_is_shell_quoted(_0)", "quoted")),
+    "split": (Test("_0 == ''.join(_0.split())", "plain"),),
+}
+_IN_QUOTES = {
+    ("shell", "'"): Test(""""'" not in _0""", "plain"),
+    ("shlex", "'"): Test(""""'" not in _0""", "plain"),
+    ("shell", '"'): Test(r"""_lacks(_0, '"$`\\')""", "plain"),
+    ("shlex", '"'): Test(r"""_lacks(_0, '"\\')""", "plain"),
+}
+_NO_OPTION = Test("not _0.startswith('-')", "word undashed")
+_NO_QUOTED_OPTION = Test("""not _0.startswith(('-', "'-"))""", "word undashed")
+_NUMBER = "not _0.startswith(('-', \"'-\")) or _is_sql_number(_0)"
+_NO_COMMENT = Test("not _0.startswith('#')", "plain quoted")
+_FILLED = Test("_0 != ''", "word number quoted")
+_NOT_BLANK = Test("""_0 not in ('', "''")""", "word number")
+_NO_DESCRIPTOR = Test("not _0.isdigit()")
+
+_SHELLS = re.compile(r"(a|ba|da|k|z)?sh")
+_INTERPRETERS = re.compile(r"(python|pypy|perl|ruby|php|lua|node|nodejs|Rscript|[gmn]?awk|sed|pwsh)[\d.]*")
+_LAUNCHERS = re.compile(
+    r"sudo|doas|env|nice|ionice|nohup|setsid|stdbuf|time|timeout|xargs|exec|command|builtin|busybox|chroot"
+    r"|flock|taskset|strace|if|then|else|elif|while|until|do|!|\{"
+)
+_EVALUATORS = re.compile(r"eval|source|\.|trap|alias|ssh|su|runuser|watch|parallel|case|let|\[\[|cmd(\.exe)?")
+_RUNS_THE_REST = ("-exec", "-execdir", "-ok", "-okdir")
+_INPUT = "\0"
+"""Stands for a hole in the text of a word. No command can hold it."""
+_LONGEST = 60
+
+
+@dataclass(frozen=True)
+class _State:
+    """`word` is None between words, and `role` is that of the present or next one:
+
+    program, launched (a program, after one that starts another), operand (of a launcher's option), script
+    (what an interpreter runs), code (the same, after `-c`), shell code, argument, or lost (not followed).
+    `blank` is a hole that may be empty, with nothing before it in its word.
+    """
+
+    syntax: str
+    role: str = "program"
+    quote: str = ""
+    escaped: bool = False
+    word: str | None = None
+    quoted: bool = False
+    blank: Hole | None = None
+    latest: Hole | None = None
+    after_option: bool = False
+    no_options: bool = False
+    redirected: bool = False
+    nested: bool = False
+
+
+def _next_role(role: str, word: str) -> str:
+    name = word.rpartition("/")[2]
+    if role in ("program", "launched", "operand"):
+        if _EVALUATORS.fullmatch(name):
+            return "lost"
+        if _SHELLS.fullmatch(name) or _INTERPRETERS.fullmatch(name):
+            return "shell script" if _SHELLS.fullmatch(name) else "script"
+        if role != "program" and word.startswith("-"):
+            return "operand"
+        passed = role == "operand" or (
+            role == "launched" and word[:1] in "0123456789/" and "bin/" not in word
+        )
+        if passed or _LAUNCHERS.fullmatch(name):
+            return "launched"
+        return role if re.match(r"\w+=", word) else "argument"
+    if role.endswith("script") and word.startswith(("-", "+")):
+        if role == "shell script":
+            return (
+                "shell code" if re.fullmatch(r"-[a-z]*c[a-z]*", word) else role if "o" not in word else "lost"
+            )
+        return role if word in ("-m", "-u", "-n", "-f", "-B", "-I", "-O") else "lost"
+    if role == "shell code":
+        return "lost"
+    return "launched" if word in _RUNS_THE_REST else "argument"
+
+
+class _Lexer:
+    def __init__(self) -> None:
+        self.demands = Demands()
+
+    def text(self, state: _State, text: str) -> _State:
+        for character in text:
+            if state.role == "lost":
+                break
+            state = self._character(state, character)
+        return state
+
+    def _character(self, state: _State, character: str) -> _State:
+        shell = state.syntax == "shell"
+        if state.syntax == "list" or (state.syntax == "split" and not character.isspace()):
+            return self._extended(state, character)
+        if state.escaped:
+            state = replace(state, escaped=False)
+            return state if shell and character == "\n" else self._extended(state, character)
+        if character == state.quote:
+            return replace(state, quote="")
+        if state.quote == "'":
+            return self._extended(state, character)
+        if character == "\\":
+            return replace(state, escaped=True)
+        tail = (state.word or "")[-1:]
+        if shell and (character == "`" or (tail == "$" and character in "({['\"")):
+            return _State("shell", "lost")
+        if state.quote:
+            return self._extended(state, character)
+        if character in "'\"":
+            return replace(state, quote=character, word=state.word or "", quoted=True)
+        if shell and character in ";&|\n()<>":
+            return self._operator(state, character)
+        if character in (" \t" if shell else " \t\r\n") or state.syntax == "split":
+            return self._ended(state)
+        if shell and character == "#" and not state.quoted and state.word in (None, _INPUT):
+            return _State("shell", "lost")
+        return self._extended(state, character)
+
+    def _operator(self, state: _State, character: str) -> _State:
+        if character in "()" or (state.redirected and state.word is None and character == "<"):
+            return _State("shell", "lost")
+        if character in "<>":
+            if state.latest and not state.quoted and re.fullmatch(rf"[\d{_INPUT}]*", state.word or ""):
+                self.demands.add(state.latest, _NO_DESCRIPTOR)
+            number = (state.word or "").isdigit()
+            return replace(replace(state, word=None) if number else self._ended(state), redirected=True)
+        if state.redirected and state.word is None and character in "&|":
+            return state
+        return replace(self._ended(state), role="program", no_options=False, after_option=False)
+
+    def _extended(self, state: _State, character: str) -> _State:
+        if state.blank and character in "-~" and not (character == "-" and state.no_options):
+            self.demands.add(state.blank, _NOT_BLANK)
+        word = (state.word or "") + character
+        if _INPUT in word or len(word) > _LONGEST:
+            # Of such a word only this much matters, and keeping no more keeps the states few.
+            start = re.match(rf"\w+=|~[^/]*$|[\d{_INPUT}]*$|.", word, re.S)
+            assert start is not None
+            opening = "0" if start[0][-1:].isdigit() and start[0][0] != "~" else start[0][:_LONGEST]
+            marks = "".join(each for each in "{[" if each in word)
+            tail = "$v" if re.search(r"\$\w+$", word) else character if character in "$/" else ""
+            word = opening + marks + _INPUT * (_INPUT in word and _INPUT not in opening) + tail
+        return replace(state, word=word, blank=None)
+
+    def _ended(self, state: _State) -> _State:
+        if state.word is None:
+            return state
+        if state.blank and not state.quoted and state.syntax != "list":
+            self.demands.add(state.blank, _FILLED)
+        fresh = replace(state, word=None, quoted=False, blank=None, latest=None, redirected=False)
+        if state.redirected:
+            return fresh
+        return replace(
+            fresh,
+            role=_next_role(state.role, state.word),
+            after_option=bool(re.fullmatch(r"-[-\w:]+", state.word)),
+            no_options=state.role == "argument" and (state.no_options or state.word == "--"),
+        )
+
+    def hole(self, state: _State, hole: Hole) -> list[_State]:
+        word = state.word or ""
+        if state.role == "lost" or state.escaped:
+            raise Unclear("input stands in a script, a substitution or a comment, or after a backslash")
+        if state.role != "argument" and not state.redirected:
+            raise Unclear("input chooses the program, its environment or its script")
+        if state.syntax == "shell" and state.quote != "'":
+            expands = not state.quote and ({"{", "["} & set(word) or re.fullmatch(r"~[^/]*", word))
+            if expands or re.search(r"\$\w*$", word):
+                raise Unclear("input stands inside something that the shell expands")
+        bare = state.syntax != "list" and not state.quote
+        if bare:
+            self.demands.add(hole, *_BARE[state.syntax])
+        elif state.quote:
+            self.demands.add(hole, _IN_QUOTES[state.syntax, state.quote])
+        first = not word or state.blank is not None
+        if first and bare and state.syntax == "shell":
+            self.demands.add(hole, _NO_COMMENT)
+        if first and not state.no_options:
+            # A negative number that follows one of the target's options is taken for its value.
+            value = [Test(_NUMBER)] * state.after_option
+            self.demands.add(hole, _NO_QUOTED_OPTION if bare else _NO_OPTION, *value)
+        elif word in ("-", "--") or (word == f"-{_INPUT}" and state.latest):
+            self.demands.add(hole, Test("_is_digits(_0)", "natural"))
+        filled = not hole.known.isdisjoint(["word", "number"])
+        after = self._extended(replace(state, blank=None), _INPUT)
+        return [replace(after, blank=hole if first and not filled else None, latest=hole)]
+
+    def boundary(self, state: _State, syntax: str) -> _State:
+        if state.role == "lost":
+            return state
+        state = self.finish(state)
+        if state.nested:
+            return _State(syntax, "lost")
+        if state.role == "shell code" and syntax == "list":
+            return _State("shell", nested=True)
+        return replace(state, syntax=syntax, word="" if syntax == "list" else None)
+
+    def finish(self, state: _State) -> _State:
+        if state.role != "lost" and (state.quote or state.escaped):
+            raise Unclear("its quotes are not closed on every path")
+        return self._ended(state)
+
+
+def demands(shape: Shape, syntax: str) -> Demands:
+    lexer = _Lexer()
+    for end in Reader(lexer).ends(shape, _State(syntax)):
+        lexer.finish(end)
+    return lexer.demands

@@ -1,0 +1,66 @@
+"""Where the data in each variable and cell may have come from: the input, or an answer from outside."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen._observable import Observable
+from filtergen_analyzers.sinks.trail import Trail
+
+INPUT = "input"
+OUTSIDE = frozenset(["data", "status"])
+
+
+def rewritten(skeleton: sk.Skeleton, change: Callable[[sk.Statement], sk.Body | None]) -> sk.Skeleton:
+    """Replaces each statement for which `change` gives others. What those hold is rewritten too."""
+
+    def body(statements: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for statement in statements:
+            others = change(statement)
+            found += [sk.rebuilt(each, body) for each in ((statement,) if others is None else others)]
+        return tuple(found)
+
+    procedures = {number: replace(each, body=body(each.body)) for number, each in skeleton.procedures.items()}
+    return replace(skeleton, body=body(skeleton.body), procedures=procedures)
+
+
+def answer_of(statement: sk.Statement, trail: Trail) -> str | None:
+    answered = isinstance(statement, sk.Unknown) and statement.targets
+    return trail.answers.get(sk.targets_of(statement)[0]) if answered else None
+
+
+def is_refusal(statement: sk.Statement) -> bool:
+    return isinstance(statement, sk.Require) and statement.term == sk.FALSE
+
+
+class Sources:
+    """Anything else that cannot be seen counts as input."""
+
+    def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
+        self.seen = Observable(skeleton)
+        self._of: dict[object, set[str]] = defaultdict(set)
+        parameters = [each for procedure in skeleton.procedures.values() for each in procedure.parameters]
+        for place in (skeleton.input, *skeleton.cells, *parameters):
+            self._of[place].add(INPUT)
+        statements, grew = list(skeleton.statements()), True
+        while grew:
+            grew = False
+            for statement in statements:
+                found = self.of(statement)
+                if isinstance(statement, sk.Unknown | sk.Call):
+                    found = {answer_of(statement, trail) or INPUT}
+                elif isinstance(statement, sk.Try):
+                    found = {"an exception"}
+                for place in (*sk.targets_of(statement), *sk.writes_of(statement)):
+                    grew |= not found <= self._of[place]
+                    self._of[place] |= found
+
+    def of(self, statement: sk.Statement) -> set[str]:
+        used = [*sk.variables(sk.term_of(statement)), *sk.reads_of(statement)]
+        return {source for each in used for source in self._of.get(each, ())}
+
+    def is_outside(self, statement: sk.Statement) -> bool:
+        """Whether all that it looks at is constant or came from outside, and something did."""
+        return bool(found := self.of(statement)) and found <= OUTSIDE

@@ -1,0 +1,55 @@
+"""What the specialiser knew while it wrote a skeleton, and the skeleton itself does not say."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Region, Type
+from filtergen_analyzers.domain.values import Value
+
+Answer = Literal["data", "status", "failure"]
+"""What comes from outside: contents, whether all went well, or a failure that the target catches."""
+
+
+@dataclass(frozen=True)
+class Operation:
+    op: sk.Op
+    name: str
+    args: Sequence[Value]
+    kwargs: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Reached:
+    """A value at a sink. `how` is the language that it is read in or, for a path, what it must name."""
+
+    how: str
+    value: Value
+    site: sk.Site
+
+
+@dataclass
+class Trail:
+    """`types` has what each variable with one assignment may hold. `formalities` are conditions that a sink
+    sets on a value's form, each with that value, which what came from outside meets."""
+
+    types: dict[sk.Var, Type] = field(default_factory=dict)
+    sinks: dict[sk.Statement, Reached] = field(default_factory=dict)
+    answers: dict[sk.Term, Answer] = field(default_factory=dict)
+    formalities: dict[sk.Statement, sk.Term] = field(default_factory=dict)
+    rows: set[Region] = field(default_factory=set)
+    _operations: dict[int, Operation] = field(default_factory=dict)
+
+    def note(
+        self, op: sk.Op, name: str, args: Sequence[Value], kwargs: Mapping[str, Value] | None = None
+    ) -> None:
+        # By identity, since equal terms may have had operands of which more or less was known.
+        self._operations[id(op)] = Operation(op, name, args, kwargs or {})
+
+    def operation(self, statement: sk.Statement) -> Operation | None:
+        return self._operations.get(id(statement.term)) if isinstance(statement, sk.Bind) else None
+
+    def value(self, term: sk.Term) -> Value:
+        """The term with all that it may hold. The type is empty where that is not known."""
+        return Value(term, self.types.get(term, ()) if isinstance(term, sk.Var) else ())

@@ -1,0 +1,148 @@
+"""Runs a target in a world where nothing happens: each sink only notes what it was given."""
+
+import builtins
+import io
+import os
+import pathlib
+import posixpath
+import sqlite3
+import subprocess
+from types import SimpleNamespace
+
+SCHEMA = "CREATE TABLE t (id, name, price); INSERT INTO t VALUES (1, 'pen', 2.5); CREATE TABLE t_2024 (id)"
+
+
+def checked_name(path):
+    """What the system refuses before it looks at any file."""
+    raw = os.fsencode(path)
+    if b"\0" in raw or len(raw) >= 4096 or max(map(len, raw.split(b"/"))) > 255:
+        raise ValueError("no such name can exist")
+    return os.fspath(path)
+
+
+class World:
+    """Files exist and commands succeed unless the world is `failing`."""
+
+    def __init__(self, failing=False):
+        self.failing = failing
+        self.paths, self.commands, self.queries = [], [], []
+
+    def touch(self, path, *_, **__):
+        self.paths.append(checked_name(path))
+
+    def remove_tree(self, path):
+        self.touch(os.path.join(os.path.dirname(os.path.normpath(path)), "parent"))
+
+    def exists(self, path):
+        self.paths.append(os.fspath(path))
+        return not self.failing
+
+    def open(self, path, mode="r", **_):
+        self.touch(path)
+        if os.path.basename(path) in ("", ".", ".."):
+            raise IsADirectoryError(path)
+        if self.failing and len(self.paths) == 1:
+            raise FileNotFoundError(path)
+        return io.BytesIO(b"data\n") if "b" in mode else io.TextIOWrapper(io.BytesIO(b"data\n"), "utf-8")
+
+    def start(self, args, shell=False, text=False, **_):
+        words = [args] if isinstance(args, str) else [os.fspath(each) for each in args]
+        if any(b"\0" in (raw := os.fsencode(each)) or len(raw) >= 131072 for each in words):
+            raise ValueError("no program can be given this")
+        nested = words[:2] == ["sh", "-c"]
+        self.commands.append(args if shell else words[2] if nested else words)
+        output = "out\n" if text else b"out\n"
+        return SimpleNamespace(
+            returncode=int(self.failing), stdout=output, stderr=output, communicate=lambda: (output, output)
+        )
+
+    def connect(self, _):
+        world = self
+
+        class Cursor(sqlite3.Cursor):
+            def execute(self, query, parameters=()):
+                world.queries.append(query)
+                try:
+                    return super().execute(query, parameters)
+                except sqlite3.OperationalError as error:
+                    # The schema is assumed to fit the query.
+                    if not str(error).startswith("no such") and "out of range" not in str(error):
+                        raise
+                    return super().execute("SELECT * FROM t")
+
+            def executescript(self, script):
+                return self.execute(script)
+
+        class Connection(sqlite3.Connection):
+            def cursor(self):
+                return super().cursor(Cursor)
+
+            def execute(self, *args):
+                return self.cursor().execute(*args)
+
+        made = sqlite3.connect(":memory:", factory=Connection)
+        made.executescript(SCHEMA)
+        made.setlimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
+        return made
+
+    def modules(self):
+        world = self
+
+        class Path(pathlib.PurePosixPath):
+            def resolve(self):
+                return Path(posixpath.abspath(checked_name(self)))
+
+            def read_text(self):
+                return world.open(str(self)).read()
+
+            def write_text(self, text):
+                return world.open(str(self), "w").write(text)
+
+            def is_file(self):
+                return world.exists(checked_name(self))
+
+            def mkdir(self, **_):
+                world.touch(self)
+
+            unlink = mkdir
+
+        pure = ["join", "basename", "dirname", "normpath", "abspath", "splitext", "commonpath", "isabs"]
+        path = SimpleNamespace(
+            **{name: getattr(posixpath, name) for name in pure},
+            realpath=lambda path: posixpath.abspath(checked_name(path)),
+            exists=self.exists,
+        )
+        both = lambda first, second: (self.touch(first), self.touch(second))  # noqa: E731
+        return {
+            "os": SimpleNamespace(
+                path=path,
+                sep="/",
+                remove=self.touch,
+                makedirs=self.touch,
+                rename=both,
+                listdir=lambda path: self.touch(path) or ["a.txt", "b"],
+                system=lambda command: self.start(command, True).returncode,
+                popen=lambda command: io.StringIO(self.start(command, True, True).stdout),
+            ),
+            "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, move=both),
+            "pathlib": SimpleNamespace(Path=Path),
+            "subprocess": SimpleNamespace(
+                run=self.start,
+                Popen=self.start,
+                call=lambda *args, **options: self.start(*args, **options).returncode,
+                check_output=lambda *args, **options: self.start(*args, **options).stdout,
+                PIPE=subprocess.PIPE,
+                CalledProcessError=subprocess.CalledProcessError,
+            ),
+            "sqlite3": SimpleNamespace(connect=self.connect, Row=sqlite3.Row, Error=sqlite3.Error),
+        }
+
+    def run(self, code, value):
+        modules = self.modules()
+
+        def importing(name, *_):
+            return modules[name] if name in modules else __import__(name)
+
+        namespace = {"__builtins__": {**vars(builtins), "open": self.open, "__import__": importing}}
+        exec(code, namespace)
+        namespace["handle"](value)
