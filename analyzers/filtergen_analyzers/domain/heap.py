@@ -52,8 +52,8 @@ class Heap:
         self.volatile = volatile
         self.building: list[tuple[Region, Callable[[], list[str]]]] = []
         """Objects whose `__init__` is running, each with a way to name the fields that it may still lack."""
-        self.escaped: list[Entity] = []
-        """Closures and bound methods that were used beyond the reach of their variables."""
+        self.escaped: list[object] = []
+        """Closures, bound methods and variables that were used beyond their reach."""
         self._regions: dict[Hashable, Region] = {}
         self._absorbed: set[int] = set()
         self._slots: dict[Hashable, Slot] = {}

@@ -25,6 +25,8 @@ def note_escapes(m: Machine) -> None:
     for each in m.heap.escaped:
         if isinstance(each, Function | Bound):
             m.program.boxed.add(each.node if isinstance(each, Function) else each.origin)
+        elif isinstance(each, tuple):
+            m.program.boxed.add(each)
     m.heap.escaped.clear()
 
 
@@ -44,6 +46,11 @@ def _box(m: Machine, cls: Class, contents: Mapping[str, Value]) -> Value:
     for name, value in contents.items():
         fields.write(m, made, name, value)
     return made
+
+
+def _taken(m: Machine, box: Value, name: str) -> Value:
+    """A box is always full. A field seems unset only in a pass that has not yet seen it written."""
+    return m.alive(names.without_unset(fields.read(m, box, name)))
 
 
 def new_cell(m: Machine) -> Value:
@@ -82,7 +89,7 @@ def closure(m: Machine, function: Function) -> Value | None:
         if value is None:
             return None
         if not frame.keeps(name) or Known(UNSET) in value.type:
-            m.program.boxed.add((frame.node, name))
+            m.heap.escaped.append((frame.node, name))
             return None
         contents[f"outer_{name}"] = value
     cells = frozenset(name for name, frame in captured.items() if name in frame.cells)
@@ -100,8 +107,8 @@ def call(m: Machine, box: Value, cls: Class, args: list[Value], kwargs: Mapping[
             parts: dict[str, dict[str, Value]] = {"default": {}, "outer": {}}
             for field in held:
                 sort, _, name = field.partition("_")
-                parts[sort][name] = fields.read(m, box, field)
+                parts[sort][name] = _taken(m, box, field)
             return functions.invoke(m, function, args, kwargs, parts["default"], parts["outer"])
         case inner:
             callee = known(inner) if isinstance(inner, Function) else folding.constant(m, inner)
-            return calls.call(m, callee, [fields.read(m, box, _HELD), *args], kwargs)
+            return calls.call(m, callee, [_taken(m, box, _HELD), *args], kwargs)

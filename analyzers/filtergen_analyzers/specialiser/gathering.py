@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser.machine import Label, Machine
 Count = tuple[Size, sk.Term | None]
 
 
+_GATHER_FIRST = (".join", "sorted", "list.__setslice__")
 _FAILS_MIDWAY = (
     "sum",
     "min",
@@ -81,26 +82,39 @@ def prepared(
         found = building.collected(m, lambda add: _first(m, value, add, most))
     else:
         found = building.collected(m, lambda add: iteration.iterate(m, value, add))
+    if m.loading or name.endswith(_GATHER_FIRST):
+        return found
     inside = [atom for atom in reach(items_of(found.type)) if isinstance(atom, Region) and atom.mutated]
-    if role in "puo" and inside and not m.loading:
-        made = list(sk.walk(tuple(m.body[start:])))
-        looked_at = cells(items_of(found.type) if role == "p" else inside)
-        resumes = any(region.lazy for region in value.regions) or any(
-            isinstance(each, sk.Call) for each in made
+    looked_at = cells(inside) & cells(items_of(found.type) if role == "p" else inside)
+    if role in "puo" and _may_touch(m, start, looked_at, sk.writes_of):
+        return hazards.unknown(m, f"{name} looks inside items that their maker may go on changing", [found])
+    if receiver is not None and _may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
+        return hazards.unknown(
+            m, f"{name} takes items from something that may read what it is changing", [receiver, value]
         )
-        if any(region.cell in looked_at for region in inside) and (
-            resumes or any(looked_at & sk.writes_of(each) for each in made)
-        ):
-            return hazards.unknown(
-                m, f"{name} looks inside items that their maker may go on changing", [found]
-            )
-    if receiver is not None and not m.loading and not name.endswith("join"):
-        read = {cell for each in sk.walk(tuple(m.body[start:])) for cell in sk.reads_of(each)}
-        if not read.isdisjoint(cells(receiver.type)) or any(region.lazy for region in value.regions):
-            return hazards.unknown(
-                m, f"{name} takes items from something that may read what it is changing", [receiver, value]
-            )
     return found
+
+
+def _may_touch(
+    m: Machine, start: int, wanted: frozenset[sk.Cell], *ways: Callable[[sk.Statement], frozenset[sk.Cell]]
+) -> bool:
+    """Whether the statements since `start` may, with the procedures that they call or resume."""
+    outlines = {each.number: each for each in m.procedures.values()}
+    stack, seen = [tuple(m.body[start:])], set()
+    while wanted and stack:
+        for statement in sk.walk(stack.pop()):
+            if any(not wanted.isdisjoint(way(statement)) for way in ways):
+                return True
+            resumed = {number for number, _ in sk.writes_of(statement)} & m.memory.generators
+            run = {each.number for each in outlines.values() if each.region and each.region.number in resumed}
+            if len(run) < len(resumed):
+                return True
+            for number in run.union([statement.procedure] if isinstance(statement, sk.Call) else ()) - seen:
+                if outlines[number].built is None:
+                    return True
+                seen.add(number)
+                stack.append(outlines[number].built.body)
+    return False
 
 
 def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
@@ -111,12 +125,11 @@ def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
     start = len(m.body)
     made = intrinsics.helper(m, "as_dict", [source], home="protocols")
     if receiver is not None and not m.loading:
-        ran = list(sk.walk(tuple(m.body[start:])))
-        touched = {cell for each in ran for cell in sk.reads_of(each) | sk.writes_of(each)}
+        ran = sk.walk(tuple(m.body[start:]))
         halfway = m.catchers and any(
             isinstance(each, sk.Raise) or getattr(each, "caught", False) for each in ran
         )
-        if halfway or not touched.isdisjoint(cells(receiver.type)):
+        if halfway or _may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
             return hazards.unknown(
                 m, "update takes items from an object that may see it half done", [receiver]
             )

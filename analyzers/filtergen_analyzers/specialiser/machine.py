@@ -72,6 +72,7 @@ class Memory:
     ordered: dict[Region, bool] = field(default_factory=dict)
     shared: set[Region] = field(default_factory=set)
     yields: dict[sk.Site, int] = field(default_factory=dict)
+    generators: set[int] = field(default_factory=set)
     gaps: dict[ast.AST | None, str] = field(default_factory=dict)
 
 

@@ -295,3 +295,12 @@ def _globals(m: Machine, _: str, /) -> Value:
     if m.loading:
         return known(m.frame.module.names)
     return intrinsics.helper(m, "Globals", [known(m.frame.module)], home="protocols")
+
+
+@intrinsic("delattr")
+def _delattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value | None:
+    def remove(each: str) -> Value:
+        attributes.remove(m, owner, each)
+        return known(None)
+
+    return _fixed(m, owner, name, remove)

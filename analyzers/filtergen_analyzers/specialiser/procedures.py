@@ -194,6 +194,7 @@ def _build(
     result = m.variable((key, "result"), "result")
     if outline.region:
         outline.region.lazy, outline.region.length = True, UNBOUNDED
+        m.memory.generators.add(outline.region.number)
 
     def body() -> None:
         closure = Frame(function.module, function.closure, home=m.home)
