@@ -46,6 +46,7 @@ _QUIET = frozenset(
         "copy",
         "deepcopy",
         "match_args",
+        "dataclass_fields",
         "class_getitem",
         "init_subclass",
         "annotations",

@@ -23,6 +23,9 @@ class defaultdict(dict[Any, Any]):
     def copy(self) -> Any:
         return defaultdict(self.default_factory, self.items())
 
+    def __repr__(self) -> str:
+        return support.roughly(f"defaultdict({self.default_factory!r}, {dict(dict.items(self))!r})")
+
     def __or__(self, other: Any) -> Any:
         return support.unmodelled("| on a defaultdict")
 
@@ -30,22 +33,55 @@ class defaultdict(dict[Any, Any]):
 
 
 class OrderedDict(dict[Any, Any]):
+    def __init__(self, other: Any = (), /, **more: Any) -> None:
+        OrderedDict.update(self, other, **more)
+
+    def update(self, other: Any = (), /, **more: Any) -> None:  # type: ignore[override]
+        if type(other) is dict:
+            other = list(other.items())
+        elif hasattr(other, "keys"):
+            other = [(key, other[key]) for key in other.keys()]  # noqa: SIM118
+        elif hasattr(other, "items"):
+            support.unmodelled("filling an OrderedDict from this object")
+        for key, value in other:
+            self[key] = value
+        for key, value in more.items():
+            self[key] = value
+
+    def setdefault(self, key: Any, default: Any = None) -> Any:
+        if key in self:
+            return self[key]
+        self[key] = default
+        return default
+
+    def __repr__(self) -> str:
+        return support.roughly(f"{type(self).__name__}({list(self.items())!r})")
+
     def popitem(self, last: bool = True) -> tuple[Any, Any]:
         if last or not self:
             return super().popitem()
         key = next(iter(self))
-        return key, self.pop(key)
+        return key, dict.pop(self, key)
 
     def move_to_end(self, key: Any, last: bool = True) -> None:
-        self[key] = self.pop(key) if last else support.unmodelled("moving a key to the front")
+        value = dict.pop(self, key) if last else support.unmodelled("moving a key to the front")
+        dict.__setitem__(self, key, value)
 
     def copy(self) -> Any:
-        return OrderedDict(self.items())
+        return OrderedDict(self.items()) if type(self) is OrderedDict else support.unmodelled("this copy")
 
     def __eq__(self, other: object) -> Any:
-        return support.unmodelled("comparing an OrderedDict")
+        if not isinstance(other, dict):
+            return NotImplemented
+        same = dict(dict.items(self)) == dict(dict.items(other))
+        return same and (
+            not isinstance(other, OrderedDict) or list(dict.keys(self)) == list(dict.keys(other))
+        )
 
-    __ne__ = __or__ = __ror__ = __eq__
+    def __or__(self, other: Any) -> Any:
+        return support.unmodelled("| on an OrderedDict")
+
+    __ror__ = __ior__ = __or__
 
 
 class Counter(dict[Any, Any]):

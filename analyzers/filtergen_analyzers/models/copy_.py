@@ -1,4 +1,4 @@
-"""copy, for plain data."""
+"""copy."""
 
 from typing import Any
 
@@ -8,14 +8,59 @@ __all__ = ["copy", "deepcopy"]
 
 
 def copy(x: Any) -> Any:
-    if type(x) in (list, dict, set, bytearray):
-        return x.copy()
-    return (
-        x
-        if x is None or type(x) in (str, bytes, int, float, bool, tuple)
-        else support.unmodelled("copying an object")
-    )
+    if support.is_data(x):
+        if isinstance(x, list | dict | set | bytearray):
+            return x.copy()
+        if x is None or isinstance(x, str | bytes | int | float | tuple | frozenset):
+            return x
+        return support.unmodelled("copying this value")
+    if support.is_atomic(x):
+        return x
+    if hasattr(type(x), "__copy__"):
+        return type(x).__copy__(x)
+    return support.copy_fields(x, support.blank(x), _itself)
 
 
-def deepcopy(x: Any) -> Any:
-    return support.deep_copy(x)
+def _itself(value: Any) -> Any:
+    return value
+
+
+def deepcopy(x: Any, memo: None = None) -> Any:
+    if memo is not None:
+        return support.unmodelled("a deep copy with a memo")
+    return support.deep_copy(x) if support.is_all_data(x) else _Copier().copy(x)
+
+
+class _Copier:
+    """What is met twice is copied once."""
+
+    def __init__(self) -> None:
+        self.done: list[tuple[Any, Any]] = []
+
+    def copy(self, x: Any) -> Any:
+        if x is None or support.is_atomic(x):
+            return x
+        if support.is_data(x):
+            if isinstance(x, str | bytes | int | float):
+                return x
+            if isinstance(x, tuple):
+                return tuple([self.copy(item) for item in x])
+            if not isinstance(x, list | dict):
+                return support.unmodelled("a deep copy of this value")
+        for old, new in self.done:
+            if old is x:
+                return new
+        if type(x) is list:
+            self.done.append((x, items := []))  # type: ignore[var-annotated]
+            for item in x:
+                items.append(self.copy(item))
+            return items
+        if type(x) is dict:
+            self.done.append((x, table := {}))  # type: ignore[var-annotated]
+            for key, item in x.items():
+                table[self.copy(key)] = self.copy(item)
+            return table
+        if hasattr(x, "__deepcopy__"):
+            return support.unmodelled("__deepcopy__")
+        self.done.append((x, made := support.blank(x)))
+        return support.copy_fields(x, made, self.copy)

@@ -7,9 +7,11 @@ from filtergen_analyzers.models import support
 __all__ = [
     "cache",
     "cached_property",
+    "cmp_to_key",
     "lru_cache",
     "partial",
     "reduce",
+    "singledispatch",
     "total_ordering",
     "update_wrapper",
     "wraps",
@@ -56,32 +58,98 @@ def reduce(function: Any, items: Any, result: Any = _ABSENT, /) -> Any:
 
 
 class cached_property:
-    def __init__(self, function: Any) -> None:
-        self.function = function
+    def __init__(self, func: Any) -> None:
+        self.func = func
 
-    def __get__(self, instance: Any, owner: Any) -> Any:
-        value = self.function(instance)
-        object.__setattr__(instance, self.function.__name__, value)
+    def __set_name__(self, owner: Any, name: str) -> None:
+        self.attrname = name
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        value = self.func(instance)
+        object.__setattr__(instance, self.attrname, value)
         return value
 
 
 def total_ordering(cls: Any) -> Any:
-    """For a class that defines `__lt__`, as nearly all that use it do."""
+    roots = [name for name in ("__lt__", "__le__", "__gt__", "__ge__") if not support.inherits(cls, name)]
+    root = max(roots)
 
-    def derived(combine: Any) -> Any:
+    def derived(name: str) -> Any:
+        same_way, strict = name[2] == root[2], root[3] == "t"
+
         def compare(self: Any, other: Any) -> Any:
-            less = type(self).__lt__(self, other)
-            return less if less is NotImplemented else combine(less, self, other)
+            result = getattr(type(self), root)(self, other)
+            if result is NotImplemented:
+                return result
+            if same_way:
+                return (result or self == other) if strict else (result and self != other)
+            if name[3] != root[3]:
+                return not result
+            return (not result and self != other) if strict else (not result or self == other)
 
         return compare
 
-    if support.inherits(cls, "__lt__"):
-        raise TypeError("there is no __lt__ to derive the rest from")
-    for name, combine in (
-        ("__gt__", lambda less, a, b: not less and a != b),
-        ("__le__", lambda less, a, b: less or a == b),
-        ("__ge__", lambda less, a, b: not less),
-    ):
-        if support.inherits(cls, name):
-            setattr(cls, name, derived(combine))
+    for name in ("__lt__", "__le__", "__gt__", "__ge__"):
+        if name not in roots:
+            setattr(cls, name, derived(name))
     return cls
+
+
+class _Key:
+    __slots__ = ("_compare", "obj")
+
+    def __init__(self, compare: Any, obj: Any) -> None:
+        self._compare, self.obj = compare, obj
+
+    def _against(self, other: Any) -> Any:
+        if type(other) is not _Key:
+            raise TypeError("other argument must be K instance")
+        return self._compare(self.obj, other.obj)
+
+    def __lt__(self, other: Any) -> Any:
+        return self._against(other) < 0
+
+    def __gt__(self, other: Any) -> Any:
+        return self._against(other) > 0
+
+    def __le__(self, other: Any) -> Any:
+        return self._against(other) <= 0
+
+    def __ge__(self, other: Any) -> Any:
+        return self._against(other) >= 0
+
+    def __eq__(self, other: object) -> Any:
+        return self._against(other) == 0
+
+
+def cmp_to_key(mycmp: Any) -> Any:
+    return lambda obj: _Key(mycmp, obj)
+
+
+def singledispatch(func: Any) -> Any:
+    table: list[tuple[Any, Any]] = []  # Each class stands before its bases.
+
+    def register(cls: Any, func: Any = None) -> Any:
+        if not isinstance(cls, type):
+            cls, func = support.first_annotation(cls), cls
+        elif func is None:
+            return lambda later: register(cls, later)
+        kept = [row for row in table if row[0] is not cls]
+        below = [row for row in kept if issubclass(row[0], cls)]
+        table[:] = [*below, (cls, func), *[row for row in kept if not issubclass(row[0], cls)]]
+        return func
+
+    def dispatcher(first: Any, /, *args: Any, **kwargs: Any) -> Any:
+        for cls, chosen in table:
+            if isinstance(first, cls):
+                for other, _ in table:
+                    if not issubclass(cls, other) and not issubclass(other, cls) and isinstance(first, other):
+                        support.unmodelled("a choice between unrelated classes")
+                return chosen(first, *args, **kwargs)
+        return func(first, *args, **kwargs)
+
+    made = support.disguise(dispatcher, func)
+    made.register = register
+    return made

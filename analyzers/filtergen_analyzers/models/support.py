@@ -69,6 +69,37 @@ def roughly(text: str) -> str:
     return text
 
 
+def fields_of(thing: Any) -> Any:
+    return dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else None
+
+
+def is_data(value: Any) -> bool:
+    """Whether it is no class or function, and no object of a class of the target's."""
+    return type(value).__module__ == "builtins" and not callable(value)
+
+
+def is_all_data(value: Any) -> bool:
+    """Whether that is certain of it and of all that it holds. It may always say no."""
+    return False
+
+
+def is_atomic(value: Any) -> bool:
+    return not is_data(value) and copy.copy(value) is value
+
+
+def blank(like: Any) -> Any:
+    return object.__new__(type(like))
+
+
+def copy_fields(source: Any, target: Any, convert: Any) -> Any:
+    vars(target).update({name: convert(value) for name, value in vars(source).items()})
+    return target
+
+
+def first_annotation(function: Any) -> Any:
+    return next(iter(function.__annotations__.values()))
+
+
 def forms(kind: type) -> dict[str, Any]:
     """An object of this class for each name of typing that only annotates."""
     raise NotImplementedError

@@ -18,6 +18,7 @@ from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
+    callbacks,
     dispatch,
     folding,
     gathering,
@@ -99,6 +100,9 @@ def _apply(
     kwargs: Keywords,
     spelling: str,
 ) -> Value:
+    args = callbacks.gathered(m, name, args)
+    if found := callbacks.instead(m, name, args, kwargs):
+        return found
     entries = [entry for entry, _ in cases if entry]
     is_method = cases[0][1] is not None
     roles = [

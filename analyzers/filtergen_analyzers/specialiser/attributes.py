@@ -3,7 +3,7 @@
 import ast
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import Hidden, Known, kind_of, union
+from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, kind_of, union
 from filtergen_analyzers.domain.entities import (
     MISSING,
     UNSET,
@@ -33,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     intrinsics,
+    lookups,
     metaclasses,
     modules,
     names,
@@ -59,7 +60,7 @@ def get(m: Machine, owner: Value, name: str) -> Value:
 
 def _get(m: Machine, owner: Value, name: str) -> Value:
     if cls := operators.owner_of(owner):
-        return _of_object(m, owner, cls, name)
+        return of_object(m, owner, cls, name)
     match owner.constant:
         case Module() as module:
             found = modules.attribute(m, module, name)
@@ -192,26 +193,20 @@ def is_data_descriptor(found: object) -> bool:
     )
 
 
-def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
-    if name == "__class__":
+def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool = False) -> Value:
+    """With `plainly`, as `object.__getattribute__` does it."""
+    if not plainly and (hooked := lookups.hooked(m, owner, cls, name)):
+        return hooked
+    if name == "__class__" and not cls.overrides(name):
         return reflection.type_of(m, owner)
     if cls.seen_as is not cls and name in ("__dict__", "__doc__", "__module__", "__slots__"):
         return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [owner])
-    if (
-        name == "__dict__"
-        and not cls.overrides("__getattribute__")
-        and not cls.overrides("__slots__")
-        and cls.builtin is object
-    ):
+    if name == "__dict__" and not cls.overrides("__slots__") and cls.builtin is object:
         return intrinsics.helper(m, "Fields", [owner], home="protocols")
-    if cls.overrides("__getattribute__") or name == "__dict__":
-        return hazards.unknown(
-            m, f"{cls.name}.{'__dict__' if name == '__dict__' else '__getattribute__'} has no model", [owner]
-        )
+    if name == "__dict__":
+        return hazards.unknown(m, f"{cls.name}.__dict__ has no model", [owner])
     found = class_attribute(m, cls, name)
     if is_data_descriptor(found):
-        if cls.overrides("__getattr__") and hazards.handled(m, AttributeError):
-            return hazards.unknown(m, "a property beside __getattr__, inside a try, has no model", [owner])
         return bound(m, found, owner, cls)
 
     def absent() -> Value:
@@ -227,7 +222,7 @@ def _of_object(m: Machine, owner: Value, cls: Class, name: str) -> Value:
                 if not isinstance(found, CONTAINERS)
                 else folding.constant(m, found, name)
             )
-        if cls.overrides("__getattr__"):
+        if cls.overrides("__getattr__") and not plainly:
             return operators.special(m, owner, "__getattr__", [known(name)])
         return hazards.fail(m, AttributeError)
 
@@ -296,9 +291,12 @@ def _put_on_entity(m: Machine, owner: Value, name: str, value: Value) -> Value:
     return value
 
 
-def remove(m: Machine, owner: Value, name: str) -> None:
+def remove(m: Machine, owner: Value, name: str, *, plainly: bool = False) -> None:
     cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
-    if cls is None or cls.overrides("__delattr__") or cls.find(name) is not MISSING:
+    if cls and cls.overrides("__delattr__") and not plainly:
+        operators.special(m, owner, "__delattr__", [known(name)])
+        return
+    if cls is None or isinstance(cls.find(name), Entity | Hidden):
         if m.loading:
             m.heap.unsettle(owner.constant, name)
         hazards.unknown(m, "deleting this attribute has no model", [owner])

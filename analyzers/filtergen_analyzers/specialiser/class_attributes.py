@@ -60,7 +60,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     return hazards.fail(m, AttributeError)
 
 
-_MADE_FOR_IT = ("__orig_bases__", "__parameters__", "__dataclass_fields__", "__dataclass_params__")
+_MADE_FOR_IT = ("__orig_bases__", "__parameters__", "__dataclass_params__")
 
 
 def _is_slot(cls: Class, name: str) -> bool:

@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     identity,
     intrinsics,
+    metaclasses,
     operators,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
@@ -103,6 +104,9 @@ def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
 def _contains(m: Machine, container: Value, item: Value) -> Value:
     if operators.defines(container, "__contains__"):
         return operators.truth(m, operators.special(m, container, "__contains__", [item]))
+    owner = operators.owner_of(container) or metaclasses.of(container)
+    if owner and owner.builtin in (object, type):
+        return intrinsics.helper(m, "contains", [container, item])
     if container.only(list, tuple) and not m.loading and has_own_equality(container, item):
         return intrinsics.helper(m, "contains", [container, item])
     return operators.plain(m, "__contains__", container, [item])

@@ -18,6 +18,15 @@ def derives_from(thing: object, model: str) -> bool:
     )
 
 
+def acts_as_int(cls: Class) -> bool:
+    """Whether it is an `IntFlag` that adds no special method, so that built-ins see only its number."""
+    own = (each for each in cls.ancestry if isinstance(each, Class) and not each.module.is_model)
+    usual = ("__module__", "__doc__", "__repr__", "__str__", "__format__")
+    return derives_from(cls, "IntFlag") and all(
+        name[:2] != "__" or name in usual for each in own for name in each.attributes
+    )
+
+
 def listed(thing: object) -> tuple[object, ...] | None:
     """What iterating an enum gives, unless its metaclass has an `__iter__` of its own."""
     if not isinstance(thing, Class) or thing.members is None or thing.metaclass is None:

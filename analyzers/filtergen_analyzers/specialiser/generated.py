@@ -4,7 +4,7 @@ import ast
 import keyword
 import sys
 from collections.abc import Mapping, Sequence
-from typing import cast
+from typing import Any
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -15,13 +15,30 @@ from filtergen_analyzers.domain.entities import (
     Instance,
     foreign,
 )
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
+    attributes,
+    building,
+    calls,
     classes,
+    dispatch,
+    expressions,
     folding,
+    hazards,
+    iteration,
+    local_classes,
     modules,
+    operators,
     statements,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+_OPTIONS: dict[str, object] = {
+    **dict.fromkeys(["init", "repr", "eq", "match_args"], True),
+    **dict.fromkeys(["order", "unsafe_hash", "frozen", "kw_only", "slots", "weakref_slot"], False),
+}
+_FLAGS = ("init", "repr", "hash", "compare", "kw_only")
 
 
 def _written(m: Machine, source: str, constants: dict[str, object]) -> dict[str, object]:
@@ -90,66 +107,185 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
     return classes.create(m, name, [tuple], namespace, {})
 
 
-def dataclass(m: Machine, cls: Class, options: Mapping[str, object]) -> None:
-    if (
-        set(options) - {"frozen", "eq", "repr", "slots", "kw_only", "order", "unsafe_hash"}
-        or "" in cls.annotated
-    ):
-        raise Opaque(f"these options of the dataclass {cls.name} have no model")
-    fields: dict[str, dict[str, object]] = {}
-    for ancestor in reversed(cls.ancestry[1:]):
-        fields |= m.program.synthetic.get(("fields", ancestor), {})
+@intrinsic("collections.namedtuple typing.NamedTuple")
+def _named_tuple(
+    m: Machine,
+    how: str,
+    /,
+    typename: Value,
+    field_names: Value,
+    *,
+    defaults: Value | None = None,
+    module: Value | None = None,
+) -> Value | None:
+    given, fields = (_listed(m, each) for each in (defaults or known(()), field_names))
+    name = typename.constant
+    if given is None or fields is None or not isinstance(name, str) or (how[0] == "t" and not m.loading):
+        return None
+    fields = [each[0] if how.startswith("typing") else each for each in fields]
+    if m.loading:
+        return known(named_tuple(m, name, fields, given))
+    if not all(isinstance(each, str | bytes | int | float | None) for each in given):
+        return None
+    # Making one compiles code.
+    cls = local_classes.once(m, lambda loader: named_tuple(loader, name, fields, given), 16 + len(fields))
+    return cls and known(cls)
+
+
+def _listed(m: Machine, value: Value) -> list[Any] | None:
+    if isinstance(text := value.constant, str):
+        return text.replace(",", " ").split()
+    parts = [] if text is None else iteration.parts_of(m, value, 256)
+    return None if parts is None or any(e.constant is MISSING for e in parts) else [e.constant for e in parts]
+
+
+def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instance]:
+    """The fields that the class's own body adds."""
+    node = m.program.synthetic.get(("statement", cls))
+    if node is None or "__annotations__" in cls.attributes:
+        raise Opaque(f"the annotations of {cls.name} cannot be seen")
+    kind, missing = (modules.helper(m, each, "dataclasses") for each in ("Field", "MISSING"))
+    notes = {
+        each.target.id: ast.unparse(each.annotation)
+        for each in node.body
+        if isinstance(each, ast.AnnAssign) and isinstance(each.target, ast.Name)
+    }
+    fields = {}
     for name in cls.annotated:
+        if "KW_ONLY" in notes[name]:
+            keyword_only = True
+            continue
         found = cls.find(name)
-        fields[name] = {"kw_only": options.get("kw_only", False)}
-        if not (isinstance(found, Instance) and found.cls is modules.helper(m, "Field", "dataclasses")):
-            fields[name] |= {} if found is MISSING else {"default": found}
-        else:
-            fields[name] |= cast("dict[str, object]", found.fields["options"])
+        if not (isinstance(found, Instance) and found.cls is kind):
+            default = missing if found is MISSING else found
+            found = calls.call(m, known(kind), [], {"default": folding.constant(m, default)}).constant
+        elif found.fields["default"] is missing:
             del cls.attributes[name]
-            if "default" in fields[name]:
-                cls.attributes[name] = fields[name]["default"]
-    m.program.synthetic["fields", cls] = fields
-    constants: dict[str, object] = {"_NONE": modules.helper(m, "ABSENT", "dataclasses")}
+        else:
+            cls.attributes[name] = found.fields["default"]
+        assert isinstance(found, Instance)
+        found.fields |= {"name": name, "_passing": "InitVar" in notes[name]}
+        found.fields["kw_only"] = (
+            keyword_only if found.fields["kw_only"] is missing else found.fields["kw_only"]
+        )
+        descriptor = isinstance(each := found.fields["default"], Instance) and each.cls.overrides("__get__")
+        if descriptor or any(isinstance(found.fields[flag], Hidden) for flag in _FLAGS):
+            raise Opaque(f"the field {cls.name}.{name} cannot be seen")
+        fields[name] = found
+    return fields
+
+
+def _initialiser(m: Machine, cls: Class, fields: Mapping[str, Instance], *, frozen: bool) -> list[str]:
+    missing = modules.helper(m, "MISSING", "dataclasses")
     parameters: tuple[list[str], list[str]] = ([], [])
     body = []
-    for name, field in fields.items():
-        constants[f"_default_{name}"] = field.get("default_factory", field.get("default"))
-        default = f"_default_{name}()" if "default_factory" in field else f"_default_{name}"
-        if field.get("init", True):
-            suffix = "=_NONE" if "default_factory" in field else f"={default}" * ("default" in field)
-            parameters[bool(field["kw_only"])].append(name + suffix)
-            default = f"{default} if {name} is _NONE else {name}" if "default_factory" in field else name
-        if field.get("init", True) or "default" in field or "default_factory" in field:
+    for name, field in ((name, each.fields) for name, each in fields.items()):
+        made, fixed = field["default_factory"] is not missing, field["default"] is not missing
+        value = f"_default_{name}()" if made else f"_default_{name}"
+        if field["init"]:
+            parameters[bool(field["kw_only"])].append(name + ("=_NONE" if made else f"={value}" * fixed))
+            value = f"{value} if {name} is _NONE else {name}" if made else name
+        if (field["init"] or fixed or made) and not field["_passing"]:
             body.append(
-                f"_object.__setattr__(_self, {name!r}, {default})"
-                if options.get("frozen")
-                else f"_self.{name} = {default}"
+                f"_object.__setattr__(_self, {name!r}, {value})" if frozen else f"_self.{name} = {value}"
             )
-    body += ["_self.__post_init__()"] * cls.overrides("__post_init__")
+    passed = ", ".join(name for name, each in fields.items() if each.fields["_passing"])
+    body += [f"_self.__post_init__({passed})"] * cls.overrides("__post_init__")
     signature = ", ".join(["_self", *parameters[0], *["*"] * bool(parameters[1]), *parameters[1]])
-    compared = "".join(f"{{0}}.{name}, " for name, field in fields.items() if field.get("compare", True))
-    lines = [
-        f"def __init__({signature}):",
-        *(f"    {each}" for each in body or ["pass"]),
-    ]
-    lines.append(f"__match_args__ = {tuple(each.partition('=')[0] for each in parameters[0])!r}")
-    symbols = {"eq": "=="} if options.get("eq", True) else {}
-    for name, symbol in (
-        symbols | ({"lt": "<", "le": "<=", "gt": ">", "ge": ">="} if options.get("order") else {})
-    ).items():
-        lines.append(
-            f"def __{name}__(a, b): return ({compared.format('a')}) {symbol} ({compared.format('b')})"
-            " if type(a) is type(b) else NotImplemented"
-        )
-    if options.get("frozen"):
+    return [f"def __init__({signature}):", *(f"    {each}" for each in body or ["pass"])]
+
+
+def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
+    options = {**_OPTIONS, **given}
+    if len(options) > len(_OPTIONS) or any(isinstance(each, Hidden) for each in options.values()):
+        raise Opaque(f"these options of the dataclass {cls.name} have no model")
+    fields: dict[str, Instance] = {}
+    for ancestor in reversed(cls.ancestry[1:]):
+        inherited = ancestor.find("__dataclass_fields__") if isinstance(ancestor, Class) else None
+        fields |= inherited if isinstance(inherited, dict) else {}
+    fields |= _declared(m, cls, options["kw_only"])
+    cls.attributes["__dataclass_fields__"] = fields
+    stored = {name: each.fields for name, each in fields.items() if not each.fields["_passing"]}
+    lines = _initialiser(m, cls, fields, frozen=bool(options["frozen"])) if options["init"] else []
+    if options["match_args"]:
+        names = tuple(name for name, e in fields.items() if e.fields["init"] and not e.fields["kw_only"])
+        lines.append(f"__match_args__ = {names!r}")
+    if options["repr"]:
+        shown = ", ".join(f"{name}={{a.{name}!r}}" for name, each in stored.items() if each["repr"])
+        lines.append(f"def __repr__(a): return type(a).__qualname__ + f'({shown})'")
+    compared = "".join(f"{{0}}.{name}, " for name, each in stored.items() if each["compare"])
+    symbols = {"eq": "=="} if options["eq"] else {}
+    symbols |= {"lt": "<", "le": "<=", "gt": ">", "ge": ">="} if options["order"] else {}
+    lines += (
+        f"def __{name}__(a, b): return ({compared.format('a')}) {symbol} ({compared.format('b')})"
+        " if type(a) is type(b) else NotImplemented"
+        for name, symbol in symbols.items()
+    )
+    if options["unsafe_hash"] or (options["eq"] and options["frozen"]):
+        hashed = (name for name, e in stored.items() if (e["compare"] if e["hash"] is None else e["hash"]))
+        lines.append(f"def __hash__(a): return hash(({''.join(f'a.{name}, ' for name in hashed)}))")
+    for hook, rest in (("__setattr__", ", value"), ("__delattr__", "")) if options["frozen"] else ():
         lines += [
-            "def __setattr__(self, name, value): raise AttributeError",
-            "def __delattr__(self, name): raise AttributeError",
+            f"def {hook}(a, name{rest}):",
+            f"    if type(a) is _class or name in {tuple(stored)!r}: raise _Frozen('cannot change ' + name)",
+            f"    super(_class, a).{hook}(name{rest})",
         ]
-    written = _written(m, "\n".join(lines), {**constants, "_object": object})
-    written["__repr__"] = Hidden("the text of a dataclass has no model")
-    if options.get("slots"):
-        written["__slots__"] = tuple(fields)
+    missing = modules.helper(m, "MISSING", "dataclasses")
+    constants = {
+        f"_default_{name}": e.fields[
+            "default" if e.fields["default_factory"] is missing else "default_factory"
+        ]
+        for name, e in fields.items()
+    }
+    constants |= {"_NONE": modules.helper(m, "ABSENT", "dataclasses"), "_object": object, "_class": cls}
+    constants["_Frozen"] = modules.helper(m, "FrozenInstanceError", "dataclasses")
+    written = _written(m, "\n".join(lines), constants)
+    if options["slots"]:
+        written["__slots__"] = tuple(stored)
     cls.attributes.update({name: each for name, each in written.items() if name not in cls.attributes})
     vars(cls).pop("inert", None)
+
+
+def _fields(thing: Value) -> dict[str, Instance] | None:
+    cls = thing.constant if isinstance(thing.constant, Class) else operators.owner_of(thing)
+    found = cls.find("__dataclass_fields__") if cls else None
+    return found if isinstance(found, dict) else None
+
+
+@intrinsic("support.fields_of")
+def _fields_of(m: Machine, _: str, thing: Value, /) -> Value:
+    def one(part: Value) -> Value:
+        fields = _fields(part)
+        stored = [known(each) for each in (fields or {}).values() if not each.fields["_passing"]]
+        return known(None) if fields is None else building.sequence(m, tuple, stored)
+
+    return dispatch.split(m, thing, one)
+
+
+@intrinsic("dataclasses.replace")
+def _replace(m: Machine, _: str, thing: Value, /, **changes: Value) -> Value:
+    def one(part: Value) -> Value:
+        cls, fields = operators.owner_of(part), _fields(part)
+        if cls is None or fields is None:
+            return hazards.fail(m, TypeError)
+        if any(
+            e.fields["_passing"] or (name in changes and not e.fields["init"]) for name, e in fields.items()
+        ):
+            return hazards.unknown(m, "replacing these fields has no model", [part, *changes.values()])
+        kept = [name for name, each in fields.items() if each.fields["init"] and name not in changes]
+        return calls.call(m, known(cls), [], changes | {name: attributes.get(m, part, name) for name in kept})
+
+    return dispatch.split(m, thing, one)
+
+
+@intrinsic("support.first_annotation")
+def _first_annotation(m: Machine, _: str, function: Value, /) -> Value | None:
+    thing = function.constant
+    notes = (
+        [e.annotation for e in thing.node.args.args[:1]] if isinstance(thing, Function) and m.loading else []
+    )
+    if not notes or not isinstance(notes[0], ast.Name | ast.Attribute) or thing.closure:
+        return None
+    with m.having(frame=Frame(thing.module)):
+        found = expressions.evaluate(m, notes[0])
+    return found if isinstance(found.constant, Class | type) else None

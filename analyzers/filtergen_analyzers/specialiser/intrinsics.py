@@ -12,6 +12,7 @@ from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.specialiser import (
     applying,
     building,
+    callbacks,
     calls,
     classes,
     dispatch,
@@ -100,6 +101,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: 
         and (found := templates.braces(m, receiver.constant, args[1:], kwargs))
     ):
         return found
+    if name == "format_map" and isinstance(receiver.constant, str) and len(args) == 2 and not kwargs:
+        return templates.from_mapping(m, receiver.constant, args[1])
     return applying.method(m, name, args, kwargs)
 
 
@@ -127,7 +130,8 @@ def _format(m: Machine, _: str, value: Value, spec: Value | None = None, /) -> V
 def _number(m: Machine, name: str, value: Value, /) -> Value:
     def one(part: Value) -> Value:
         if not operators.defines(part, f"__{name}__"):
-            return applying.function(m, name, [part])
+            bare = name != "abs" and getattr(operators.owner_of(part), "builtin", None) is object
+            return applying.function(m, name, [callbacks.index(m, part) if bare else part])
         result = operators.special(m, part, f"__{name}__", [])
         return (
             result

@@ -13,6 +13,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import items_of, iterable
 from filtergen_analyzers.specialiser import (
+    callbacks,
     comprehensions,
     dispatch,
     enums,
@@ -113,7 +114,7 @@ def iterable_of(m: Machine, source: Value) -> Value:
             return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
         part = payloads.unwrapped(m, part)
         if isinstance(part.constant, Entity | type) or (isinstance(owner, Class) and owner.builtin is object):
-            return hazards.unknown(m, "it iterates an object that has no __iter__", [part])
+            return callbacks.items(m, part)
         return part
 
     return source if dispatch.is_plain(source) else dispatch.split(m, source, one)

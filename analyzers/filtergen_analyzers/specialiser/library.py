@@ -39,32 +39,6 @@ def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Va
     return intrinsics.method(m, method, [pattern, *args[:before]], options)
 
 
-@intrinsic("collections.namedtuple typing.NamedTuple")
-def _named_tuple(
-    m: Machine,
-    how: str,
-    /,
-    typename: Value,
-    field_names: Value,
-    *,
-    defaults: Value | None = None,
-    module: Value | None = None,
-) -> Value | None:
-    fields, given = field_names.constant, defaults.constant if defaults else None
-    if (
-        not m.loading
-        or not isinstance(fields, str | list | tuple)
-        or not isinstance(given, list | tuple | None)
-    ):
-        return None
-    fields = (
-        fields.replace(",", " ").split()
-        if isinstance(fields, str)
-        else [each[0] if how.startswith("typing") else each for each in fields]
-    )
-    return known(generated.named_tuple(m, str(typename.constant), fields, given or ()))
-
-
 @intrinsic("support.make_dataclass")
 def _dataclass(m: Machine, _: str, cls: Value, options: Value, /) -> Value | None:
     if not m.loading or not isinstance(cls.constant, Class):

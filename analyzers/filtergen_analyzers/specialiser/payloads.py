@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     dispatch,
+    enums,
     fields,
     folding,
     hazards,
@@ -81,7 +82,11 @@ def as_argument(m: Machine, value: Value, name: str, role: str, receiver: bool) 
     if not owners or role == "r" or method in _HAND_BACK:
         return value
     raw = name.startswith(("str.", "bytes.", "Pattern.")) and role in "sd" and method != "translate"
-    if receiver or raw or all(isinstance(each, Class) and each.inert for each in owners):
+    if (
+        receiver
+        or raw
+        or all(isinstance(each, Class) and (each.inert or enums.acts_as_int(each)) for each in owners)
+    ):
         return unwrapped(m, value)
     return value
 

@@ -163,7 +163,12 @@ def is_instance(m: Machine, value: Value, given: Value, *, plainly: bool = False
     verdicts = {
         atom: [subclassing.is_subclass(_owner(atom), each) for each in classes] for atom in value.type
     }
-    if any(None in each and True not in each for each in verdicts.values()):
+    # Where its real class does not match, Python asks the object for its `__class__`.
+    if any(
+        True not in each
+        and (None in each or operators.has_own(value.narrowed((atom,)), "__class__", "__getattribute__"))
+        for atom, each in verdicts.items()
+    ):
         return hazards.unknown(m, "isinstance with this abstract class has no model")
     true = tuple(atom for atom in value.type if any(verdicts[atom]))
     if dispatch.is_plain(value):

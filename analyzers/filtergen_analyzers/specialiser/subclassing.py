@@ -54,10 +54,14 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
         return (derives(owner, cls) and cls.find("_is_runtime_protocol") is True) or None
     if derives(owner, cls):
         return True
+    if (
+        isinstance(cls, Class)
+        and cls.module.is_model
+        and isinstance(method := cls.attributes.get("_shown_by_"), str)
+    ):
+        return owner.overrides(method) if isinstance(owner, Class) else hasattr(owner, method)
     if not (isinstance(cls, Class) and cls.abstract_base):
         return False
-    if cls.module.is_model and isinstance(method := cls.attributes.get("_shown_by_"), str):
-        return owner.overrides(method) if isinstance(owner, Class) else hasattr(owner, method)
     if real := _real(cls):
         if owner is Iterator or (
             isinstance(owner, Class) and owner.module.is_model and owner.builtin is object

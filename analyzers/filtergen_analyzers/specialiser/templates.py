@@ -79,8 +79,10 @@ def percent(m: Machine, template: Value, given: Value) -> Value | None:
     return dispatch.split(m, given, one)
 
 
-def braces(m: Machine, template: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
-    """`template.format(*args, **kwargs)`. None leaves it to the primitive."""
+def braces(
+    m: Machine, template: str, args: list[Value], kwargs: Mapping[str, Value], table: Value | None = None
+) -> Value | None:
+    """`template.format(*args, **kwargs)`, or with the names from `table`. None leaves it to the primitive."""
     try:
         pieces = list(string.Formatter().parse(template))
     except ValueError:
@@ -99,13 +101,21 @@ def braces(m: Machine, template: str, args: list[Value], kwargs: Mapping[str, Va
             fields.append((found[1], found[2], spec or "", conversion))
     numbers = [first for first, *_ in fields if not first.isidentifier()]
     places = iter(range(len(numbers)) if not any(numbers) else [int(each) for each in numbers if each])
-    if (any(numbers) and not all(numbers)) or not (
-        any(steps for _, steps, *_ in fields) or any(map(showing.holds_objects, [*args, *kwargs.values()]))
+    if (
+        (any(numbers) and not all(numbers))
+        or (table and numbers)
+        or not (
+            table
+            or any(steps for _, steps, *_ in fields)
+            or any(map(showing.holds_objects, [*args, *kwargs.values()]))
+        )
     ):
         return None
     texts = []
     for first, steps, spec, conversion in fields:
-        if first.isidentifier():
+        if table:
+            value = operators.subscript(m, "get", table, [known(first)])
+        elif first.isidentifier():
             value = kwargs.get(first) or hazards.fail(m, KeyError)
         else:
             value = args[at] if (at := next(places)) < len(args) else hazards.fail(m, IndexError)
@@ -118,3 +128,7 @@ def braces(m: Machine, template: str, args: list[Value], kwargs: Mapping[str, Va
         value = showing.shown(m, _CONVERSIONS[conversion], value) if conversion else value
         texts.append(showing.formatted(m, value, known(spec)))
     return _joined(m, literals, texts)
+
+
+def from_mapping(m: Machine, template: str, table: Value) -> Value:
+    return braces(m, template, [], {}, table) or hazards.unknown(m, "this template has no model", [table])

@@ -1,0 +1,87 @@
+"""Built-ins on objects whose own methods have a say. Each calls them in the order that CPython does."""
+
+import sys
+from typing import Any
+
+from filtergen_analyzers.models import support
+
+_ONE_RUN = 64
+"""CPython sorts fewer items than this by binary insertion alone."""
+
+
+def itself(item: Any) -> Any:
+    return item
+
+
+def total(items: Any, /, start: Any = 0) -> Any:
+    items = iter(items)
+    if isinstance(start, str | bytes | bytearray):
+        raise TypeError("sum() can't sum strings")
+    for item in items:
+        start = start + item
+    return start
+
+
+def index(items: Any, wanted: Any) -> int:
+    for at, item in enumerate(items):
+        if support.same(item, wanted) or item == wanted:
+            return at
+    raise ValueError("the item is not in the sequence")
+
+
+def count(items: Any, wanted: Any) -> int:
+    return len([None for item in items if support.same(item, wanted) or item == wanted])
+
+
+def remove(items: Any, wanted: Any) -> None:
+    del items[index(items, wanted)]
+
+
+def by_index(source: Any) -> Any:
+    at = 0
+    while True:
+        try:
+            item = source[at]
+        except (IndexError, StopIteration):
+            return
+        yield item
+        at += 1
+
+
+def backwards(source: Any, length: int) -> Any:
+    for at in range(length - 1, -1, -1):
+        try:
+            item = source[at]
+        except (IndexError, StopIteration):
+            return
+        yield item
+
+
+def arranged(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
+    """The items in the order of their keys."""
+    if len(keys) >= _ONE_RUN or type(reverse) is not bool:
+        support.unmodelled("sorting this many objects by their own methods")
+    places = list(range(len(keys)))
+    if reverse:
+        places.reverse()
+    order, falling, running = places[:1], False, True
+    for place in places[1:]:
+        # While the items only rise or only fall, each is compared with the one before.
+        if running:
+            less = bool(keys[place] < keys[order[0 if falling else -1]])
+            falling = less if len(order) == 1 else falling
+            running = less == falling
+            if sys.version_info >= (3, 13) and not running:
+                support.unmodelled("sorting objects by their own methods")
+        low = 0 if falling or not running else len(order)
+        high = low if running else len(order)
+        while low < high:
+            middle = (low + high) // 2
+            if keys[place] < keys[order[middle]]:
+                high = middle
+            else:
+                low = middle + 1
+        order.insert(low, place)
+    if reverse:
+        order.reverse()
+    return [items[place] for place in order]
