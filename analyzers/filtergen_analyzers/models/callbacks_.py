@@ -14,7 +14,6 @@ def itself(item: Any) -> Any:
 
 
 def total(items: Any, /, start: Any = 0) -> Any:
-    items = iter(items)
     if isinstance(start, str | bytes | bytearray):
         raise TypeError("sum() can't sum strings")
     for item in items:
@@ -85,3 +84,23 @@ def arranged(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
     if reverse:
         order.reverse()
     return [items[place] for place in order]
+
+
+def held_key(keys: list[Any], key: Any) -> Any:
+    """The one of the keys that a dict would take this one for, or else itself."""
+    wanted = hash(key)
+    for other in keys:
+        if support.same(other, key) or (hash(other) == wanted and other == key):
+            return other
+    return key
+
+
+def hash_of_items(items: tuple[Any, ...]) -> int:
+    return hash(tuple([hash(item) for item in items]))
+
+
+def distinct(items: Any) -> set[Any]:
+    made = set()
+    for item in items:
+        made.add(item)
+    return made

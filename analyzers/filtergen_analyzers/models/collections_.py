@@ -37,8 +37,8 @@ class OrderedDict(dict[Any, Any]):
         OrderedDict.update(self, other, **more)
 
     def update(self, other: Any = (), /, **more: Any) -> None:  # type: ignore[override]
-        if type(other) is dict:
-            other = list(other.items())
+        if support.is_data(other):
+            other = list(other.items()) if isinstance(other, dict) else other
         elif hasattr(other, "keys"):
             other = [(key, other[key]) for key in other.keys()]  # noqa: SIM118
         elif hasattr(other, "items"):

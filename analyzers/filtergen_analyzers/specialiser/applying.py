@@ -24,6 +24,7 @@ from filtergen_analyzers.specialiser import (
     gathering,
     hazards,
     intrinsics,
+    keys,
     payloads,
     procedures,
     reflection,
@@ -321,7 +322,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     if role == "h":
         return None
     for atom in value.type:
-        if (receiver and isinstance(atom, Region)) or wording.passes(m, atom):
+        if (receiver and isinstance(atom, Region)) or wording.passes(m, atom) or keys.passes(m, atom, name):
             continue
         scalar = (
             isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
@@ -371,7 +372,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
             (
                 _foreign(atom, "c" if role in "kupo" else role)
                 for atom in reach(held)
-                if not wording.passes(m, atom)
+                if not (wording.passes(m, atom) or keys.passes(m, atom, name, nested=True))
             ),
         ),
         None,

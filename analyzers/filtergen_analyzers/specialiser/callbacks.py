@@ -14,6 +14,7 @@ from filtergen_analyzers.specialiser import (
     gathering,
     hazards,
     intrinsics,
+    keys,
     modules,
     operators,
     payloads,
@@ -22,6 +23,7 @@ from filtergen_analyzers.specialiser.machine import Machine
 
 Keywords = Mapping[str, Value]
 _FOLDS = ("sorted", "sum", "min", "max")
+_UNORDERED = ("sorted", "set", "frozenset")
 _SEARCHES = ("index", "count", "remove")
 _SEQUENCES = ("list", "tuple", "str", "bytes", "bytearray", "range")
 _BY_INDEX = ("__getitem__", "__setitem__", "__delitem__", "pop", "insert")
@@ -40,13 +42,13 @@ def _stand_in(m: Machine, name: str, args: list[Value], kwargs: Keywords | None 
 
 def gathered(m: Machine, name: str, args: list[Value]) -> list[Value]:
     """Only its items show whether a lazy argument gives objects. If so, later passes leave it lazy."""
-    if name not in _FOLDS or not args or (name in ("min", "max") and args[1:]):
+    if name not in (*_FOLDS, *_UNORDERED) or not args or (name in ("min", "max") and args[1:]):
         return args
     point = m.node, m.context, name
     if not _is_lazy(args[0]) or point in m.memory.outlined:
         return args
-    items = gathering.prepared(m, args[0], "u" if name == "sorted" else "o", name, None)
-    if comparing.has_own_equality(items) and name != "sorted" and not m.loading:
+    items = gathering.prepared(m, args[0], "u" if name in _UNORDERED else "o", name, None)
+    if comparing.has_own_equality(items) and name not in _UNORDERED and not m.loading:
         m.memory.outlined.add(point)
         m.heap.changed = True
     return [items, *args[1:]]
@@ -65,6 +67,8 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
     kind, _, method = name.rpartition(".")
     if not args or any(each.hidden for each in args):
         return None
+    if found := keys.instead(m, name, args, kwargs):
+        return found
     if name in _FOLDS:
         lazy = _is_lazy(args[0]) and not (name in ("min", "max") and args[1:])
         return _folded(m, name, args, kwargs) if lazy or _have_methods(m, args) else None

@@ -23,7 +23,7 @@ from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
-from filtergen_analyzers.specialiser import hazards, modules
+from filtergen_analyzers.specialiser import hazards, keys, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
@@ -178,6 +178,11 @@ def while_loading(
             ]
         if only_equates(entry.name):
             seen = [each for each in seen if not (isinstance(each, Instance) and each.scalar is not None)]
+        seen = [
+            e
+            for e in seen
+            if not (isinstance(e, Instance) and keys.passes(m, Known(e), entry.name, nested=e is not thing))
+        ]
         if any(_is_unseen(m, each, role) for each in seen) or (
             role in "liop" and isinstance(thing, set | frozenset) and not _in_order(thing)
         ):

@@ -284,8 +284,8 @@ def _first_annotation(m: Machine, _: str, function: Value, /) -> Value | None:
     notes = (
         [e.annotation for e in thing.node.args.args[:1]] if isinstance(thing, Function) and m.loading else []
     )
-    if not notes or not isinstance(notes[0], ast.Name | ast.Attribute) or thing.closure:
+    if not notes or not isinstance(notes[0], ast.Name | ast.Attribute):
         return None
-    with m.having(frame=Frame(thing.module)):
+    with m.having(frame=thing.closure or Frame(thing.module)):
         found = expressions.evaluate(m, notes[0])
     return found if isinstance(found.constant, Class | type) else None

@@ -3,7 +3,7 @@
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Region, integer, kind_of
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import applying, building, dispatch, hazards, operators
+from filtergen_analyzers.specialiser import applying, building, dispatch, hazards, keys, operators
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -57,4 +57,6 @@ def _hash(m: Machine, _: str, value: Value, /) -> Value | None:
             return hazards.unknown(m, "__hash__ may give something that is no int")
         return hazards.unseen_of(m, "hashed", _WORD, "hash differs from run to run")
 
-    return None if m.loading else dispatch.split(m, value, one)
+    if m.loading:
+        return None
+    return keys.hashed(m, value) if keys.is_searching(m) else dispatch.split(m, value, one)

@@ -36,7 +36,7 @@ from filtergen_analyzers.source import (
     docstring,
     without_setup,
 )
-from filtergen_analyzers.specialiser import hazards, names, statements
+from filtergen_analyzers.specialiser import abandoned, hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -355,6 +355,7 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
                 m.heap.unsettle(m.frame.module.names.get(node.value.id), node.attr)
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
+        abandoned.give_up(m, statement)
         for name in sorted(bound_names([statement]) - {"*"}):
             names.store(m, name, hazards.unseen(m, hidden))
     m.program.loaded += m.emitted
