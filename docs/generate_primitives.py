@@ -89,6 +89,8 @@ def _functions() -> dict[str, set[str]]:
     found = defaultdict(set)
     for name in set(names) - _INTERNAL:
         module, _, rest = name.partition(".")
+        if name.startswith("."):
+            continue
         if not rest or hasattr(builtins, module):
             module, rest = "builtins", name
         if not rest.startswith("_"):

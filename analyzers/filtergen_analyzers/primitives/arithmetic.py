@@ -197,7 +197,7 @@ primitive("abs", roles="s")(_unary)
 
 @primitive("divmod", roles="s")
 def _divmod(use: Use) -> Outcome | None:
-    if not use.fits(*[(int, bool, float, type(None), list, dict)] * 2):
+    if not use.fits(*[(int, bool, float, type(None), list, dict, decimal.Decimal)] * 2):
         return None
     pairs = [(left, right) for left in by_kind(use.args[0]) for right in by_kind(use.args[1])]
     quotient, rest = (merged([_pair(use, symbol, *pair) for pair in pairs]) for symbol in ("//", "%"))

@@ -51,6 +51,12 @@ def _copy(use: Use) -> Outcome:
     return text(use, kind, length(use.first) * factor, unless(use.fits(object)))
 
 
+@primitive("tolist", on=(memoryview,))
+def _list(use: Use) -> Outcome:
+    total = length(use.first)
+    return Outcome((use.new(list, BYTE, total.bound),), unless(use.fits(object)), allocates=total * 8 + 64)
+
+
 @primitive("digest", spelling="hashlib.new(_0, _1).digest()")
 def _digest(use: Use) -> Outcome | None:
     if not use.fits(str, object) or use.constant(0) not in (

@@ -24,7 +24,7 @@ from filtergen_analyzers.primitives.codecs_ import encode
 from filtergen_analyzers.primitives.costs import places, quadratic
 from filtergen_analyzers.primitives.integers import index_sized
 from filtergen_analyzers.primitives.merging import by_kind, merged
-from filtergen_analyzers.primitives.table import FAILS, Outcome, Use, items_of, primitive, unless
+from filtergen_analyzers.primitives.table import ATTRIBUTES, FAILS, Outcome, Use, items_of, primitive, unless
 from filtergen_analyzers.primitives.text import TEXTS, text
 
 FLOAT_RANK = 33
@@ -198,3 +198,30 @@ def _bits(use: Use) -> Outcome:
 @primitive("is_integer", on=(float,))
 def _is_integer(use: Use) -> Outcome:
     return Outcome(BOOL, unless(use.fits(object)))
+
+
+@primitive("hex", on=(float,))
+def _float_in_hex(use: Use) -> Outcome:
+    return Outcome((Plain(str),), unless(use.fits(object)))
+
+
+@primitive("float.fromhex")
+def _float_from_hex(use: Use) -> Outcome:
+    return Outcome(FLOAT, "ValueError")
+
+
+@primitive("as_integer_ratio", on=(float,))
+def _ratio(use: Use) -> Outcome:
+    parts = [(integer(rank=FLOAT_RANK),), (integer(1, rank=FLOAT_RANK + 1),)]
+    return Outcome((use.record(parts),), "OverflowError", allocates=exactly(512))
+
+
+@primitive("complex")
+@primitive("conjugate", on=(complex,))
+def _complex(use: Use) -> Outcome:
+    return Outcome((Plain(complex, size(60)),), "ValueError")
+
+
+ATTRIBUTES.update({(kind, name): FLOAT for kind in (float, complex) for name in ("real", "imag")})
+ATTRIBUTES.update({(int, name): (integer(),) for name in ("real", "numerator")})
+ATTRIBUTES[int, "imag"], ATTRIBUTES[int, "denominator"] = (Known(0),), (Known(1),)

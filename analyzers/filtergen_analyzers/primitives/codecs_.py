@@ -4,23 +4,24 @@ import binascii
 import codecs
 import json
 import zlib
+from dataclasses import replace
 
-from filtergen._skeleton import Op
+from filtergen._skeleton import Lit, Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, DIGITS_RANK, FLOAT, NONE, Known, Plain, Type, integer
+from filtergen_analyzers.domain.atoms import BOOL, DIGITS_RANK, FLOAT, INDEX, NONE, Known, Plain, Type, integer, union
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import ITEM, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, export, primitive, unless
 from filtergen_analyzers.primitives.text import text
 
-export(binascii, "Error")
-export(zlib, "error MAX_WBITS Z_BEST_COMPRESSION Z_BEST_SPEED Z_DEFAULT_COMPRESSION")
+export(binascii, "Error Incomplete")
+export(zlib, "error MAX_WBITS Z_BEST_COMPRESSION Z_BEST_SPEED Z_DEFAULT_COMPRESSION DEFLATED DEF_BUF_SIZE")
 export(json, "JSONDecodeError")
 export(json, "JSONDecodeError", prefix="json.decoder")
-export(codecs, "BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE")
+export(codecs, "BOM BOM_BE BOM_LE BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE")
 
-# Others, such as idna and punycode, are written in Python and take quadratic time.
+_QUADRATIC = ("idna", "punycode")
 _LINEAR = (
     "utf-",
     "ascii",
@@ -69,6 +70,11 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
     if handlers is None or not set(handlers) <= set(_HANDLERS) or set(use.kwargs) - {"encoding", "errors"}:
         return None
     found = [_codec(name) for name in names or ()]
+    if given and len(found) == 1 and found[0] in _QUADRATIC and use.first.only(str, bytes):
+        # Preparing a name can make eighteen characters of one.
+        outcome = text(use, kind, length(use.first) * 64 + 8, "UnicodeError")
+        outcome.steps = Amount(UNBOUNDED, Op("_punycode_steps(_0, _1)", (use.first.operand, Lit(found[0]))))
+        return outcome
     if not all(name.startswith(_LINEAR) for name in found):
         return None
     simple = (
@@ -109,6 +115,33 @@ def encode(use: Use, kind: type) -> Outcome | None:
     return _coding(use, kind, 4, "UnicodeEncodeError")
 
 
+_DIRECT = "utf_8 utf_16 utf_16_le utf_16_be utf_32 utf_32_le utf_32_be latin_1 ascii unicode_escape raw_unicode_escape escape"
+
+
+@primitive(" ".join(f"codecs.{name}_{way}" for name in _DIRECT.split() for way in ("decode", "encode")))
+def _direct(use: Use) -> Outcome | None:
+    """The result, and how much of the argument it took."""
+    handler = use.arg(1)
+    handlers = _constants(handler if handler and handler.constant is not None else None, "strict")
+    if not use.args or handlers is None or not set(handlers) <= set(_HANDLERS):
+        return None
+    kind = bytes if use.name.endswith(("encode", ".escape_decode")) else str
+    outcome = text(use, kind, length(use.first) * 40 + 4, "UnicodeError")
+    outcome.type = (use.record([outcome.type, INDEX]),)
+    return outcome
+
+
+@primitive("_codec_name", spelling="codecs.lookup(_0).name")
+def _codec_name(use: Use) -> Outcome | None:
+    """The target may have registered a name that is unknown here."""
+    names = _constants(use.first, "")
+    if names is None:
+        within = Op("_is_common_codec(_0)", (use.first.operand,)), _ANY_CODEC
+        return Outcome((Plain(str),), "LookupError", within=within)
+    found = [_codec(name) for name in names]
+    return None if "unknown" in found else Outcome(union(map(Known, found)))
+
+
 def _total(use: Use) -> Amount:
     return sum(map(length, [*use.args, *use.kwargs.values()]), ZERO)
 
@@ -133,6 +166,16 @@ def _to_ascii(use: Use) -> Outcome:
     return outcome
 
 
+@primitive("binascii.a2b_qp binascii.b2a_qp binascii.a2b_uu binascii.b2a_uu")
+@primitive("base64.a85decode base64.a85encode base64.b85decode base64.b85encode")
+@primitive("base64.b32hexdecode base64.b32hexencode")
+def _other_armour(use: Use) -> Outcome:
+    """One letter can stand for four zeros, and a short uuencoded line is padded."""
+    outcome = text(use, bytes, _total(use) * 5 + 64, "ValueError")
+    outcome.allocates, outcome.steps = outcome.allocates * 12, _total(use) * 2
+    return outcome
+
+
 @primitive("zlib.crc32 zlib.adler32 binascii.crc32 binascii.crc_hqx")
 def _checksum(use: Use) -> Outcome:
     fits = use.fits((bytes, bytearray), int, least=2 if "hqx" in use.name else 1)
@@ -148,14 +191,15 @@ def _compress(use: Use) -> Outcome:
 
 @primitive("zlib.decompress", expands=True)
 def _decompress(use: Use) -> Outcome | None:
-    if not use.fits(object, int, least=1):
+    given = [*use.args, *use.kwargs.values()]
+    if not 1 <= len(use.args) <= len(given) <= 2 or set(use.kwargs) - {"wbits"} or not all(e.only(int) for e in given[1:]):
         return None
     # The output is gathered in blocks and then joined, so it is held twice.
     total = Amount(
         UNBOUNDED,
         Op(
-            f"_inflated({', '.join(f'_{at}' for at in range(len(use.args)))})",
-            tuple(e.operand for e in use.args),
+            f"_inflated({', '.join(f'_{at}' for at in range(len(given)))})",
+            tuple(e.operand for e in given),
             None,
             cells(use.first.type),
         ),
@@ -186,11 +230,28 @@ def _loads(use: Use) -> Outcome | None:
     )
 
 
+@primitive("_json_lax", spelling="_json_loads(_0, strict=_1)")
+@primitive("_json_start", spelling="_json_loads(_0, strict=_1, start=_2)")
+@primitive("_json_tokens", spelling="_json_loads(_0, strict=_1, tokens=True)")
+def _loads_otherwise(use: Use) -> Outcome | None:
+    if not use.fits(object, bool, int, least=2) or (outcome := _loads(replace(use, args=use.args[:1]))) is None:
+        return None
+    if use.name == "_json_start":
+        outcome.type = (use.record([outcome.type, INDEX]),)
+    elif use.name == "_json_tokens":
+        bound = length(use.first).bound
+        array, table = use.new(list, (), bound, tag="tokens"), use.new(tuple, (), bound, tag="tokens")
+        outcome.type = (array, table, Plain(str, bound), Plain(bytes, bound), *BOOL, *NONE)
+        use.heap.grow(array.items, outcome.type)
+        use.heap.grow(table.items, [use.record([(Plain(str, bound),), outcome.type])])
+    return outcome
+
+
 @primitive("json.dumps")
 def _dumps(use: Use) -> Outcome | None:
     options = {name: each.constant for name, each in use.kwargs.items()}
     indent, separators = options.pop("indent", None) or 0, options.pop("separators", None) or ("", "")
-    if len(use.args) != 1 or set(options) - {"sort_keys", "ensure_ascii", "allow_nan"}:
+    if len(use.args) != 1 or set(options) - {"sort_keys", "ensure_ascii", "allow_nan", "skipkeys"}:
         return None
     if not isinstance(indent, int) or not isinstance(separators, tuple) or len(repr(separators)) > 20:
         return None

@@ -1,10 +1,10 @@
-"""Dates and times, except what reads the clock or the local time zone."""
+"""Dates and times, except what reads the clock."""
 
 import datetime as dt
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
-from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer
+from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer, union
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.primitives.table import (
     ATTRIBUTES,
@@ -17,12 +17,13 @@ from filtergen_analyzers.primitives.table import (
 )
 from filtergen_analyzers.primitives.text import text
 
-export(dt, "date time datetime timedelta timezone tzinfo MINYEAR MAXYEAR UTC")
+export(dt, "date time datetime timedelta timezone MINYEAR MAXYEAR UTC")
 export(dt.timezone, "utc", prefix="datetime.timezone")
 for _kind in (dt.date, dt.time, dt.datetime, dt.timedelta):
-    export(_kind, "min max", prefix=f"datetime.{_kind.__name__}")
+    export(_kind, "min max resolution", prefix=f"datetime.{_kind.__name__}")
 
 _MOMENTS = (dt.date, dt.time, dt.datetime)
+_LONGEST_NAME = 32
 _PICKLED = (
     "a string here is read as a pickled state, whose fields are not checked; convert it with int() first"
 )
@@ -33,7 +34,7 @@ def _a(kind: type) -> Type:
 
 
 _DAY = {"year": (1, 9999), "month": (1, 12), "day": (1, 31)}
-_CLOCK = {"hour": (0, 23), "minute": (0, 59), "second": (0, 59), "microsecond": (0, 999_999)}
+_CLOCK = {"hour": (0, 23), "minute": (0, 59), "second": (0, 59), "fold": (0, 1), "microsecond": (0, 999_999)}
 _SPAN = {"days": (-999_999_999, 999_999_999), "seconds": (0, 86_399), "microseconds": (0, 999_999)}
 _FIELDS = {dt.date: _DAY, dt.time: _CLOCK, dt.datetime: _DAY | _CLOCK, dt.timedelta: _SPAN}
 ATTRIBUTES.update(
@@ -45,29 +46,52 @@ ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (*NONE, *_a(
 @primitive("datetime.date datetime.time datetime.datetime datetime.timedelta datetime.timezone")
 @primitive("datetime.date.fromisoformat datetime.time.fromisoformat datetime.datetime.fromisoformat")
 @primitive("datetime.date.fromordinal datetime.datetime.combine datetime.datetime.utcfromtimestamp")
+@primitive("datetime.date.fromisocalendar datetime.datetime.fromisocalendar datetime.datetime.fromordinal")
+@primitive("datetime.date.fromtimestamp datetime.datetime.fromtimestamp")
 def _make(use: Use) -> Outcome | None:
-    if use.name == "datetime.timezone" and not use.fits(object):
-        return None  # A zone's name can be of any length.
     kind = CONSTANTS[".".join(use.name.split(".")[:2])]
     assert isinstance(kind, type)
     outcome = Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
     if CONSTANTS.get(use.name) in _MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
         outcome.within = Op("not isinstance(_0, (str, bytes))", (use.first.operand,)), _PICKLED
+    if kind is dt.timezone and (name := use.arg(1, "name")) and not length(name).bound.within(_LONGEST_NAME):
+        fitting = Op(f"not isinstance(_0, str) or len(_0) <= {_LONGEST_NAME}", (name.operand,))
+        outcome.within = fitting, "the name of this time zone is too long"
     return outcome
 
 
-@primitive("datetime.datetime.fromtimestamp")
-def _from_timestamp(use: Use) -> Outcome | None:
-    zone = use.arg(1, "tz")
-    return Outcome(_a(dt.datetime), "ValueError") if zone and zone.only(dt.timezone) else None
+def _time_parts(use: Use) -> Type:
+    return (use.record([(integer(0, 10_000),), *[(integer(-1, 367),)] * 8]),)
 
 
 @primitive("datetime.datetime.strptime")
+@primitive("_time_parsed", spelling="tuple(time.strptime(_0, _1))")
 def _parse(use: Use) -> Outcome | None:
-    layout = use.constant(1)
-    if not isinstance(layout, str) or "%Z" in layout:
+    layouts = [getattr(atom, "value", None) for atom in use.args[1].type] if use.fits(object, str) else [None]
+    if None in layouts:
         return None
-    return Outcome(_a(dt.datetime), "ValueError", steps=length(use.first) * (1 + len(layout) // 4) + 32)
+    steps = length(use.first) * (1 + max(len(str(each)) for each in layouts) // 4) + 32
+    atoms = _a(dt.datetime) if use.method == "strptime" else _time_parts(use)
+    return Outcome(atoms, "ValueError", steps=steps)
+
+
+@primitive("_time_tuple", spelling="tuple(_0.timetuple())")
+@primitive("_utc_time_tuple", spelling="tuple(_0.utctimetuple())")
+def _time_tuple(use: Use) -> Outcome | None:
+    if not use.fits((dt.date, dt.datetime)):
+        return None
+    return Outcome(_time_parts(use), unless("utc" not in use.name, "OverflowError"))
+
+
+@primitive("_week_date", spelling="tuple(_0.isocalendar())")
+def _week_date(use: Use) -> Outcome | None:
+    parts = [(integer(0, 10_000),), (integer(1, 53),), (integer(1, 7),)]
+    return Outcome((use.record(parts),)) if use.fits((dt.date, dt.datetime)) else None
+
+
+@primitive("_time_shown", spelling="time.strftime(_0, _1)")
+def _time_shown(use: Use) -> Outcome | None:
+    return text(use, str, length(use.first) * 1024 + 1024, "ValueError") if use.fits(object, tuple) else None
 
 
 @primitive("replace", on=_MOMENTS)
@@ -85,12 +109,16 @@ def _convert(use: Use) -> Outcome:
     return Outcome(FLOAT if use.method == "timestamp" else _a(dt.datetime), "OverflowError")
 
 
-@primitive("utcoffset", on=(dt.datetime, dt.time))
+@primitive("utcoffset dst tzname", on=(dt.datetime, dt.time, dt.timezone))
 def _offset(use: Use) -> Outcome:
-    return Outcome((*NONE, *_a(dt.timedelta)), unless(use.fits(object)))
+    atoms = {"utcoffset": _a(dt.timedelta), "dst": NONE, "tzname": _a(str)}[use.method]
+    if use.kind is dt.timezone:
+        return Outcome(atoms, unless(use.fits(object, (dt.datetime, type(None)))))
+    return Outcome(union(NONE, atoms), unless(use.fits(object)))
 
 
 @primitive("isoformat", on=_MOMENTS)
+@primitive("ctime", on=(dt.date, dt.datetime))
 def _iso(use: Use) -> Outcome:
     return Outcome((Plain(str, size(48)),), unless(use.fits(object)))
 

@@ -154,7 +154,10 @@ def _filled(use: Use, template: str) -> tuple[Amount, bool] | None:
 
 @primitive("format", on=(str,), roles="r", expands=True)
 def _format_method(use: Use) -> Outcome | None:
-    templates = _templates(use.first) or []
+    templates = _templates(use.first)
+    if templates is None:
+        plain = Op("_is_plain_template(_0)", (use.first.operand,))
+        return _any_template(use, use.first, [*use.args[1:], *use.kwargs.values()], "{", plain)
     found = [each for template in templates if (each := _filled(use, template))]
     if not found or len(found) < len(templates):
         return None
@@ -162,10 +165,24 @@ def _format_method(use: Use) -> Outcome | None:
     return _converting([*use.args[1:], *use.kwargs.values()], text(use, str, total, failure))
 
 
+def _any_template(use: Use, template: Value, values: list[Value], mark: str, plain: Op) -> Outcome | None:
+    """A template that is not constant. Each of its fields may show the largest of the values."""
+    if not template.only(str):
+        return None
+    fields = Amount(length(template).bound, Op(f"str(_0).count({mark!r})", (template.operand,)))
+    digits = sum(map(places, values), ZERO)
+    widest = sum((shown(each, quoted=True) for each in values), ZERO) * 5 + digits * 2 + _FLOAT_DIGITS
+    total = fields * widest + length(template) * 24 + _padding(template) * 2
+    outcome = text(use, str, total, "ValueError")
+    outcome.within = plain, "the input chooses a template whose fields take their width or their value from others"
+    outcome.steps = fields * (sum(map(deep, values), ZERO) // 4 + quadratic(digits) + 1) + length(template) // 16
+    return outcome
+
+
 def percent(use: Use, template: Value, given: Value) -> Outcome | None:
     templates = _templates(template)
     if templates is None:
-        return None
+        return _any_template(use, template, [given], "%", Op("'*' not in str(_0)", (template.operand,)))
     values = given.parts if given.only(tuple) else None if given.kinds & {tuple, dict} else (given,)
     total, digits, fine = ZERO, ZERO, template.only(str) and values is not None
     for each in templates:

@@ -1,6 +1,7 @@
 """Streams in memory."""
 
 import io
+from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, length
@@ -19,7 +20,7 @@ from filtergen_analyzers.primitives.table import (
     unless,
 )
 
-export(io, "BytesIO StringIO SEEK_SET SEEK_CUR SEEK_END UnsupportedOperation")
+export(io, "BytesIO StringIO SEEK_SET SEEK_CUR SEEK_END UnsupportedOperation DEFAULT_BUFFER_SIZE")
 export(io, "SEEK_SET SEEK_CUR SEEK_END", prefix="os")
 CONSTANTS["_io.BytesIO"] = io.BytesIO
 STREAMS = (io.BytesIO, io.StringIO)
@@ -33,6 +34,10 @@ def stream(use: Use, kind: type, bound: Size) -> Region:
 @primitive("io.BytesIO io.StringIO", roles="s")
 def _open(use: Use) -> Outcome | None:
     kind, contents = (io.BytesIO, (bytes, bytearray)) if use.method == "BytesIO" else (io.StringIO, (str,))
+    if kind is io.StringIO and use.constant(1, "newline", "") in (None, "", "\n"):
+        # These ways with line ends never make the text longer.
+        others = {name: each for name, each in use.kwargs.items() if name != "newline" or use.args[1:]}
+        use = replace(use, args=[*use.args[:1], *use.args[2:]], kwargs=others)
     if not use.fits(object, least=0):
         return None
     total = sum(map(length, use.args), ZERO)
@@ -118,6 +123,22 @@ def _seek(use: Use) -> Outcome:
 @primitive("readable seekable", on=STREAMS, roles="s")
 def _able(use: Use) -> Outcome:
     return Outcome((Known(True),), _moved(use) or unless(use.fits(object)), steps=ZERO)
+
+
+@primitive("flush", on=STREAMS, roles="s")
+def _flush(use: Use) -> Outcome | None:
+    """A StringIO does not mind being closed, where a real file does."""
+    closed = any(region.detail == "closed" for region in use.first.regions)
+    outcome = Outcome(NONE, unless(use.fits(object)), steps=ZERO)
+    if closed:
+        outcome.within = Op("not getattr(_0, 'closed', True)", (use.first.term,), None, cells(use.first.type)), "it flushes a closed stream"
+    return outcome
+
+
+@primitive("truncate", on=STREAMS, roles="s")
+def _truncate(use: Use) -> Outcome:
+    _moved(use)
+    return Outcome(INDEX, "ValueError", steps=ZERO)
 
 
 @primitive("__enter__", on=STREAMS, roles="s")

@@ -2,9 +2,10 @@
 
 import decimal
 import math
+import unicodedata
 
 from filtergen_analyzers.domain.amounts import ZERO, count, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Plain, hull, integer, union
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Known, Plain, hull, integer, union
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.builtins_ import FLOAT_RANK, truncated
@@ -13,11 +14,13 @@ from filtergen_analyzers.primitives.table import Outcome, Use, export, items_of,
 from filtergen_analyzers.primitives.text import text
 
 export(math, "pi e tau inf nan")
-export(decimal, "Decimal InvalidOperation DecimalException DivisionByZero")
+export(unicodedata, "unidata_version")
+export(decimal, "Decimal InvalidOperation DecimalException DivisionByZero Overflow Inexact ROUND_05UP")
 export(decimal, "ROUND_HALF_UP ROUND_HALF_EVEN ROUND_HALF_DOWN ROUND_DOWN ROUND_UP ROUND_FLOOR ROUND_CEILING")
 
 _FUNCTIONS = (
-    "sqrt log log2 log10 log1p exp pow sin cos tan asin acos atan atan2 sinh cosh tanh fmod hypot ldexp"
+    "sqrt log log2 log10 log1p exp pow sin cos tan asin acos atan atan2 sinh cosh tanh fmod hypot ldexp "
+    "asinh acosh atanh expm1 exp2 cbrt erf erfc gamma lgamma remainder nextafter ulp"
 )
 _TOTAL = "fabs degrees radians"
 
@@ -86,6 +89,14 @@ def _factorial(use: Use) -> Outcome | None:
     return Outcome((integer(1),), "ValueError", allocates=digits, steps=digits * digits // 50_000)
 
 
+@primitive("math.comb math.perm", roles="s", expands=True)
+def _choices(use: Use) -> Outcome | None:
+    if not use.fits(object, object) or not use.args[1].span:
+        return None
+    digits = (count(use.args[1]) + 1) * length(use.first)
+    return Outcome((integer(0),), "ValueError", allocates=digits, steps=quadratic(digits) + digits)
+
+
 @primitive("math.prod", roles="o")
 def _prod(use: Use) -> Outcome | None:
     if not use.fits(object):
@@ -102,13 +113,15 @@ def _prod(use: Use) -> Outcome | None:
     return Outcome(atoms, failure, allocates=digits, steps=digits * digits // 50_000 + digits // 16)
 
 
-@primitive("math.fsum", roles="o")
+@primitive("math.fsum math.dist", roles="o")
 def _fsum(use: Use) -> Outcome:
     return Outcome(FLOAT, "OverflowError")
 
 
 @primitive("decimal.Decimal")
 def _decimal(use: Use) -> Outcome | None:
+    if not use.args and not use.kwargs:
+        return Outcome((Plain(decimal.Decimal),))
     if not use.fits((str, int, bool, float, type(None), dict, decimal.Decimal)):
         return None
     total = deep(use.first) + (1100 if float in use.first.kinds else 32)
@@ -116,14 +129,14 @@ def _decimal(use: Use) -> Outcome | None:
     return Outcome((Plain(decimal.Decimal, total.bound),), "InvalidOperation", allocates=total, steps=steps)
 
 
-@primitive("quantize normalize", on=(decimal.Decimal,))
+@primitive("quantize normalize scaleb", on=(decimal.Decimal,))
 def _quantize(use: Use) -> Outcome:
     converted = sum((length(arg) for arg in (*use.args, *use.kwargs.values()) if int in arg.kinds), ZERO)
     steps = quadratic(converted) + length(use.first) // 16
     return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps)
 
 
-@primitive("to_integral to_integral_value", on=(decimal.Decimal,))
+@primitive("to_integral to_integral_value to_integral_exact copy_abs copy_negate", on=(decimal.Decimal,))
 def _to_integral(use: Use) -> Outcome:
     return Outcome(
         (Plain(decimal.Decimal, length(use.first).bound + size(8)),),
@@ -132,12 +145,32 @@ def _to_integral(use: Use) -> Outcome:
     )
 
 
-@primitive("is_finite is_nan is_infinite is_zero is_signed", on=(decimal.Decimal,))
+@primitive("is_finite is_nan is_infinite is_zero is_signed is_qnan is_snan", on=(decimal.Decimal,))
 def _decimal_test(use: Use) -> Outcome:
     return Outcome(BOOL, unless(use.fits(object)))
 
 
-@primitive("unicodedata.normalize")
+@primitive("sqrt", on=(decimal.Decimal,))
+def _root(use: Use) -> Outcome | None:
+    steps = quadratic(length(use.first)) + 32
+    return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps) if use.fits(object) else None
+
+
+@primitive("adjusted", on=(decimal.Decimal,))
+def _adjusted(use: Use) -> Outcome:
+    return Outcome((integer(-(1 << 63), 1 << 63),), unless(use.fits(object)))
+
+
+@primitive("_decimal_parts", spelling="tuple(_0.as_tuple())")
+def _decimal_parts(use: Use) -> Outcome | None:
+    if not use.fits(decimal.Decimal):
+        return None
+    digits = use.new(tuple, (integer(0, 9),), length(use.first).bound, tag="digits")
+    exponent = (integer(-(1 << 63), 1 << 63), *map(Known, "nNF"))
+    return Outcome((use.record([(integer(0, 1),), (digits,), exponent]),), allocates=length(use.first) * 16 + 256)
+
+
+@primitive("unicodedata.normalize unicodedata.is_normalized")
 def _normalize(use: Use) -> Outcome | None:
     if not use.fits(str, object):
         return None
@@ -146,15 +179,16 @@ def _normalize(use: Use) -> Outcome | None:
         use, str, total * 18, unless(use.constant(0) in ("NFC", "NFD", "NFKC", "NFKD") and use.fits(str, str))
     )
     outcome.steps = total * total // 256 + total  # Combining marks are put in order by insertion.
+    outcome.type = outcome.type if use.method == "normalize" else BOOL
     return outcome
 
 
-@primitive("unicodedata.category unicodedata.lookup unicodedata.name")
-@primitive("unicodedata.bidirectional unicodedata.east_asian_width")
-def _character_text(use: Use) -> Outcome | None:
-    return Outcome((Plain(str, size(128)),), "ValueError") if use.fits(object) else None
-
-
-@primitive("unicodedata.combining unicodedata.digit unicodedata.decimal")
-def _character_number(use: Use) -> Outcome | None:
-    return Outcome((integer(0, 255),), "ValueError") if use.fits(object) else None
+@primitive("unicodedata.category unicodedata.lookup unicodedata.name unicodedata.decomposition", roles="dh")
+@primitive("unicodedata.bidirectional unicodedata.east_asian_width unicodedata.numeric", roles="dh")
+@primitive("unicodedata.combining unicodedata.digit unicodedata.decimal unicodedata.mirrored", roles="dh")
+def _character(use: Use) -> Outcome | None:
+    if not use.fits(object, object, least=1):
+        return None
+    counts = use.method in ("combining", "digit", "decimal", "mirrored")
+    atoms = FLOAT if use.method == "numeric" else (integer(0, 255) if counts else Plain(str, size(128)),)
+    return Outcome(union(atoms, *(default.type for default in use.args[1:])), "ValueError")

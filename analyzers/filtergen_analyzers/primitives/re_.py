@@ -33,7 +33,9 @@ CONSTANTS.update({f"re.{name}": int(getattr(re, name)) for name in _FLAGS.split(
 ATTRIBUTES[re.Match, "lastgroup"] = (*NONE, Plain(str, size(256)))
 ATTRIBUTES[re.Match, "lastindex"] = (*NONE, *INDEX)
 ATTRIBUTES[re.Pattern, "pattern"] = (Plain(str, UNBOUNDED), Plain(bytes, UNBOUNDED))
-ATTRIBUTES[re.Pattern, "groups"] = INDEX
+ATTRIBUTES[re.Pattern, "groups"] = ATTRIBUTES[re.Pattern, "flags"] = INDEX
+ATTRIBUTES[re.Match, "pos"] = ATTRIBUTES[re.Match, "endpos"] = INDEX
+ATTRIBUTES[re.Match, "string"] = tuple(Plain(kind, UNBOUNDED) for kind in (str, bytes, memoryview))
 
 Mode = Literal["match", "fullmatch", "search", "scan"]
 _PER_STEP = 128  # Moves of the engine that count as one step.
@@ -146,18 +148,34 @@ def _substitute(use: Use) -> Outcome | None:
     if len(patterns) != 1 or len(use.args) < 3 or not use.args[1].only(str, bytes):
         return None
     replacement, total = use.args[1].constant, length(use.args[2])
-    if replacement is MISSING or _looks_round(patterns[0]):
+    if _looks_round(patterns[0]):
         return None
     try:
-        patterns[0].sub(replacement, replacement[:0])
-        fine = use.fits(object, _kind(patterns), object)
+        fine = replacement is not MISSING and use.fits(object, _kind(patterns), object)
+        if fine:
+            patterns[0].sub(replacement, replacement[:0])
     except (re.error, IndexError, TypeError):
         fine = False
-    outcome = text(use, _kind(patterns), (total + 1) * (2 * len(replacement) + 1), unless(fine))
+    outcome = text(use, _kind(patterns), (total + 1) * (length(use.args[1]) * 2 + 1), unless(fine))
     outcome.allocates += total * 32
     if use.method == "subn":
         outcome.type = (use.record([outcome.type, INDEX]),)
-    return _running(use, use.args[2], "scan", outcome)
+    found = _running(use, use.args[2], "scan", outcome)
+    if found and replacement is MISSING:
+        # The template is parsed in Python, and each match then runs through its references.
+        found.steps = (found.steps or ZERO) + length(use.args[1]) * (total // 16 + 2)
+    return found
+
+
+@primitive("expand", on=(re.Match,), roles="s", expands=True)
+def _expand(use: Use) -> Outcome | None:
+    kinds = {type(region.detail.pattern) for region in use.first.regions}
+    if use.first.whole or not use.fits(object, *kinds) or len(kinds) != 1:
+        return None
+    subject = Amount(longest(use.first.type), Op("len(_0.string)", (use.first.term,)))
+    outcome = text(use, kinds.pop(), length(use.args[1]) * (subject + 1), "re.error")
+    outcome.steps = length(use.args[1]) * 2
+    return outcome
 
 
 @primitive("re.compile", roles="s")

@@ -4,6 +4,7 @@ import decimal
 import io
 import json
 import re
+import unicodedata
 import zlib
 from typing import Any
 
@@ -185,20 +186,51 @@ def _inflated(data: Any, window: int = 15) -> int:
     return total
 
 
-def _json_loads(text: Any) -> Any:
-    """As json.loads, but stops at deep nesting, where the outcome depends on the stack that is left."""
-    if isinstance(text, (bytes, bytearray)):
+def _json_loads(text: Any, strict: bool = True, start: Any = None, tokens: bool = False) -> Any:
+    """As json.loads, but stops at deep nesting, where the outcome depends on the stack that is left.
+
+    With `start`, as raw_decode. With `tokens`, an object is a tuple of pairs and a number is its bytes.
+    """
+    if isinstance(text, (bytes, bytearray)) and start is None:
         text = text.decode(json.detect_encoding(text), "surrogatepass")
     if isinstance(text, str) and text.count("[") + text.count("{") > 100:
         depth, quoted = 0, False
-        for mark in re.findall(r'\\.|["\[\]{}]', text):
+        for mark in re.findall(r'\\.|["\[\]{}]', text[start:]):
             if mark == '"':
                 quoted = not quoted
             elif not quoted and len(mark) == 1:
                 depth += 1 if mark in "[{" else -1
                 if depth > 100:
                     raise _Stop
-    return json.loads(text)
+    if start is not None:
+        return json.JSONDecoder(strict=strict).raw_decode(text, start)
+    if tokens:
+        raw = str.encode
+        return json.loads(
+            text, strict=strict, object_pairs_hook=tuple, parse_int=raw, parse_float=raw, parse_constant=raw
+        )
+    return json.loads(text) if strict else json.loads(text, strict=False)
+
+
+def _punycode_steps(text: Any, codec: str) -> int:
+    """These codecs are written in Python, and go through the text once for each character of it."""
+    if not isinstance(text, (str, bytes)):
+        return 0
+    if isinstance(text, bytes):
+        plain = codec == "idna" and b"xn--" not in text.lower()
+        return len(text) * (4 if plain else 36 * (len(text) + 64))
+    if text.isascii() or len(text) > 4096:
+        return len(text) * (4 if text.isascii() else 648 * len(text))
+    longest = len(unicodedata.normalize("NFKD", text.casefold()))
+    return longest * (2 * longest + 64)
+
+
+def _is_plain_template(template: Any) -> bool:
+    """Whether no field of a template for str.format has an index, an attribute or a field inside it."""
+    if not isinstance(template, str):
+        return True
+    fields = re.findall(r"\{\{|\{([^{}]*\{?)", template)
+    return not any(re.match(r"[^:!]*[.\[]", field) or field.endswith("{") for field in fields)
 
 
 def _is_common_codec(name: Any) -> bool:

@@ -20,6 +20,19 @@ from filtergen_analyzers.primitives import Primitive
 
 # Calls that trial is unlikely to find, by the end of the entry's name. A method's receiver comes first.
 _EXAMPLES = {
+    "fromisocalendar": ["2020 ; 53 ; 7"],
+    "_time_parsed": ['"2020 366 UTC" ; "%Y %j %Z"'],
+    "_time_shown": ['"%c" ; (2020, 1, 2, 3, 4, 5, 6, 7, 0)'],
+    "_json_lax": ['"[1]" ; False'],
+    "_json_start": ['"a[1]b" ; True ; 1'],
+    "_json_tokens": ["""'{"a": [1.5, null, {}], "a": NaN}' ; True"""],
+    "datetime.timezone": ['dt.timedelta(0) ; "a"'],
+    "is_normalized": ['"NFC" ; "a"'],
+    "b32hexdecode": ['b"C4======"'],
+    "a85decode": ['b"z" * 90'],
+    "_32_decode": ["bytes(8)"],
+    "Match.expand": ['re.match("(a+)", "a" * 90) ; r"\\1\\1"'],
+    "io.StringIO": ['"a\\r\\nb" ; None'],
     "inflate": ['zlib.compress(b"a" * 900) + b"rest" ; 15'],
     "with_suffix": ['"a/b.c" ; ".d"'],
     "digest": ['"sha256" ; b"a"'],
@@ -48,8 +61,8 @@ _EXAMPLES = {
     "from_bytes": ['b"ab" ; "little"'],
     "bytes.translate": ['b"ab" ; bytes(256)'],
     "bytearray.translate": ['bytearray(b"ab") ; None ; b"a"'],
-    "str.encode": ['"é" ; "ascii" ; "replace"', '"똠" * 30 ; "euc_kr"'],
-    "bytes.decode": ['b"\\xff" ; "utf-8" ; "ignore"'],
+    "str.encode": ['"é" ; "ascii" ; "replace"', '"똠" * 30 ; "euc_kr"', '"ﷺ" ; "idna"'],
+    "bytes.decode": ['b"\\xff" ; "utf-8" ; "ignore"', 'b"xn--9ca" ; "idna"'],
     "str.format": [
         '"{:f}" ; 0.5',
         '"{:{}}" ; 1 ; 900',
