@@ -36,7 +36,7 @@ class OrderedDict(dict[Any, Any]):
     def __init__(self, other: Any = (), /, **more: Any) -> None:
         OrderedDict.update(self, other, **more)
 
-    def update(self, other: Any = (), /, **more: Any) -> None:  # type: ignore[override]
+    def update(self, other: Any = (), /, **more: Any) -> None:
         if support.is_data(other):
             other = list(other.items()) if isinstance(other, dict) else other
         elif hasattr(other, "keys"):

@@ -51,12 +51,12 @@ class _Copier:
             if old is x:
                 return new
         if type(x) is list:
-            self.done.append((x, items := []))  # type: ignore[var-annotated]
+            self.done.append((x, items := []))
             for item in x:
                 items.append(self.copy(item))
             return items
         if type(x) is dict:
-            self.done.append((x, table := {}))  # type: ignore[var-annotated]
+            self.done.append((x, table := {}))
             for key, item in x.items():
                 table[self.copy(key)] = self.copy(item)
             return table

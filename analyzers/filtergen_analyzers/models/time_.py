@@ -1,10 +1,10 @@
-"""Conversions between seconds and dates."""
+"""Conversions between seconds, dates and text."""
 
 from typing import Any, NamedTuple
 
 from filtergen_analyzers.models import support
 
-__all__ = ["gmtime", "localtime", "mktime"]
+__all__ = ["gmtime", "localtime", "mktime", "strftime", "strptime"]
 
 
 class _Parts(NamedTuple):
@@ -38,3 +38,31 @@ def mktime(parts: Any, /) -> float:
     if not isinstance(parts, tuple):
         raise TypeError("a tuple or struct_time argument is required")
     return support.time_seconds(tuple(parts))
+
+
+def strptime(text: Any, layout: Any = "%a %b %d %H:%M:%S %Y", /) -> struct_time:
+    return struct_time(*support.primitive("_time_parsed", text, layout))
+
+
+def strftime(layout: Any, parts: Any = None, /) -> Any:
+    if not isinstance(parts, tuple):
+        return support.unmodelled("showing the present time")
+    return support.primitive("_time_shown", layout, tuple(parts))
+
+
+class _Week(NamedTuple):
+    year: int
+    week: int
+    weekday: int
+
+
+def timetuple(moment: Any, /) -> struct_time:
+    return struct_time(*support.primitive("_time_tuple", moment))
+
+
+def utctimetuple(moment: Any, /) -> struct_time:
+    return struct_time(*support.primitive("_utc_time_tuple", moment))
+
+
+def isocalendar(moment: Any, /) -> _Week:
+    return _Week(*support.primitive("_week_date", moment))

@@ -8,7 +8,18 @@ from dataclasses import replace
 
 from filtergen._skeleton import Lit, Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, DIGITS_RANK, FLOAT, INDEX, NONE, Known, Plain, Type, integer, union
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    DIGITS_RANK,
+    FLOAT,
+    INDEX,
+    NONE,
+    Known,
+    Plain,
+    Type,
+    integer,
+    union,
+)
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import ITEM, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value
@@ -19,7 +30,10 @@ export(binascii, "Error Incomplete")
 export(zlib, "error MAX_WBITS Z_BEST_COMPRESSION Z_BEST_SPEED Z_DEFAULT_COMPRESSION DEFLATED DEF_BUF_SIZE")
 export(json, "JSONDecodeError")
 export(json, "JSONDecodeError", prefix="json.decoder")
-export(codecs, "BOM BOM_BE BOM_LE BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE")
+export(
+    codecs,
+    "BOM BOM_BE BOM_LE BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE",
+)
 
 _QUADRATIC = ("idna", "punycode")
 _LINEAR = (
@@ -115,7 +129,10 @@ def encode(use: Use, kind: type) -> Outcome | None:
     return _coding(use, kind, 4, "UnicodeEncodeError")
 
 
-_DIRECT = "utf_8 utf_16 utf_16_le utf_16_be utf_32 utf_32_le utf_32_be latin_1 ascii unicode_escape raw_unicode_escape escape"
+_DIRECT = (
+    "utf_8 utf_16 utf_16_le utf_16_be utf_32 utf_32_le utf_32_be latin_1 ascii "
+    "unicode_escape raw_unicode_escape escape"
+)
 
 
 @primitive(" ".join(f"codecs.{name}_{way}" for name in _DIRECT.split() for way in ("decode", "encode")))
@@ -192,7 +209,11 @@ def _compress(use: Use) -> Outcome:
 @primitive("zlib.decompress", expands=True)
 def _decompress(use: Use) -> Outcome | None:
     given = [*use.args, *use.kwargs.values()]
-    if not 1 <= len(use.args) <= len(given) <= 2 or set(use.kwargs) - {"wbits"} or not all(e.only(int) for e in given[1:]):
+    if (
+        not 1 <= len(use.args) <= len(given) <= 2
+        or set(use.kwargs) - {"wbits"}
+        or not all(e.only(int) for e in given[1:])
+    ):
         return None
     # The output is gathered in blocks and then joined, so it is held twice.
     total = Amount(
@@ -234,7 +255,10 @@ def _loads(use: Use) -> Outcome | None:
 @primitive("_json_start", spelling="_json_loads(_0, strict=_1, start=_2)")
 @primitive("_json_tokens", spelling="_json_loads(_0, strict=_1, tokens=True)")
 def _loads_otherwise(use: Use) -> Outcome | None:
-    if not use.fits(object, bool, int, least=2) or (outcome := _loads(replace(use, args=use.args[:1]))) is None:
+    if (
+        not use.fits(object, bool, int, least=2)
+        or (outcome := _loads(replace(use, args=use.args[:1]))) is None
+    ):
         return None
     if use.name == "_json_start":
         outcome.type = (use.record([outcome.type, INDEX]),)

@@ -17,7 +17,7 @@ from filtergen_analyzers.primitives.table import (
 )
 from filtergen_analyzers.primitives.text import text
 
-export(dt, "date time datetime timedelta timezone MINYEAR MAXYEAR UTC")
+export(dt, "date time datetime timedelta timezone tzinfo MINYEAR MAXYEAR UTC")
 export(dt.timezone, "utc", prefix="datetime.timezone")
 for _kind in (dt.date, dt.time, dt.datetime, dt.timedelta):
     export(_kind, "min max resolution", prefix=f"datetime.{_kind.__name__}")

@@ -174,8 +174,13 @@ def _any_template(use: Use, template: Value, values: list[Value], mark: str, pla
     widest = sum((shown(each, quoted=True) for each in values), ZERO) * 5 + digits * 2 + _FLOAT_DIGITS
     total = fields * widest + length(template) * 24 + _padding(template) * 2
     outcome = text(use, str, total, "ValueError")
-    outcome.within = plain, "the input chooses a template whose fields take their width or their value from others"
-    outcome.steps = fields * (sum(map(deep, values), ZERO) // 4 + quadratic(digits) + 1) + length(template) // 16
+    outcome.within = (
+        plain,
+        "the input chooses a template whose fields take their width or their value from others",
+    )
+    outcome.steps = (
+        fields * (sum(map(deep, values), ZERO) // 4 + quadratic(digits) + 1) + length(template) // 16
+    )
     return outcome
 
 

@@ -131,7 +131,10 @@ def _flush(use: Use) -> Outcome | None:
     closed = any(region.detail == "closed" for region in use.first.regions)
     outcome = Outcome(NONE, unless(use.fits(object)), steps=ZERO)
     if closed:
-        outcome.within = Op("not getattr(_0, 'closed', True)", (use.first.term,), None, cells(use.first.type)), "it flushes a closed stream"
+        outcome.within = (
+            Op("not getattr(_0, 'closed', True)", (use.first.term,), None, cells(use.first.type)),
+            "it flushes a closed stream",
+        )
     return outcome
 
 

@@ -5,7 +5,7 @@ import math
 import unicodedata
 
 from filtergen_analyzers.domain.amounts import ZERO, count, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Known, Plain, hull, integer, union
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Known, Plain, Type, hull, integer, union
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.builtins_ import FLOAT_RANK, truncated
@@ -153,7 +153,11 @@ def _decimal_test(use: Use) -> Outcome:
 @primitive("sqrt", on=(decimal.Decimal,))
 def _root(use: Use) -> Outcome | None:
     steps = quadratic(length(use.first)) + 32
-    return Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps) if use.fits(object) else None
+    return (
+        Outcome((Plain(decimal.Decimal, size(64)),), "InvalidOperation", steps=steps)
+        if use.fits(object)
+        else None
+    )
 
 
 @primitive("adjusted", on=(decimal.Decimal,))
@@ -166,8 +170,10 @@ def _decimal_parts(use: Use) -> Outcome | None:
     if not use.fits(decimal.Decimal):
         return None
     digits = use.new(tuple, (integer(0, 9),), length(use.first).bound, tag="digits")
-    exponent = (integer(-(1 << 63), 1 << 63), *map(Known, "nNF"))
-    return Outcome((use.record([(integer(0, 1),), (digits,), exponent]),), allocates=length(use.first) * 16 + 256)
+    exponent: Type = (integer(-(1 << 63), 1 << 63), *map(Known, "nNF"))
+    return Outcome(
+        (use.record([(integer(0, 1),), (digits,), exponent]),), allocates=length(use.first) * 16 + 256
+    )
 
 
 @primitive("unicodedata.normalize unicodedata.is_normalized")

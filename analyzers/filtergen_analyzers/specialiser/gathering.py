@@ -100,7 +100,7 @@ def _may_touch(
 ) -> bool:
     """Whether the statements since `start` may, with the procedures that they call or resume."""
     outlines = {each.number: each for each in m.procedures.values()}
-    stack, seen = [tuple(m.body[start:])], set()
+    stack, seen = [tuple(m.body[start:])], set[int]()
     while wanted and stack:
         for statement in sk.walk(stack.pop()):
             if any(not wanted.isdisjoint(way(statement)) for way in ways):

@@ -129,7 +129,7 @@ def _named_tuple(
         return None
     # Making one compiles code.
     cls = local_classes.once(m, lambda loader: named_tuple(loader, name, fields, given), 16 + len(fields))
-    return cls and known(cls)
+    return known(cls) if cls else None
 
 
 def _listed(m: Machine, value: Value) -> list[Any] | None:

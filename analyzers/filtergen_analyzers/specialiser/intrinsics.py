@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
 
 from filtergen._skeleton import Lit, Op
 from filtergen_analyzers.domain.atoms import BOOL, Entity, Plain
@@ -36,6 +38,13 @@ Keywords = Mapping[str, Value]
 _BY_FUNCTION = {"__iter__": "iter", "__reversed__": "reversed", "__str__": "str", "__repr__": "repr"}
 _BINARY = {name.rstrip("_"): name for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")}
 _SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
+_IN_PYTHON: dict[str, tuple[str, tuple[type, ...]]] = {
+    "timetuple": ("time", (date, datetime)),
+    "utctimetuple": ("time", (datetime,)),
+    "isocalendar": ("time", (date, datetime)),
+    "as_tuple": ("decimal", (Decimal,)),
+}
+"""Methods of plain data that give objects: the home of each one's stand-in, and the kinds that have it."""
 
 
 def run(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value | None:
@@ -82,6 +91,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: 
         return calls.modelled(m, _BY_FUNCTION[name], args, {})
     if name.startswith("__") and (kwargs or _SLOTS.get(name) != len(args)):
         return hazards.unknown(m, f"calling {name} by name has no model", [*args, *kwargs.values()])
+    if name in _IN_PYTHON and receiver.only(*_IN_PYTHON[name][1]):
+        return helper(m, name, args, kwargs, _IN_PYTHON[name][0])
     if name == "sort" and "key" in kwargs and receiver.only(list):
         return helper(m, "sort_in_place", args, kwargs)
     if (

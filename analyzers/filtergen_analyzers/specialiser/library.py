@@ -169,6 +169,11 @@ def _primitive(m: Machine, _: str, name: Value, /, *args: Value, **options: Valu
     return applying.function(m, name.constant, list(args), options)
 
 
+@intrinsic("json.loads")
+def _loads(m: Machine, _: str, /, *args: Value, **options: Value) -> Value | None:
+    return intrinsics.helper(m, "loads_with", list(args), options, "json") if options else None
+
+
 @intrinsic("sys.intern")
 def _intern(m: Machine, _: str, text: Value, /) -> Value | None:
     return text if text.only(str) else None
