@@ -1,7 +1,23 @@
 """A partial evaluator: follows the target's source with the input left open, and records a skeleton."""
 
-from filtergen_analyzers.specialiser import caches, copying, library, named_attributes, path_names, surroundings
+from filtergen_analyzers.specialiser import (
+    caches,
+    copying,
+    library,
+    named_attributes,
+    path_names,
+    surroundings,
+)
 from filtergen_analyzers.specialiser.entry import specialise
 from filtergen_analyzers.specialiser.machine import Program
 
-__all__ = ["Program", "caches", "copying", "library", "named_attributes", "path_names", "specialise", "surroundings"]
+__all__ = [
+    "Program",
+    "caches",
+    "copying",
+    "library",
+    "named_attributes",
+    "path_names",
+    "specialise",
+    "surroundings",
+]
