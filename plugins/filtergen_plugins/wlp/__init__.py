@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from filtergen_plugins.wlp._logic import Lightest
     from filtergen_plugins.wlp._system import RuleSystem
 
-__all__ = ["RuleSystem"]
+__all__ = ["Lightest", "RuleSystem"]
 
 
 def __getattr__(name: str) -> object:
@@ -14,4 +15,8 @@ def __getattr__(name: str) -> object:
         from filtergen_plugins.wlp._system import RuleSystem
 
         return RuleSystem
+    if name == "Lightest":
+        from filtergen_plugins.wlp._logic import Lightest
+
+        return Lightest
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

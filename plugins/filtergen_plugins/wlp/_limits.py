@@ -45,8 +45,8 @@ _METER: ContextVar[Meter] = ContextVar("meter")
 
 
 @contextmanager
-def metered() -> Iterator[None]:
-    token = _METER.set(Meter(MAX_WORK))
+def metered(work: int = MAX_WORK) -> Iterator[None]:
+    token = _METER.set(Meter(work))
     try:
         yield
     finally:

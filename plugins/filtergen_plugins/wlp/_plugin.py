@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from filtergen import hookimpl
 from filtergen_plugins.wlp._limits import MAX_SWEEPS, TOLERANCE
+
+if TYPE_CHECKING:
+    from filtergen.logic import Logic
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,13 @@ class _Command:
     name: str
     summary: str
     run: Callable[..., None]
+
+
+@hookimpl
+def filtergen_logics() -> list["Logic"]:
+    from filtergen_plugins.wlp._logic import Lightest
+
+    return [Lightest()]
 
 
 @hookimpl
