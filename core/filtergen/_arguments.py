@@ -6,7 +6,8 @@ The command line and the library share these messages, so they name an argument 
 import inspect
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import get_args
@@ -28,31 +29,30 @@ _UNITS = {
 }
 
 
-def target(given: TargetLike, entry: str | None) -> Target:
+def target(given: TargetLike) -> Target:
     if isinstance(given, os.PathLike):
-        found = Target(file=Path(given))
-    elif isinstance(given, str):
-        found = _spelled(given)
-    else:
-        found = _located(given)
+        return Target(file=Path(given))
+    return spelled_target(given) if isinstance(given, str) else _located(given)
+
+
+def with_entry(found: Target, entry: str | None) -> Target:
     if entry is not None and not _is_dotted(entry):
         raise FiltergenError(f"entry must be the name of a function, got {entry!r}")
     if entry and found.entry and entry != found.entry:
         raise FiltergenError(f"the target names {found.entry!r} but the entry is {entry!r}; give only one")
-    if found.file is not None and not os.path.isfile(found.file):
-        cause = "not a Python file" if os.path.exists(found.file) else "no such file"
-        raise FiltergenError(f"{found.file}: {cause}")
-    return Target(file=found.file, module=found.module, entry=entry or found.entry)
+    return replace(found, entry=entry or found.entry)
 
 
-def _spelled(text: str) -> Target:
+def spelled_target(text: str, folder: Path = Path()) -> Target:
+    """A file's path starts at `folder`, and a module is looked for there first."""
     place, _, name = text.rpartition(":")
     # A colon may also belong to the path, as a drive's does.
-    where, entry = (place, name) if place and _is_dotted(name) and not os.path.isfile(text) else (text, None)
-    if where.endswith(".py") or os.path.isfile(where):
-        return Target(file=Path(where), entry=entry)
+    has_entry = place and _is_dotted(name) and not os.path.isfile(folder / text)
+    where, entry = (place, name) if has_entry else (text, None)
+    if where.endswith(".py") or os.path.isfile(folder / where):
+        return Target(file=folder / where, entry=entry)
     if _is_dotted(where):
-        return Target(module=where, entry=entry)
+        return Target(module=where, entry=entry, folder=folder)
     raise FiltergenError(
         f"the target must be file.py, file.py:function or package.module:function, got {text!r}"
     )
@@ -79,11 +79,11 @@ def _located(function: object) -> Target:
     return Target(file=file, entry=name)
 
 
-def kind(given: str | None) -> Kind | None:
-    for known in (None, *KINDS):
+def kind(argument: str, given: object) -> Kind:
+    for known in KINDS:
         if given == known:
             return known
-    raise FiltergenError(f"the kind of input must be one of {', '.join(KINDS)}, got {given!r}")
+    raise FiltergenError(f"{argument}, the kind of input, must be one of {', '.join(KINDS)}, got {given!r}")
 
 
 def names(argument: str, given: Iterable[str], example: str) -> tuple[str, ...]:
@@ -126,24 +126,40 @@ def share(argument: str, given: float | str) -> float:
     return float(amount)
 
 
-def hazards(given: Iterable[str] | None) -> frozenset[str]:
-    if given is None:
-        return frozenset(HAZARDS)
+def hazards(argument: str, given: Iterable[str]) -> frozenset[str]:
     chosen: list[object] = []
     for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         chosen += [name.strip() for name in each.split(",")] if isinstance(each, str) else [each]
     for name in chosen or [""]:
         if name not in HAZARDS:
-            raise FiltergenError(f"hazards takes one or more of {', '.join(HAZARDS)}, got {name!r}")
+            raise FiltergenError(f"{argument} takes one or more of {', '.join(HAZARDS)}, got {name!r}")
     return frozenset(map(str, chosen))
 
 
-def path(argument: str, given: str | os.PathLike[str]) -> str:
+def path(argument: str, given: object) -> str:
     """Only the spelling is checked: the path may be one of the machine that runs the target."""
     text = os.fspath(given) if isinstance(given, os.PathLike) else given
     if not isinstance(text, str) or not text or "\0" in text:
         raise FiltergenError(f"{argument} must be a path, got {given!r}")
     return text
+
+
+def local_path(argument: str, given: object) -> Path:
+    return Path(path(argument, given))
+
+
+def named_paths(argument: str, given: object) -> dict[str, Path]:
+    if isinstance(given, list) and all(isinstance(each, str) and "=" in each for each in given):
+        given = dict(each.split("=", 1) for each in given)
+    if not isinstance(given, Mapping):
+        raise FiltergenError(f"{argument} takes a name and a file, such as NAME=FILE, got {given!r}")
+    return {word(argument, name): local_path(argument, file) for name, file in given.items()}
+
+
+def word(argument: str, given: object) -> str:
+    if not isinstance(given, str) or not given:
+        raise FiltergenError(f"{argument} must be a name, got {given!r}")
+    return given
 
 
 def readable_file(argument: str, given: str | os.PathLike[str]) -> Path:

@@ -6,29 +6,44 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, NoReturn, get_args
 
 import typer
 
-from filtergen import __version__, _api, _check, _inputs, _json_report, _report
-from filtergen._api import DEFAULTS
-from filtergen._arguments import KINDS
+from filtergen import (
+    __version__,
+    _api,
+    _arguments,
+    _check,
+    _config,
+    _inputs,
+    _json_report,
+    _report,
+    _settings,
+)
+from filtergen._api import Request
 from filtergen._errors import FiltergenError
+from filtergen._flags import with_flags
 from filtergen._host import Host, Role
+from filtergen._outputs import Outputs
 from filtergen._progress import ProgressBar
-from filtergen._request import HAZARDS
+from filtergen._settings import SETTINGS, Checked
 
 _PLUGINS_VERSION = 1
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+ConfigFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="The configuration. By default the nearest pyproject.toml.")
+]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    host = None
     try:
         host = Host()
         command = typer.main.get_command(_application(host))
@@ -37,14 +52,21 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail(str(error))
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())
-        _fail(f"internal error: {cause} (set FILTERGEN_DEBUG=1 for the traceback)")
+        ours = f"internal error: {cause} (set FILTERGEN_DEBUG=1 for the traceback)"
+        _fail((host and host.accusation(error)) or ours)
 
 
 def _fail(message: str) -> NoReturn:
     if os.environ.get("FILTERGEN_DEBUG"):
         traceback.print_exc()
-    print("filtergen:", "\n".join(map(_report.printable, message.expandtabs().split("\n"))), file=sys.stderr)
+    _say(message)
     sys.exit(2)
+
+
+def _say(message: str) -> None:
+    # A line break may come from a file's name, so what follows one is never at the margin.
+    lines = map(_report.printable, message.expandtabs().split("\n"))
+    print("filtergen:", "\n  | ".join(lines), file=sys.stderr)
 
 
 def _application(host: Host) -> typer.Typer:
@@ -58,9 +80,15 @@ def _application(host: Host) -> typer.Typer:
     for name, function in built_in.items():
         application.command(name)(function)
     for command, plugin in host.commands():
-        if command.name in built_in:
-            raise FiltergenError(f"{plugin} offers the command {command.name!r}, which is built in")
-        application.command(command.name, help=command.summary)(command.run)
+        with host.excusing(plugin, f"failed in the command {command.name!r}"):
+            if command.name in built_in:
+                raise ValueError("that name is built in")
+            if not plugin.built_in:
+                # typer reads a signature only when it builds all commands, and then one fault stops them all.
+                trial = typer.Typer()
+                trial.command()(command.run)
+                typer.main.get_command(trial)
+            application.command(command.name, help=command.summary)(command.run)
     return application
 
 
@@ -78,112 +106,76 @@ def _root(
     """Derive a proved input filter for a Python function from examples of benign input."""
 
 
+@with_flags(SETTINGS)
 def _analyze(
     context: typer.Context,
     target: Annotated[
-        str, typer.Argument(metavar="TARGET", help="file.py, file.py:function or package.module:function.")
-    ],
-    inputs: Annotated[
-        str, typer.Option(metavar="CORPUS", help="Benign inputs: a folder of files, or a .jsonl file.")
-    ],
-    entry: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="The function. By default the one public one that no other calls."),
-    ] = None,
-    out: Annotated[
-        str | None, typer.Option(metavar="FILE", help="The filter to write. By default NAME_filter.py.")
-    ] = None,
-    save_examples: Annotated[
-        str | None,
-        typer.Option(
-            metavar="DIR", help="Search longer for inputs that harm each guarded site, and save them."
+        typer.Argument(
+            metavar="[TARGET]",
+            help="file.py, file.py:function or package.module:function. By default all in pyproject.toml.",
         ),
     ] = None,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CORPUS", help="Benign inputs: a folder, file, archive or glob. Repeatable."),
+    ] = None,
     as_json: AsJson = False,
-    kind: Annotated[
-        str | None,
-        typer.Option("--as", metavar="|".join(KINDS), help="What the function takes, if not as annotated."),
-    ] = None,
-    python: Annotated[
-        str | None, typer.Option(metavar="PATH", help="The interpreter whose environment has the imports.")
-    ] = None,
-    allow: Annotated[
-        list[str] | None,
-        typer.Option(metavar="EXCEPTION", help="An exception that the target may raise. Repeatable."),
-    ] = None,
-    trust: Annotated[
-        list[str] | None, typer.Option(metavar="DOTTED.NAME", help="A call to assume harmless. Repeatable.")
-    ] = None,
-    hazards: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KINDS", help=f"What to rule out, by default all of: {', '.join(HAZARDS)}."),
-    ] = None,
-    root: Annotated[
-        str | None, typer.Option(metavar="DIR", help="The folder that paths from the input must stay under.")
-    ] = None,
-    max_alloc: Annotated[
-        str, typer.Option(metavar="SIZE", help="The memory that an input may make one call allocate.")
-    ] = f"{DEFAULTS.max_alloc >> 20}MiB",
-    max_steps: Annotated[
-        int, typer.Option(metavar="N", help="The steps that an input may make one call take.")
-    ] = DEFAULTS.max_steps,
-    epsilon: Annotated[
-        float, typer.Option(metavar="SHARE", help="The share of benign inputs to reject at most.")
-    ] = DEFAULTS.epsilon,
-    delta: Annotated[
-        float, typer.Option(metavar="CHANCE", help="The accepted chance that the bound is wrong.")
-    ] = DEFAULTS.delta,
-    tolerate: Annotated[
-        str, typer.Option(metavar="SHARE", help="The share of the corpus that a check may reject, like 1%.")
-    ] = "0",
-    logic: Annotated[str, typer.Option(metavar="NAME", help="The proof search.")] = DEFAULTS.logic,
-    rules: Annotated[str | None, typer.Option(metavar="FILE", help="Further rules for the logic.")] = None,
-    analyzer: Annotated[str | None, typer.Option(metavar="NAME", help="A plugin's analyser.")] = None,
-    writer: Annotated[str | None, typer.Option(metavar="NAME", help="A plugin's output.")] = None,
+    config: ConfigFile = None,
+    no_config: Annotated[bool, typer.Option("--no-config", help="Ignore pyproject.toml.")] = False,
+    **flags: object,
 ) -> None:
-    """Write a filter for a function.
+    """Write a filter for a function, or for each target in pyproject.toml.
 
-    Exits 0 if it is proved, 1 if sites are left open, and 2 if nothing was written.
+    Exits 0 if all is proved, 1 if sites are left open, and 2 if nothing was written.
     """
-    options = _api.checked_options(
-        logic=logic,
-        allow=allow or (),
-        trust=trust or (),
-        max_alloc=max_alloc,
-        max_steps=max_steps,
-        epsilon=epsilon,
-        delta=delta,
-        hazards=hazards or None,
-        root=root,
-        tolerate=tolerate,
-        rules=rules,
-    )
-    with ProgressBar(sys.stderr) as progress:
-        job = _api.prepare(
-            context.obj,
-            target,
-            inputs,
-            options,
-            entry=entry,
-            kind=kind,
-            analyzer=analyzer,
-            writer=writer,
-            python=python,
-            save_examples=save_examples,
-        )
-        destination = _default_destination(job.subject.file) if out is None else Path(out)
-        job.require_free(destination)
-        result = job.run(progress)
+    given = _settings.checked(flags)
+    if inputs:
+        given["inputs"] = [_arguments.local_path("inputs", each) for each in inputs]
+    if no_config and config:
+        raise FiltergenError("give only one of --config and --no-config")
+    requests = _requests(target, given, None if no_config else _configuration(config))
+    outputs = Outputs(context.obj, requests)
+    texts, reports = [], []
+    for request in requests:
+        with ProgressBar(sys.stderr) as progress:
+            job = _api.prepare(context.obj, request)
+            outputs.admit(job)
+            result = job.run(progress)
+        outputs.add(job, result)
+        assert request.out is not None
+        texts.append(_report.render(result, job.options, request.out, job.saving))
+        reports.append(_json_report.fields(result, job.options, request.out, job.saving))
+    whole = reports[0] if target and len(reports) == 1 else _json_report.several(reports)
+    report = json.dumps(whole, indent=2) if as_json else "\n\n\n".join(texts)
     # Writing comes last of all that can fail, since exit 2 promises that nothing was written.
-    report = (_json_report if as_json else _report).render(result, options, destination, job.saving)
-    job.write(result, destination)
+    outputs.write()
     print(report)
-    raise typer.Exit(0 if result.verdict == "proved" else 1)
+    for file in () if as_json else outputs.rendered:
+        print(_report.printable(f"Wrote {file}."))
+    raise typer.Exit(0 if whole["verdict"] == "proved" else 1)
 
 
-def _default_destination(target: Path) -> Path:
-    stem = target.absolute().parent.name if target.stem == "__init__" else target.stem
-    return Path(f"{stem}_filter.py")
+def _configuration(file: str | None) -> _config.Config | None:
+    return _config.find() if file is None else _config.load(_arguments.local_path("config", file))
+
+
+def _requests(target: str | None, given: Checked, config: _config.Config | None) -> list[Request]:
+    if target is not None:
+        given = {**given, "target": _arguments.target(target)}
+        requests = config.matching(given) if config else [Request.of(given)]
+        if config:
+            _say(f"using the settings in {config.file}")
+    elif config:
+        requests = config.requests(given)
+    else:
+        raise FiltergenError("name a TARGET, or list targets under [tool.filtergen] in pyproject.toml")
+    for request in requests:
+        if not request.inputs:
+            place = f", or set inputs in {config.file}" if config else ""
+            name = request.target.file or request.target.module
+            raise FiltergenError(f"{name}: no corpus; name one with --inputs{place}")
+    return [replace(each, settings={"out": each.default_out, **each.settings}) for each in requests]
 
 
 def _check_inputs(

@@ -27,9 +27,9 @@ def require_apart(out: Path, paths: Iterable[str | Path], what: str) -> None:
     real = _real(out)
     for path in paths:
         if os.path.isdir(path) and _real(path) in real.parents:
-            raise FiltergenError(f"{out}: lies inside {what}; write the filter outside {path}")
+            raise FiltergenError(f"{out}: lies inside {what}; write it outside {path}")
         if os.path.exists(real) and os.path.exists(path) and os.path.samefile(real, path):
-            raise FiltergenError(f"{out}: would overwrite {what}; write the filter somewhere else")
+            raise FiltergenError(f"{out}: would overwrite {what}; write it somewhere else")
 
 
 def require_folder(folder: Path, corpus: Iterable[Path]) -> None:
@@ -46,19 +46,30 @@ def require_folder(folder: Path, corpus: Iterable[Path]) -> None:
             raise FiltergenError(f"{folder}: lies inside the corpus; save the examples outside {path}")
 
 
-def require_distinct(out: Path, others: Iterable[Path]) -> None:
-    if _real(out) in map(_real, others):
-        raise FiltergenError(f"{out}: is also where examples go; write the filter somewhere else")
+class Claims:
+    """What each path of one run is for, so that no output takes the place of another."""
+
+    def __init__(self) -> None:
+        self._purposes: dict[Path, str] = {}
+
+    def claim(self, out: Path, purpose: str, *, shared: bool = False) -> Path:
+        """The path that `out` stands for. `purpose` completes "is also where"."""
+        real = _real(out)
+        if real in self._purposes and not (shared and self._purposes[real] == purpose):
+            raise FiltergenError(f"{out}: is also where {self._purposes[real]}; give each output its own")
+        self._purposes[real] = purpose
+        return real
 
 
-def write(files: Mapping[Path, bytes], folder: Path | None = None) -> None:
-    """Makes `folder` if need be. No file is put in place until all are on the disk."""
+def write(files: Mapping[Path, bytes], folders: Iterable[Path] = ()) -> None:
+    """Makes `folders` if need be. No file is put in place until all are on the disk."""
     drafts: dict[Path, Path] = {}
-    out, made = folder, False
+    made: list[Path] = []
     try:
-        if folder and not os.path.isdir(folder):
-            _real(folder).mkdir()
-            made = True
+        for out in folders:
+            if not os.path.isdir(out):
+                _real(out).mkdir()
+                made.append(_real(out))
         for out, data in files.items():
             real = _real(out)
             # Beside the destination, because a rename is atomic only within one file system.
@@ -71,16 +82,16 @@ def write(files: Mapping[Path, bytes], folder: Path | None = None) -> None:
                 shutil.copymode(real, draft)
         for out, draft in drafts.items():
             os.replace(draft, _real(out))
-        made = False
+        made.clear()
     except OSError as error:
         raise FiltergenError(f"{out}: cannot write: {error.strerror or error}") from error
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):
                 draft.unlink()
-        if folder and made:
+        for folder in made:
             with contextlib.suppress(OSError):
-                _real(folder).rmdir()
+                folder.rmdir()
 
 
 def _real(path: str | Path) -> Path:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Protocol
 import pluggy
 
 if TYPE_CHECKING:
-    from filtergen._subject import Analyzer, Writer
+    from filtergen._subject import Analyzer, Renderer, Writer
     from filtergen.corpus import Reader
     from filtergen.logic import Logic
     from filtergen.primitives import StandIn
@@ -50,6 +50,10 @@ class Hooks(Protocol):
     @hookspec
     def filtergen_outputs(self) -> list[Writer]:
         """Back ends that turn the chosen checks into a filter, chosen with `--writer`."""
+
+    @hookspec
+    def filtergen_renderers(self) -> list[Renderer]:
+        """Further files made from a result, asked for with `--render NAME=FILE`."""
 
     @hookspec
     def filtergen_readers(self) -> list[Reader]:

@@ -21,12 +21,12 @@ from filtergen._errors import FiltergenError
 from filtergen._hooks import Command, Hooks
 
 if TYPE_CHECKING:
-    from filtergen._subject import Analyzer, Writer
+    from filtergen._subject import Analyzer, Renderer, Writer
     from filtergen.corpus import Reader
     from filtergen.logic import Logic
     from filtergen.primitives import StandIn
 
-Role = Literal["logics", "primitives", "analyzers", "outputs", "readers", "commands"]
+Role = Literal["logics", "primitives", "analyzers", "outputs", "renderers", "readers", "commands"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +116,9 @@ class Host:
     def writer(self, name: str | None) -> Writer:
         return cast("Writer", self._choose("outputs", "writer", name))
 
+    def renderer(self, name: str) -> Renderer:
+        return cast("Renderer", self._choose("renderers", "renderer", name))
+
     def stand_ins(self) -> tuple[StandIn, ...]:
         return tuple(cast("StandIn", offer.item) for offer in self.offers("primitives"))
 
@@ -137,10 +140,10 @@ class Host:
         for offer in offers:
             if offer.plugin.built_in if name is None else name == offer.name:
                 return offer.item
-        if name is None or not offers:
+        if name is None:
             problem = f"no {noun} is installed; install filtergen again to get the built-in one"
         else:
-            problem = f"unknown {noun} {name!r}; installed: {', '.join(o.name for o in offers)}"
+            problem = f"unknown {noun} {name!r}; installed: {', '.join(o.name for o in offers) or 'none'}"
         raise FiltergenError("\n".join([problem, *self._failures]))
 
 

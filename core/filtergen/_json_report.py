@@ -1,22 +1,22 @@
 """The report for programs. Fields are spelt out here so that a change to Result cannot change the format."""
 
 import base64
-import json
 from pathlib import Path
 
 from filtergen._report import more_inputs_needed
 from filtergen._request import HAZARDS, Options
 from filtergen._result import Example, Finding, LeftOut, Result
 from filtergen._saving import Layout
+from filtergen._settings import fields_of
 
 # Raised when a field is removed or changes its meaning, not when one is added.
 VERSION = 1
 
 
-def render(result: Result, options: Options, out: Path, saving: Layout | None) -> str:
+def fields(result: Result, options: Options, out: Path, saving: Layout | None) -> dict[str, object]:
     saved = saving.names(result.sites) if saving else {}
     bound = result.bound
-    report = {
+    return {
         "version": VERSION,
         "target": result.target,
         "kind": result.kind,
@@ -36,21 +36,19 @@ def render(result: Result, options: Options, out: Path, saving: Layout | None) -
         "more_inputs_needed": more_inputs_needed(result, options),
         "left_out": [_input(item) for item in result.left_out],
         "given_up": [_input(item) for item in result.given_up],
-        "options": {
-            "logic": options.logic,
-            "allow": options.allow,
-            "trust": options.trust,
-            "hazards": [kind for kind in HAZARDS if kind in options.hazards],
-            "root": options.root,
-            "max_alloc": options.max_alloc,
-            "max_steps": options.max_steps,
-            "epsilon": options.epsilon,
-            "delta": options.delta,
-            "tolerate": options.tolerate,
-            "rules": None if options.rules is None else str(options.rules),
-        },
+        "options": {name: _option(getattr(options, name)) for name in fields_of(Options)},
     }
-    return json.dumps(report, indent=2)
+
+
+def several(reports: list[dict[str, object]]) -> dict[str, object]:
+    proved = all(report["verdict"] == "proved" for report in reports)
+    return {"version": VERSION, "verdict": "proved" if proved else "partial", "targets": reports}
+
+
+def _option(value: object) -> object:
+    if isinstance(value, frozenset):
+        return [kind for kind in HAZARDS if kind in value]
+    return str(value) if isinstance(value, Path) else value
 
 
 def _input(item: LeftOut) -> dict[str, object]:

@@ -13,12 +13,16 @@ HAZARDS = ("exception", "allocation", "steps", "path", "command", "sql", "code",
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """Where the function is. Exactly one of `file` and `module` is set."""
+    """Where the function is. Exactly one of `file` and `module` is set.
+
+    A `module` is looked for in `folder` first.
+    """
 
     file: Path | None = None
     module: str | None = None
     entry: str | None = None
     python: Path | None = None
+    folder: Path = Path()
 
 
 @dataclass(frozen=True)

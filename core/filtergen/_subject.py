@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Protocol
 
 from filtergen._request import Kind, Options, Target
+from filtergen._result import Result
 from filtergen._skeleton import Check, Site, Skeleton, Statement
 
 
@@ -58,3 +59,23 @@ class Writer(Protocol):
     summary: str
 
     def write(self, draft: Draft) -> str: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """A result, what was asked for, and where its filter goes, if anywhere."""
+
+    result: Result
+    options: Options
+    filter: Path | None
+
+
+class Renderer(Protocol):
+    """Makes a further file from results. Only one that `merges` is given several, for a shared file."""
+
+    name: str
+    summary: str
+    merges: bool
+
+    def render(self, analyses: Sequence[Analysis], file: Path) -> str:
+        """The text for `file`. The host writes it, together with the filter."""

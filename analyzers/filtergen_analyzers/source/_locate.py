@@ -30,7 +30,7 @@ def locate(target: Target) -> Located:
     if target.file is not None:
         finder, source = _locate_file(target.file, target.python)
     elif target.module is not None:
-        finder, source = _locate_module(target.module, target.python)
+        finder, source = _locate_module(target.module, target.folder, target.python)
     else:
         raise FiltergenError("the target names neither a file nor a module")
     where = str(target.file or source.path or source.name)
@@ -62,11 +62,12 @@ def _locate_file(file: Path, python: Path | None) -> tuple[Finder, Source]:
     return Finder([root], python), Source(name, path, is_package, is_stdlib_folder(root))
 
 
-def _locate_module(name: str, python: Path | None) -> tuple[Finder, Source]:
-    finder = Finder([Path.cwd()], python)
+def _locate_module(name: str, folder: Path, python: Path | None) -> tuple[Finder, Source]:
+    finder = Finder([folder], python)
     source = finder.find(name)
     if source is None:
-        raise FiltergenError(f"{name}: no such module in the current directory or on Python's path")
+        where = "the current directory" if folder == Path() else folder
+        raise FiltergenError(f"{name}: no such module in {where} or on Python's path")
     return finder, source
 
 

@@ -82,6 +82,8 @@ def test_a_writer_of_a_plugin_is_used_only_when_named(cli, install, analysis):
         ({"logics": offer("bare")}, "expected a list"),
         ({"logics": [object()]}, "needs a `name` and a `summary`"),
         ({"logics": [offer("chaining")]}, "both offer 'chaining'"),
+        ({"commands": [offer("check", run=crash)]}, "that name is built in"),
+        ({"commands": [offer("odd", run=7)]}, "failed in the command 'odd'"),
     ],
 )
 def test_a_broken_plugin_is_named_and_the_others_work(cli, install, caplog, plugin, message):

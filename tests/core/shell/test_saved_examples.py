@@ -73,7 +73,7 @@ def test_lines_read_back_as_a_corpus(analysis, kind, line, data, value):
         ("target.py", "not a folder"),
         ("absent/bad", "the folder absent does not exist"),
         ("bad --out bad", "is also where examples go"),
-        (". --out target-2-re-error.bin", "is also where examples go"),
+        (". --out target-2-re-error.bin", "is also where a filter goes"),
         ("linked", "would overwrite the target"),
     ],
 )
