@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._adaptive.learning import ClauseControl, HotTrace, PredicateControl
     from ._engine import Prolog, list_items, read_source
     from ._errors import BudgetExhausted, PrologError
     from ._query import Query
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BudgetExhausted",
+    "ClauseControl",
+    "HotTrace",
+    "PredicateControl",
     "Prolog",
     "PrologError",
     "Query",
@@ -25,7 +29,7 @@ __all__ = [
     "read_source",
 ]
 
-_MODULES = ("_errors", "_terms", "_query", "_engine")
+_MODULES = ("_errors", "_terms", "_query", "_engine", "_adaptive.learning")
 
 
 def __getattr__(name: str) -> object:

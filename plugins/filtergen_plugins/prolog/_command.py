@@ -5,10 +5,12 @@ import io
 import itertools
 import json
 import sys
+from dataclasses import asdict
 from typing import cast
 
 from filtergen import FiltergenError
 
+from ._adaptive.learning import PredicateControl
 from ._engine import Control, Prolog
 from ._terms import Term, Var, copy, variables
 
@@ -50,10 +52,26 @@ def run(
         gc.set_threshold(*thresholds)
     if as_json:
         report = {"version": _VERSION, "answers": answers, "inferences": query.inferences}
-        print(json.dumps(report | {"output": written.getvalue()}, indent=2))
-    elif not count:
+        report["output"] = written.getvalue()
+        if show_control:
+            report["control"] = [asdict(each) for each in engine.learned()]
+        print(json.dumps(report, indent=2))
+        return count > 0
+    if not count:
         print("false")
+    if show_control:
+        print(f"\n{query.inferences:,} inferences under {control} control")
+        for each in engine.learned():
+            _show(each)
     return count > 0
+
+
+def _show(learned: PredicateControl) -> None:
+    print(f"\n{learned.predicate}\n{'pulls':>9} {'inferences':>11} {'bits':>9}  clause")
+    for each in learned.clauses:
+        print(f"{each.pulls:>9,} {each.inferences:>11,} {each.reward:>9,.1f}  {each.clause}")
+    for trace in learned.hot_traces:
+        print(f"{'hot trace':>21} {trace.reward:>9,.1f}  {trace.clause}")
 
 
 def _texts(engine: Prolog, answer: dict[str, Term]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from typing import Any, Literal, TextIO, get_args
 from filtergen import FiltergenError
 
 from . import _builtins  # noqa: F401
+from ._adaptive.learning import Learning, PredicateControl
 from ._database import Database
 from ._errors import PrologError, Thrown
 from ._grammar import translate_rule
@@ -74,6 +75,7 @@ class Prolog:
             raise FiltergenError(f"max_depth is {max_depth}; expected a positive number")
         self._machine = machine = Machine(output, max_depth)
         machine.database = Database(machine)
+        self._learning = None if control == "standard" else Learning(machine, control, hot_traces=hot_traces)
 
     @property
     def inferences(self) -> int:
@@ -155,7 +157,13 @@ class Prolog:
         """As writeq/1. `spaced` puts a space after each comma."""
         return write(term, self._machine.syntax, Style(spaced=spaced))
 
+    def learned(self) -> list[PredicateControl]:
+        """The pulls, rewards and hot traces of each predicate that a bandit has controlled."""
+        return self._learning.report() if self._learning else []
+
     def _solver(self, goal: Term, template: Term) -> Solver:
+        if self._learning:
+            return self._learning.solver(goal, template)
         return DepthFirst(self._machine, goal, template)
 
     def _read(self, text: str, name: str) -> tuple[Term, dict[str, Var]]:

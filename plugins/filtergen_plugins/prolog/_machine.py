@@ -112,14 +112,17 @@ class OnUndo:
 class Branch:
     """A computation that can be run a little at a time. A `frame` of None means that it backtracks next."""
 
-    __slots__ = ("choices", "frame", "incomplete", "measure_in", "stalled", "tidy_at", "trail")
+    __slots__ = ("choices", "frame", "incomplete", "measure_in", "refused", "tidy_at", "trail", "watched")
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.trail: list[Any] = []
         self.choices: list[tuple[Frame, int]] = []
         self.incomplete: dict[object, Table] = {}
-        self.stalled: tuple[Frame, int] | None = None
+        # For adaptive control: the oldest choices at the last tick, and one that it found it must leave
+        # alone.
+        self.watched: list[tuple[Frame, int]] = []
+        self.refused: tuple[Frame, int] | None = None
         self.measure_in = 0
         self.tidy_at = 1 << 17
 

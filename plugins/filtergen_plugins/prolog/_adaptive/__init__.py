@@ -1,0 +1,1 @@
+"""Adaptive control: bandits choose among clauses, by the information that each has yielded per inference."""
