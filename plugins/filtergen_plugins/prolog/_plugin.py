@@ -1,10 +1,17 @@
 """The hooks by which the host finds the Prolog. Nothing here imports the engine until it is used."""
 
-from typing import Annotated
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from filtergen import hookimpl
+
+if TYPE_CHECKING:
+    from filtergen.logic import Rules, Search, Term
 
 
 class _Command:
@@ -35,6 +42,27 @@ class _Command:
 
         answered = run(file, query, control, limit, budget, show_control=show_control, as_json=as_json)
         raise typer.Exit(0 if answered else 1)
+
+
+class PrologLogic:
+    name = "prolog"
+    summary = "Backward chaining under a bandit, so that no endless rule starves another; takes --rules"
+    obliviousness = "adaptive"
+
+    def search(self, rules: Rules) -> Search:
+        from ._logic import BanditSearch
+
+        return BanditSearch(rules)
+
+    def read_rules(self, path: Path) -> Callable[[Term], Iterable[Sequence[Term]]]:
+        from ._strengthening import Strengthening
+
+        return Strengthening(path)
+
+
+@hookimpl
+def filtergen_logics() -> list[PrologLogic]:
+    return [PrologLogic()]
 
 
 @hookimpl
