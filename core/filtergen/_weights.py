@@ -13,6 +13,7 @@ _ROUNDS = 16  # how often a loop or a procedure is taken to run
 _DEEPEST = 8
 _SYMBOL_BITS = 5
 _LOOP_BITS = 8 * _SYMBOL_BITS
+_IN_PLACE = 8  # the symbols and operations of the budget or handler round a statement that is run
 
 
 def weights(skeleton: sk.Skeleton, offers: Mapping[sk.Statement, Sequence[Offer]]) -> dict[sk.Check, Weight]:
@@ -27,14 +28,14 @@ def weights(skeleton: sk.Skeleton, offers: Mapping[sk.Statement, Sequence[Offer]
 
 def _weight(check: sk.Check, depth: int, rank: int) -> Weight:
     parts = list(sk.subterms(check.condition or sk.term_of(check.anchor)))
-    # One for the test itself, and another where the anchor is run in place, under a budget or a handler.
-    operations = 1 + (check.condition is None) + sum(isinstance(part, sk.Op) for part in parts)
+    extra = 1 + _IN_PLACE * (check.condition is None)
+    operations = extra + sum(isinstance(part, sk.Op) for part in parts)
     digits = sum(
         each.value.bit_length() for each in parts if isinstance(each, sk.Lit) and type(each.value) is int
     )
     return Weight(
         cost=operations * _ROUNDS ** min(depth, _DEEPEST),
-        bits=_SYMBOL_BITS * (len(parts) + 1) + digits + _LOOP_BITS * depth,
+        bits=_SYMBOL_BITS * (len(parts) + extra) + digits + _LOOP_BITS * depth,
         rank=rank,
     )
 

@@ -32,12 +32,12 @@ class Chaining:
     summary = "Backward chaining: tries each goal's rules in order of preference, depth first"
 
     def search(self, rules: Rules) -> Search:
-        return _DepthFirst(rules)
+        return DepthFirst(rules)
 
 
-class _DepthFirst:
+class DepthFirst:
     def __init__(self, rules: Rules) -> None:
-        self._rules = rules
+        self._edges_from = Edges(rules).of
         self._path: list[Vertex] = []
         self._edges: dict[Vertex, Iterator[Edge]] = {}
 
@@ -46,7 +46,7 @@ class _DepthFirst:
             parent = self._path[-1] if self._path else None
             self._edges[graph.newest] = self._edges_from(graph.newest, parent)
             self._path.append(graph.newest)
-        while self._path and (self._path[-1].successful or self._path[-1].explored):
+        while self._path and self._is_done(self._path[-1]):
             self._path.pop()
         return self._path[-1] if self._path else None
 
@@ -56,6 +56,19 @@ class _DepthFirst:
     def test(self, graph: Graph) -> Proof | None:
         return graph.proof()
 
+    def _is_done(self, vertex: Vertex) -> bool:
+        return vertex.successful or vertex.explored
+
+
+_DepthFirst = DepthFirst
+
+
+class Edges:
+    """The subgoal graph of chaining, for any order of exploration."""
+
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+
     @cached_property
     def _denials(self) -> dict[Formula, list[Rule]]:
         found: dict[Formula, list[Rule]] = {}
@@ -64,7 +77,7 @@ class _DepthFirst:
                 found.setdefault(part, []).append(rule)
         return found
 
-    def _edges_from(self, vertex: Vertex, parent: Vertex | None) -> Iterator[Edge]:
+    def of(self, vertex: Vertex, parent: Vertex | None) -> Iterator[Edge]:
         """A generator, so that no rule is pulled before those ahead of it have failed."""
         match vertex.label:
             case Atom() as head:
