@@ -18,7 +18,7 @@ def hide_atoms(scenes: Scenes, atoms: Iterable[Atom]) -> Scenes:
 def hide_at_random(scenes: Scenes, *, chance: float = 0.5, seed: int | None = None) -> Scenes:
     """Hide each value by its own toss of a coin. For formulas of k atoms, eta is (1 - chance) ** k."""
     _require_chance("chance", chance)
-    coin = np.random.default_rng(seed)
+    coin = _coin(seed)
     return _hidden(scenes, {atom: coin.random(scenes.count) < chance for atom in scenes.columns})
 
 
@@ -36,7 +36,12 @@ def hide_when(
     _require_chance("chance", chance)
     _require_chance("otherwise", otherwise)
     chances = np.where(scenes.witness(condition)[0], chance, otherwise)
-    return _hidden(scenes, {atom: np.random.default_rng(seed).random(scenes.count) < chances})
+    return _hidden(scenes, {atom: _coin(seed).random(scenes.count) < chances})
+
+
+def _coin(seed: int | None) -> np.random.Generator:
+    """A stream of its own, or scenes that were drawn from the same seed would be hidden by their values."""
+    return np.random.default_rng(seed).spawn(1)[0]
 
 
 def _hidden(scenes: Scenes, masks: Mapping[Atom, Column]) -> Scenes:
