@@ -1,6 +1,9 @@
 """`analyze` with resolution, and with a tolerance."""
 
 import itertools
+import re
+from pathlib import Path
+from textwrap import indent
 
 import pytest
 
@@ -16,14 +19,8 @@ REFUND = """
         return None
 """
 ORDERS = [{"kind": "sale"}, {"kind": "refund", "amount": 5}]
-SCALE = """
-    def handle(data: bytes):
-        mode, scale, total = data[0], data[1], 0
-        for sample in data[2:]:
-            if mode == 2:
-                total += sample // scale
-        return total
-"""
+PAGE = (Path(__file__).parents[2] / "docs" / "logics.md").read_text(encoding="utf-8")
+SCALE, WALK, CLAUSE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 def test_a_clause_closes_a_site_behind_a_hidden_branch(derive):
@@ -37,7 +34,8 @@ def test_a_clause_closes_a_site_behind_a_hidden_branch(derive):
 def test_a_clause_replaces_a_walk(derive):
     corpus = [b"\1\0abc", b"\2\5abc"]
     walked, flat = derive(SCALE, corpus), derive(SCALE, corpus, logic="resolution")
-    assert "for sample in" in walked.result.source
+    assert indent(WALK, "    ") in walked.result.source
+    assert indent(CLAUSE, "    ") in flat.result.source
     assert "for sample in" not in flat.result.source
     assert "mode != 2 or scale != 0" in [site.condition for site in flat.result.sites]
     for mode, scale in itertools.product(range(3), repeat=2):

@@ -1,12 +1,10 @@
 """What the learner admits, and how it treats a logic that misbehaves."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import repeat
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -148,13 +146,3 @@ def test_an_error_of_the_knowledge_is_neither_blamed_on_the_logic_nor_lost(
 
     with pytest.raises(TimeoutError):
         learn(logic, GOAL, Late(), scenes(a="1"))
-
-
-def test_the_logic_in_the_docs_works() -> None:
-    page = (Path(__file__).parents[2] / "docs" / "logics.md").read_text(encoding="utf-8")
-    (source,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    module: dict[str, Any] = {}
-    exec(source, module)
-    (logic,) = module["filtergen_logics"]()
-    assert learn(logic, GOAL, TwoWays(), scenes(a="0", b="1")) == Proof((VIA_B,), (B,))
-    assert learn(logic, GOAL, TwoWays(), scenes(a="0", b="0")) is None
