@@ -1,6 +1,7 @@
 """`filtergen wlp`, once its options are read."""
 
 import json
+import math
 import re
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from filtergen import FiltergenError
 from filtergen_plugins.wlp._system import RuleSystem, default_drawing
 
 _VERSION = 1
+_UNDEFINED = "is not a number: it rests on something like 0 / 0, which safe_div avoids, or Inf - Inf"
 
 
 def run(
@@ -28,14 +30,13 @@ def run(
         draw, queries = default_drawing(system, queries)
     values = {query: system.value(query) for query in queries}
     rough = {query: list(rules) for query in queries if (rules := system.approximations(query))}
-    for warning in system.warnings:
+    warnings = [*system.warnings, *(f"{query} {_UNDEFINED}" for query in values if math.isnan(values[query]))]
+    for warning in warnings:
         print(f"filtergen: warning: {warning}", file=sys.stderr)
     if plot is not None and draw is not None:
         system.plot(draw, plot)
     if as_json:
-        print(
-            _json({"version": _VERSION, "values": values, "approximate": rough, "warnings": system.warnings})
-        )
+        print(_json({"version": _VERSION, "values": values, "approximate": rough, "warnings": warnings}))
         return
     for query, value in values.items():
         note = f"  (approximate: see {', '.join(rough[query])})" if query in rough else ""

@@ -45,27 +45,22 @@ class Boxes:
 
     @cached_property
     def function(self) -> Function:
-        cuts: dict[int, set[Cut]] = {}
-        for _, sides in self.boxes:
-            for variable, ends in sides.items():
-                cuts.setdefault(variable, set()).update(ends)
-        ordered = {variable: sorted(cuts[variable] | set(_WHOLE)) for variable in sorted(cuts)}
+        variables = sorted({variable for _, sides in self.boxes for variable in sides})
+        extents = {v: [sides.get(v, _WHOLE) for _, sides in self.boxes] for v in variables}
+        ordered = {v: sorted(set(_WHOLE).union(*set(extents[v]))) for v in variables}
         ordered = {variable: line for variable, line in ordered.items() if len(line) > 2}
         if not ordered:
             return float(sum(weight for weight, _ in self.boxes))
         space = {variable: Axis.of(complex(*cut) for cut in line[1:-1]) for variable, line in ordered.items()}
-        places = [(v, {cut: index for index, cut in enumerate(line)}) for v, line in ordered.items()]
-        blocks = [
-            tuple(
-                [
-                    slice(place[ends[0]], place[ends[1]])
-                    for v, place in places
-                    for ends in [sides.get(v, _WHOLE)]
-                ]
-            )
-            for _, sides in self.boxes
-        ]
-        volumes = [math.prod([side.stop - side.start for side in block]) for block in blocks]
+        columns, volumes = [], [1] * len(self.boxes)
+        for variable, line in ordered.items():
+            place = {cut: index for index, cut in enumerate(line)}
+            slices = {ends: slice(place[ends[0]], place[ends[1]]) for ends in set(extents[variable])}
+            columns.append(column := [slices[ends] for ends in extents[variable]])
+            volumes = [
+                volume * (side.stop - side.start) for volume, side in zip(volumes, column, strict=True)
+            ]
+        blocks = list(zip(*columns, strict=True))
         weights = [weight for weight, _ in self.boxes]
         if _table.suits_grid(space, sum(volumes)):
             allocate(_grid.size(space))

@@ -150,9 +150,9 @@ def combined(operator: Operator, operands: Iterable[Expression]) -> Expression:
     for operand in operands:
         nested = operand.operands if isinstance(operand, Combined) and operand.operator is operator else None
         for each in nested or (operand,):
-            if isinstance(each, Boxes) and operator is ADD:
+            if operator is ADD and isinstance(each, Boxes):
                 boxes += each.boxes
-            elif isinstance(each, Boxes) and is_product and len(each.boxes) == 1:
+            elif is_product and isinstance(each, Boxes) and len(each.boxes) == 1:
                 weight, sides = each.boxes[0]
                 if (box := sides if box is None else overlap(box, sides)) is None:
                     return 0.0

@@ -3,6 +3,7 @@
 A result is a grid unless it is too sparse for one (a table) or has an oblique boundary or a slope (a tree).
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +16,7 @@ from filtergen_plugins.wlp._conversion import as_tree, simplest
 from filtergen_plugins.wlp._grid import Grid
 from filtergen_plugins.wlp._limits import MAX_CELLS, NODE, TooLarge, allocate, spend
 from filtergen_plugins.wlp._linear import Test, compare, exact
-from filtergen_plugins.wlp._operators import POWER, Kind, Operator, Unary, same
+from filtergen_plugins.wlp._operators import POWER, Kind, Operator, Unary, differs, same
 from filtergen_plugins.wlp._polynomial import Polynomial
 from filtergen_plugins.wlp._table import SMALL, Table, dense, settled, sparse
 from filtergen_plugins.wlp._tree import Split, Tree
@@ -195,13 +196,34 @@ def summarise(kind: Kind, function: Function, variable: int) -> Function:
     return tidied(_table.summarise(kind, function, variable))
 
 
-def is_zero(function: Function) -> bool:
-    match function:
+def _furthest_apart(old: Function, new: Function) -> tuple[float, float] | None:
+    """The values where two functions differ most, if that is quickly found."""
+    match old, new:
+        case float() as before, float() as after:
+            return before, after
+        case float() as before, Grid(_, values):
+            return before, values.item(np.abs(values - before).argmax())
+        case Grid(space, earlier), Grid(other, values) if space == other:
+            index = np.abs(values - earlier).argmax()
+            return earlier.item(index), values.item(index)
+    return None
+
+
+def has_changed(old: Function, new: Function, tolerance: float) -> bool:
+    if (pair := _furthest_apart(old, new)) is not None:
+        # That nearly always settles it.
+        before, after = pair
+        if before == after and math.isfinite(before):
+            return False
+        if abs(before - after) > tolerance + (abs(before) + abs(after) + 1) * 1e-9:
+            return True
+    match combine(differs(tolerance), old, new):
         case Grid(_, values):
-            return not values.any()
+            return bool(values.any())
         case Table(_, _, values, default):
-            return not values.any() and not default
-    return function == 0
+            return bool(values.any() or default)
+        case changes:
+            return changes != 0
 
 
 def at(function: Function, point: Mapping[int, float]) -> float:

@@ -81,7 +81,9 @@ def renamed(grid: Grid, names: Mapping[int, int]) -> Grid:
 def summarise(kind: Kind, grid: Grid, variable: int) -> Grid:
     allocate(grid.values.size)
     index, count = dimension(grid.space, variable), len(grid.space)
-    values = grid.values.transpose([*range(index), *range(index + 1, count), index])
+    values = grid.values
+    if index != count - 1:
+        values = values.transpose([*range(index), *range(index + 1, count), index])
     weighed = grid.space[variable].weighed(kind, values, slice(None))
     return Grid(without(grid.space, variable), kind.reducer.reduce(weighed, -1))
 

@@ -38,7 +38,7 @@ def _times(absent: float | None) -> Operator:
 
     def times(left: Any, right: Any) -> Any:
         product = np.multiply(left, right)
-        if np.isfinite(product).all():
+        if np.count_nonzero(np.isfinite(product)) == product.size:
             return product
         if absent is not None:
             product = np.where((left == absent) | (right == absent), absent, product)
@@ -70,6 +70,7 @@ ADD = Operator("+", np.add, 0.0, associative=True)
 TIMES = _times(None)
 DIVIDE = Operator("/", np.divide, 1.0)
 SAFE_DIVIDE = Operator("/", lambda top, bottom: np.divide(top, np.where(bottom == 0, 1.0, bottom)), 1.0)
+REMAINDER = Operator("%", np.fmod)
 POWER = Operator("^", np.power, 1.0)
 MAX = Operator("max", np.fmax, -math.inf, associative=True)
 MIN = Operator("min", np.fmin, math.inf, associative=True)

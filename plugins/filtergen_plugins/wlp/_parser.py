@@ -23,8 +23,9 @@ _T = TypeVar("_T")
 
 _SUMMARIES = ("@sum", "@prod", "@max", "@min", "@just")
 _RELATIONS = {r: r for r in ("<", "<=", ">", ">=", "==", "!=")} | {"=": "==", "≤": "<=", "≥": ">=", "≠": "!="}
-_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "%": 2, "^": 4}
 _UNARY = 3
+_INTERVAL = len(["[", "0", "<=", "x", "<", "1", "]"])
 _LAST_INSTANCE = 10**15
 
 
@@ -59,6 +60,8 @@ class _Parser:
         self._depth = 0
         # The last token before the latest line break that the current rule ran past.
         self._broken_at: int | None = None
+        # A table names each of its rows and columns many times, so a rule's like constraints share one node.
+        self._constraints: dict[tuple[str, ...], Node] = {}
 
     def file(self) -> list[Block]:
         blocks: list[Block] = []
@@ -99,6 +102,7 @@ class _Parser:
         while self._token in ("\n", ";"):
             self._advance()
         self._broken_at = None
+        self._constraints.clear()
         return self._token
 
     def _statement(self) -> Clause | Using:
@@ -108,10 +112,7 @@ class _Parser:
         name = self._advance()
         statement: Clause | Using
         if name == "using":
-            if not (_is_name(self._token) or _is_string(self._token)):
-                self._expected("the name of a rule system after `using`")
-            place, used = Place(self._source, self._at), self._advance()
-            statement = Using(used[1:-1] if _is_string(used) else used, _is_string(used), place)
+            statement = self._using()
         else:
             head = self._call(name, at)
             self._take("=")
@@ -126,18 +127,28 @@ class _Parser:
             self._expected("an operator or the end of the line")
         return statement
 
+    def _using(self) -> Using:
+        if not (_is_name(self._token) or _is_string(self._token)):
+            self._expected("the name of a rule system after `using`")
+        place, name = Place(self._source, self._at), self._advance()
+        if _is_string(name):
+            return Using(name[1:-1], True, place)
+        while self._token in (".", "/", "-") and _is_name(self._tokens[self._at + 1]):
+            name += self._advance() + self._advance()
+        return Using(name, False, place)
+
     def _expression(self, least: int) -> Node:
         depth = self._depth
         self._deepen()
         left = self._operand()
         while (binding := _BINDING.get(self._token, 0)) >= least:
             at, operator, operands = self._at, self._token, [left]
-            if operator in "/^":
+            if operator in "/%^":
                 self._advance()
                 operands.append(self._expression(_UNARY))
             else:
                 # A run of terms is one node, so that a long sum is not a deep tree.
-                while _BINDING.get(self._token) == binding and self._token != "/":
+                while _BINDING.get(self._token) == binding and self._token not in "/%":
                     sign_at, sign = self._at, self._advance()
                     operand = self._expression(binding + 1)
                     operands.append(Operation("-", (operand,), sign_at) if sign == "-" else operand)
@@ -155,16 +166,16 @@ class _Parser:
         if self._token == "\n":
             self._run_on()
         at, token = self._at, self._token
+        if token == "[":
+            return self._shared_constraint()
         if _is_number(token):
             self._advance()
-            if (_is_name(self._token) or self._token in ("(", "√")) and self._touches(at):
+            if (_is_name(self._token) or self._token in ("(", "[", "√")) and self._touches(at):
                 return Operation("*", (float(token), self._expression(_UNARY)), at)
             return float(token)
         if _is_name(token) and token != "end":
             self._advance()
             return self._call(token, at) if self._token in ("(", "{") else Name(token, at)
-        if token == "[":
-            return self._constraint()
         if token == "(":
             items, comma = self._list("(", ")", lambda: self._expression(1))
             return items[0] if len(items) == 1 and not comma else Group(items, at)
@@ -184,6 +195,18 @@ class _Parser:
     def _touches(self, at: int) -> bool:
         offsets = self._source.offsets
         return offsets[at] + len(self._tokens[at]) == offsets[self._at]
+
+    def _shared_constraint(self) -> Node:
+        at = self._at
+        tokens = tuple(self._tokens[at : at + _INTERVAL])
+        if (node := self._constraints.get(tokens)) is not None:
+            self._at += _INTERVAL - 1
+            self._advance()
+            return node
+        node = self._constraint()
+        if tokens[-1] == "]" and tokens.count("[") == tokens.count("]") == 1:
+            self._constraints[tokens] = node
+        return node
 
     def _constraint(self) -> Node:
         at = self._enter("[")

@@ -27,7 +27,7 @@ class Query:
         self.key = call.name, shape
         for name, at in terms.first_use.items():
             if not variables or _shapes.is_variable(name):
-                hint = f"; the symbol is written :{name}" if name in program.symbols else ""
+                hint = "" if _shapes.is_variable(name) else f"; a symbol is written :{name}, in rules too"
                 raise terms.error(at, f"{name} is a variable, and a query takes constants{hint}")
         program.require((call.name, _shapes.sorts(shape) or ""), self.place)
         self.point: dict[int, float] = {}

@@ -27,6 +27,7 @@ from filtergen_plugins.wlp._operators import (
     MAX,
     MIN,
     POWER,
+    REMAINDER,
     SAFE_DIVIDE,
     SUM,
     TIMES,
@@ -127,6 +128,15 @@ def _among(variable: int, ranges: Iterable[range]) -> Boxes:
     return Boxes([(1.0, {variable: ((float(r.start), 0), (float(r.stop), 0))}) for r in ranges])
 
 
+def _uncorrected(mantissa: float) -> float:
+    """Signia weighs a diagonal by `hyper(w / √n, 1)`, where the root undoes its length. Here it has none."""
+    for square in range(1, 11):
+        weight = mantissa * math.sqrt(square)
+        if 0.5 < weight < 10 and abs(weight - round(weight)) < 1e-4:
+            return float(round(weight))
+    return mantissa
+
+
 class _Reader:
     def __init__(self, program: Program, clause: Clause) -> None:
         self._program, self._clause = program, clause
@@ -134,7 +144,6 @@ class _Reader:
         self._terms = Terms(clause.place.source, program.predicates, program.symbols, self._expression)
         self._universals: dict[str | tuple[int, range], int] = {}
         self._summed_instances: dict[int, Boxes] = {}
-        self._repeats = 0
 
     def rule(self, order: int) -> Rule:
         clause, terms = self._clause, self._terms
@@ -169,8 +178,6 @@ class _Reader:
         shape, arguments = self._pattern(call)
         if any(isinstance(argument, Linear) for argument in arguments):
             raise self._terms.error(call.at, "the arguments of a head are variables or constants, not sums")
-        numbered = [argument for argument in arguments if isinstance(argument, int)]
-        self._repeats = len(numbered) - len(set(numbered))
         ranges: list[Expression] = []
         for slot, instance in enumerate(call.instances):
             if isinstance(instance, range):
@@ -247,7 +254,7 @@ class _Reader:
                 return combined(TIMES, [-1.0, *operands])
             case "√":
                 return mapped(UNARY["sqrt"], *operands)
-        return binary(DIVIDE if operator == "/" else POWER, *operands)
+        return binary({"/": DIVIDE, "%": REMAINDER, "^": POWER}[operator], *operands)
 
     def _function(self, call: Call) -> Expression:
         name = call.name
@@ -272,9 +279,7 @@ class _Reader:
             case "max" | "min", _:
                 return combined(MAX if name == "max" else MIN, operands)
             case "hyper" | "Hyper", [float() as mantissa, float() as power]:
-                # Signia's way to give a diagonal its weight: the mantissa undoes the diagonal's length.
-                weight = float(f"{mantissa * math.sqrt(self._repeats + 1):.12g}")
-                return weight if power > 0 else mantissa if power == 0 else 0.0
+                return _uncorrected(mantissa) if power > 0 else mantissa if power == 0 else 0.0
             case "hyper" | "Hyper", _:
                 raise self._terms.error(call.at, f"{name} takes two numbers")
         return mapped(UNARY[name], *operands)

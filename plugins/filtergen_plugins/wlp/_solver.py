@@ -16,7 +16,7 @@ import numpy as np
 from filtergen import FiltergenError
 from filtergen_plugins.wlp._contraction import combine_all
 from filtergen_plugins.wlp._expressions import Expression, Read, evaluate, leaves
-from filtergen_plugins.wlp._functions import Function, combine, footprint, is_zero
+from filtergen_plugins.wlp._functions import Function, combine, footprint, has_changed
 from filtergen_plugins.wlp._limits import (
     CALL,
     MAX_STORED,
@@ -27,7 +27,7 @@ from filtergen_plugins.wlp._limits import (
     meter,
     spend,
 )
-from filtergen_plugins.wlp._operators import Kind, differs
+from filtergen_plugins.wlp._operators import Kind
 from filtergen_plugins.wlp._shapes import Key
 from filtergen_plugins.wlp._source import Place
 
@@ -68,7 +68,7 @@ class Solver:
         tolerance: float = TOLERANCE,
         max_sweeps: int = MAX_SWEEPS,
     ) -> None:
-        self._define, self._differs, self._max_sweeps = define, differs(tolerance), max_sweeps
+        self._define, self._tolerance, self._max_sweeps = define, tolerance, max_sweeps
         self.memory: dict[Key, Function] = {}
         self.approximate: dict[Key, set[Task]] = {}
         self.firings = 0
@@ -168,7 +168,7 @@ class Solver:
                 with _Blaming(task, rough):
                     latest[task] = self._fire(task, rough)
                     value = _merged(component[key].initial, outputs[key])
-                    if is_zero(combine(self._differs, self.memory[key], value)):
+                    if not has_changed(self.memory[key], value, self._tolerance):
                         continue
                     self._store(key, value)
             except FloatingPointError as error:

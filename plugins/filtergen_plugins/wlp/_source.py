@@ -16,14 +16,17 @@ from filtergen_plugins.wlp._limits import MAX_SOURCE
 END = ""
 
 _TOKEN = re.compile(
-    r"""[^\S\n]*+(?:\#.*+)?+
-    ( (?:[0-9]++(?:_[0-9]++)*+(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?
+    r"""[^\S\n]*+(?:(?=\#)(?:\#=(?:(?!\#=)[\s\S])*?=\#[^\S\n]*+)*+(?:\#.*+)?+)?+
+    ( [][*+(),] | [<>=!]=?
+    | (?:[0-9]++(?:_[0-9]++)*+(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?
     | [@:]?[^\W\d]\w*+(?:!(?!=))?
     | "[^"\n]*+" | '[^'\n]*+'
-    | [<>=!]= | \.\.\. | [\S\n] | \Z )""",
+    | \.\.\. | [\S\n] | \Z )""",
     re.VERBOSE,
 )
 _EXCERPT = 100
+# What a rule holds once it has been through a typesetter or a word processor.
+_TYPOGRAPHIC = str.maketrans("\u2212\u2217\u00d7\u22c5\u00b7\u2018\u2019\u201c\u201d", "-****''\"\"")
 
 
 class Source:
@@ -34,6 +37,8 @@ class Source:
             raise _too_long(name)
         self.name = name
         self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        if not self.text.isascii():
+            self.text = self.text.translate(_TYPOGRAPHIC)
         self.tokens: list[str] = _TOKEN.findall(self.text)
 
     @cached_property

@@ -40,7 +40,7 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """`+` and `*` take any number of operands, `/` and `^` two, and `-` and `√` one."""
+    """`+` and `*` take any number of operands, `/`, `%` and `^` two, and `-` and `√` one."""
 
     operator: str
     operands: tuple[Node, ...]
@@ -78,10 +78,10 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Using:
-    """`using name`, or with `is_path`, `using "file"`."""
+    """`using name`, or with `quoted`, `using "name"`, which never means a block."""
 
     name: str
-    is_path: bool
+    quoted: bool
     place: Place
 
 

@@ -39,15 +39,16 @@ class RuleSystem:
         source = Source("<rules>", rules) if isinstance(rules, str) else _source.read(Path(rules))
         self._name = source.name
         with self._running():
-            self._program = Program(_using.clauses(source, path))
-            self._warnings = tuple(_overlaps.review(self._program))
+            clauses, warnings = _using.load(source, path)
+            self._program = Program(clauses)
+            self._warnings = (*warnings, *_overlaps.review(self._program))
             self._solver = Solver(Grounder(self._program).define, tolerance=tolerance, max_sweeps=max_sweeps)
             heads = dict.fromkeys(rule.head.shape for rule in self._program.rules)
             self._solver.solve(head for head in heads if not _shapes.variables(head))
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """One line for each predicate whose rules differ in their summary operation."""
+        """A line for each block that is left out, and each predicate whose rules differ in their summary."""
         return self._warnings
 
     def value(self, query: str) -> float:

@@ -42,6 +42,7 @@ class Terms:
         self.numbers: dict[str, int] = {}
         self.first_use: dict[str, int] = {}
         self.seen: list[str] = []
+        self._constraints: dict[int, tuple[Expression, list[str]]] = {}
 
     def error(self, at: int, cause: str) -> FiltergenError:
         return Place(self._source, at).error(cause)
@@ -111,6 +112,15 @@ class Terms:
         return Same(shapes, tuple(left), tuple(right))
 
     def constraint(self, node: Constraint) -> Expression:
+        if (known := self._constraints.get(node.at)) is not None:
+            self.seen += known[1]
+            return known[0]
+        start = len(self.seen)
+        expression = self._constraint(node)
+        self._constraints[node.at] = expression, self.seen[start:]
+        return expression
+
+    def _constraint(self, node: Constraint) -> Expression:
         box: Sides | None = {}
         others: list[Expression] = []
         for (left, right), relation in zip(pairwise(node.sides), node.relations, strict=True):
@@ -172,7 +182,7 @@ class Terms:
                     )
                     product = self._checked(total.plus(product, 1 / scale if sign == "/" else scale), at)
                 return product
-            case Operation("^" | "√", operands) | Call(arguments=Group(operands)):
+            case Operation("^" | "%" | "√", operands) | Call(arguments=Group(operands)):
                 if any(isinstance(each, Name) and each.text not in CONSTANTS for each in operands):
                     raise self.error(node.at, "this is not linear: expected a sum of numbers times variables")
         if not isinstance(value := self._evaluate(node), float):
