@@ -82,6 +82,8 @@ _CLOSED = frozenset(
         "weakref",
     ]
 )
+_OPEN = ("importlib.metadata", "logging.config", "logging.handlers")
+"""Parts of those that are plain Python."""
 _PLATFORM: dict[str, object] = {
     "support.VERSION": tuple(sys.version_info),
     "support.IMPLEMENTATION": (sys.implementation.name, platform.python_implementation()),
@@ -196,7 +198,11 @@ def is_closed(module: Module) -> bool:
     return (
         source is None
         or (source.path is None and not source.is_package)
-        or (source.is_stdlib and module.name.partition(".")[0] in _CLOSED)
+        or (
+            source.is_stdlib
+            and module.name.partition(".")[0] in _CLOSED
+            and not module.name.startswith(_OPEN)
+        )
     )
 
 
@@ -259,7 +265,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         if found is not MISSING:
             return found
     if is_closed(module):
-        return find(m, dotted) if dotted in ("os.path", "json.decoder") else outside(dotted)
+        return find(m, dotted) if dotted in ("os.path", "json.decoder", *_OPEN) else outside(dotted)
     load(m, module)
     entry = module.names.get(name)
     found = MISSING if entry == Imported(module, name) else _own(m, module, name)
