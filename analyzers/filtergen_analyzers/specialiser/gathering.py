@@ -137,11 +137,24 @@ def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
 
 
 def _presized(m: Machine, source: Value) -> Value:
-    """A built-in that gathers an object's items first asks how many to make room for."""
+    """Some built-ins first ask an object how many items to make room for, and ignore some failures.
+
+    Which do depends on the version of Python. So `__len__` must succeed, and change nothing.
+    """
     if operators.defines(source, "__length_hint__"):
         return hazards.unknown(m, "__length_hint__ has no model", [source])
     if operators.defines(source, "__len__"):
-        hazards.spend(m, "allocation", amounts.count(operators.length(m, source)) * 8)
+        start, before, allowed = len(m.body), dict(m.state), m.program.allowed
+        m.program.allowed = []
+        try:
+            with m.having(catchers=[], cleanups=[]):
+                count = operators.length(m, source)
+        finally:
+            m.program.allowed = allowed
+        hazards.spend(m, "allocation", amounts.count(count) * 8)
+        for each in sk.walk(tuple(m.body[start:])):
+            if isinstance(each, sk.Call) or sk.writes_of(each) or before.keys() & sk.targets_of(each):
+                return hazards.unknown(m, "a built-in may call __len__, which has effects", [source])
     return known(None)
 
 
