@@ -22,9 +22,10 @@ from filtergen_plugins.wlp._expressions import (
     summary,
 )
 from filtergen_plugins.wlp._gates import Gates
+from filtergen_plugins.wlp._index import Index
 from filtergen_plugins.wlp._limits import CALL, MAX_ARGUMENTS, MAX_INSTANCES, NODE, Refusal, spend
 from filtergen_plugins.wlp._linear import Test, equal
-from filtergen_plugins.wlp._operators import POWER, TIMES, Kind
+from filtergen_plugins.wlp._operators import POWER, SUM, TIMES, Kind
 from filtergen_plugins.wlp._rules import Program, Rule
 from filtergen_plugins.wlp._shapes import Binding, Key, filled
 from filtergen_plugins.wlp._solver import Definition, Task
@@ -41,14 +42,17 @@ class Grounder:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._gates = Gates(program)
+        self._indexes = {family: Index(rules) for family, rules in program.families.items() if family[0]}
         self._instances = 0
 
     def define(self, key: Key) -> Definition:
         if (rest := self._gates.rest(key)) is not None:
             return Definition(rest, [])
         name, arguments = key
-        sorts, families = _shapes.sorts(arguments), self._program.families
-        named = families.get((name, sorts), []) + families.get((name, None), [])
+        families = [
+            each for each in ((name, _shapes.sorts(arguments)), (name, None)) if each in self._indexes
+        ]
+        named = [rule for family in families for rule in self._indexes[family].rules(arguments)]
         # Rules that name the predicate merge first: they are its data, and the generic ones act on that.
         stages: dict[tuple[bool, int], tuple[Kind, list[Task]]] = {}
         facts: dict[Kind, Facts] = {}
@@ -81,12 +85,11 @@ class Grounder:
                     continue
             tasks.append(Task(_placed(rule, body, head), rule.order, rule.place))
         ordered = sorted(stages)
-        if ordered and not (ordered[0][0] and named):
+        if ordered and not (ordered[0][0] and families):
             initial = stages[ordered[0]][0].identity
         else:
-            initial = (
-                min((rule.kind for rule in named), key=lambda kind: kind.rank).identity if named else 0.0
-            )
+            kinds = (kind for family in families for kind in self._indexes[family].kinds)
+            initial = min(kinds, key=lambda kind: kind.rank, default=SUM).identity
         return Definition(initial, [stages[stage] for stage in ordered if stages[stage][1]])
 
     def _body(self, rule: Rule, binding: Binding) -> tuple[Expression, tuple[Argument, ...]]:

@@ -123,14 +123,14 @@ def _nearest(name: str, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]}?" if close else ""
 
 
-def _among(variable: int, ranges: Iterable[range]) -> Boxes:
+def among_instances(variable: int, ranges: Iterable[range]) -> Boxes:
     """Instance n is the interval [n, n + 1), so a run of like instances is one cell, as wide as the run."""
     return Boxes([(1.0, {variable: ((float(r.start), 0), (float(r.stop), 0))}) for r in ranges])
 
 
 def _uncorrected(mantissa: float) -> float:
     """Signia weighs a diagonal by `hyper(w / √n, 1)`, where the root undoes its length. Here it has none."""
-    for square in range(1, 11):
+    for square in (1, 2, 3, 5, 6, 7, 10):
         weight = mantissa * math.sqrt(square)
         if 0.5 < weight < 10 and abs(weight - round(weight)) < 1e-4:
             return float(round(weight))
@@ -182,7 +182,7 @@ class _Reader:
         for slot, instance in enumerate(call.instances):
             if isinstance(instance, range):
                 self._universals[slot, instance] = -1 - slot
-                ranges.append(_among(-1 - slot, [instance]))
+                ranges.append(among_instances(-1 - slot, [instance]))
             elif instance.text in self._universals:
                 raise self._terms.error(instance.at, f"{instance.text} appears twice in the head")
             else:
@@ -209,7 +209,7 @@ class _Reader:
             numbers = self._terms.numbers
             variable = self._universals[label] = numbers.setdefault(f"{len(numbers)}!", len(numbers))
             declared = self._program.declared.get(slot, [range(1, 2)])
-            self._summed_instances[variable] = _among(
+            self._summed_instances[variable] = among_instances(
                 variable, [instance] if isinstance(instance, range) else declared
             )
         return self._universals[label]

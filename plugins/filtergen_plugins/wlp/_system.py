@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from filtergen_plugins.wlp._grounding import Grounder
 from filtergen_plugins.wlp._limits import MAX_SWEEPS, TOLERANCE, Refusal, metered
 from filtergen_plugins.wlp._query import Query
 from filtergen_plugins.wlp._rules import Program
+from filtergen_plugins.wlp._shapes import Key
 from filtergen_plugins.wlp._solver import Solver
 from filtergen_plugins.wlp._source import Source
 
@@ -54,7 +55,11 @@ class RuleSystem:
     def value(self, query: str) -> float:
         """The value at one point, such as `"f(1.5, :a)"`, or `"f{3}(1.5)"` for one instance."""
         asked = self._ask(query, variables=False)
-        return _functions.at(self._solver.memory[asked.key], asked.point)
+        stored = self._solver.memory[asked.key]
+        if all(variable in asked.point for variable in _functions.variables(stored)):
+            return _functions.at(stored, asked.point)
+        with self._running():
+            return _functions.at(asked.answer(stored), {})
 
     def approximations(self, query: str) -> tuple[str, ...]:
         """The rules, as `file:line:column`, that cut a slope into steps on the way to this predicate."""
@@ -65,14 +70,27 @@ class RuleSystem:
         """Draw a pattern with one or two variables, such as `"f(x, y)"`. The suffix picks the format."""
         from filtergen_plugins.wlp._plot import draw
 
+        pattern = self._spelled_out(pattern)
         asked = self._ask(pattern, variables=True)
         if not 1 <= len(asked.free) <= 2:
             raise FiltergenError(f"cannot plot {pattern}: a plot needs one or two variables, as in f(x, y)")
         with self._running():
-            function = _functions.renamed(self._solver.memory[asked.key], asked.repeated)
-            for variable, value in asked.point.items():
-                function = _functions.fixed(function, variable, value)
+            function = asked.answer(self._solver.memory[asked.key])
             draw(function, asked.free, self._program.symbols, pattern, Path(path))
+
+    def _spelled_out(self, pattern: str) -> str:
+        """A predicate's bare name stands for its first form that can be drawn."""
+        rules = self._program.named.get(pattern, ()) if isinstance(pattern, str) else ()
+        return next(filter(None, (self._drawing(rule.head.shape, {}) for rule in rules)), pattern)
+
+    def _drawing(self, key: Key, point: Mapping[int, float]) -> str | None:
+        if not 1 <= _shapes.width(key[1]) <= 2 or _shapes.variables(key):
+            return None
+        instances = [f"{value:.0f}" for variable, value in point.items() if variable < 0]
+        braces = f"{{{', '.join(instances)}}}" if instances else ""
+        free = (name * count for count in range(1, 99) for name in "xyzw")
+        unused = (name for name in free if name not in self._program.predicates)
+        return f"{key[0]}{braces}{_shapes.spelled(key[1], unused)}"
 
     def _ask(self, query: str, *, variables: bool) -> Query:
         if not isinstance(query, str):
@@ -80,12 +98,6 @@ class RuleSystem:
         with self._running():
             asked = Query(self._program, Source("query", query), variables=variables)
             self._solver.solve([asked.key])
-        lacking = [
-            v for v in _functions.variables(self._solver.memory[asked.key]) if v < 0 and v not in asked.point
-        ]
-        if lacking:
-            example = f"{asked.key[0]}{{{', '.join('1' * -min(lacking))}}}"
-            raise asked.place.error(f"{asked.key[0]} is split into instances; name one, as in {example}(...)")
         return asked
 
     @contextmanager
@@ -104,18 +116,17 @@ def default_drawing(system: RuleSystem, queries: list[str]) -> tuple[str, list[s
     about; else the first in the program.
     """
     with system._running():
-        asked = {text: Query(system._program, Source("query", text), variables=True) for text in queries}
+        asked = {
+            text: Query(system._program, Source("query", system._spelled_out(text)), variables=True)
+            for text in queries
+        }
     for text, query in asked.items():
         if query.free:
             return text, [other for other in queries if other != text]
     keys = [(query.key, query.point) for query in asked.values()]
     for key, point in keys or [(rule.head.shape, {}) for rule in system._program.rules]:
-        if 1 <= _shapes.width(key[1]) <= 2 and not _shapes.variables(key):
-            instances = [f"{value:.0f}" for variable, value in point.items() if variable < 0]
-            braces = f"{{{', '.join(instances)}}}" if instances else ""
-            free = (name * count for count in range(1, 99) for name in "xyzw")
-            unused = (name for name in free if name not in system._program.predicates)
-            return f"{key[0]}{braces}{_shapes.spelled(key[1], unused)}", queries
+        if drawing := system._drawing(key, point):
+            return drawing, queries
     raise FiltergenError(
         "found no predicate of one or two arguments to plot; choose with --draw 'f(x, y, 2)'"
     )

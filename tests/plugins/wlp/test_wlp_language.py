@@ -32,6 +32,13 @@ VALUES = [
     ),
     ("m = @rules begin\n f() = @sum 1 +\n 2 # three\n g() = @sum (f()\n * 2); end", {"g()": 6}),
     ("a = @rules begin\nf() = @sum 1\nend\n@rules begin\nusing a\nusing a\nf() = @sum 2\nend", {"f()": 3}),
+    (
+        "#= two\nlines =# f(x) = @sum #= here =# 2[0 <= x < 1] + 7 % 4 * 2 #=====\n#=====",
+        {"f(0)": 8, "f(1)": 6},
+    ),
+    ("f(x) = @sum 5 \u2212 2 \u00d7 [x == \u201ca\u201d]", {"f(:a)": 3, "f(:b)": 5}),
+    ("f() = @sum [0 <= x < 2] + [0 <= x < 2] * [0 <= y < 3] + [0 <= y < 3] * [0 <= x < 2]", {"f()": 14}),
+    ("f(x) = @sum [x == y] * hyper(1/√2, 1) + [x == z] * hyper(3/√5, 1) + hyper(0.5, 1)", {"f(0)": 4.5}),
     # Equalities substitute, whatever their angle, and boundaries have no mass.
     ("f(x, y) = @sum 3 * [0<=x<2] * [1<=y<4]\ng(x) = @sum f(x, y) * [x=y]", {"g(1)": 3, "g(2)": 0}),
     ("f(x) = @sum [0<=x<2]\ng(y) = @sum f(x) * [y == 1 - 3x]", {"g(1)": 1, "g(-5)": 0, "g(-4)": 1}),
@@ -66,7 +73,14 @@ VALUES = [
         NAMES + "to(a, b) = @max 1\nto(b, to) = @max 1\nto(P, R) = @max min(to(P, Q), to(Q, R))",
         {"to(a, to)": 1},
     ),
+    (
+        NAMES
+        + "k(P) = @min 2 * [[P == a]]\nk(P) = @min 3 * [[b == P]]\nj(P) = @sum [[P == a]]\nj(b) = @sum 4",
+        {"k(a)": 0, "k(b)": 0, "j(a)": 1, "j(b)": 4, "j(j)": 0},
+    ),
     # Universal variables.
+    (GRADES, {"g{4:10}(1)": 5, "g(7)": 0, "g{u!}(7)": 0}),
+    ("g{1:100}(x) = @max [0 <= x < 2]\nt() = @sum g(x)", {"t()": 2}),
     (GRADES + "t() = @sum g(c)\nall() = @sum t{s!}()", {"t{3}()": 2, "t{4:4}()": 10, "all()": 76}),
     (GRADES + "t() = @prod g{s!}(0)\nu() = @sum g{3:5}(c)", {"t()": 2**3 * 5**7, "u()": 22}),
     (
@@ -136,7 +150,13 @@ def test_a_mistake_gets_its_line_column_and_cause(rules, place, cause):
 
 @pytest.mark.parametrize(
     ("query", "cause"),
-    [("h(1)", "no rule defines h"), ("g(x)", "takes constants"), ("g(1", "not closed"), ("g(1)", "name one")],
+    [
+        ("h(1)", "no rule defines h"),
+        ("g(x)", "takes constants"),
+        ("g(1", "not closed"),
+        ("g(1)", "differ; name one"),
+        ("g{3:4}(0)", "differ"),
+    ],
 )
 def test_a_bad_query_is_explained(query, cause):
     with pytest.raises(FiltergenError, match=cause):

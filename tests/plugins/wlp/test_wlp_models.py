@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from filtergen_plugins.wlp import RuleSystem
+from filtergen_plugins.wlp._grounding import Grounder
 
 CHANNEL = "[0<=x<1]*[0<=y<3]/3 + [1<=x<2]*[1<=y<2] + [2<=x<3]*[2<=y<3]"
 FIRST_ORDER = f"""
@@ -39,6 +40,21 @@ def test_belief_propagation_gives_the_marginals_of_a_noisy_channel(rules):
     points = [-0.001, 0, 0.999, 1, 1.5, 2, 2.999, 3]
     assert [system.value(f"sent({x})") for x in points] == pytest.approx([0, *[1 / 3] * 6, 0])
     assert [system.value(f"got({y})") for y in points] == pytest.approx([0, 1 / 9, 1 / 9, *[4 / 9] * 4, 0])
+
+
+def test_the_work_of_grounding_a_table_of_links_is_linear_in_its_length(monkeypatch):
+    def rules_grounded(count):
+        lines = ["using bp"]
+        for n in range(count):
+            lines += [f"f{n}(x) = @prod [0 <= x < 2]", f"v{n}(x) = @prod 1"]
+            lines += [f"link(F, V, (x,), x) = @max [[F == f{n}]] * [[V == v{n}]]"]
+        calls.clear()
+        assert RuleSystem("\n".join(lines)).value("v3(1)") == 0.5
+        return len(calls)
+
+    calls, body = [], Grounder._body
+    monkeypatch.setattr(Grounder, "_body", lambda *arguments: calls.append(1) or body(*arguments))
+    assert rules_grounded(40) <= 4 * rules_grounded(10)
 
 
 def factor(name, table, nodes, *, discrete, instance=""):

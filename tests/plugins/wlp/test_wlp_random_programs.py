@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from filtergen_plugins.wlp import RuleSystem, _functions, _gates, _table
+from filtergen_plugins.wlp import RuleSystem, _functions, _gates, _index, _table
 
 RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 EQUALITIES = {"==": operator.eq, "!=": operator.ne}
@@ -112,6 +112,8 @@ def test_skipping_second_order_instances_changes_no_value(seed, monkeypatch):
         lines += [f"g{n}({rng.choice('Pab')}, {rng.choice('PQab')}) = @{kind} {term(1, n)}"]
     queries = [f"g{n}({p}, {q})" for n in range(3) for p in ("a", "b", "g0") for q in ("a", "b", "g1")]
     found = list(map(RuleSystem("\n".join(lines)).value, queries))
+    monkeypatch.setattr(_index, "_named", lambda arguments: None)
+    monkeypatch.setattr(_index, "_required", lambda rule: None)
     monkeypatch.setattr(_gates.Gates, "_candidates", lambda self: [])
     monkeypatch.setattr(_gates.Gates, "_usual", lambda self, expression, binding: None)
     assert found == pytest.approx(list(map(RuleSystem("\n".join(lines)).value, queries))), lines
