@@ -44,6 +44,7 @@ CONSTRUCTS = {
     "a cursor shared between calls": r"nested\(stream",
     # Control
     "generators": r"running\(|yield ",
+    "state that changes under a generator": r"late\w*@? = (draining)?\(",
     "yield from": r"chained\(",
     "iterator classes": r"Countdown\(",
     "itertools": r"itertools\.",
@@ -66,6 +67,7 @@ CONSTRUCTS = {
     "decimal": r"decimal\.",
     "base64": r"base64\.",
     "json.loads": r"json\.loads",
+    "a format inside a format": r"unwrap\(",
     "logging": r"LOG\.",
     "printing": r"print\(",
     # Cost inside primitives

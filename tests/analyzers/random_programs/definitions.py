@@ -103,6 +103,15 @@ def running(values):
             return
         yield 20 // (so_far % 9 - 4)
 """,
+    "draining": """
+def draining(items):
+    while items:
+        yield 12 // items.pop()
+""",
+    "unwrap": """
+def unwrap(encoded):
+    return json.loads(base64.b64decode(encoded).decode())
+""",
     "descend": """
 def descend(levels, value):
     if levels <= 0:

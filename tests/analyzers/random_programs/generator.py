@@ -10,7 +10,15 @@ from analyzers.random_programs.definitions import KINDS, LOCALS, MODULE
 from analyzers.random_programs.expressions import EXPRESSIONS, LEAVES
 from analyzers.random_programs.inputs import fresh
 from analyzers.random_programs.running import Target
-from analyzers.random_programs.statements import COMPOUND, DIGESTS, GREEDY, LEAVING, LEAVING_A_LOOP, SIMPLE
+from analyzers.random_programs.statements import (
+    COMPOUND,
+    DIGESTS,
+    GREEDY,
+    LEAVING,
+    LEAVING_A_LOOP,
+    SIMPLE,
+    STRICT,
+)
 
 FAMILIES = frozenset({*SIMPLE, *COMPOUND, *(family for each in EXPRESSIONS.values() for family, _ in each)})
 _HOLE = re.compile(rf"<({'|'.join(LEAVES)})>")
@@ -27,6 +35,7 @@ _STATEMENTS = [
     *((family, each) for table in (SIMPLE, COMPOUND) for family, all_ in table.items() for each in all_),
     *((family, store.format(each)) for kind, store in _STORES.items() for family, each in EXPRESSIONS[kind]),
     *(("powers", each) for each in GREEDY),
+    *(("iterators", each) for each in STRICT),
 ]
 
 # The entry's name, the source around its parameter and body, and how deep the body stands.

@@ -126,6 +126,8 @@ INTEGERS = {
         next(lazy, <int>)
         sum(running(<iterable>))
         next((k for k in <iterable> if k > <int>), <int>)
+        next(draining(<items>), <int>)
+        sum(itertools.islice(draining(<items>), <small>))
     """,
     "recursion": """
         descend(<int> % 6, <int>)
@@ -227,7 +229,6 @@ INTEGERS = {
     "iterators": """
         sum(Countdown(<int>))
         next(Countdown(<int>))
-        sum(k - j for k, j in zip(<list>[:2], <bytes>[:2], strict=True))
         sum(chained(<iterable>, <iterable>))
         len(list(zip(lazy, <iterable>)))
         sum(itertools.islice(<iterable>, <small>))
@@ -263,6 +264,8 @@ INTEGERS = {
         len(json.loads('[' + <str>[:<small>] + ']'))
         json.loads(json.dumps({'k': <list>}))['k'][<small>]
         len(json.dumps(<any>, allow_nan=False))
+        unwrap(base64.b64encode(b'[1,' + <str>[:<small>].encode() + b'2]'))[<small>]
+        unwrap(base64.b64encode(json.dumps(<list>).encode()))[<small>]
     """,
     "quantities": """
         datetime.date(2023, <int> % 14, <int> % 9 + 23).weekday()
@@ -292,7 +295,7 @@ INTEGERS = {
         len(vars(bag))
         Record(<int>).width
         <list>[Amount(<int>)]
-        sum(Box(<int>))
+        sum(list(Box(<int>)))
         [1, Residue(<int>), 5].index(<int>)
         <list>.count(Residue(<int>))
         len({Residue(<int>), Residue(<int>)})
@@ -306,7 +309,6 @@ INTEGERS = {
         collections.Counter(<iterable>)[<small>]
         copy.copy(other).value
         memoryview(<bytes>).cast('H')[0]
-        sum(k - j for k, j in zip(<iterable>, <iterable>, strict=True))
         len(codecs.decode(<bytes>, ('utf-8', 'ascii', 'latin-1', 'none')[<int> % 4]))
         len(zlib.decompressobj(-15).decompress(<bytes>, 9))
     """,

@@ -39,13 +39,18 @@ def argument(kind: str, value):
 
 
 class Target:
-    """Each round of a loop counts a step. A trace function would not do: it is removed once it raises, and
-    a `continue` in a `finally` could then loop for ever."""
+    """Each round of a loop counts a step, as does each `__next__`, which a built-in may call without end.
+
+    A trace function would not do: it is removed once it raises, and a `continue` in a `finally` could then
+    loop for ever.
+    """
 
     def __init__(self, source: str, kind: str, entry: str = "handle") -> None:
         tree = ast.parse(source)
         for node in ast.walk(tree):
-            if isinstance(node, ast.For | ast.While):
+            if isinstance(node, ast.For | ast.While) or (
+                isinstance(node, ast.FunctionDef) and node.name == "__next__"
+            ):
                 node.body.insert(0, ast.parse("_step()").body[0])
         self._kind = kind
         self._entry = entry

@@ -57,6 +57,11 @@ SIMPLE = {
     "namedtuples": ["a, c = Point(<int>, <int>)._replace(x=<int>)"],
     "closures": ["bump(<int>)", "late@ = [lambda: k + a for k in <iterable>]\n<n> = late@[0]()"],
     "generators": ["lazy = running(<list>)", "lazy = (<int> // k for k in <list>)", "lazy = iter(<items>)"],
+    "laziness": [
+        "late@ = draining(<items>)\n<items>.append(<int>)\n<n> = next(late@)",
+        "late@ = (6 // k for k in xs)\nxs[<small>] = <int>\nxs = ys\n<n> = sum(late@)",
+        "late@ = (k // a for k in <list>)\na = <int>\n<n> = next(late@, 1)",
+    ],
     "streams": ["stream.seek(<small>)", "stream.seek(<small>, 1)", "stream = io.BytesIO(<bytes>)"],
     "mixed types": ["item = <any>"],
     "branches": ["assert <bool> or <bool>"],
@@ -155,7 +160,7 @@ COMPOUND = {
         "            return\n        yield <int>\nfor <n> in source@(a, b, c):\n    <loop>",
     ],
     "sets": ["for <n> in sorted(seen):\n    <loop>", "for <n> in set(<iterable>):\n    <loop>"],
-    "iterators": ["for a, b in zip(<list>[:2], <bytes>[:2], strict=True):\n    <loop>"],
+    "iterators": ["for a, b in zip(<iterable>, <iterable>):\n    <loop>"],
     "rare": ["with logged(<items>) as <n>:\n    <block>"],
     "grammars": [
         "for size@ in <bytes>[:3]:\n    for <n> in stream.read(size@ % 3):\n        <loop>",
@@ -170,6 +175,12 @@ GREEDY = [
     "<n> = len([0] * (<small> << 59))",
     "<n> = len(bytes(<small> << 60))",
     "<n> = 1 << (<small> << 61)",
+]
+
+# The filter refuses unequal lengths at once. So these stand in no block either, and run to their end.
+STRICT = [
+    "<n> = sum(k - j for k, j in zip(<list>[:2], <bytes>[:2], strict=True))",
+    "for a, b in zip(<list>[:2], <bytes>[:2], strict=True):\n    c += <int>",
 ]
 
 LEAVING = ["return <int>", "return 6 // (<int> % 4)", "raise Bad(<int>)", "raise IndexError"]
