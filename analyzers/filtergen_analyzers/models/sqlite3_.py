@@ -78,11 +78,16 @@ def _bind(query: str, parameters: Any) -> None:
 
 class Cursor:
     def __init__(self, connection: Any) -> None:
-        self.connection = connection
+        self.connection, self._closed = connection, False
+
+    def _check(self) -> None:
+        if self._closed or self.connection.closed:
+            support.unmodelled("using a connection or a cursor that is closed")
 
     def _run(self, query: Any, formatted: bool) -> None:
         if not isinstance(query, str):
             raise TypeError("the query must be a str")
+        self._check()
         dialect = self.connection.dialect
         support.sink("sql", "formatted" if formatted and dialect != "sqlite" else dialect, query)
         support.demand("ValueError", "_is_query(_0)", query)
@@ -95,7 +100,11 @@ class Cursor:
         if self.connection.dialect == "sqlite":
             _bind(query, parameters)
         elif parameters is not None:
-            for each in parameters.values() if isinstance(parameters, dict) else parameters:
+            named = isinstance(parameters, dict)
+            support.demand(
+                "TypeError", "_fills(_0, _1)", query, tuple(parameters) if named else len(parameters)
+            )
+            for each in parameters.values() if named else parameters:
                 support.demand(
                     "ValueError", "_is_bindable(_0) and (type(_0) is not str or _is_text(_0))", each
                 )
@@ -115,6 +124,7 @@ class Cursor:
         return self
 
     def _has_tuples(self) -> bool:
+        self._check()
         factory = self.connection.row_factory
         return factory is None or (factory is not Row and support.unmodelled("this row factory"))
 
@@ -146,7 +156,7 @@ class Cursor:
         return [(name, None, None, None, None, None, None) for name in support.answer("str list")]
 
     def close(self) -> None:
-        """It is not used afterwards, or the corpus would have failed too."""
+        self._closed = True
 
     def __enter__(self) -> "Cursor":
         return self if self.connection.dialect != "sqlite" else support.unmodelled("a cursor in `with`")
@@ -162,7 +172,7 @@ class Connection:
     row_factory = None
 
     def __init__(self, dialect: str) -> None:
-        self.dialect = dialect
+        self.dialect, self.closed = dialect, False
 
     def cursor(self) -> Cursor:
         return Cursor(self)
@@ -177,9 +187,12 @@ class Connection:
         return Cursor(self).executescript(script)
 
     def commit(self) -> None:
-        """Nothing that the target can see changes."""
+        Cursor(self)._check()
 
-    rollback = close = commit
+    rollback = commit
+
+    def close(self) -> None:
+        self.closed = True
 
     @property
     def total_changes(self) -> Any:
@@ -195,11 +208,27 @@ class Connection:
         return support.unmodelled("this attribute of a connection")
 
 
-def connect(database: Any, timeout: Any = 5.0, **options: Any) -> Connection:
-    support.settled("an option of a connection", (timeout, options))
-    if "factory" in options or "detect_types" in options:
+def foreign_cursor() -> Cursor:
+    return Cursor(Connection("portable"))
+
+
+def connect(
+    database: Any,
+    timeout: Any = 5.0,
+    *,
+    isolation_level: Any = "",
+    check_same_thread: Any = True,
+    cached_statements: Any = 128,
+    uri: Any = False,
+    detect_types: Any = 0,
+    factory: Any = None,
+) -> Connection:
+    support.settled(
+        "an option of a connection", (timeout, isolation_level, check_same_thread, cached_statements)
+    )
+    if factory is not None or detect_types:
         support.unmodelled("this option of a connection")
-    if "uri" in options:
+    if uri:
         support.settled("the address of a database", database)
     support.use_path(database, "file")
     return Connection("sqlite")

@@ -66,6 +66,30 @@ class _Pipe:
         return support.unmodelled("this attribute of a pipe")
 
 
+class _Feed:
+    def __init__(self, sort: str, encoding: str) -> None:
+        self._sort, self._encoding, self.closed = sort, encoding, False
+
+    def write(self, data: Any) -> int:
+        self.flush()
+        if not isinstance(data, str if self._sort == "str" else (bytes, bytearray)):
+            support.unmodelled("input of this type to a command")
+        if isinstance(data, str):
+            data.encode(self._encoding)
+        support.hand_over()
+        return len(data)
+
+    def flush(self) -> None:
+        if self.closed:
+            support.unmodelled("using a pipe that is closed")
+
+    def close(self) -> None:
+        self.closed = True
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a pipe")
+
+
 class Popen:
     def __init__(
         self,
@@ -80,28 +104,38 @@ class Popen:
         universal_newlines: Any = None,
         encoding: Any = None,
         errors: Any = None,
-        **others: Any,
+        env: Any = None,
+        executable: Any = None,
+        preexec_fn: Any = None,
+        bufsize: Any = -1,
+        close_fds: Any = True,
+        start_new_session: Any = False,
     ) -> None:
         support.settled("an option of a command", (shell, text, universal_newlines, encoding, errors))
-        support.settled("the environment or an option of a command", others)
-        if "executable" in others or "preexec_fn" in others:
+        support.settled(
+            "the environment or an option of a command", (env, bufsize, close_fds, start_new_session)
+        )
+        if executable not in (None, "/bin/sh", "/bin/bash") or (executable and not shell) or preexec_fn:
             support.unmodelled("this option of a command")
         for stream in (stdin, stdout, stderr):
             if not (hasattr(stream, "close") or stream is None):
                 support.settled("a stream of a command", stream)
         if shell and not isinstance(args, str):
             support.unmodelled("a shell command that is no str")
+        fed = stdin is not None and stdin != DEVNULL
         if shell:
-            os.system(args)
+            support.sink("command", "fed shell" if fed else "shell", args)
+            support.demand("ValueError", "_can_run([_0])", args)
         else:
             words = support.words([args] if isinstance(args, (str, os.PathLike)) else args)
-            support.sink("command", "list", words)
+            support.sink("command", "fed list" if fed else "list", words)
             support.demand("ValueError", "_can_run(_0)", words)
         if cwd is not None:
             support.use_path(cwd, "folder")
         _attempt(FileNotFoundError, PermissionError)
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
+        self.stdin = _Feed(self._sort, self._encoding) if stdin == PIPE else None
         self.stdout = _Pipe(self._sort) if stdout == PIPE else None
         self.stderr = _Pipe(self._sort) if stderr == PIPE else None
         self.returncode: Any = None
@@ -115,10 +149,7 @@ class Popen:
 
     def communicate(self, input: Any = None, timeout: Any = None) -> tuple[Any, Any]:
         if input is not None:
-            if not isinstance(input, str if self._sort == "str" else (bytes, bytearray)):
-                support.unmodelled("input of this type to a command")
-            if isinstance(input, str):
-                input.encode(self._encoding)
+            _Feed(self._sort, self._encoding).write(input)
         self.wait(timeout)
         return self.stdout and self.stdout.read(), self.stderr and self.stderr.read()
 
@@ -159,9 +190,20 @@ def run(
     capture_output: Any = False,
     timeout: Any = None,
     check: Any = False,
+    stdin: Any = None,
+    stdout: Any = None,
+    stderr: Any = None,
     **options: Any,
 ) -> CompletedProcess:
-    process = Popen(args, stdout=PIPE, stderr=PIPE, **options) if capture_output else Popen(args, **options)
+    if (input is not None and stdin is not None) or (capture_output and (stdout or stderr)):
+        raise ValueError("a stream is asked for twice")
+    process = Popen(
+        args,
+        stdin=stdin if input is None else PIPE,
+        stdout=PIPE if capture_output else stdout,
+        stderr=PIPE if capture_output else stderr,
+        **options,
+    )
     stdout, stderr = process.communicate(input, timeout)
     if check:
         _attempt(CalledProcessError)

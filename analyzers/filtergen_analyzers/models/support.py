@@ -242,3 +242,7 @@ def bind(query: str, values: tuple[Any, ...]) -> None:
 
 def column(key: Any) -> None:
     """A row is asked for this column, which has no model if the input chooses it."""
+
+
+def hand_over() -> None:
+    """The target puts data where a later answer from outside may come from."""

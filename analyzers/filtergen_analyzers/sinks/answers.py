@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, is_refusal, rewritten
+from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, is_refusal, is_sink, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
 _WIDTHS = "a row has the columns that the target takes from it"
+_END = 1 << 42
 _MEASURES = ("len(_0)", "_size(_0)", "_length(_0)", "_places(_0)")
 
 
@@ -24,21 +25,30 @@ def without_failed_paths(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
             and not any(isinstance(each, sk.Exit | sk.Raise) for each in sk.walk(body))
         )
 
-    def changed(body: sk.Body) -> sk.Body:
+    def changed(body: sk.Body, *, may_end: bool) -> sk.Body:
         found: list[sk.Statement] = []
         for at, statement in enumerate(body):
             if isinstance(statement, sk.Branch) and sources.of(statement) == {"status"}:
                 rest = body[at + 1 :]
                 ways = [arm if sk.ends(arm) else (*arm, *rest) for arm in sk.bodies(statement)]
-                if len(good := [way for way in ways if not raises(way)]) == 1:
-                    return (*found, *changed(good[0]))
-            found.append(sk.rebuilt(statement, changed))
+                bad, good = sorted(ways, key=raises, reverse=True)
+                if raises(bad) and not raises(good):
+                    if not any(map(is_sink, sk.walk(bad))):
+                        return (*found, *changed(good, may_end=may_end))
+                    # What it does before it gives up is checked all the same.
+                    giving_up.update(bad[-1:] * may_end)
+            if statement in giving_up:
+                statement = sk.Exit(_END)
+            found.append(sk.rebuilt(statement, lambda inner: changed(inner, may_end=may_end)))
         return tuple(found)
 
+    giving_up: set[sk.Statement] = set()
     procedures = {
-        number: replace(each, body=changed(each.body)) for number, each in skeleton.procedures.items()
+        number: replace(each, body=changed(each.body, may_end=False))
+        for number, each in skeleton.procedures.items()
     }
-    return replace(skeleton, body=changed(skeleton.body), procedures=procedures)
+    body = changed(skeleton.body, may_end=True)
+    return replace(skeleton, body=(sk.Block(_END, body),) if giving_up else body, procedures=procedures)
 
 
 class _Excuses:

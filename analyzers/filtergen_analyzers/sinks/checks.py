@@ -83,10 +83,11 @@ class Checks:
     def _holes(self, marker: sk.Statement, reached: Reached) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
         tracer, site = self._tracer, reached.site
         try:
-            if reached.how == "list":
-                demands = shell.demands(Joined(tracer.items(marker, reached.value), None), "list")
-            elif site.kind == "command":
-                demands = shell.demands(tracer.text(marker, Field(reached.value)), "shell")
+            syntax, fed = reached.how.removeprefix("fed "), reached.how.startswith("fed ")
+            if syntax == "list":
+                demands = shell.demands(Joined(tracer.items(marker, reached.value), None), syntax, fed=fed)
+            elif syntax == "shell":
+                demands = shell.demands(tracer.text(marker, Field(reached.value)), syntax, fed=fed)
             else:
                 demands = sql.demands(tracer.text(marker, Field(tracer.trimmed(reached.value))), reached.how)
         except Unclear as unclear:
@@ -119,7 +120,8 @@ class Checks:
             )
         elif reached.how == "file" and all(each.confined for each in starts):
             return []
-        if len(folders) == 1 and is_checked(self._tracer, marker, value, folders, itself=itself):
+        asked = [] if rootless and self._root is None else folders
+        if len(folders) == 1 and is_checked(self._tracer, marker, value, asked, itself=itself):
             return []
         if rootless and self._root is None:
             if not self._is_open(replace(site, reason=_ROOTLESS)):

@@ -6,7 +6,7 @@ The check is made on the finished path, so only the choice of the folder rests o
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.values import Value
@@ -28,12 +28,13 @@ _MOST = 64
 class Start:
     """The constant text that a path starts with, and whether that is `all` of it.
 
-    If it is `confined`, the rest is one component at most.
+    If it is `confined`, the rest is one component at most. If `tidied`, it may have lost the slash before.
     """
 
     text: str = ""
     all: bool = False
     confined: bool = False
+    tidied: bool = False
 
     @property
     def folder(self) -> str:
@@ -88,7 +89,8 @@ class Starts:
             yield Start()
         elif operation.name in JOINS:
             self.pastes[statement] = operation
-            yield from self._chain(statement, [Field(each) for each in operation.args], joining=True)
+            found = self._chain(statement, [Field(each) for each in operation.args], joining=True)
+            yield from (replace(e, tidied=e.tidied or operation.name == "pathlib.join") for e in found)
         elif ways := pasted(operation):
             self.pastes[statement] = operation
             for pieces in ways:
@@ -103,7 +105,7 @@ class Starts:
             resolves = operation.name in _RESOLVES
             for each in self._value(statement, Field(operation.args[0])):
                 if resolves:
-                    yield each
+                    yield replace(each, confined=each.all)
                 else:
                     yield Start(
                         os.path.dirname(each.text) + "/" if each.all and "/" in each.text else each.text
@@ -126,26 +128,26 @@ class Starts:
 def _followed(first: Start, second: Start | None, joining: bool) -> Start:
     second = second or Start()
     if not first.all:
-        return Start(
-            first.text, False, first.confined and second.confined and not joining and "/" not in second.text
-        )
+        apart = joining or "/" in second.text or first.tidied
+        return Start(first.text, False, first.confined and second.confined and not apart)
     return Start(
         os.path.join(first.text, second.text) if joining else first.text + second.text,
         second.all,
         second.confined,
+        second.tidied,
     )
 
 
 def is_checked(tracer: Tracer, at: sk.Statement, value: Value, folders: list[str], *, itself: bool) -> bool:
-    """Whether the target has resolved the path and found it in one of the folders."""
+    """Whether the target has resolved the path and found it in one of the folders; with none, in any."""
     source = tracer.knowledge.source(value.term)
     if source is None or source.name not in _RESOLVES:
         return False
     for test in tracer.knowledge.passed(at):
-        first, *others = test.args
-        folder = others[0].constant if len(others) == 1 else None
-        if not isinstance(folder, str) or not os.path.isabs(folder):
+        folder = test.args[1].constant if len(test.args) == 2 else None
+        if not isinstance(folder, str) or not os.path.isabs(folder) or not folder.strip("/"):
             continue
+        first = test.args[0]
         if test.name == "operator.eq" and (common := tracer.knowledge.source(first.term)):
             compared = (
                 common.args[0].parts if common.name == "os.path.commonpath" and common.args[0].settled else ()
@@ -156,7 +158,7 @@ def is_checked(tracer: Tracer, at: sk.Statement, value: Value, folders: list[str
             found = first.term == value.term and (
                 prefix or (itself and test.name == "pathlib.is_relative_to")
             )
-        resolved = os.path.normpath(folder)
-        if found and any(f"{resolved}/".startswith(f"{each}/") for each in map(os.path.abspath, folders)):
+        inside = (f"{os.path.normpath(folder)}/".startswith(f"{os.path.abspath(e)}/") for e in folders)
+        if found and (not folders or any(inside)):
             return True
     return False

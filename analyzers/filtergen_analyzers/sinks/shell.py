@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from filtergen_analyzers.sinks import programs
 from filtergen_analyzers.sinks.demands import Demands, Test
 from filtergen_analyzers.sinks.shapes import Hole, Reader, Shape, Unclear
 
@@ -25,30 +26,23 @@ _FILLED = Test("_0 != ''", "word number quoted")
 _NOT_BLANK = Test("""_0 not in ('', "''")""", "word number")
 _NO_DESCRIPTOR = Test("not _0.isdigit()")
 
-_SHELLS = re.compile(r"(a|ba|da|k|z)?sh")
-_INTERPRETERS = re.compile(r"(python|pypy|perl|ruby|php|lua|node|nodejs|Rscript|[gmn]?awk|sed|pwsh)[\d.]*")
-_LAUNCHERS = re.compile(
-    r"sudo|doas|env|nice|ionice|nohup|setsid|stdbuf|time|timeout|xargs|exec|command|builtin|busybox|chroot"
-    r"|flock|taskset|strace|if|then|else|elif|while|until|do|!|\{"
-)
-_EVALUATORS = re.compile(r"eval|source|\.|trap|alias|ssh|su|runuser|watch|parallel|case|let|\[\[|cmd(\.exe)?")
-_RUNS_THE_REST = ("-exec", "-execdir", "-ok", "-okdir")
 _INPUT = "\0"
 """Stands for a hole in the text of a word. No command can hold it."""
 _LONGEST = 60
+_FED = "a program runs what it is fed, and input may be in that"
 
 
 @dataclass(frozen=True)
 class _State:
-    """`word` is None between words, and `role` is that of the present or next one:
+    """`word` is None between words. `role` is that of the present or next one: see `programs`.
 
-    program, launched (a program, after one that starts another), operand (of a launcher's option), script
-    (what an interpreter runs), code (the same, after `-c`), shell code, argument, or lost (not followed).
-    `blank` is a hole that may be empty, with nothing before it in its word.
+    `blank` is a hole that may be empty, with nothing before it in its word. A command that is `fed` may find
+    text from the input on its standard input.
     """
 
     syntax: str
     role: str = "program"
+    tool: str = ""
     quote: str = ""
     escaped: bool = False
     word: str | None = None
@@ -59,32 +53,8 @@ class _State:
     no_options: bool = False
     redirected: bool = False
     nested: bool = False
-
-
-def _next_role(role: str, word: str) -> str:
-    name = word.rpartition("/")[2]
-    if role in ("program", "launched", "operand"):
-        if _EVALUATORS.fullmatch(name):
-            return "lost"
-        if _SHELLS.fullmatch(name) or _INTERPRETERS.fullmatch(name):
-            return "shell script" if _SHELLS.fullmatch(name) else "script"
-        if role != "program" and word.startswith("-"):
-            return "operand"
-        passed = role == "operand" or (
-            role == "launched" and word[:1] in "0123456789/" and "bin/" not in word
-        )
-        if passed or _LAUNCHERS.fullmatch(name):
-            return "launched"
-        return role if re.match(r"\w+=", word) else "argument"
-    if role.endswith("script") and word.startswith(("-", "+")):
-        if role == "shell script":
-            return (
-                "shell code" if re.fullmatch(r"-[a-z]*c[a-z]*", word) else role if "o" not in word else "lost"
-            )
-        return role if word in ("-m", "-u", "-n", "-f", "-B", "-I", "-O") else "lost"
-    if role == "shell code":
-        return "lost"
-    return "launched" if word in _RUNS_THE_REST else "argument"
+    holed: bool = False
+    fed: bool = False
 
 
 class _Lexer:
@@ -135,8 +105,17 @@ class _Lexer:
             number = (state.word or "").isdigit()
             return replace(replace(state, word=None) if number else self._ended(state), redirected=True)
         if state.redirected and state.word is None and character in "&|":
-            return state
-        return replace(self._ended(state), role="program", no_options=False, after_option=False)
+            # Bash expands the word after `>&` twice.
+            return replace(state, word="$v" if character == "&" else None)
+        state = self._complete(state)
+        fed = state.fed or (state.holed and character == "|")
+        return replace(state, role="program", tool="", no_options=False, after_option=False, fed=fed)
+
+    def _complete(self, state: _State) -> _State:
+        state = self._ended(state)
+        if state.fed and state.role == "script":
+            raise Unclear(_FED)
+        return state
 
     def _extended(self, state: _State, character: str) -> _State:
         if state.blank and character in "-~" and not (character == "-" and state.no_options):
@@ -144,9 +123,10 @@ class _Lexer:
         word = (state.word or "") + character
         if _INPUT in word or len(word) > _LONGEST:
             # Of such a word only this much matters, and keeping no more keeps the states few.
-            start = re.match(rf"\w+=|~[^/]*$|[\d{_INPUT}]*$|.", word, re.S)
+            start = re.match(rf"\w+=|-[^=]*=|-[-a-zA-Z]|~[^/]*$|[\d{_INPUT}]*$|.", word, re.S)
             assert start is not None
             opening = "0" if start[0][-1:].isdigit() and start[0][0] != "~" else start[0][:_LONGEST]
+            opening = "-=" if start[0][0] + start[0][-1] == "-=" else opening
             marks = "".join(each for each in "{[" if each in word)
             tail = "$v" if re.search(r"\$\w+$", word) else character if character in "$/" else ""
             word = opening + marks + _INPUT * (_INPUT in word and _INPUT not in opening) + tail
@@ -160,9 +140,13 @@ class _Lexer:
         fresh = replace(state, word=None, quoted=False, blank=None, latest=None, redirected=False)
         if state.redirected:
             return fresh
+        if state.fed and programs.runs_its_input(state.role, state.word):
+            raise Unclear(_FED)
+        role, tool = programs.after(state.role, state.tool, state.word)
         return replace(
             fresh,
-            role=_next_role(state.role, state.word),
+            role=role,
+            tool=tool,
             after_option=bool(re.fullmatch(r"-[-\w:]+", state.word)),
             no_options=state.role == "argument" and (state.no_options or state.word == "--"),
         )
@@ -171,7 +155,8 @@ class _Lexer:
         word = state.word or ""
         if state.role == "lost" or state.escaped:
             raise Unclear("input stands in a script, a substitution or a comment, or after a backslash")
-        if state.role != "argument" and not state.redirected:
+        in_code = any(programs.takes_code(state.tool, each) for each in (word[:2], word.partition("=")[0]))
+        if (state.role != "argument" or in_code) and not state.redirected:
             raise Unclear("input chooses the program, its environment or its script")
         if state.syntax == "shell" and state.quote != "'":
             expands = not state.quote and ({"{", "["} & set(word) or re.fullmatch(r"~[^/]*", word))
@@ -189,30 +174,36 @@ class _Lexer:
             # A negative number that follows one of the target's options is taken for its value.
             value = [Test(_NUMBER)] * state.after_option
             self.demands.add(hole, _NO_QUOTED_OPTION if bare else _NO_OPTION, *value)
-        elif word in ("-", "--") or (word == f"-{_INPUT}" and state.latest):
+        elif re.fullmatch("--[^=]*", word) and not state.no_options and "natural" not in hole.known:
+            raise Unclear("input stands in the name of an option")
+        elif word in ("-", f"-{_INPUT}") and not state.no_options:
             self.demands.add(hole, Test("_is_digits(_0)", "natural"))
         filled = not hole.known.isdisjoint(["word", "number"])
         after = self._extended(replace(state, blank=None), _INPUT)
-        return [replace(after, blank=hole if first and not filled else None, latest=hole)]
+        return [replace(after, blank=hole if first and not filled else None, latest=hole, holed=True)]
 
     def boundary(self, state: _State, syntax: str) -> _State:
         if state.role == "lost":
             return state
-        state = self.finish(state)
+        state = self._ended(_closed(state))
         if state.nested:
             return _State(syntax, "lost")
         if state.role == "shell code" and syntax == "list":
-            return _State("shell", nested=True)
+            return _State("shell", nested=True, fed=state.fed)
         return replace(state, syntax=syntax, word="" if syntax == "list" else None)
 
-    def finish(self, state: _State) -> _State:
-        if state.role != "lost" and (state.quote or state.escaped):
-            raise Unclear("its quotes are not closed on every path")
-        return self._ended(state)
+    def finish(self, state: _State) -> None:
+        self._complete(_closed(state))
 
 
-def demands(shape: Shape, syntax: str) -> Demands:
+def _closed(state: _State) -> _State:
+    if state.role != "lost" and (state.quote or state.escaped):
+        raise Unclear("its quotes are not closed on every path")
+    return state
+
+
+def demands(shape: Shape, syntax: str, *, fed: bool) -> Demands:
     lexer = _Lexer()
-    for end in Reader(lexer).ends(shape, _State(syntax)):
+    for end in Reader(lexer).ends(shape, _State(syntax, fed=fed)):
         lexer.finish(end)
     return lexer.demands

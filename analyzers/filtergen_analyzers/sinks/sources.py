@@ -10,6 +10,7 @@ from filtergen_analyzers.sinks.trail import Trail
 
 INPUT = "input"
 OUTSIDE = frozenset(["data", "status"])
+_SILENT = ("path", "command", "sql", "code", "overflow")
 
 
 def rewritten(skeleton: sk.Skeleton, change: Callable[[sk.Statement], sk.Body | None]) -> sk.Skeleton:
@@ -33,6 +34,28 @@ def answer_of(statement: sk.Statement, trail: Trail) -> str | None:
 
 def is_refusal(statement: sk.Statement) -> bool:
     return isinstance(statement, sk.Require) and statement.term == sk.FALSE
+
+
+def is_sink(statement: sk.Statement) -> bool:
+    """Whether it is a site of harm that no exception would show, and that the input may have a part in."""
+    site = sk.site_of(statement)
+    return site is not None and site.kind in _SILENT and sk.term_of(statement) != sk.TRUE
+
+
+def carried(skeleton: sk.Skeleton, loop: sk.Loop, seen: Observable) -> sk.Unknown:
+    """Hides what the hidden parts of a round hand on, so that every round can go the same way."""
+    inside = set(sk.walk(loop.body))
+    blind = [each for each in sk.walk(loop.body) if not seen.reaches(each)]
+    elsewhere = {
+        variable
+        for each in skeleton.statements()
+        if each not in inside
+        for variable in (*sk.targets_of(each), *sk.variables(sk.term_of(each)))
+    } - set(loop.targets)
+    targets = dict.fromkeys(target for each in blind for target in sk.targets_of(each) if target in elsewhere)
+    origin = next(filter(None, map(seen.cause, blind)), None)
+    cells = frozenset().union(*map(sk.writes_of, blind))
+    return sk.Unknown(tuple(targets), None, cells, origin=origin.origin if origin else None)
 
 
 class Sources:

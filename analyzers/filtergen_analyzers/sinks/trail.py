@@ -39,6 +39,7 @@ class Trail:
     answers: dict[sk.Term, Answer] = field(default_factory=dict)
     formalities: dict[sk.Statement, sk.Term] = field(default_factory=dict)
     rows: set[Region] = field(default_factory=set)
+    handed_over: bool = False
     _operations: dict[int, Operation] = field(default_factory=dict)
 
     def note(

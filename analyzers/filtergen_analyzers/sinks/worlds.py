@@ -1,40 +1,20 @@
 """A filter cannot know what the outside world will answer, so it runs its walk once for each way.
 
-The real run takes one of the ways, so the checks on that way protect it. Failures that the target catches
-are assumed not to happen; their handlers are walked all the same, for one failure at a time.
+The real run takes one of the ways, so the checks on that way protect it.
 """
 
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
-from filtergen_analyzers.sinks.sources import INPUT, Sources, answer_of, is_refusal, rewritten
+from filtergen_analyzers.sinks.failures import Failures, chosen
+from filtergen_analyzers.sinks.sources import INPUT, Sources, answer_of, carried, is_refusal, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _FIRST = 1 << 41
 _FAILING = sk.Var("failing", _FIRST)
-_MOST_FAILURES = 7
 _MOST_WAYS = 5
 _DEPENDS = "whether this line is reached depends on an answer from outside; handle it, or pass --allow"
-
-
-def _failures(skeleton: sk.Skeleton, trail: Trail) -> list[sk.Statement]:
-    """The failures after which the target does something that needs a check."""
-    statements = list(sk.walk(skeleton.body))
-    handled = {
-        each
-        for statement in statements
-        if isinstance(statement, sk.Try)
-        for handler in statement.handlers
-        for each in handler.body[:1]
-    }
-    start = next((at for at, each in enumerate(statements) if each in handled), len(statements))
-    looped = any(
-        each in handled for loop in statements if isinstance(loop, sk.Loop) for each in sk.walk(loop.body)
-    )
-    if not looped and not any(sk.site_of(each) and not is_refusal(each) for each in statements[start:]):
-        return []
-    return [each for each in statements if answer_of(each, trail) == "failure"][:_MOST_FAILURES]
 
 
 def _giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> set[sk.Statement]:
@@ -63,17 +43,13 @@ def _giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> se
     return found
 
 
-def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: list[sk.Statement]) -> sk.Skeleton:
-    never = {
-        sk.targets_of(each)[0]
-        for each in skeleton.statements()
-        if answer_of(each, trail) == "failure" and each not in failures
-    }
-    later = _giving_up(skeleton, trail, failures[0]) if failures else set()
+def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> sk.Skeleton:
+    never, played = {sk.targets_of(each)[0] for each in failures.ignored}, failures.played
+    later = _giving_up(skeleton, trail, played[0]) if played else set()
 
     def change(statement: sk.Statement) -> sk.Body | None:
-        if statement in failures:
-            test = sk.Op("_0 == _1", (_FAILING, sk.Lit(failures.index(statement) + 1)))
+        if statement in played:
+            test = sk.Op("_0 & _1 != 0", (_FAILING, sk.Lit(1 << played.index(statement))))
             return (sk.Bind(sk.targets_of(statement), test),)
         if isinstance(statement, sk.Branch) and statement.term in never:
             return statement.orelse
@@ -98,23 +74,9 @@ def _loops(body: sk.Body, loop: sk.Loop | None, found: dict[sk.Statement, sk.Loo
             _loops(inner, statement if isinstance(statement, sk.Loop) else loop, found)
 
 
-def _carried(skeleton: sk.Skeleton, loop: sk.Loop, seen: Observable) -> sk.Unknown | None:
-    """Hides what a branch lets one round hand on, so that every round can go the same way."""
-    inside = list(sk.walk(loop.body))
-    blind = [each for each in inside if not seen.reaches(each)]
-    if any(getattr(each, "caught", False) or isinstance(each, sk.Call) for each in blind):
-        return None
-    own = set(inside)
-    elsewhere = {
-        variable
-        for each in skeleton.statements()
-        if each not in own
-        for variable in (*sk.targets_of(each), *sk.variables(sk.term_of(each)))
-    }
-    targets = dict.fromkeys(target for each in blind for target in sk.targets_of(each) if target in elsewhere)
-    origin = next(filter(None, map(seen.cause, blind)), None)
-    cells = frozenset().union(*map(sk.writes_of, blind))
-    return sk.Unknown(tuple(targets), None, cells, origin=origin.origin if origin else None)
+def _may_leave(loop: sk.Loop, seen: Observable) -> bool:
+    blind = (each for each in sk.walk(loop.body) if not seen.reaches(each))
+    return any(getattr(each, "caught", False) or isinstance(each, sk.Call) for each in blind)
 
 
 def _guess(
@@ -130,9 +92,9 @@ def _guess(
         cause = seen.cause(branch)
         if branch.term in passed or not cause or not answer_of(cause, trail) or INPUT in sources.of(branch):
             continue
-        hiding = [_carried(skeleton, loop, seen)] if loop else []
-        if None not in hiding:
-            found: dict[sk.Statement, sk.Body] = {branch: (*filter(None, hiding), replace(branch, term=way))}
+        if loop is None or not _may_leave(loop, seen):
+            hiding = [carried(skeleton, loop, seen)] if loop else []
+            found: dict[sk.Statement, sk.Body] = {branch: (*hiding, replace(branch, term=way))}
             return rewritten(skeleton, found.get), branch.term
     return None
 
@@ -151,8 +113,8 @@ def _with_guesses(
 
 def in_every_world(skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Site] | None) -> sk.Skeleton:
     repeatable = all(skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements())
-    failures = _failures(skeleton, trail) if repeatable else []
-    skeleton = _with_failures(skeleton, trail, failures)
+    failures = chosen(skeleton, trail, repeatable=repeatable)
+    given, skeleton = skeleton, _with_failures(skeleton, trail, failures)
     if not repeatable:
         return skeleton
     guessed, ways = _with_guesses(skeleton, trail, passed := set[sk.Term]())
@@ -160,7 +122,7 @@ def in_every_world(skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Sit
         fewer, others = _with_guesses(skeleton, trail, passed | {test})
         if _hidden_sites(fewer) <= _hidden_sites(guessed) and len(others) < len(ways):
             guessed, ways, passed = fewer, others, passed | {test}
-    if not ways and not failures:
+    if not ways and not failures.played:
         return skeleton
     seen = Observable(skeleton)
     doubted = {each for each in sk.walk(skeleton.body) if is_refusal(each) and not seen.reaches(each)}
@@ -180,10 +142,10 @@ def in_every_world(skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Sit
     body = (sk.Block(_FIRST, body),)
     for way in ways:
         body = (sk.Loop((way,), sk.Lit((True, False)), body),)
-    if failures:
-        body = (sk.Loop((_FAILING,), sk.Lit(tuple(range(len(failures) + 1))), body),)
+    if failures.played:
+        body = (sk.Loop((_FAILING,), sk.Lit(failures.worlds), body),)
     found = replace(guessed, body=body)
     # Something hidden that ends one walk early would hide the others too.
     if _hidden_sites(found) > _hidden_sites(guessed):
-        return replace(skeleton, body=(sk.Bind((_FAILING,), sk.Lit(0)), sk.Block(_FIRST, skeleton.body)))
+        return _with_failures(given, trail, chosen(given, trail, repeatable=False))
     return found

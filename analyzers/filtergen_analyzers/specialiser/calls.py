@@ -35,6 +35,8 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 Keywords = Mapping[str, Value]
+OF_INPUT = "(...)"
+"""In the name of a hidden value, a call that the input reached."""
 _MOST_SPREAD = 9
 _CONSUMERS = frozenset(
     [
@@ -317,7 +319,7 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         return hazards.unknown(m, hidden.reason, values, assumed=f"{name}()")
     if any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust):
         m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
-        return hazards.unknown(m, f"what {name} returns cannot be seen", values, assumed=f"{name}()")
+        return assumed_result(m, name, values)
     if all(holds_no_input(value) for value in values):
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
@@ -325,10 +327,16 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     return hazards.unknown(m, f"{hidden.reason}; {advice}, or else model it in a primitive plugin", values)
 
 
+def assumed_result(m: Machine, name: str, values: list[Value]) -> Value:
+    """What a call gives that is assumed to be harmless. It may be made of its arguments."""
+    called = "()" if all(map(holds_no_input, values)) else OF_INPUT
+    return hazards.unknown(m, f"what {name} returns cannot be seen", values, assumed=name + called)
+
+
 def holds_no_input(value: Value) -> bool:
     """A constant that a test on the input has narrowed a variable to is still the input."""
     if value.hidden:
-        return len(value.type) == 1 and value.hidden.name is not None
+        return len(value.type) == 1 and OF_INPUT not in (value.hidden.name or OF_INPUT)
     return (
         isinstance(value.term, Lit)
         and value.constant is not MISSING

@@ -65,6 +65,14 @@ def located(m: Machine, value: Value) -> Value:
     return value
 
 
+def unfollowed(m: Machine, name: str, given: list[Value]) -> Value:
+    """A call that has a model, but not for what cannot be seen."""
+    hidden = next((each.hidden for each in given if each.hidden), None)
+    if hidden and not (m.loading or name in m.program.options.trust or all(map(calls.holds_no_input, given))):
+        return hazards.unknown(m, hidden.reason, given)
+    return calls.call_outside(m, outside(name), given)
+
+
 def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords, home: str, function: str) -> Value:
     """Follows the model of a sink, where there is something to follow."""
     given = [*args, *kwargs.values()]
@@ -74,7 +82,7 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords, home: s
         or any(each.hidden for each in given)
         or name in m.program.options.trust
     ):
-        return calls.call_outside(m, outside(name), given)
+        return unfollowed(m, name, given)
     return intrinsics.helper(m, function, args, kwargs, home)
 
 
@@ -85,25 +93,35 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
         name == each or name.startswith((f"{each}.", f"{each}(")) for each in options.trust
     ):
         return None
-    given = [*args, *kwargs.values()]
+    given, plain = [*args, *kwargs.values()], name.replace(calls.OF_INPUT, "()")
     declared = next(
-        (each for each in options.stand_ins if isinstance(each, Sink) and each.name == name), None
+        (each for each in options.stand_ins if isinstance(each, Sink) and each.name == plain), None
     )
     if declared is None:
         if name in DRIVERS and all(map(calls.holds_no_input, given)):
             return intrinsics.helper(m, "Connection", [known("portable")], home="sqlite3")
-        return _code(m, name, args[:1] or given, given) if name in LOADERS and not m.loading else None
+        if name.endswith(".cursor") and not given and not m.loading:
+            m.assumptions[f"{name.removesuffix('.cursor')} is a DB-API connection"] = None
+            return intrinsics.helper(m, "foreign_cursor", [], home="sqlite3")
+        return _code(m, name, given) if name in LOADERS and not m.loading and not _is_safe(given) else None
     value = args[declared.position] if declared.position < len(args) else kwargs.get(declared.keyword or "")
     if value is None or m.loading:
         return None
     if declared.kind == "code":
-        return _code(m, name, [value], given)
+        return _code(m, name, given, [value])
     m.assumptions[f"{name} is a sink that a plugin declares: it returns, and does no other harm"] = None
     intrinsics.helper(m, declared.kind, [value], home="declared")
-    return hazards.unknown(m, f"what {name} returns cannot be seen", given, assumed=f"{name}()")
+    return calls.assumed_result(m, name, given)
 
 
-def _code(m: Machine, name: str, sources: Sequence[Value], given: list[Value]) -> Value:
+def _is_safe(given: list[Value]) -> bool:
+    """Whether the call names a loader of YAML that builds only plain data."""
+    names = (each.hidden.name if each.hidden else getattr(each.constant, "name", "") for each in given[1:])
+    return any(re.fullmatch(r"(yaml\.)?C?(Safe|Base)Loader", each or "") for each in names)
+
+
+def _code(m: Machine, name: str, given: list[Value], sources: Sequence[Value] | None = None) -> Value:
+    sources = sources or (given[:1] if name in ("eval", "exec") else given)
     site = m.site("code", f"the input chooses what {name} runs; limit it to a few constants first")
     finite = all(
         isinstance(atom, Known) or calls.holds_no_input(each) for each in sources for atom in each.type
@@ -111,15 +129,14 @@ def _code(m: Machine, name: str, sources: Sequence[Value], given: list[Value]) -
     if finite or "code" not in m.program.options.hazards:
         m.body += [sk.Require(sk.TRUE, m.site("code"))] * ("code" in m.program.options.hazards)
         if name in ("eval", "exec"):
-            return hazards.unknown(
-                m, f"the code that {name} runs can use every variable, and is not followed", given
-            )
+            reason = f"the code that {name} runs can use every variable, and is not followed"
+            return hazards.unknown(m, reason, given)
         m.assumptions[f"{name} returns, and what it loads does no harm"] = None
-        return hazards.unknown(m, f"what {name} returns cannot be seen", given, assumed=f"{name}()")
+        return calls.assumed_result(m, name, given)
     if m.memory.opened is not None and site not in m.memory.opened:
         m.refuse("code", site.reason)
     m.emit(sk.Unknown((), site))
-    return hazards.unknown(m, hazards.UNSEEN, given, assumed=f"{name}()")
+    return hazards.unknown(m, hazards.UNSEEN, given, assumed=name + calls.OF_INPUT)
 
 
 def formality(m: Machine, spelling: str, values: Sequence[Value], raised: str) -> None:
@@ -298,3 +315,9 @@ def _column(m: Machine, _: str, key: Value, /) -> Value:
         formality(m, "_0 is None", [key], "IndexError")  # Only a name that came from the row itself passes.
         return known(None)
     return _settled(m, "", known("a column of a row"), key)
+
+
+@intrinsic("support.hand_over")
+def _hand_over(m: Machine, _: str, /) -> Value:
+    m.trail.handed_over = True
+    return known(None)

@@ -2,9 +2,8 @@
 
 import os
 
-from filtergen_analyzers.domain.entities import outside
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import applying, building, calls, dispatch, effects, intrinsics
+from filtergen_analyzers.specialiser import applying, building, dispatch, effects, intrinsics
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -21,7 +20,7 @@ def _text(m: Machine, value: Value) -> Value:
 def _computed(m: Machine, name: str, /, *args: Value) -> Value:
     given = [effects.located(m, each) for each in args]
     if os.name != "posix" or any(each.hidden for each in given):
-        return calls.call_outside(m, outside(name), list(args))
+        return effects.unfollowed(m, name, list(args))
     given = [_text(m, each) for each in given]
     if name.endswith(("abspath", "realpath", "relpath")):
         if any(isinstance(each.constant, str) and not os.path.isabs(each.constant) for each in given):

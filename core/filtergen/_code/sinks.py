@@ -116,6 +116,16 @@ def _takes(query: str, given: Any) -> bool:
     return all(mark[0] != "?" and mark[1:] in given for mark in names)
 
 
+def _fills(query: str, given: Any) -> bool:
+    """Whether so many parameters, or those of these names, fit the marks that some driver would see."""
+    if type(given) is not int:
+        named = re.findall(r"%\((\w+)\)s", query) or re.findall(r"(?<![:\w]):([^\W\d]\w*)", query)
+        return all(each in given for each in named)
+    bare = re.sub(r"'[^']*'", " ", query)
+    marks = query.replace("%%", "").count("%s") if given else bare.count("%s")
+    return given == (marks or bare.count("?") or len(set(re.findall(r"(?<![:\w])[:$]\w+", bare))))
+
+
 def _suits(query: str, value: Any) -> bool:
     """Whether SQLite takes the value as a parameter of this query, which may make a pattern of it."""
     long = isinstance(value, (str, bytes, bytearray)) and len(value) > 12_000
