@@ -71,6 +71,7 @@ class Trees:
 
     def _toggled(self, value: Any, route: Route, node: dict[str, Any], key: str) -> Iterator[Any]:
         """The object without the key if it has it, and otherwise with it."""
+        yield _put(value, route, [key])  # It passes `key in node`, and is no object.
         known = [self._members[key]] if key in self._members else []
         for new in [_GONE] if key in node else [*known, 1, "x", {"x": 1}, [[1]]]:
             yield _put(value, (*route, key), new)
@@ -91,11 +92,12 @@ class Trees:
             yield from self._instead(value, route, node)
 
     def _instead(self, value: Any, route: Route, node: Any) -> Iterator[Any]:
-        extremes: list[Any] = [_GONE, *_KINDS]
+        extremes: list[Any] = [list(node)] if type(node) is dict else []
+        extremes += [_GONE, *_KINDS]
         if type(node) is str:
             extremes += [node + "\ud800", *self._text.extremes(node)]
         elif type(node) is list:
-            extremes += [node[:1], node + node[-1:], ["x"], [1]]
+            extremes += [node[:1], node + node[-1:], node + node[-1:] * 40, ["x"], [1]]
         elif type(node) is dict:
             extremes += [node | {"\ud800": "\ud800"}]
         else:
