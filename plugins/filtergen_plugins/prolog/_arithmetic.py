@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ._errors import Thrown, error, unbound, wrong_type
+from ._errors import Thrown, error, out_of_domain, unbound, wrong_type
 from ._terms import CONS, MAX_CELLS, NIL, String, Term, Var, deref
 
 MAX_BITS = 1 << 24
@@ -64,10 +64,10 @@ def _power(x: Any, y: Any) -> Any:
     return result
 
 
-def _caret(x: Any, y: Any) -> Any:
-    if type(x) is int and type(y) is int and y < 0 and abs(x) > 1:
-        raise wrong_type("float", x)
-    return _power(x, y)
+def _log(x: Any) -> float:
+    if x == 0:
+        raise OverflowError
+    return math.log(x)
 
 
 def _shift(x: int, y: int) -> int:
@@ -115,7 +115,7 @@ def _nearest(x: float) -> int:
 
 def _positive(x: int) -> int:
     if x < 1:
-        raise wrong_type("not_less_than_one", x)
+        raise out_of_domain("not_less_than_one", x)
     return x
 
 
@@ -140,7 +140,7 @@ _INTEGER: dict[tuple[str, int], Callable[..., Any]] = {
     ("powm", 3): _partial(pow),
     ("random", 1): lambda x: random.randrange(_positive(x)),
 }
-_REAL = "sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log2 log10 erf erfc lgamma"
+_REAL = "sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log2 log10 erf erfc lgamma"
 
 FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("+", 2): lambda x, y: _finite(x + y, x, y),
@@ -148,11 +148,11 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("*", 2): multiply,
     ("/", 2): _divide,
     ("**", 2): _power,
-    ("^", 2): _caret,
+    ("^", 2): _power,
     ("-", 1): operator.neg,
     ("+", 1): operator.pos,
     ("abs", 1): abs,
-    ("sign", 1): lambda x: type(x)((x > 0) - (x < 0)) if x else x,
+    ("sign", 1): lambda x: type(x)((x > 0) - (x < 0)),
     ("min", 2): lambda x, y: y if y < x or (y == x and type(y) is float) else x,
     ("max", 2): lambda x, y: y if y > x or (y == x and type(y) is float) else x,
     ("float", 1): float,
@@ -166,6 +166,9 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("copysign", 2): math.copysign,
     ("atan", 2): math.atan2,
     ("atan2", 2): math.atan2,
+    ("log", 1): _partial(_log),
+    ("nexttoward", 2): math.nextafter,
+    ("eval", 1): operator.pos,
     ("log", 2): _partial(lambda base, x: math.log(x) / math.log(base)),
     ("cot", 1): _partial(lambda x: 1 / math.tan(x)),
     ("pi", 0): lambda: math.pi,

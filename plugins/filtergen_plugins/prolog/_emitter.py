@@ -11,7 +11,7 @@ from typing import Any
 
 from ._arithmetic import FUNCTIONS, evaluate, multiply, quotient
 from ._machine import Machine, Pause
-from ._terms import String, Term, Var, compare, is_ground, occurrences, unify, variables
+from ._terms import NIL, String, Term, Var, compare, is_ground, occurrences, unify, variables
 
 _MAX_NESTING = 60
 _MAX_MATCH_DEPTH = 4
@@ -175,7 +175,7 @@ class Emitter:
         value = self.fresh("t")
         self.line(f"{value} = {self.build(goal[1])}")
         self.deref(value)
-        return f"type({value}) {_TYPES[name]}"
+        return f"type({value}) {_TYPES[name]}" + f" and {value} != {NIL!r}" * (name in ("atom", "callable"))
 
     def _arithmetic(self, template: str, *terms: Term) -> str:
         self.create(terms)

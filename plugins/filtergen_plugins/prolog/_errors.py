@@ -54,12 +54,16 @@ def integer(term: Term) -> int:
 def natural(term: Term) -> int:
     value = integer(term)
     if value < 0:
-        raise wrong_type("not_less_than_zero", value)
+        raise out_of_domain("not_less_than_zero", value)
     return value
 
 
 def optional_integer(term: Term) -> int | None:
     return None if type(deref(term)) is Var else integer(term)
+
+
+def optional_natural(term: Term) -> int | None:
+    return None if type(deref(term)) is Var else natural(term)
 
 
 def atom(term: Term) -> str:

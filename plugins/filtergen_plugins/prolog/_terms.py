@@ -271,6 +271,8 @@ def _own_key(term: Term) -> Any:
         return 1, term, kind is int
     if kind is tuple:
         return 5, len(term), term[0]
+    if term == NIL:
+        return 3.5, term
     return _RANKS[kind], age(term) if kind is Var else term.text if kind is String else term
 
 

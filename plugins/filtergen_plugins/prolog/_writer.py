@@ -37,7 +37,7 @@ def number_text(number: int | float) -> str:
     if 1e15 <= abs(number) < 1e16:
         text = f"{Decimal(text).normalize():e}"
     digits, mark, exponent = text.partition("e")
-    return digits + ("" if "." in digits else ".0") + mark + exponent
+    return digits + ("" if "." in digits else ".0") + mark + exponent.replace("-0", "-")
 
 
 def _in_quotes(text: str, quote: str) -> str:
@@ -111,13 +111,15 @@ class _Writer:
             items, tail = split_list(term)
             ending = [] if tail == NIL else ["|", (tail, 999, False)]
             return ["[", *self._arguments(items), *ending, "]"]
-        if name == "$VAR" and len(term) == 2 and self._style.names and type(deref(term[1])) is str:
-            return [deref(term[1])]
+        if name == "$VAR" and len(term) == 2 and type(label := deref(term[1])) is str:
+            spelt_as_variable = label.isidentifier() and (label[0] == "_" or label[0].isupper())
+            if self._style.names or (self._style.numbervars and spelt_as_variable):
+                return [label]
         if name == "$VAR" and len(term) == 2 and self._style.numbervars:
             number = deref(term[1])
             if type(number) is int and number >= 0:
                 return [chr(65 + number % 26) + (number_text(number // 26) if number >= 26 else "")]
-        if name == "{}" and len(term) == 2:
+        if name == "{}" and len(term) == 2 and not self._style.ignore_ops:
             return ["{", (term[1], 1200, False), "}"]
         if not self._style.ignore_ops and (operation := self._operation(term)):
             priority, pieces = operation

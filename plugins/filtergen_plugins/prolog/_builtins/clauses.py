@@ -35,7 +35,7 @@ def _scan(
     mark = len(m.trail)
     while link is not None:
         clause, link = link.clause, visible(link.next, now)
-        if (clause.alive or not erase) and m.unify(("", *clause.renamed()), wanted):
+        if m.unify(("", *clause.renamed()), wanted):
             if erase:
                 m.database.erase(predicate, clause)
             if link is not None:
@@ -58,8 +58,6 @@ def _defined(m: Machine, head: Term) -> Predicate | None:
 @builtin("clause/2", "control")
 def _clause(m: Machine, head: Term, body: Term, k: Frame) -> Frame:
     head = callable_term(unqualified(head))
-    if type(deref(body)) is not Var:
-        callable_term(body)
     if (head[0], len(head) - 1) in PROTECTED:
         raise error("permission_error", "access", "private_procedure", ("/", head[0], len(head) - 1))
     predicate = _defined(m, head) or m.database.resolve(head[0], len(head) - 1)
@@ -70,7 +68,9 @@ def _clause(m: Machine, head: Term, body: Term, k: Frame) -> Frame:
 def _retract(m: Machine, term: Term, k: Frame) -> Frame:
     head, body = head_and_body(term)
     predicate = _defined(m, head)
-    if (predicate and not predicate.dynamic) or (head[0], len(head) - 1) in PROTECTED:
+    if (head[0], len(head) - 1) in PROTECTED:
+        raise static(head[0], len(head) - 1)
+    if predicate and not predicate.dynamic:
         raise error("permission_error", "access", "private_procedure", ("/", head[0], len(head) - 1))
     return _search(m, predicate, head, body, True, k) if predicate else None
 
@@ -162,7 +162,7 @@ def _abolish(m: Machine, term: Term) -> bool:
     if predicate := m.database.own.get(key):
         for clause in predicate.clauses():
             m.database.erase(predicate, clause)
-        predicate.defined = predicate.dynamic
+        predicate.defined = predicate.dynamic = False
         m.database.reset(predicate)
     return True
 

@@ -65,7 +65,7 @@ class _Formatter:
 
     def _next(self) -> Term:
         if not self._arguments:
-            raise _misuse("too few arguments")
+            raise _misuse("not enough arguments")
         return self._arguments.pop()
 
     def _add(self, text: str) -> None:
@@ -104,6 +104,8 @@ class _Formatter:
                 return repeated(character(integer(self._next())), 1 if count is None else count)
             case "d" | "D":
                 return _decimal(integer(self._next()), count or 0, grouped=letter == "D")
+            case "I":
+                return _decimal(integer(self._next()), 0, grouped=True).replace(",", "_")
             case "f" | "e" | "g":
                 number = evaluate(self._next())
                 exact = Decimal(number) if letter == "f" and type(number) is int else float(number)

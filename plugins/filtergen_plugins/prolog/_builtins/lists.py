@@ -4,7 +4,7 @@ import itertools
 
 from .._clauses import Frame, unqualified
 from .._control import alternatives
-from .._errors import atom, elements, integer, natural, optional_integer, out_of_domain, wrong_type
+from .._errors import atom, elements, error, integer, natural, optional_natural, out_of_domain, wrong_type
 from .._machine import Machine
 from .._registry import builtin
 from .._terms import (
@@ -31,9 +31,7 @@ def _blank(count: int) -> Term:
 @builtin("length/2", "control")
 def _length(m: Machine, term: Term, length: Term, k: Frame) -> Frame:
     items, tail = split_list(term)
-    wanted = optional_integer(length)
-    if wanted is not None and wanted < 0:
-        raise out_of_domain("not_less_than_zero", wanted)
+    wanted = optional_natural(length)
     if tail == NIL:
         return k if m.unify(length, len(items)) else None
     if type(tail) is not Var:
@@ -41,7 +39,7 @@ def _length(m: Machine, term: Term, length: Term, k: Frame) -> Frame:
     if wanted is not None:
         return k if wanted >= len(items) and m.unify(tail, _blank(wanted - len(items))) else None
     if tail is deref(length):
-        raise MemoryError
+        return None
     longer = (("", _blank(count), len(items) + count) for count in itertools.count())
     return alternatives(m, ("", tail, length), longer, k)
 
@@ -60,7 +58,7 @@ def _sort(m: Machine, position: Term, order: Term, term: Term, result: Term) -> 
     if (order := atom(order)) not in ("@<", "@=<", "@>", "@>="):
         raise out_of_domain("order", order)
     keys = [_argument(item, at) for item in items] if at else items
-    if set(map(type, keys)) not in ({int}, {str}):
+    if set(map(type, keys)) not in ({int}, {str}) or NIL in keys:
         keys = [order_key(key) for key in keys]
     places = sorted(range(len(items)), key=keys.__getitem__, reverse=">" in order)
     if "=" not in order:
@@ -69,8 +67,10 @@ def _sort(m: Machine, position: Term, order: Term, term: Term, result: Term) -> 
 
 
 def _argument(item: Term, at: int) -> Term:
-    if type(item) is not tuple or at >= len(item):
+    if type(item) is not tuple:
         raise wrong_type("compound", item)
+    if at >= len(item):
+        raise error("existence_error", "argument", at, item)
     return deref(item[at])
 
 

@@ -24,8 +24,9 @@ def _op(m: Machine, priority: Term, specifier: Term, names: Term) -> bool:
         raise out_of_domain("operator_priority", priority)
     if (specifier := atom(specifier)) not in SPECIFIERS:
         raise out_of_domain("operator_specifier", specifier)
-    for name in map(atom, elements(names) if type(deref(names)) is tuple else [names]):
-        if name in (",", NIL, "{}") or (name == "|" and (0 < priority < 1001 or len(specifier) != 3)):
+    listed = type(deref(names)) is tuple or deref(names) == NIL
+    for name in map(atom, elements(names) if listed else [names]):
+        if name == "," or (name == "|" and (0 < priority < 1001 or len(specifier) != 3)):
             raise error("permission_error", "modify" if name == "," else "create", "operator", name)
         m.syntax.define(priority, specifier, name)
     return True
@@ -48,6 +49,8 @@ def _current_op(m: Machine, priority: Term, specifier: Term, name: Term) -> list
 
 @builtin("current_prolog_flag/2", "solutions")
 def _current_flag(m: Machine, name: Term, value: Term) -> list[Term]:
+    if type(deref(name)) is not Var:
+        atom(name)
     return list((_FIXED | m.flags | {"double_quotes": m.syntax.double_quotes}).items())
 
 
@@ -85,6 +88,11 @@ def _get(m: Machine, name: Term, value: Term) -> bool:
     if atom(name) not in m.globals:
         raise error("existence_error", "variable", name)
     return m.unify(value, m.globals[atom(name)])
+
+
+@builtin("nb_current/2", "solutions", effects=True)
+def _current(m: Machine, name: Term, value: Term) -> list[Term]:
+    return [each for each in m.globals.items() if type(each[0]) is str]
 
 
 @builtin("$flag/3", effects=True)

@@ -1,10 +1,11 @@
 """Unifying, comparing, testing, taking apart and evaluating terms."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 from .._arithmetic import COMPARISONS, evaluate
-from .._errors import atom, elements, integer, natural, optional_integer, out_of_domain, unbound, wrong_type
+from .._errors import atom, elements, integer, natural, optional_natural, out_of_domain, unbound, wrong_type
 from .._machine import Machine
 from .._registry import builtin
 from .._terms import (
@@ -49,6 +50,9 @@ _ORDERS = {
 
 
 def _type_test(kinds: tuple[type, ...]) -> Callable[[Machine, Term], bool]:
+    if str in kinds and int not in kinds:
+        # The empty list is atomic, but it is not an atom.
+        return lambda m, term: type(deref(term)) in kinds and deref(term) != NIL
     return lambda m, term: type(deref(term)) in kinds
 
 
@@ -99,6 +103,31 @@ def _unify_soundly(m: Machine, a: Term, b: Term) -> bool:
     return True
 
 
+@builtin("subsumes_term/2 subsumes_chk/2")
+def _subsumes(m: Machine, general: Term, specific: Term) -> bool:
+    mark, before = len(m.trail), ("", *variables(specific))
+    key = variant_key(before)
+    subsumes = _unify_soundly(m, general, specific) and variant_key(before) == key
+    undo(m.trail, mark)
+    return subsumes
+
+
+@builtin("term_singletons/2")
+def _singletons(m: Machine, term: Term, result: Term) -> bool:
+    return m.unify(
+        result, make_list(each for each, count in Counter(occurrences(term)).items() if count == 1)
+    )
+
+
+@builtin("unifiable/3")
+def _unifiable(m: Machine, a: Term, b: Term, result: Term) -> bool:
+    mark = len(m.trail)
+    unified = m.unify(a, b)
+    bindings = [("=", variable, variable.ref) for variable in m.trail[mark:]]
+    undo(m.trail, mark)
+    return unified and m.unify(result, make_list(bindings))
+
+
 @builtin("acyclic_term/1")
 def _acyclic(m: Machine, term: Term) -> bool:
     on_path: dict[int, bool] = {}
@@ -135,7 +164,7 @@ def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
     if (count := natural(arity)) > MAX_CELLS:
         raise MemoryError
     if count and type(name) is not str:
-        raise wrong_type("callable", name)
+        raise wrong_type("atom", name)
     return m.unify(term, (name, *(Var() for _ in range(count))) if count else name)
 
 
@@ -143,13 +172,15 @@ def _functor(m: Machine, term: Term, name: Term, arity: Term) -> bool:
 def _arg(m: Machine, number: Term, term: Term, _: Term) -> Iterable[Term]:
     if type(term := deref(term)) is not tuple:
         raise wrong_type("compound", term)
-    at = optional_integer(number)
+    at = optional_natural(number)
     return ((n, term, term[n]) for n in (range(1, len(term)) if at is None else [at]) if 0 < n < len(term))
 
 
 @builtin("=../2")
 def _univ(m: Machine, term: Term, parts: Term) -> bool:
     if type(term := deref(term)) is not Var:
+        if type(tail := split_list(parts)[1]) is not Var and tail != NIL:
+            raise wrong_type("list", parts)
         return m.unify(parts, make_list(term if type(term) is tuple else [term]))
     items = elements(parts)
     if not items:
@@ -172,7 +203,7 @@ def _numbervars(m: Machine, term: Term, start: Term, end: Term) -> bool:
 @builtin("succ/2")
 def _succ(m: Machine, before: Term, after: Term) -> bool:
     if type(deref(before)) is not Var:
-        optional_integer(after)
+        optional_natural(after)
         return m.unify(after, natural(before) + 1)
     if type(deref(after)) is Var:
         raise unbound()

@@ -3,11 +3,33 @@
 import string
 from collections.abc import Callable, Iterable, Iterator
 
-from .._errors import elements, error, integer, optional_integer, out_of_domain, unbound, wrong_type
+from .._errors import (
+    atom,
+    elements,
+    error,
+    integer,
+    optional_integer,
+    optional_natural,
+    out_of_domain,
+    unbound,
+    wrong_type,
+)
 from .._machine import Machine
 from .._reader import Reader
 from .._registry import builtin
-from .._terms import CONS, NIL, String, Term, Var, deref, is_compound, is_ground, make_list, split_list
+from .._terms import (
+    CONS,
+    NIL,
+    String,
+    Term,
+    Var,
+    compare,
+    deref,
+    is_compound,
+    is_ground,
+    make_list,
+    split_list,
+)
 from .._tokens import BadSyntax, parse_number
 from .._writer import number_text, write
 
@@ -20,7 +42,7 @@ def bound(term: Term) -> bool:
     return type(deref(term)) is not Var
 
 
-def atomic_text(term: Term, expected: str = "atomic") -> str:
+def atomic_text(term: Term, expected: str = "text") -> str:
     term = deref(term)
     if type(term) in (Var, tuple):
         raise wrong_type(expected, term)
@@ -32,19 +54,28 @@ def character(term: Term) -> str:
     term = deref(term)
     if type(term) is int:
         if not 0 <= term <= 0x10FFFF or 0xD800 <= term <= 0xDFFF:
-            raise error("representation_error", "character_code")
+            raise (
+                wrong_type("character_code", term)
+                if term < 0
+                else error("representation_error", "character_code")
+            )
         return chr(term)
     if type(term) is not str or len(term) != 1:
         raise wrong_type("character", term)
     return term
 
 
-def text_of(term: Term) -> str:
+def text_of(term: Term, expected: str = "list") -> str:
     """Any atomic term, or a list of characters or codes."""
     term = deref(term)
     if term == NIL or is_compound(term, CONS, 2):
-        return "".join(map(character, elements(term)))
-    return atomic_text(term, "list")
+        items = elements(term)
+        as_characters = bool(items) and type(items[0]) is str and len(items[0]) == 1
+        for item in items:
+            if type(item) is not (str if as_characters else int):
+                raise wrong_type("character" if as_characters else "character_code", item)
+        return "".join(map(character, items))
+    return atomic_text(term, expected)
 
 
 def codes(text: str) -> Term:
@@ -67,13 +98,22 @@ def _number_or_atom(text: str) -> Term:
     return text if (number := parse_number(text)) is None else number
 
 
+def _spells(term: Term, text: str) -> bool:
+    """Whether the term is this text as a string, as characters or as codes."""
+    return any(compare(term, make(text)) == 0 for make in (String, make_list, codes))
+
+
 def _conversion(indicator: str, left: Maker, right: Maker) -> None:
     def convert(m: Machine, a: Term, b: Term) -> bool:
         if bound(a) and not (left is _number and is_ground(b)):
             if left is _number and type(deref(a)) not in (int, float):
                 raise wrong_type("number", a)
             text = text_of(a) if left is String else atomic_text(a, "atom")
-            return text == atomic_text(b) if right is String and bound(b) else m.unify(b, right(text))
+            if right is String and bound(b):
+                return text == atomic_text(b)
+            return m.unify(b, right(text)) or (right is not str and _spells(b, text))
+        if right in (codes, make_list) and left is not String and type(deref(b)) not in (tuple, String):
+            elements(b)
         return m.unify(a, left(text_of(b)))
 
     builtin(indicator)(convert)
@@ -97,9 +137,8 @@ builtin("string_lower/2")(lambda m, text, result: m.unify(result, String(atomic_
 
 @builtin("atom_length/2 string_length/2")
 def _atom_length(m: Machine, text: Term, length: Term) -> bool:
-    found = len(atomic_text(text))
-    if (optional_integer(length) or 0) < 0:
-        raise wrong_type("not_less_than_zero", length)
+    found = len(text_of(text, "text"))
+    optional_integer(length)
     return m.unify(length, found)
 
 
@@ -107,6 +146,7 @@ def _atom_length(m: Machine, text: Term, length: Term) -> bool:
 def _char_code(m: Machine, char: Term, code: Term) -> bool:
     if type(deref(char)) is int:
         raise wrong_type("character", char)
+    optional_integer(code)
     return m.unify(code, ord(character(char))) if bound(char) else m.unify(char, character(integer(code)))
 
 
@@ -114,7 +154,7 @@ def _char_code(m: Machine, char: Term, code: Term) -> bool:
 def _atom_number(m: Machine, text: Term, number: Term) -> bool:
     if not bound(text):
         return m.unify(text, atomic_text(number))
-    source = atomic_text(text)
+    source = atomic_text(text) if type(deref(text)) is String else atom(text)
     found = None if source[:1].isspace() else parse_number(source)
     return found is not None and m.unify(number, found)
 
@@ -133,8 +173,8 @@ def _string_code(m: Machine, index: Term, text: Term, code: Term) -> bool:
     return 0 < at <= len(source) and m.unify(code, ord(source[at - 1]))
 
 
-def _known(term: Term) -> str | None:
-    return atomic_text(term) if bound(term) else None
+def _known(term: Term, expected: str = "text") -> str | None:
+    return atomic_text(term, expected) if bound(term) else None
 
 
 def _pieces(make: Maker) -> tuple[Callable[..., Iterator[Term]], Callable[..., Iterator[Term]]]:
@@ -156,8 +196,8 @@ def _pieces(make: Maker) -> tuple[Callable[..., Iterator[Term]], Callable[..., I
         )
 
     def sub(m: Machine, whole: Term, before: Term, length: Term, after: Term, part: Term) -> Iterator[Term]:
-        text, wanted = atomic_text(whole, "atom"), _known(part)
-        start, size, rest = map(optional_integer, (before, length, after))
+        text, wanted = atomic_text(whole, "atom"), _known(part, "atom")
+        start, size, rest = map(optional_natural, (before, length, after))
         size = size if wanted is None else len(wanted)
         if start is None and size is not None and rest is not None:
             start = len(text) - size - rest
@@ -178,7 +218,7 @@ def _pieces(make: Maker) -> tuple[Callable[..., Iterator[Term]], Callable[..., I
 
 for _concat, _sub, _make in (
     ("atom_concat/3", "sub_atom/5", str),
-    ("string_concat/3 text_concat/3", "sub_string/5", String),
+    ("string_concat/3", "sub_string/5", String),
 ):
     builtin(_concat, "solutions")(_pieces(_make)[0])
     builtin(_sub, "solutions")(_pieces(_make)[1])
@@ -191,6 +231,8 @@ def _join(m: Machine, parts: Term, separator: Term, whole: Term) -> bool:
     if tail == NIL and all(map(bound, items)):
         text = joined([atomic_text(item) for item in items], between)
         return atomic_text(whole) == text if bound(whole) else m.unify(whole, text)
+    if type(tail) is not Var and tail != NIL:
+        raise wrong_type("list", parts)
     if not bound(whole):
         raise unbound()
     if not between:
@@ -237,7 +279,7 @@ builtin("term_to_atom/2")(_term_text(str))
 builtin("term_string/2")(_term_text(String))
 
 _CLASSES: dict[str, Callable[[str], bool]] = {
-    "alpha": lambda char: char.isalnum() or char == "_",
+    "alpha": str.isalpha,
     "csym": lambda char: char.isalnum() or char == "_",
     "csymf": lambda char: char.isalpha() or char == "_",
     "alnum": str.isalnum,
@@ -263,8 +305,8 @@ _RELATED: dict[str, Callable[[str], str | int | None]] = {
     "xdigit": lambda char: int(char, 16) if char in string.hexdigits else None,
     "upper": lambda char: char.lower()[0] if char.isupper() else None,
     "lower": lambda char: char.upper()[0] if char.islower() else None,
-    "to_lower": lambda char: char.lower()[0],
-    "to_upper": lambda char: char.upper()[0],
+    "to_lower": lambda char: char.upper()[0],
+    "to_upper": lambda char: char.lower()[0],
 }
 
 

@@ -6,6 +6,8 @@ is_assoc(Tree) :- nonvar(Tree), ( Tree == t -> true ; Tree = t(_, _, _, _, _) ).
 get_assoc(Key, t(K, V, _, Left, Right), Value) :-
     ( Key == K -> Value = V ; Key @< K -> get_assoc(Key, Left, Value) ; get_assoc(Key, Right, Value) ).
 
+get_assoc(Key, Tree, Old, New, Value) :- get_assoc(Key, Tree, Old), put_assoc(Key, Tree, Value, New).
+
 put_assoc(Key, Tree, Value, New) :- '$put'(Tree, Key, Value, New).
 '$put'(t, Key, Value, t(Key, Value, 1, t, t)).
 '$put'(t(K, V, Height, Left, Right), Key, Value, New) :-

@@ -8,7 +8,12 @@ forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 apply(Goal, Extra) :- Call =.. [call, Goal|Extra], Call.
 phrase(Body, List) :- phrase(Body, List, []).
 time(Goal) :- Goal.
-assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; throw(error(assertion_failed(user:Goal), _)) ).
+assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; throw(error(assertion_error(fail, user:Goal), _)) ).
+catch_with_backtrace(Goal, Ball, Recovery) :- catch(Goal, Ball, Recovery).
+foreach(Generator, Goal) :-
+    term_variables(Generator, Own), term_variables(Generator-Goal, All), append(Own, Shared, All),
+    findall(Shared-Goal, Generator, Found), maplist('$instance'(Shared), Found).
+'$instance'(Shared, Shared-Goal) :- Goal.
 
 setup_call_cleanup(Setup, Goal, Cleanup) :-
     once(Setup),
@@ -29,6 +34,9 @@ setof(Template, Goal, Set) :- bagof(Template, Goal, Bag), sort(Bag, Set).
 
 aggregate_all(Kind, Goal, Result) :-
     '$template'(Kind, Template), findall(Template, Goal, Found), '$total'(Kind, Found, Result).
+aggregate_all(Kind, Key, Goal, Result) :-
+    '$template'(Kind, Template), findall(Key-Template, Goal, Pairs), sort(Pairs, Distinct),
+    pairs_values(Distinct, Found), '$total'(Kind, Found, Result).
 aggregate(Kind, Goal, Result) :-
     '$template'(Kind, Template), bagof(Template, Goal, Found), '$total'(Kind, Found, Result).
 
@@ -37,17 +45,23 @@ aggregate(Kind, Goal, Result) :-
 '$template'(Kind, Template) :-
     (   memberchk(Kind-Template, [sum(X)-X, bag(X)-X, set(X)-X, max(X)-X, min(X)-X, max(X, W)-(X-W), min(X, W)-(X-W)])
     ->  true
+    ;   compound(Kind) -> Kind =.. [_|Kinds], maplist('$template', Kinds, Template)
     ;   type_error(aggregate_template, Kind)
     ).
 
-'$total'(count, Found, Count) :- length(Found, Count).
-'$total'(sum(_), Found, Sum) :- sum_list(Found, Sum).
-'$total'(bag(_), Found, Found).
-'$total'(set(_), Found, Set) :- sort(Found, Set).
-'$total'(max(_), Found, Max) :- '$values'(Found, Values), max_member(Max, Values).
-'$total'(min(_), Found, Min) :- '$values'(Found, Values), min_member(Min, Values).
-'$total'(max(_, _), Found, max(Max, Witness)) :- '$extreme'(@>=, Found, Max-Witness).
-'$total'(min(_, _), Found, min(Min, Witness)) :- '$extreme'(@=<, Found, Min-Witness).
+'$total'(count, Found, Count) :- !, length(Found, Count).
+'$total'(sum(_), Found, Sum) :- !, sum_list(Found, Sum).
+'$total'(bag(_), Found, Bag) :- !, Bag = Found.
+'$total'(set(_), Found, Set) :- !, sort(Found, Set).
+'$total'(max(_), Found, Max) :- !, '$values'(Found, Values), max_member(Max, Values).
+'$total'(min(_), Found, Min) :- !, '$values'(Found, Values), min_member(Min, Values).
+'$total'(max(_, _), Found, Result) :- !, Result = max(Max, Witness), '$extreme'(@>=, Found, Max-Witness).
+'$total'(min(_, _), Found, Result) :- !, Result = min(Min, Witness), '$extreme'(@=<, Found, Min-Witness).
+'$total'(Kind, Rows, Result) :- Kind =.. [Name|Kinds], '$totals'(Kinds, Rows, Totals), Result =.. [Name|Totals].
+'$totals'([], _, []).
+'$totals'([Kind|Kinds], Rows, [Total|Totals]) :-
+    maplist('$first', Rows, Column, Rests), '$total'(Kind, Column, Total), '$totals'(Kinds, Rests, Totals).
+'$first'([X|Xs], X, Xs).
 
 '$values'(Terms, Values) :- catch(maplist(is, Values, Terms), error(type_error(_, _), _), Values = Terms).
 '$extreme'(Order, Found, Best) :-
@@ -59,6 +73,14 @@ call_nth(Goal, Nth) :-
     ( nonvar(Nth) -> Count =:= Nth, ! ; Nth = Count ).
 limit(Count, Goal) :- Count > 0, call_nth(Goal, Nth), ( Nth =:= Count -> ! ; true ).
 offset(Count, Goal) :- call_nth(Goal, Nth), Nth > Count.
+order_by(Keys, Goal) :-
+    findall(Keys-Goal, Goal, Found), length(Keys, Count), '$order'(Count, Keys, Found, Sorted), member(Keys-Goal, Sorted).
+% Sorting is stable, so the last key goes first.
+'$order'(0, _, Sorted, Sorted) :- !.
+'$order'(At, Keys, Found, Sorted) :-
+    nth1(At, Keys, Key), ( memberchk(Key-Order, [asc(_)-(@=<), desc(_)-(@>=)]) -> true ; domain_error(order_specifier, Key) ),
+    findall(Value-(Row-Goal), ( member(Row-Goal, Found), nth1(At, Row, Value) ), Pairs),
+    sort(1, Order, Pairs, Ordered), pairs_values(Ordered, Next), Before is At - 1, '$order'(Before, Keys, Next, Sorted).
 distinct(Goal) :- distinct(Goal, Goal).
 distinct(Witness, Goal) :- '$counter'(Counter), Goal, '$count'(Counter, Witness, 1).
 
@@ -77,6 +99,11 @@ maplist(Goal, A, B, C, D) :- '$map'(A, B, C, D, Goal).
 
 foldl(Goal, A, From, To) :- '$fold'(A, Goal, From, To).
 foldl(Goal, A, B, From, To) :- '$fold'(A, B, Goal, From, To).
+foldl(Goal, A, B, C, From, To) :- '$fold'(A, B, C, Goal, From, To).
+scanl(Goal, A, From, [From|Values]) :- foldl('$scan'(Goal), A, Values, From, _).
+'$scan'(Goal, A, Next, From, Next) :- call(Goal, A, From, Next).
+'$fold'([], [], [], _, To, To).
+'$fold'([A|As], [B|Bs], [C|Cs], Goal, From, To) :- call(Goal, A, B, C, From, Next), '$fold'(As, Bs, Cs, Goal, Next, To).
 '$fold'([], _, To, To).
 '$fold'([A|As], Goal, From, To) :- call(Goal, A, From, Next), '$fold'(As, Goal, Next, To).
 '$fold'([], [], _, To, To).
@@ -103,6 +130,7 @@ convlist(Goal, From, To) :- '$convert'(From, Goal, To).
 '>>'(Parameters, Body, A, B) :- '$lambda'(Parameters, Body, [A, B]).
 '>>'(Parameters, Body, A, B, C) :- '$lambda'(Parameters, Body, [A, B, C]).
 '>>'(Parameters, Body, A, B, C, D) :- '$lambda'(Parameters, Body, [A, B, C, D]).
+'>>'(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
 '$lambda'(Parameters, Body, Arguments) :-
     copy_term(Parameters-Body, Copy-Goal),
     ( Copy = Free/Names -> Parameters = Free/_ ; Names = Copy ),

@@ -2,8 +2,9 @@
 
 append([], List, List).
 append([X|Xs], List, [X|Rest]) :- append(Xs, List, Rest).
-append([], []).
-append([List|Lists], All) :- append(List, Rest, All), append(Lists, Rest).
+append(Lists, All) :- must_be(list, Lists), '$append'(Lists, All).
+'$append'([], []).
+'$append'([List|Lists], All) :- append(List, Rest, All), '$append'(Lists, Rest).
 prefix(Part, Whole) :- append(Part, _, Whole).
 
 member(X, [Y|Ys]) :- '$member'(Ys, Y, X).
@@ -17,6 +18,7 @@ select(X, [Y|Ys], [Y|Rest]) :- select(X, Ys, Rest).
 selectchk(X, List, Rest) :- select(X, List, Found), !, Rest = Found.
 select(X, [X|Xs], Y, [Y|Xs]).
 select(X, [Z|Xs], Y, [Z|Ys]) :- select(X, Xs, Y, Ys).
+selectchk(X, Xs, Y, Ys) :- select(X, Xs, Y, Ys), !.
 nextto(X, Y, [X, Y|_]).
 nextto(X, Y, [_|Xs]) :- nextto(X, Y, Xs).
 delete([], _, []).
@@ -41,8 +43,8 @@ nth0(At, List, X, Rest) :- '$nth'(At, 0, List, X, Rest).
 nth1(At, List, X, Rest) :- '$nth'(At, 1, List, X, Rest).
 '$nth'(At, Base, List, X, Rest) :-
     (   var(At) -> '$places'(List, Base, At, X, Rest)
-    ;   integer(At), At >= 0 -> Skip is At - Base, Skip >= 0, '$skip'(Skip, List, X, Rest)
-    ;   must_be(nonneg, At)
+    ;   integer(At) -> Skip is At - Base, Skip >= 0, '$skip'(Skip, List, X, Rest)
+    ;   must_be(integer, At)
     ).
 '$places'([X|Xs], At, At, X, Xs).
 '$places'([Y|Ys], Here, At, X, [Y|Rest]) :- Next is Here + 1, '$places'(Ys, Next, At, X, Rest).
@@ -67,6 +69,10 @@ min_list([X|Xs], Min) :- '$min'(Xs, X, Min).
 '$min'([X|Xs], From, Min) :- Next is min(From, X), '$min'(Xs, Next, Min).
 max_member(Max, List) :- sort(0, @>=, List, [Max|_]).
 min_member(Min, List) :- msort(List, [Min|_]).
+max_member(AtMost, Max, [X|Xs]) :- foldl('$later'(AtMost), Xs, X, Max).
+min_member(AtMost, Min, [X|Xs]) :- foldl('$earlier'(AtMost), Xs, X, Min).
+'$later'(AtMost, X, Best, Next) :- ( call(AtMost, X, Best) -> Next = Best ; Next = X ).
+'$earlier'(AtMost, X, Best, Next) :- ( call(AtMost, Best, X) -> Next = Best ; Next = X ).
 
 list_to_set(List, Set) :- '$distinct'(List, Set).
 is_set(List) :- is_list(List), '$distinct'(List, Set), Set == List.
@@ -115,6 +121,11 @@ is_ordset(List) :- is_list(List), sort(List, Set), Set == List.
 ord_empty([]).
 ord_union(Sets, Union) :- append(Sets, All), sort(All, Union).
 ord_union(As, Bs, Union) :- append(As, Bs, All), sort(All, Union).
+ord_union(As, Bs, Union, New) :- ord_union(As, Bs, Union), ord_subtract(Bs, As, New).
+ord_intersection([Set|Sets], Common) :- foldl(ord_intersection, Sets, Set, Common).
+ord_intersect(As, Bs) :- \+ ord_disjoint(As, Bs).
+ord_seteq(As, Bs) :- As == Bs.
+ord_selectchk(X, Set, Rest) :- ord_memberchk(X, Set), ord_del_element(Set, X, Rest).
 ord_add_element(Set, X, Larger) :- sort([X|Set], Larger).
 ord_del_element(Set, X, Smaller) :- ord_subtract(Set, [X], Smaller).
 ord_memberchk(X, [Y|Ys]) :- ( X @> Y -> ord_memberchk(X, Ys) ; X == Y ).
