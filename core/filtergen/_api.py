@@ -17,7 +17,7 @@ from filtergen._request import HAZARDS, Corpus, Options, Target
 from filtergen._result import Result
 
 if TYPE_CHECKING:
-    from filtergen._derive import Lesson
+    from filtergen._choice import Lesson
     from filtergen._subject import Subject, Writer
     from filtergen.logic import Logic
 
@@ -95,7 +95,7 @@ class Job:
     corpus: Corpus
     corpus_paths: tuple[Path, ...]
     options: Options
-    logic: Logic
+    logics: Sequence[Logic]
     writer: Writer
     saving: _saving.Layout | None
 
@@ -118,7 +118,7 @@ class Job:
             self.subject,
             self.corpus,
             self.options,
-            logic=self.logic,
+            logics=self.logics,
             writer=self.writer,
             progress=progress,
             finish=finish,
@@ -135,7 +135,8 @@ def prepare(host: Host, request: Request) -> Job:
         raise FiltergenError(f"{located.file}: {cause}")
     located = replace(located, python=settings.get("python"))
     options = replace(_settings.gathered(Options, settings), stand_ins=host.stand_ins())
-    logic, writer = host.logic(options.logic), host.writer(settings.get("writer"))
+    logics = host.logics(options.logic, with_rules=options.rules is not None)
+    writer = host.writer(settings.get("writer"))
     reopen = partial(host.analyzer(settings.get("analyzer")).open, located)
     subject = reopen(options)
     corpus, paths = _inputs.load(host, request.inputs, settings.get("kind") or subject.kind)
@@ -148,7 +149,7 @@ def prepare(host: Host, request: Request) -> Job:
         corpus=corpus,
         corpus_paths=paths,
         options=options,
-        logic=logic,
+        logics=logics,
         writer=writer,
         saving=_saving.layout(folder, corpus, paths) if folder else None,
     )

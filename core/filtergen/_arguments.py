@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import get_args
 
 from filtergen._errors import FiltergenError
-from filtergen._request import HAZARDS, Kind, Target
+from filtergen._request import HAZARDS, Kind, Preference, Target
 
 TargetLike = str | os.PathLike[str] | Callable[..., object]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
+PREFERENCES: tuple[Preference, ...] = get_args(Preference)
 
 _SIZE = re.compile(r"([0-9]{1,30}(?:\.[0-9]{1,30})?) *([a-z]*)")
 _SHARE = re.compile(r"((?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE]-?[0-9]{1,2})?) *(%?)")
@@ -84,6 +85,13 @@ def kind(argument: str, given: object) -> Kind:
         if given == known:
             return known
     raise FiltergenError(f"{argument}, the kind of input, must be one of {', '.join(KINDS)}, got {given!r}")
+
+
+def preference(argument: str, given: object) -> Preference:
+    for known in PREFERENCES:
+        if given == known:
+            return known
+    raise FiltergenError(f"{argument} must be one of {', '.join(PREFERENCES)}, got {given!r}")
 
 
 def names(argument: str, given: Iterable[str], example: str) -> tuple[str, ...]:

@@ -107,6 +107,15 @@ class Host:
                         raise ValueError(f"it and {first.plugin} both offer {offer.name!r}")
         return list(found.values())
 
+    def logics(self, name: str, *, with_rules: bool) -> list[Logic]:
+        """`auto` takes only built-in ones, so installing a plugin never changes a filter."""
+        offers = self.offers("logics")
+        own = [cast("Logic", offer.item) for offer in offers if offer.plugin.built_in]
+        if name != "auto" or not own or any(offer.name == name for offer in offers):
+            return [self.logic(name)]
+        readers = [each for each in own if with_rules and hasattr(each, "read_rules")]
+        return readers[:1] or own
+
     def logic(self, name: str) -> Logic:
         return cast("Logic", self._choose("logics", "logic", name))
 

@@ -23,6 +23,8 @@ def fields(result: Result, options: Options, out: Path, saving: Layout | None) -
         "verdict": result.verdict,
         "filter": str(out),
         "sites": [_site(site, saved) for site in result.sites],
+        "logic": result.logic,
+        "learned": result.learned,
         "unchecked_hazards": result.unchecked_hazards,
         "assumptions": result.assumptions,
         "bound": {

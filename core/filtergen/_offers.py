@@ -1,4 +1,4 @@
-"""Adds to an analyser's offers those that the chosen logic brings. Like all offers, they are not trusted."""
+"""Orders an analyser's offers, and adds those that a logic brings. No offer is trusted."""
 
 from collections.abc import Mapping, Sequence
 
@@ -22,10 +22,28 @@ def extended(
     if getattr(logic, "learns_clauses", False):
         lifter = Lifter(skeleton)
         literals = {each: [Offer(LITERAL, (check,)) for check in lifter.literals(each)] for each in offers}
-        offers = _inserted(offers, literals, after=("follows", "hoist", "quantify", "strengthen"))
+        offers = _inserted(offers, literals, after=("follows", "hoist", "quantify", "strengthen", "rung"))
     if rules:
         offers = _inserted(offers, rules.offers(skeleton, options), after=("follows",))
     return offers
+
+
+def exact_first(offers: Offers) -> Offers:
+    return {
+        statement: sorted(listed, key=lambda offer: not _exact(offer, statement))
+        for statement, listed in offers.items()
+    }
+
+
+def is_exact(checks: Sequence[sk.Check], statement: sk.Statement, offers: Offers) -> bool:
+    """Whether the checks are those of an offer that rejects only what would do harm at the statement."""
+    return any(_exact(each, statement) and set(each.checks) == set(checks) for each in offers[statement])
+
+
+def _exact(offer: Offer, statement: sk.Statement) -> bool:
+    if offer.kind == "cut":
+        return all(check.anchor is statement for check in offer.checks)
+    return offer.kind != "strengthen"
 
 
 def _inserted(offers: Offers, more: Offers, *, after: tuple[str, ...]) -> Offers:

@@ -44,7 +44,7 @@ class _Knowledge:
 
     def __init__(self, skeleton: sk.Skeleton, offers: Offers, options: Options) -> None:
         self.goals = {Atom(f"site {index}"): statement for index, statement in enumerate(offers)}
-        weighed = weights(skeleton, offers)
+        weighed = weights(skeleton, offers, by_bits=options.prefer in ("simple", "tight"))
         self.checks = {
             Atom(f"check {index}", weight=weighed[check]): check
             for index, check in enumerate(hypotheses(skeleton, offers))

@@ -12,17 +12,27 @@ from filtergen._saving import Layout
 
 _MOST_LEFT_OUT = 10
 _WIDEST_EXAMPLE = 80
+_BEST = {"permissive": "most permissive", "simple": "simplest", "fast": "fastest", "tight": "tightest"}
 
 
 def render(result: Result, options: Options, out: Path, saving: Layout | None) -> str:
     paragraphs = [
         [_headline(result), *_unchecked(result)],
         _guarded(result),
+        _titled(
+            "Learned from the corpus, and not needed by the proof:", [f"  {each}" for each in result.learned]
+        ),
         _open(result),
         _titled("Assumed:", [f"  {assumption}" for assumption in result.assumptions]),
         _listed("Left out of the corpus, because they reach a hazard:", result.left_out),
         _listed("Harmless, but given up under --tolerate for the check at:", result.given_up),
-        [_bound(result), *_shortfall(result, options), *_saved(result, saving), *_next_steps(result, out)],
+        [
+            *_choice(result, options),
+            _bound(result),
+            *_shortfall(result, options),
+            *_saved(result, saving),
+            *_next_steps(result, out),
+        ],
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
@@ -101,6 +111,14 @@ def _listed(title: str, inputs: Sequence[LeftOut]) -> list[str]:
     if rest:
         rows.append(f"  and {len(rest):,} more, which --json lists")
     return _titled(title, rows)
+
+
+def _choice(result: Result, options: Options) -> list[str]:
+    return (
+        [f"The logic {result.logic} gave the {_BEST[options.prefer]} filter."]
+        if result.logic and options.logic == "auto"
+        else []
+    )
 
 
 def _bound(result: Result) -> str:

@@ -7,6 +7,7 @@ from typing import Literal
 from filtergen.primitives import Sink, StandIn
 
 Kind = Literal["bytes", "text", "json", "stream", "path"]
+Preference = Literal["permissive", "simple", "fast", "tight"]
 
 HAZARDS = ("exception", "allocation", "steps", "path", "command", "sql", "code", "overflow")
 
@@ -41,7 +42,8 @@ class Corpus:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    logic: str = "chaining"
+    logic: str = "auto"
+    prefer: Preference = "permissive"
     allow: tuple[str, ...] = ()
     trust: tuple[str, ...] = ()
     hazards: frozenset[str] = frozenset(HAZARDS)

@@ -66,6 +66,7 @@ class Result:
 
     `given_up` are harmless inputs that `tolerate` let the filter reject, each with the check's site.
     `unchecked_hazards` are the kinds that were not asked for, of which the verdict says nothing.
+    `logic` found the checks. `learned` are further demands of the filter, which the proof does not need.
     """
 
     target: str
@@ -78,6 +79,8 @@ class Result:
     source: str
     given_up: tuple[LeftOut, ...] = ()
     unchecked_hazards: tuple[str, ...] = ()
+    logic: str | None = None
+    learned: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Literal["proved", "partial"]:

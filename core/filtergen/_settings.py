@@ -11,7 +11,7 @@ from functools import partial
 from typing import Annotated, Any, TypedDict, TypeVar, get_type_hints
 
 from filtergen import _arguments as check
-from filtergen._request import HAZARDS, Kind, Options
+from filtergen._request import HAZARDS, Kind, Options, Preference
 
 PathLike = str | os.PathLike[str]
 Checked = Mapping[str, Any]
@@ -127,7 +127,15 @@ class Keywords(TypedDict, total=False):
         float | str,
         Setting("SHARE", "The share of the corpus that a check may reject, like 1%.", check.share),
     ]
-    logic: Annotated[str, _name(f"The proof search. By default {_DEFAULTS.logic}.")]
+    prefer: Annotated[
+        Preference,
+        Setting(
+            "GOAL",
+            f"Which of the sound filters: {', '.join(check.PREFERENCES)}. By default the first.",
+            check.preference,
+        ),
+    ]
+    logic: Annotated[str, _name("The proof search. By default auto, the best of those built in.")]
     rules: Annotated[
         PathLike | None, Setting("FILE", "Further rules for the logic.", check.readable_file, local=True)
     ]

@@ -4,6 +4,7 @@ These are estimates made from the skeleton alone. They choose among sound checks
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._formulas import Weight
@@ -16,14 +17,18 @@ _LOOP_BITS = 8 * _SYMBOL_BITS
 _IN_PLACE = 8  # the symbols and operations of the budget or handler round a statement that is run
 
 
-def weights(skeleton: sk.Skeleton, offers: Mapping[sk.Statement, Sequence[Offer]]) -> dict[sk.Check, Weight]:
+def weights(
+    skeleton: sk.Skeleton, offers: Mapping[sk.Statement, Sequence[Offer]], *, by_bits: bool = False
+) -> dict[sk.Check, Weight]:
+    """A logic minimises the cost unless it was told otherwise, so `by_bits` makes a check's bits its cost."""
     depths = _depths(skeleton)
     ranks: dict[sk.Check, int] = {}
     for listed in offers.values():
         for rank, offer in enumerate(listed):
             for check in offer.checks:
                 ranks[check] = min(rank, ranks.get(check, rank))
-    return {check: _weight(check, depths.get(check.anchor, 0), rank) for check, rank in ranks.items()}
+    found = {check: _weight(check, depths.get(check.anchor, 0), rank) for check, rank in ranks.items()}
+    return {check: replace(each, cost=each.bits) for check, each in found.items()} if by_bits else found
 
 
 def _weight(check: sk.Check, depth: int, rank: int) -> Weight:

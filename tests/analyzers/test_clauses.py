@@ -24,7 +24,7 @@ SCALE, WALK, CLAUSE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 def test_a_clause_closes_a_site_behind_a_hidden_branch(derive):
-    assert derive(REFUND, ORDERS).result.verdict == "partial"
+    assert derive(REFUND, ORDERS, logic="chaining").result.verdict == "partial"
     found = derive(REFUND, ORDERS, logic="resolution")
     assert found.result.verdict == "proved"
     assert all(map(found.accepts, [*ORDERS, {"kind": 7}]))
@@ -104,7 +104,7 @@ def test_the_tolerance_is_shared_by_all_sites(derive, shift):
 def test_an_outlier_does_not_force_a_walk(derive):
     source = SCALE.replace("data[2:]", "range(data[2])")
     corpus = [b"\2\5\3"] * 99 + [b"\1\0\3", b"\2\0\3"]
-    assert "for sample in" in derive(source, corpus).result.source
-    found = derive(source, corpus, tolerate="1%")
+    assert "for sample in" in derive(source, corpus, logic="chaining", prefer="fast").result.source
+    found = derive(source, corpus, logic="chaining", prefer="fast", tolerate="1%")
     assert "for sample in" not in found.result.source
     assert (len(found.result.given_up), len(found.result.left_out)) == (1, 1)

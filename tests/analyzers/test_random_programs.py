@@ -61,3 +61,10 @@ def test_filters_of_random_programs_keep_the_promise(tmp_path, generated):
     assert sum(each.harmful_rejected > 0 for each in results) >= 0.8 * len(proved)
     accepted = sum(each.harmless_accepted for each in results)
     assert accepted >= 0.85 * (accepted + sum(each.harmless_rejected for each in results))
+
+
+@pytest.mark.parametrize(("first", "prefer"), list(enumerate(["simple", "fast", "tight"])))
+def test_every_preference_keeps_the_promise(tmp_path, generated, first, prefer):
+    chosen = list(enumerate(generated))[first::12]
+    results = [compare(program, tmp_path / f"program_{seed}.py", PROBES, prefer) for seed, program in chosen]
+    assert sum(each.proved and each.harmful_rejected > 0 for each in results) >= len(results) / 2

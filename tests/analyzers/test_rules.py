@@ -46,7 +46,8 @@ GUARDED = """
 
 def test_the_corpus_decides_between_a_stronger_condition_and_a_walk(derive):
     short = b"\3"  # Only the first round reads, so it is harmless.
-    strengthened, walked = derive(GUARDED, [b"\3ab"]), derive(GUARDED, [b"\3ab", short])
+    strengthened = derive(GUARDED, [b"\3ab"], prefer="fast")
+    walked = derive(GUARDED, [b"\3ab", short], prefer="fast")
     assert strengthened.result.verdict == walked.result.verdict == "proved"
     assert (loops(strengthened), strengthened.accepts(short)) == (0, False)
     assert loops(walked) > 0

@@ -27,7 +27,7 @@ def ruled(derive, monkeypatch, tmp_path):
         logic.read_rules = lambda path: propose
         monkeypatch.setattr(Host, "logic", lambda self, name: logic)
         (tmp_path / "team.rules").touch()
-        return derive(source, inputs, rules=tmp_path / "team.rules")
+        return derive(source, inputs, logic="chaining", rules=tmp_path / "team.rules")
 
     return run
 
@@ -95,7 +95,7 @@ def test_faulty_rules_are_named(ruled, propose, message):
 
 def test_a_logic_that_takes_no_rules_says_so(derive):
     with pytest.raises(filtergen.FiltergenError, match="the logic 'chaining' takes no rules"):
-        derive(IMAGE, [b"\0\1\0\1"], rules=__file__)
+        derive(IMAGE, [b"\0\1\0\1"], logic="chaining", rules=__file__)
 
 
 def test_a_walk_weighs_more_than_a_flat_check(derive, monkeypatch):
@@ -111,7 +111,11 @@ def test_a_walk_weighs_more_than_a_flat_check(derive, monkeypatch):
             return super().search(every)
 
     monkeypatch.setattr(Host, "logic", lambda self, name: Weighing())
-    derive("def handle(data):\n    return [data[2 * i + 1] for i in range(data[0])]", [b"\2abc"])
+    derive(
+        "def handle(data):\n    return [data[2 * i + 1] for i in range(data[0])]",
+        [b"\2abc"],
+        logic="chaining",
+    )
     flat, walk = weighed["quantify"], weighed["walk"]
     assert 0 < flat.cost < walk.cost
     assert 0 < flat.rank < walk.rank

@@ -57,6 +57,6 @@ def with_rungs(offers: Mapping[sk.Statement, Sequence[Offer]]) -> dict[sk.Statem
             first, term = term.args
             rungs.append(first)
         if rungs and term:
-            alone = [Offer("strengthen", (sk.Check(statement, each),)) for each in (*rungs, term)]
+            alone = [Offer("rung", (sk.Check(statement, each),)) for each in (*rungs, term)]
             found[statement] = [follows, *alone, *others]
     return found

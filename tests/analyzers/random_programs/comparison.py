@@ -49,7 +49,7 @@ def _write(program: Program, path: Path) -> Path:
     return folder / "entry.py"
 
 
-def compare(program: Program, path: Path, probes: int) -> Comparison:
+def compare(program: Program, path: Path, probes: int, prefer: str = "permissive") -> Comparison:
     """Writes the program to `path`, and tries `probes` fresh inputs and as many mutants."""
     kind, rng = program.kind, Random(0)
     result = filtergen.analyze(
@@ -58,6 +58,7 @@ def compare(program: Program, path: Path, probes: int) -> Comparison:
         entry=program.entry,
         kind=kind,
         max_steps=_MAX_STEPS,
+        prefer=prefer,
     )
     assert not result.left_out, f"harmless inputs are left out: {result.left_out[0]}"
     module: dict = {}

@@ -40,7 +40,7 @@ class Analysis:
             label="target.py:handle", file=target.file or Path("package/__init__.py"), kind=self.annotated
         )
 
-    def derive(self, subject, corpus, options, *, logic, writer, progress, finish):
+    def derive(self, subject, corpus, options, *, logics, writer, progress, finish):
         self.corpus, self.options, self.writer = corpus, options, writer
         progress("learning", 1, 2)
         if self.failure:

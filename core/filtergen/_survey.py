@@ -1,0 +1,123 @@
+"""Reads a target as far as some samples go into it, and observes them."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from filtergen import _skeleton as sk
+from filtergen._observable import Observable
+from filtergen._observe import Observation, observer
+from filtergen._offers import Offers
+from filtergen._prove import hypotheses
+from filtergen._request import Kind, Options, Sample
+from filtergen._subject import Subject
+
+Progress = Callable[[str, int, int], None]
+_ROUNDS = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey:
+    """`offers` are the analyser's own. Each of the `values` has a scene, on the `extended` offers.
+
+    The `harmful` samples stop at a hazard. `allowance` is how many scenes a check may still give up.
+    """
+
+    skeleton: sk.Skeleton
+    offers: Offers
+    extended: Offers
+    values: list[object]
+    scenes: list[Observation]
+    harmful: dict[int, sk.Site]
+    opened: frozenset[sk.Site]
+    allowance: int
+
+    def scenes_for(self, offers: Offers, options: Options) -> list[Observation] | None:
+        """The scenes on the checks of other offers, or None if these cannot be observed."""
+        checks = hypotheses(self.skeleton, offers)
+        if offers is self.extended or set(hypotheses(self.skeleton, self.extended)).issuperset(checks):
+            return self.scenes
+        try:
+            observe = observer(self.skeleton, checks, options)
+        except (SyntaxError, RecursionError, MemoryError):
+            return None
+        scenes = list(map(observe, self.values))
+        return None if any(each.stopped for each in scenes) else scenes
+
+
+def survey(
+    subject: Subject,
+    kind: Kind,
+    samples: Mapping[int, Sample],
+    *,
+    extend: Callable[[sk.Skeleton, Offers], Offers],
+    allowance: int,
+    opened: frozenset[sk.Site],
+    options: Options,
+    progress: Progress,
+) -> Survey:
+    """Code with no model is cut off, until a sample shows that benign input goes there."""
+    for attempt in range(_ROUNDS + 1):
+        progress("reading the target", attempt, _ROUNDS + 1)
+        skeleton = subject.skeleton(kind, opened if attempt < _ROUNDS else None)
+        offers = subject.offers(skeleton)
+        extended = extend(skeleton, offers)
+        try:
+            observe = observer(skeleton, hypotheses(skeleton, extended), options)
+        except (SyntaxError, RecursionError, MemoryError):
+            skeleton = sk.abandoned(
+                skeleton,
+                "its checks nest more deeply than Python allows; choose an entry nearer to the parsing",
+            )
+            offers, extended, observe = {}, {}, observer(skeleton, [], options)
+        observations = {}
+        for done, (at, sample) in enumerate(samples.items()):
+            progress("observing the corpus", done, len(samples))
+            observations[at] = observe(sample.value)
+        seen = Observable(skeleton)
+        cuts = [
+            each
+            for each in skeleton.statements()
+            if isinstance(each, sk.Require) and each.site.kind == "unknown"
+        ]
+        wanted = {each.site for each in cuts if not seen.reaches(each)}
+        # A check whose site has a reason stands in for an analysis, and gives way to benign input.
+        doubts = {site for each in skeleton.statements() if (site := sk.site_of(each)) and site.reason}
+        stops = Counter(
+            each.stopped for each in observations.values() if each.stopped and each.stopped in doubts
+        )
+        rare = _rarest(stops, allowance)
+        wanted |= stops.keys() - rare.keys()
+        if wanted <= opened:
+            break
+        opened |= wanted
+    gap = next(
+        (each.site for each in skeleton.statements() if isinstance(each, sk.Unknown) and each.site), None
+    )
+    if gap and all(each.stopped for each in observations.values()):
+        # What has no model may have done just what the rest of the run relies on.
+        reason = f"no input can be followed past {Path(gap.file).name}:{gap.line}: {gap.reason}"
+        skeleton, offers, extended, observations = sk.abandoned(skeleton, reason), {}, {}, {}
+    passed = {at: each for at, each in observations.items() if each.stopped is None}
+    return Survey(
+        skeleton=skeleton,
+        offers=offers,
+        extended=extended,
+        values=[samples[at].value for at in passed],
+        scenes=list(passed.values()),
+        harmful={
+            at: each.stopped for at, each in observations.items() if each.stopped and each.stopped not in rare
+        },
+        opened=opened,
+        allowance=allowance - rare.total(),
+    )
+
+
+def _rarest(stops: Counter[sk.Site], allowance: int) -> Counter[sk.Site]:
+    """As many of the sites as can stay cut off if `allowance` inputs that go there are given up."""
+    chosen: Counter[sk.Site] = Counter()
+    for site in sorted(stops, key=stops.__getitem__):
+        if chosen.total() + stops[site] <= allowance:
+            chosen[site] = stops[site]
+    return chosen
