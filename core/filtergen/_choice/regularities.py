@@ -23,12 +23,12 @@ _CHECK_BITS = 160
 
 @dataclass(frozen=True)
 class Regularity:
-    """`gain` is the bits that it saves on the corpus, less those of stating it."""
+    """`saving` is the bits that it takes off the description of the inputs that it was learned from."""
 
     place: tuple[Step, ...]
     facet: Facet
     tokens: frozenset[Any]
-    gain: float
+    saving: float
 
     def words(self, name: str) -> str:
         demand = self.facet.demand(self.tokens)
@@ -77,8 +77,8 @@ def _paying(
     if demand is None or not all(facet.foresees(common, token) for token in inputs.keys() - common):
         return None
     cost = _CHECK_BITS * (1 + len(place)) + 8 * len(demand.words)
-    gain = facet.saving(inputs, [value for _, value in found], width) - cost
-    return Regularity(place, facet, frozenset(inputs), gain) if gain > 0 else None
+    saving = facet.saving(inputs, [value for _, value in found], width)
+    return Regularity(place, facet, frozenset(inputs), saving) if saving > cost else None
 
 
 def widened(
