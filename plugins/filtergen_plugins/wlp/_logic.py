@@ -9,7 +9,7 @@ from typing import Literal
 
 from filtergen import FiltergenError
 from filtergen.logic import Edge, Graph, Inference, Proof, Rules, Search, Vertex
-from filtergen_plugins.chaining import _DepthFirst
+from filtergen_plugins.chaining import DepthFirst
 
 Measure = Literal["cost", "bits"]
 
@@ -34,7 +34,7 @@ class Lightest:
         return _Thorough(rules, self.measure)
 
 
-class _Thorough(_DepthFirst):
+class _Thorough(DepthFirst):
     def __init__(self, rules: Rules, measure: Measure) -> None:
         super().__init__(rules)
         self._measure = measure
