@@ -60,9 +60,6 @@ class DepthFirst:
         return vertex.successful or vertex.explored
 
 
-_DepthFirst = DepthFirst
-
-
 class Edges:
     """The subgoal graph of chaining, for any order of exploration."""
 

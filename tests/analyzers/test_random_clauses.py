@@ -20,14 +20,23 @@ WORLDS = {
         {key: copy.deepcopy(value) for key, value in zip(KEYS, values, strict=True) if value is not ABSENT}
         for values in product(VALUES, VALUES, ([], [0, 1]))
     ],
-    "bytes": [bytes([a, b, *rest]) for a, b, rest in product(range(5), range(5), ([], [0], [1, 2], [3, 0, 1]))],
+    "bytes": [
+        bytes([a, b, *rest]) for a, b, rest in product(range(5), range(5), ([], [0], [1, 2], [3, 0, 1]))
+    ],
 }
 # How a program starts, what it loops over, its guards, its sites, and what may change what a check saw.
 PARTS = {
     "json": (
         "at = x\nitems = x['items']",
         ["items", "range(len(items))"],
-        ["x['a'] == 'refund'", "x.get('a')", "'b' in x", "x['b'] is None", "isinstance(x['b'], str)", "x['a'] != 1"],
+        [
+            "x['a'] == 'refund'",
+            "x.get('a')",
+            "'b' in x",
+            "x['b'] is None",
+            "isinstance(x['b'], str)",
+            "x['a'] != 1",
+        ],
         ["x['b']", "at['a']", "int(x['b'])", "len(x['a'])", "x['b'][0]", "x['a'] < 1", "7 // x['b']"],
         ["del x['b']", "x['a'] = 'refund'", "at = x['b']", "x['b'].pop()"],
     ),
@@ -100,5 +109,4 @@ def test_what_a_clause_accepts_is_harmless(derive):
             assert harmless(source, accepted) == accepted, source
             conditions = " ".join(site.condition or "" for site in found.result.sites)
             clauses += " or " in conditions or "lambda" in conditions
-    print("CLAUSES", clauses)
     assert clauses >= PROGRAMS / 6

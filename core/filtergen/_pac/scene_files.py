@@ -1,6 +1,7 @@
 """Scenes as CSV: a column for each atom, and cells that are 1, 0, or `*` or empty for hidden."""
 
 import csv
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -12,8 +13,9 @@ from filtergen._formulas import Atom
 from filtergen._pac.texts import read_text
 from filtergen._scenes import Scenes
 
-# A table with gaps in it is often exported as floats.
-_CELLS = {"1": "1", "0": "0", "*": "*", "": "*", "1.0": "1", "0.0": "0"}
+_CELLS = {"1": "1", "0": "0", "*": "*", "": "*"}
+# A table with gaps in it is often exported as floats, and one of booleans as words.
+_SPELLED = re.compile(r"(1)(?:\.0*)?(?:e[+-]?0+)?|(0)(?:\.0*)?(?:e[+-]?0+)?|(true)|(false)", re.IGNORECASE)
 _DECLARED = re.compile(r"sep=([,;\t])\n")
 
 
@@ -28,14 +30,24 @@ def read_scenes(path: Path, atom: Callable[[str, str], Atom]) -> tuple[Scenes, l
     if len(set(named)) < len(named):
         twice = next(each for at, each in enumerate(named) if each in named[:at])
         raise FiltergenError(f"{where}: {twice.name} has two columns")
-    cells, lines = bytearray(), []
+    cells, lines, bare = bytearray(), [], []
     for line, row in rows:
         # With one column, a blank line is a scene that hides it.
         if row or len(named) == 1:
             cells += _row(_trimmed(row or [""], len(named)), named, f"{path}:{line}").encode()
             lines.append(line)
+            if not "".join(row).strip():
+                bare.append(line)
     if not lines:
         raise FiltergenError(f"{where}: there are no scenes after the headings")
+    if bare:
+        logging.getLogger("filtergen").warning(
+            "filtergen: warning: %s:%d: a row of empty cells is a scene that hides everything (%d in all); "
+            "delete it if it only separates rows, or write * if it is meant",
+            path,
+            bare[0],
+            len(bare),
+        )
     table = np.frombuffer(cells, np.uint8).reshape(len(lines), len(named)).T.copy()
     columns = {each: (row == ord("1"), row == ord("0")) for each, row in zip(named, table, strict=True)}
     return Scenes(len(lines), columns), lines
@@ -83,9 +95,12 @@ def _row(row: list[str], named: list[Atom], where: str) -> str:
     try:
         return "".join(map(_CELLS.__getitem__, row))
     except KeyError:
-        for atom, cell in zip(named, row, strict=True):
-            if cell.strip() not in _CELLS:
-                raise FiltergenError(
-                    f"{where}: the cell for {atom.name} is {cell[:40]!r}; expected 1, 0, * or nothing"
-                ) from None
-    return "".join(_CELLS[cell.strip()] for cell in row)
+        return "".join(_cell(cell, atom, where) for atom, cell in zip(named, row, strict=True))
+
+
+def _cell(cell: str, atom: Atom, where: str) -> str:
+    if found := _CELLS.get(cell.strip()):
+        return found
+    if spelled := _SPELLED.fullmatch(cell.strip()):
+        return "1" if spelled[1] or spelled[3] else "0"
+    raise FiltergenError(f"{where}: the cell for {atom.name} is {cell[:40]!r}; expected 1, 0, * or nothing")

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from filtergen.logic import Edge, Graph, Inference, Proof, Rules, Vertex
-from filtergen_plugins.chaining import _DepthFirst
+from filtergen_plugins.chaining import Edges
 
 from ._adaptive.agenda import Agenda, Task, credit
 from ._adaptive.bandits import Bandit, Ucb1
@@ -30,7 +30,7 @@ class _Entry:
 
 class BanditSearch:
     def __init__(self, rules: Rules) -> None:
-        self._edges_from = _DepthFirst(rules)._edges_from
+        self._edges_from = Edges(rules).of
         self._entries: dict[Vertex, _Entry] = {}
         self._agenda: Agenda[Vertex] = Agenda(Ucb1())
         self._task: Task[Vertex] | None = None

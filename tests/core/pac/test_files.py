@@ -89,6 +89,8 @@ PLAIN = 'b,"on(x,y)",c\n0,1,*\n1,1,\n'
         "sep=;\nb;on(x,y);c\n0;1;*\n1;1;\n",
         "b\ton(x,y)\tc\n0\t1\t*\n1\t1\t\n",
         "b,on(x,y),c\n0.0,1.0,\n1.0,1.0,\n",
+        "b,on(x,y),c\n0.000e+00,1.000e+00,\n1E+00,1E+00,\n",
+        "b,on(x,y),c\nFALSE,TRUE,\nTrue,True,\n",
     ],
 )
 def test_scenes_may_be_saved_in_many_ways(ask, scenes):
@@ -99,6 +101,13 @@ def test_scenes_may_be_saved_in_many_ways(ask, scenes):
 def test_with_one_column_a_blank_line_is_a_hidden_value(ask):
     assert not ask("q :- a.", "q", "a\n1\n\n1\n").proved
     assert ask("q :- a.", "q", "a\n1\n\n1\n", learner="credulous").proved
+
+
+def test_a_row_of_empty_cells_hides_everything_and_is_pointed_out(ask, caplog):
+    assert not ask("q :- a.", "q", "a,b\n1,1\n*,*\n").proved
+    assert not caplog.messages
+    assert not ask("q :- a.", "q", "a,b\n1,1\n,\n1,0\n").proved
+    assert "scenes.csv:3: a row of empty cells" in caplog.text
 
 
 def test_dimacs_clauses_may_span_and_share_lines(ask):
