@@ -7,9 +7,10 @@ from pathlib import Path
 from filtergen._request import Kind, Options, Target
 from filtergen._skeleton import Site, Skeleton, Statement
 from filtergen._subject import Offer
+from filtergen.primitives import Sink, StandIn
 from filtergen_analyzers import _rules
 from filtergen_analyzers.sinks.demands import with_rungs
-from filtergen_analyzers.source import locate
+from filtergen_analyzers.source import basis, changes, locate
 from filtergen_analyzers.specialiser import Program, specialise
 
 
@@ -26,6 +27,9 @@ class PythonSubject:
     def offers(self, skeleton: Skeleton) -> Mapping[Statement, Sequence[Offer]]:
         return with_rungs(_rules.offers(skeleton))
 
+    def basis(self) -> Mapping[str, object]:
+        return basis(self.program.finder, self.program.source)
+
 
 class PythonAnalyzer:
     name = "python"
@@ -38,3 +42,15 @@ class PythonAnalyzer:
         return PythonSubject(
             label, found.source.path, found.kind, Program(found.finder, found.source, found.entry, options)
         )
+
+    def changes(
+        self,
+        basis: Mapping[str, object],
+        *,
+        near: Path,
+        file: Path | None,
+        python: Path | None,
+        stand_ins: Sequence[StandIn | Sink],
+    ) -> list[str]:
+        files = {f"stand_in.{each.name}": Path(each.path) for each in stand_ins if isinstance(each, StandIn)}
+        return changes(basis, near, file, python, files)

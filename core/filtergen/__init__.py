@@ -6,6 +6,7 @@ from filtergen._api import analyze
 from filtergen._errors import FiltergenError
 from filtergen._hooks import hookimpl
 from filtergen._result import Bound, Example, Finding, LeftOut, Result
+from filtergen._verify import verify
 
 __all__ = [
     "Bound",
@@ -17,6 +18,7 @@ __all__ = [
     "__version__",
     "analyze",
     "hookimpl",
+    "verify",
 ]
 
 __version__ = _version("filtergen")

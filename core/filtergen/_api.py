@@ -9,12 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from filtergen import _arguments, _destination, _inputs, _saving, _settings
+from filtergen import _arguments, _destination, _inputs, _record, _saving, _settings
 from filtergen._errors import FiltergenError
 from filtergen._host import Host
 from filtergen._outputs import Outputs
 from filtergen._request import HAZARDS, Corpus, Options, Target
 from filtergen._result import Result
+from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
     from filtergen._choice import Lesson
@@ -90,10 +91,12 @@ class Job:
     """An analysis whose target is open and whose corpus is read."""
 
     request: Request
+    analyzer: str
     subject: Subject
     reopen: Callable[[Options], Subject]
     corpus: Corpus
     corpus_paths: tuple[Path, ...]
+    notes: tuple[str, ...]
     options: Options
     logics: Sequence[Logic]
     writer: Writer
@@ -123,8 +126,16 @@ class Job:
             progress=progress,
             finish=finish,
         )
+        record = _record.Record(
+            target=result.target,
+            python=_record.PYTHON,
+            bound=result.bound,
+            analyzer=self.analyzer,
+            basis=self.subject.basis(),
+        )
+        result = replace(result, source=_record.stamped(result.source, record))
         unchecked = tuple(kind for kind in HAZARDS if kind not in self.options.hazards)
-        return replace(result, unchecked_hazards=unchecked)
+        return replace(result, unchecked_hazards=unchecked, notes=self.notes)
 
 
 def prepare(host: Host, request: Request) -> Job:
@@ -137,17 +148,21 @@ def prepare(host: Host, request: Request) -> Job:
     options = replace(_settings.gathered(Options, settings), stand_ins=host.stand_ins())
     logics = host.logics(options.logic, with_rules=options.rules is not None)
     writer = host.writer(settings.get("writer"))
-    reopen = partial(host.analyzer(settings.get("analyzer")).open, located)
+    analyzer = host.analyzer(settings.get("analyzer"))
+    reopen = partial(analyzer.open, located)
     subject = reopen(options)
-    corpus, paths = _inputs.load(host, request.inputs, settings.get("kind") or subject.kind)
+    reading, notes = _settings.gathered(Reading, settings), _inputs.Notes()
+    corpus, paths = _inputs.load(host, request.inputs, settings.get("kind") or subject.kind, reading, notes)
     if folder := settings.get("save_examples"):
         _destination.require_folder(folder, paths)
     return Job(
         request=request,
+        analyzer=analyzer.name,
         subject=subject,
         reopen=reopen,
         corpus=corpus,
         corpus_paths=paths,
+        notes=notes.sentences(),
         options=options,
         logics=logics,
         writer=writer,

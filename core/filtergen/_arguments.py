@@ -170,6 +170,27 @@ def word(argument: str, given: object) -> str:
     return given
 
 
+def switch(argument: str, given: object) -> bool:
+    if not isinstance(given, bool):
+        raise FiltergenError(f"{argument} must be true or false, got {given!r}")
+    return given
+
+
+def separator(argument: str, given: object) -> str:
+    char = "\t" if given in ("tab", r"\t") else given
+    if not isinstance(char, str) or len(char) != 1 or char in '"\r\n\0 ':
+        raise FiltergenError(f"{argument} must be one character, such as ';', or tab, got {given!r}")
+    return char
+
+
+def encoding(argument: str, given: object) -> str:
+    try:
+        "a".encode(word(argument, given))
+    except (LookupError, ValueError):
+        raise FiltergenError(f"{argument} must name a text encoding, such as cp1252, got {given!r}") from None
+    return str(given)
+
+
 def readable_file(argument: str, given: str | os.PathLike[str]) -> Path:
     file = Path(path(argument, given))
     if not os.path.isfile(file):

@@ -7,18 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from filtergen import _record
 from filtergen._arguments import KINDS
 from filtergen._errors import FiltergenError
 from filtergen._request import Kind, Sample
+from filtergen._result import Bound
 from filtergen.corpus import Malformed
 
 NEWEST_FORMAT = 1
+_LARGEST = 64 << 20
 
 
 @dataclass(frozen=True)
 class Filter:
+    """An edited filter has no `bound`."""
+
     path: Path
     kind: Kind
+    bound: Bound | None
     accepts: Callable[[object], bool]
     explain: Callable[[object], str | None]
 
@@ -42,21 +48,37 @@ class Filter:
 
 def load(path: Path) -> Filter:
     """The file is recognised from its syntax first, so that naming the target by mistake does not run it."""
-    tree = _parse(path)
-    kind = _recognise(path, tree)
+    source = contents(path)
+    tree, kind = recognise(path, source)
+    record = _record.read(path, source)
+    bound = record.bound if record and _record.is_intact(source) else None
     namespace: dict[str, Any] = {"__name__": "filtergen_filter", "__file__": str(path)}
     try:
         exec(compile(tree, str(path), "exec"), namespace)
-        return Filter(path, kind, namespace["accepts"], namespace["explain"])
+        return Filter(path, kind, bound, namespace["accepts"], namespace["explain"])
     except (Exception, SystemExit) as error:
         raise FiltergenError(f"{path}: the filter does not load: {type(error).__name__}: {error}") from error
 
 
-def _parse(path: Path) -> ast.Module:
+def contents(path: Path) -> bytes:
     try:
-        return ast.parse(path.read_bytes(), str(path))
+        with path.open("rb") as file:
+            source = file.read(_LARGEST + 1)
     except OSError as error:
         raise FiltergenError(f"{path}: cannot read: {error.strerror or error}") from error
+    if len(source) > _LARGEST:
+        raise _not_a_filter(path, f"it is larger than {_LARGEST >> 20}MiB")
+    return source
+
+
+def recognise(path: Path, source: bytes) -> tuple[ast.Module, Kind]:
+    tree = _parse(path, source)
+    return tree, _kind(path, tree)
+
+
+def _parse(path: Path, source: bytes) -> ast.Module:
+    try:
+        return ast.parse(source, str(path))
     except SyntaxError as error:
         place = f"{path}:{error.lineno}" if error.lineno else path
         raise _not_a_filter(place, error.msg) from error
@@ -64,7 +86,7 @@ def _parse(path: Path) -> ast.Module:
         raise _not_a_filter(path, "it is not Python source") from error
 
 
-def _recognise(path: Path, tree: ast.Module) -> Kind:
+def _kind(path: Path, tree: ast.Module) -> Kind:
     constants: dict[str, object] = {}
     functions: set[str] = set()
     for statement in tree.body:

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, NoReturn, get_args
@@ -22,6 +22,7 @@ from filtergen import (
     _json_report,
     _report,
     _settings,
+    _verify,
 )
 from filtergen._api import Request
 from filtergen._errors import FiltergenError
@@ -30,6 +31,7 @@ from filtergen._host import Host, Role
 from filtergen._outputs import Outputs
 from filtergen._progress import ProgressBar
 from filtergen._settings import SETTINGS, Checked
+from filtergen.corpus import Malformed, Reading
 
 _PLUGINS_VERSION = 1
 
@@ -69,12 +71,18 @@ def _say(message: str) -> None:
     print("filtergen:", "\n  | ".join(lines), file=sys.stderr)
 
 
+def _tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        _say(_report.printable(f"note: {note}"))
+
+
 def _application(host: Host) -> typer.Typer:
     application = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
     application.callback()(_root)
     built_in: dict[str, Callable[..., None]] = {
         "analyze": _analyze,
         "check": _check_inputs,
+        "verify": _verify_filters,
         "plugins": _plugins,
     }
     for name, function in built_in.items():
@@ -141,6 +149,7 @@ def _analyze(
         with ProgressBar(sys.stderr) as progress:
             job = _api.prepare(context.obj, request)
             outputs.admit(job)
+            _tell(job.notes)
             result = job.run(progress)
         outputs.add(job, result)
         assert request.out is not None
@@ -178,29 +187,80 @@ def _requests(target: str | None, given: Checked, config: _config.Config | None)
     return [replace(each, settings={"out": each.default_out, **each.settings}) for each in requests]
 
 
+@with_flags(_settings.fields_of(Reading))
 def _check_inputs(
     context: typer.Context,
     filter_file: Annotated[str, typer.Argument(metavar="FILTER", help="A file that `analyze` wrote.")],
-    inputs: Annotated[list[str], typer.Argument(metavar="INPUTS...", help="Files, folders or .jsonl files.")],
+    inputs: Annotated[
+        list[str], typer.Argument(metavar="INPUTS...", help="Folders, files, archives or globs.")
+    ],
+    as_json: AsJson = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Do not list each rejected input.")] = False,
+    **flags: object,
 ) -> None:
-    """Run a filter on inputs, and say why it rejects any.
+    """Run a filter on inputs: say why it rejects any, and whether the rate agrees with its bound.
 
     Exits 0 if all are accepted, 1 if some are rejected, and 2 on an error.
     """
+    from filtergen._traffic import Traffic
+
+    reading, notes = _settings.gathered(Reading, _settings.checked(flags)), _inputs.Notes()
     loaded = _check.load(Path(filter_file))
-    accepted = rejected = 0
+    stored = _inputs.Stored(context.obj, [_arguments.local_path("inputs", each) for each in inputs], reading)
+    traffic = Traffic(loaded.bound)
     with ProgressBar(sys.stderr) as progress:
-        for path in inputs:
-            for item in _inputs.read(context.obj, Path(path), loaded.kind):
-                if (objection := loaded.objection(item)) is None:
-                    accepted += 1
-                else:
-                    rejected += 1
-                    progress.erase()
-                    print(_report.printable(f"{item.name}: rejected: {objection}"))
-                progress("checking", accepted + rejected, 0)
-    print(f"{_report.counted(accepted + rejected, 'input')}: {accepted:,} accepted, {rejected:,} rejected")
-    raise typer.Exit(1 if rejected else 0)
+        for item in stored.read(loaded.kind, notes):
+            objection = loaded.objection(item)
+            traffic.add(
+                item.name, f"not readable as {loaded.kind}" if isinstance(item, Malformed) else objection
+            )
+            if objection is not None and not (quiet or as_json):
+                progress.erase()
+                print(_report.printable(f"{item.name}: rejected: {objection}"))
+            progress("checking", traffic.inputs, 0)
+    _tell(notes.sentences())
+    print(json.dumps(traffic.fields(notes.sentences()), indent=2) if as_json else traffic.summary())
+    if warning := traffic.warning():
+        _say(f"warning: {warning}")
+    raise typer.Exit(1 if traffic.rejected else 0)
+
+
+def _verify_filters(
+    context: typer.Context,
+    filters: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FILTER]...", help="By default those of the targets in pyproject.toml."),
+    ] = None,
+    target: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The target's file, if it is not found from the filter."),
+    ] = None,
+    python: Annotated[str | None, typer.Option(metavar="PATH", help=SETTINGS["python"].help)] = None,
+    config: ConfigFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether filters are unedited, and their targets' code and Python are as they were proved.
+
+    Exits 0 if so, 1 if a filter is stale, and 2 on an error.
+    """
+    found = _configuration(config)
+    flags = _settings.checked({"python": python})
+    requests = found.requests(flags) if found and (found.targets or not filters) else []
+    configured = {os.path.realpath(each.out): each for each in requests if each.out}
+    files = [Path(each) for each in filters or ()] or [each.out for each in requests if each.out]
+    if not files:
+        raise FiltergenError("name a FILTER, or list targets under [tool.filtergen] in pyproject.toml")
+    changes = {}
+    for file in files:
+        request = configured.get(os.path.realpath(file))
+        settings = request.settings if request else {**(found.shared if found else {}), **flags}
+        hint = Path(target) if target else request.target.file if request else None
+        if not filters and not os.path.lexists(file):
+            changes[file] = ["it has not been written"]
+        else:
+            changes[file] = _verify.changes(context.obj, file, hint, settings.get("python"))
+    print(json.dumps(_verify.fields(changes), indent=2) if as_json else _verify.summary(changes))
+    raise typer.Exit(1 if any(changes.values()) else 0)
 
 
 def _plugins(context: typer.Context, as_json: AsJson = False) -> None:

@@ -13,7 +13,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Renderer, Writer
-    from filtergen.corpus import Reader
+    from filtergen.corpus import Reader, Reading
     from filtergen.logic import Logic
     from filtergen.primitives import StandIn
 
@@ -56,8 +56,11 @@ class Hooks(Protocol):
         """Further files made from a result, asked for with `--render NAME=FILE`."""
 
     @hookspec
-    def filtergen_readers(self) -> list[Reader]:
-        """Corpus readers. The first that claims a path reads it, and the built-in ones are asked last."""
+    def filtergen_readers(self, reading: Reading) -> list[Reader]:
+        """Corpus readers. The first that claims a path reads it, and the built-in one is asked last.
+
+        An implementation may leave `reading` out.
+        """
 
     @hookspec
     def filtergen_commands(self) -> list[Command]:

@@ -19,6 +19,7 @@ import pluggy
 
 from filtergen._errors import FiltergenError
 from filtergen._hooks import Command, Hooks
+from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Renderer, Writer
@@ -95,13 +96,13 @@ class Host:
                 return _accusation(plugin, "failed", error)
         return None
 
-    def offers(self, role: Role) -> list[Offer]:
+    def offers(self, role: Role, reading: Reading | None = None) -> list[Offer]:
         hook = f"filtergen_{role}"
         found: dict[str, Offer] = {}
         for plugin in self.plugins:
             others = [module for other, module in self._loaded.items() if other != plugin]
             with self.excusing(plugin, f"failed in {hook}"):
-                answers = self._manager.subset_hook_caller(hook, others)()
+                answers = self._manager.subset_hook_caller(hook, others)(reading=reading or Reading())
                 for offer in [offer for answer in answers for offer in _offers(answer, plugin)]:
                     if (first := found.setdefault(offer.name, offer)) is not offer:
                         raise ValueError(f"it and {first.plugin} both offer {offer.name!r}")
@@ -131,9 +132,9 @@ class Host:
     def stand_ins(self) -> tuple[StandIn, ...]:
         return tuple(cast("StandIn", offer.item) for offer in self.offers("primitives"))
 
-    def reader(self, path: Path) -> Reader:
+    def reader(self, path: Path, reading: Reading) -> Reader:
         # The built-in readers claim every path, so they are asked last.
-        for offer in sorted(self.offers("readers"), key=lambda offer: offer.plugin.built_in):
+        for offer in sorted(self.offers("readers", reading), key=lambda offer: offer.plugin.built_in):
             reader = cast("Reader", offer.item)
             with self.excusing(offer.plugin, f"failed in the reader {offer.name!r}"):
                 if reader.claims(path):

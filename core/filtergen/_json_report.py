@@ -35,6 +35,7 @@ def fields(result: Result, options: Options, out: Path, saving: Layout | None) -
             "rejected": bound.rejected,
         },
         "inputs": result.inputs,
+        "notes": result.notes,
         "more_inputs_needed": more_inputs_needed(result, options),
         "left_out": [_input(item) for item in result.left_out],
         "given_up": [_input(item) for item in result.given_up],

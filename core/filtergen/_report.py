@@ -132,13 +132,13 @@ def _bound(result: Result) -> str:
     if result.bound.epsilon >= 1:
         return f"{accepts} That gives no bound on how many similar inputs it rejects."
     return (
-        f"{accepts} With {_percent(1 - result.bound.delta)} confidence it rejects "
-        f"at most {_percent_up(result.bound.epsilon)} of inputs like them."
+        f"{accepts} With {percent(1 - result.bound.delta)} confidence it rejects "
+        f"at most {percent_up(result.bound.epsilon)} of inputs like them."
     )
 
 
 def _shortfall(result: Result, options: Options) -> list[str]:
-    goal = f"the {_percent(options.epsilon)} asked for"
+    goal = f"the {percent(options.epsilon)} asked for"
     match more_inputs_needed(result, options):
         case 0:
             return []
@@ -194,11 +194,11 @@ def _place(file: str, line: int) -> str:
     return f"{path.relative_to(here) if path.is_relative_to(here) else file}:{line}"
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     return f"{share * 100:.10g}%"
 
 
-def _percent_up(share: float) -> str:
+def percent_up(share: float) -> str:
     """Rounded up, so that the report never promises more than was shown."""
     digits = 1 if share >= 0.01 or share <= 0 else 1 - math.floor(math.log10(share * 100))
     scaled = math.ceil(round(share * 100 * 10**digits, 9))

@@ -67,6 +67,7 @@ class Result:
     `given_up` are harmless inputs that `tolerate` let the filter reject, each with the check's site.
     `unchecked_hazards` are the kinds that were not asked for, of which the verdict says nothing.
     `logic` found the checks. `learned` are further demands of the filter, which the proof does not need.
+    `notes` say what was skipped in the corpus, and how files that can be read in several ways were read.
     """
 
     target: str
@@ -81,6 +82,7 @@ class Result:
     unchecked_hazards: tuple[str, ...] = ()
     logic: str | None = None
     learned: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Literal["proved", "partial"]:

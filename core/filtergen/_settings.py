@@ -12,6 +12,7 @@ from typing import Annotated, Any, TypedDict, TypeVar, get_type_hints
 
 from filtergen import _arguments as check
 from filtergen._request import HAZARDS, Kind, Options, Preference
+from filtergen.corpus import Reading
 
 PathLike = str | os.PathLike[str]
 Checked = Mapping[str, Any]
@@ -48,6 +49,10 @@ def _name(help: str) -> Setting:
     return Setting("NAME", help, check.word)
 
 
+def _switch(help: str) -> Setting:
+    return Setting("", help, check.switch, bool)
+
+
 def _names(metavar: str, help: str, example: str) -> Setting:
     return Setting(metavar, f"{help} Repeatable.", partial(check.names, example=example), list[str])
 
@@ -73,6 +78,30 @@ class Keywords(TypedDict, total=False):
     ]
     save_examples: Annotated[
         PathLike | None, file("Search longer for inputs that harm each guarded site, and save them.", "DIR")
+    ]
+    lines: Annotated[bool, _switch("Each line of a file is one input.")]
+    column: Annotated[str | None, _name("Each cell of this column of a CSV file is one input.")]
+    separator: Annotated[str | None, Setting("CHAR", "What separates a CSV file's cells.", check.separator)]
+    url: Annotated[
+        str | None, Setting("GLOB", "Which requests of a HAR file to read, like /api/*.", check.word)
+    ]
+    unpack: Annotated[bool | None, _switch("Whether an archive, a log or a table holds inputs or is one.")]
+    encoding: Annotated[
+        str | None, Setting("NAME", "Of text with no byte-order mark. By default UTF-8.", check.encoding)
+    ]
+    universal_newlines: Annotated[bool | None, _switch("Read CR and CRLF in a text input as LF.")]
+    skip_malformed: Annotated[bool, _switch("Count and skip what cannot be read as the kind of input.")]
+    max_input: Annotated[
+        int | str, Setting("SIZE", f"The largest input. By default {Reading.max_input >> 20}MiB.", check.size)
+    ]
+    max_expansion: Annotated[
+        int,
+        Setting(
+            "N",
+            f"How many times its size an archive may hold. By default {Reading.max_expansion}.",
+            check.count,
+            int,
+        ),
     ]
     python: Annotated[PathLike | None, file("The interpreter whose environment has the imports.", "PATH")]
     allow: Annotated[

@@ -8,6 +8,7 @@ from typing import Protocol
 from filtergen._request import Kind, Options, Target
 from filtergen._result import Result
 from filtergen._skeleton import Check, Site, Skeleton, Statement
+from filtergen.primitives import Sink, StandIn
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,26 @@ class Subject(Protocol):
     def offers(self, skeleton: Skeleton) -> Mapping[Statement, Sequence[Offer]]:
         """The rules for each statement that has a site, best first."""
 
+    def basis(self) -> Mapping[str, object]:
+        """The code that its skeletons were made from, as JSON data that does not depend on the machine."""
+
 
 class Analyzer(Protocol):
     name: str
     summary: str
 
     def open(self, target: Target, options: Options) -> Subject: ...
+
+    def changes(
+        self,
+        basis: Mapping[str, object],
+        *,
+        near: Path,
+        file: Path | None,
+        python: Path | None,
+        stand_ins: Sequence[StandIn | Sink],
+    ) -> list[str]:
+        """How the code now differs from a subject's `basis`. `near` is the filter, and `file` the target."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,30 @@ from typing import Protocol
 
 from filtergen._request import Kind, Sample
 
-__all__ = ["Kind", "Malformed", "Reader", "Sample"]
+__all__ = ["Item", "Kind", "Malformed", "Note", "Reader", "Reading", "Sample", "is_clutter"]
+
+_CLUTTER = frozenset(["__macosx", "__pycache__", "thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The options of the same names. None leaves a choice to the reader."""
+
+    lines: bool = False
+    column: str | None = None
+    separator: str | None = None
+    url: str | None = None
+    unpack: bool | None = None
+    encoding: str | None = None
+    universal_newlines: bool | None = None
+    skip_malformed: bool = False
+    max_input: int = 64 << 20
+    max_expansion: int = 200
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file or folder is hidden, or one that a system or an editor leaves behind."""
+    return name.startswith((".", "~$")) or name.endswith("~") or name.lower() in _CLUTTER
 
 
 @dataclass(frozen=True)
@@ -19,6 +42,21 @@ class Malformed:
 
     name: str
     cause: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something skipped, or read in one of several ways. The user is told each `text` once, with a count."""
+
+    name: str
+    text: str
+
+    @classmethod
+    def clutter(cls, name: str) -> "Note":
+        return cls(name, "hidden or system files and folders were skipped")
+
+
+Item = Sample | Malformed | Note
 
 
 class Reader(Protocol):
@@ -36,5 +74,5 @@ class Reader(Protocol):
     def guess_kind(self, path: Path) -> Kind:
         """The kind of the inputs, asked only when neither the user nor the target gives one."""
 
-    def read(self, path: Path, kind: Kind) -> Iterator[Sample | Malformed]:
+    def read(self, path: Path, kind: Kind) -> Iterator[Item]:
         """The inputs, in an order that does not depend on the machine."""

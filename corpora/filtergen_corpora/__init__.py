@@ -1,13 +1,11 @@
-"""The built-in corpus readers."""
+"""The built-in corpus reader."""
 
 from filtergen import hookimpl
-from filtergen.corpus import Reader
+from filtergen.corpus import Reader, Reading
 
 
 @hookimpl
-def filtergen_readers() -> list[Reader]:
+def filtergen_readers(reading: Reading) -> list[Reader]:
     from filtergen_corpora._files import FileReader
-    from filtergen_corpora._lines import JsonLinesReader
 
-    # FileReader claims every path, so it comes last.
-    return [JsonLinesReader(), FileReader()]
+    return [FileReader(reading)]

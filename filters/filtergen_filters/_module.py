@@ -175,7 +175,10 @@ def _docstring(draft: Draft) -> str:
         promise = "On an accepted input the function raises nothing that was not allowed, "
         promise += "and keeps within the limits below."
     text = textwrap.fill(
-        f"{promise} This holds for the code as it was analysed: run filtergen again when it changes.", 100
+        f"{promise} This holds for the code as it was analysed: run filtergen again when it changes.",
+        100,
+        break_long_words=False,
+        break_on_hyphens=False,
     )
     label = draft.label.encode("unicode_escape").decode()
     return '"""' + f"Input filter for {label}, written by filtergen.\n\n{text}\n".replace('"', "'") + '"""'

@@ -1,5 +1,6 @@
 """Find and read Python source. Nothing here imports or runs any of the code that it reads."""
 
+from ._basis import basis, changes
 from ._caches import FILLED, KEY, MARK
 from ._changes import Changes, changed_by_functions
 from ._counters import counters
@@ -19,8 +20,10 @@ __all__ = [
     "Located",
     "Scope",
     "Source",
+    "basis",
     "bound_names",
     "changed_by_functions",
+    "changes",
     "counters",
     "docstring",
     "locate",

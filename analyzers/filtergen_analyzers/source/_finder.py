@@ -9,6 +9,7 @@ from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FrozenImpor
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
+from filtergen._record import digest
 
 from ._caches import localise_caches
 from ._lower import lower
@@ -39,7 +40,10 @@ class Finder:
     """Looks among the built-in and frozen modules, then in `roots`, then along the search path."""
 
     def __init__(self, roots: Sequence[Path], python: Path | None = None) -> None:
-        self._folders = tuple(dict.fromkeys([*(root.resolve() for root in roots), *search_path(python)]))
+        self.roots = tuple(root.resolve() for root in roots)
+        self.digests: dict[Source, str] = {}
+        """Of each file, as it was when it was read."""
+        self._folders = tuple(dict.fromkeys([*self.roots, *search_path(python)]))
         self._found: dict[str, _Found | None] = {}
         self._listings: dict[Path, frozenset[str]] = {}
         self._trees: dict[Source, ast.Module] = {}
@@ -49,11 +53,17 @@ class Finder:
         found = self._find(os.path.__name__ if name == "os.path" else name)
         return found.source if found else None
 
+    def answers(self) -> dict[str, Source | None]:
+        """What was found for each name that was looked up."""
+        return {name: found.source if found else None for name, found in self._found.items()}
+
     def tree(self, source: Source) -> ast.Module:
         """The module's tree, with private names mangled and caches made local. A namespace's is empty."""
         if source not in self._trees:
             if source.path is not None:
-                tree = lower(read(source.path), source.path)
+                data = read(source.path)
+                self.digests[source] = digest(data)
+                tree = lower(data, source.path)
             elif source.is_package:
                 tree = ast.Module([], [])
             else:

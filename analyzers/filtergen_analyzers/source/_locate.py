@@ -50,6 +50,12 @@ def _locate_file(file: Path, python: Path | None) -> tuple[Finder, Source]:
     is_script = first_line.startswith(b"#!") and b"python" in first_line
     if file.suffix not in SOURCE_SUFFIXES and not is_script:
         raise FiltergenError(f"{file}: not a Python source file: its name does not end in .py")
+    root, source = module_of(file)
+    return Finder([root], python), source
+
+
+def module_of(file: Path) -> tuple[Path, Source]:
+    """The folder from which the file is imported, and the module that it then is."""
     root = file.parent.resolve()
     path = root / file.name
     # A dot in the name would make the module look like part of a package.
@@ -59,7 +65,7 @@ def _locate_file(file: Path, python: Path | None) -> tuple[Finder, Source]:
         root = root.parent
     is_package = len(parts) > 1 and parts[-1] == "__init__"
     name = ".".join(parts[:-1] if is_package else parts)
-    return Finder([root], python), Source(name, path, is_package, is_stdlib_folder(root))
+    return root, Source(name, path, is_package, is_stdlib_folder(root))
 
 
 def _locate_module(name: str, folder: Path, python: Path | None) -> tuple[Finder, Source]:

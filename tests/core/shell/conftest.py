@@ -37,7 +37,10 @@ class Analysis:
     def open(self, target, options):
         self.target = target
         return SimpleNamespace(
-            label="target.py:handle", file=target.file or Path("package/__init__.py"), kind=self.annotated
+            label="target.py:handle",
+            file=target.file or Path("package/__init__.py"),
+            kind=self.annotated,
+            basis=dict,
         )
 
     def derive(self, subject, corpus, options, *, logics, writer, progress, finish):
@@ -97,7 +100,7 @@ def analysis(monkeypatch, tmp_path, install):
     readers = EntryPoint("corpora", "filtergen_corpora", "filtergen")
     install("corpora", distribution="filtergen", load=readers.load)
     monkeypatch.setitem(sys.modules, "filtergen._derive", SimpleNamespace(derive=analysis.derive))
-    monkeypatch.setitem(sys.modules, "filtergen._bound", SimpleNamespace(inputs_needed=lambda e, d: 1000))
+    monkeypatch.setattr("filtergen._bound.inputs_needed", lambda epsilon, delta: 1000)
     monkeypatch.delenv("FILTERGEN_DEBUG", raising=False)
     monkeypatch.chdir(tmp_path)
     Path("target.py").write_text("def handle(data):\n    return data[1]\n")

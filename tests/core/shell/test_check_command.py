@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,37 @@ def test_says_why_each_input_is_rejected(cli):
     Path("short.bin").write_bytes(b"a")
     run = cli("check earlier.py corpus short.bin")
     assert run.code == 1
-    assert run.out == "short.bin: rejected: len(data) >= 2 (target.py:2)\n3 inputs: 2 accepted, 1 rejected\n"
+    assert run.out.splitlines() == [
+        "short.bin: rejected: len(data) >= 2 (target.py:2)",
+        "3 inputs: 2 accepted, 1 rejected",
+        "The rate of rejection is 33.3%, and with 95% confidence between 0.84% and 90.6%.",
+        "",
+        "The checks that reject most:",
+        "  1   len(data) >= 2 (target.py:2) (first: short.bin)",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rejected", "low", "high"), [(0, 0, 0.0362), (3, 0.0062, 0.0852), (4, 0.0110, 0.0993), (100, 0.9638, 1)]
+)
+def test_a_warning_comes_only_when_the_whole_interval_is_above_the_bound(cli, rejected, low, high):
+    cli("analyze target.py --inputs corpus")
+    Path("log").write_text("a\n" * rejected + "aa\n" * (100 - rejected))
+    run = cli("check target_filter.py log --lines --json")
+    report = json.loads(run.out)
+    assert (report["rate"], report["bound"]) == (rejected / 100, 0.00994)
+    assert report["interval"] == pytest.approx({"low": low, "high": high, "confidence": 0.95}, abs=1e-4)
+    assert report["contradicts_bound"] == ("warning: this rate contradicts" in run.err) == (rejected > 3)
+
+
+def test_checks_are_ranked(cli):
+    Path("f.py").write_text(
+        "FORMAT = 1\nKIND = 'text'\ndef accepts(v): return False\ndef explain(v): return v"
+    )
+    Path("log").write_text("\n".join("abccdefgcb"))
+    lines = cli("check f.py log --lines --quiet").out.splitlines()
+    assert lines[4:6] == ["  3   c (first: log:3)", "  2   b (first: log:2)"]
+    assert lines[-1] == "  and 2 more, which --json lists"
 
 
 @pytest.mark.parametrize(
