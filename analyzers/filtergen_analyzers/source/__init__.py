@@ -10,6 +10,7 @@ from ._lower import docstring, lower
 from ._mangle import mangle
 from ._scopes import Scope, bound_names, scope_of
 from ._setup import without_setup
+from ._trust import is_argument, trusted_line
 
 __all__ = [
     "FILLED",
@@ -26,9 +27,11 @@ __all__ = [
     "changes",
     "counters",
     "docstring",
+    "is_argument",
     "locate",
     "lower",
     "mangle",
     "scope_of",
+    "trusted_line",
     "without_setup",
 ]

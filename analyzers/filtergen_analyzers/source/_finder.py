@@ -15,6 +15,7 @@ from ._caches import localise_caches
 from ._lower import lower
 from ._mangle import mangle
 from ._search_path import STDLIB, is_stdlib_folder, search_path
+from ._trust import mark_trusted
 
 _SUFFIXES = (*EXTENSION_SUFFIXES, *SOURCE_SUFFIXES, ".pyc")
 
@@ -64,6 +65,7 @@ class Finder:
                 data = read(source.path)
                 self.digests[source] = digest(data)
                 tree = lower(data, source.path)
+                mark_trusted(tree, data)
             elif source.is_package:
                 tree = ast.Module([], [])
             else:

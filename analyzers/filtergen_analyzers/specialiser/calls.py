@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     reflection,
+    vouching,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -57,7 +58,7 @@ _CONSUMERS = frozenset(
         ".join",
     ]
 )
-_ENDS_THE_PROCESS = frozenset(
+ENDS_THE_PROCESS = frozenset(
     [
         "exit",
         "quit",
@@ -100,6 +101,8 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
         def finish(args: list[Value], kwargs: Keywords) -> Value:
             m.at(node)
             with m.having(targets={**m.targets, "awaited": awaited}):
+                if vouched := vouching.call(m, node, callee, args, kwargs):
+                    return vouched
                 if awaited and not _is_coroutine(callee.constant):
                     return hazards.unknown(
                         m, "what is awaited here has no source", [callee, *args, *kwargs.values()]
@@ -311,7 +314,7 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     name = hidden.name
     if m.loading and name in ("exec", "vars", "locals"):
         m.frame.module.failure = f"its module calls {name}, which may define anything"
-    if name is None or name in _ENDS_THE_PROCESS:
+    if name is None or name in ENDS_THE_PROCESS:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values
         )
@@ -320,7 +323,7 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     if any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust):
         m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
         return assumed_result(m, name, values)
-    if all(holds_no_input(value) for value in values):
+    if OF_INPUT not in name and all(holds_no_input(value) for value in values):
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"

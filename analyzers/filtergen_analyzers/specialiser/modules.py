@@ -34,6 +34,7 @@ from filtergen_analyzers.source import (
     changed_by_functions,
     counters,
     docstring,
+    trusted_line,
     without_setup,
 )
 from filtergen_analyzers.specialiser import abandoned, hazards, names, statements
@@ -310,9 +311,15 @@ def load(m: Machine, module: Module) -> None:
         top_level(loader, statement)
     module.rebound = changes.rebound
     module.counters = counters(tree) if changes.rebound else frozenset()
+    vouched = {
+        name: line for each in tree.body if (line := trusted_line(each)) for name in bound_names([each])
+    }
     for path in sorted(changes.mutated):
         if (dotted := ".".join([module.name, *path])) in m.program.options.trust:
             m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
+        elif source.path and len(path) == 1 and path[0] in vouched:
+            comment = f"the comment at {source.path.name}:{vouched[path[0]]}"
+            m.program.trusted[f"{dotted} is trusted by {comment} to stay as importing left it"] = None
         else:
             hazards.spoil(m, _along(loader, module, path), dotted)
     for *start, last in changes.assigned:
