@@ -85,11 +85,11 @@ def _guarded(result: Result) -> list[str]:
         more = f" (and at {counted(others, 'more line')})" if others else ""
         rows.append((_place(file, first.line), kind, condition + more))
         if first.example:
-            rows.append(("", "", f"  fails on {_shown(first.example)}"))
+            rows.append(("", "", f"  fails on {shown(first.example)}"))
     return table(rows)
 
 
-def _shown(example: Example) -> str:
+def shown(example: Example) -> str:
     if example.kind == "json":
         text = example.data.decode()
     else:

@@ -66,6 +66,7 @@ class Keywords(TypedDict, total=False):
         ),
     ]
     out: Annotated[PathLike | None, file("The filter to write. By default NAME_filter.py.")]
+    sarif: Annotated[PathLike | None, rendered("Also write a SARIF log, for code scanning.")]
     render: Annotated[
         Mapping[str, PathLike] | None,
         Setting(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from filtergen import hookimpl
 
 if TYPE_CHECKING:
-    from filtergen._subject import Writer
+    from filtergen._subject import Renderer, Writer
 
 
 @hookimpl
@@ -15,3 +15,10 @@ def filtergen_outputs() -> list[Writer]:
     from filtergen_filters._module import PythonWriter
 
     return [PythonWriter()]
+
+
+@hookimpl
+def filtergen_renderers() -> list[Renderer]:
+    from filtergen_filters._sarif import SarifRenderer
+
+    return [SarifRenderer()]
