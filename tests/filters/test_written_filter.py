@@ -103,7 +103,7 @@ def test_the_bound_counts_what_the_first_filter_rejects(derive):
     source = "def handle(data):\n    return [data[i] for i in range(data[0]) if i % 3 == 0]"
     for rare in range(12):
         corpus = [b"\3" if at == rare else b"\3ab" for at in range(12)]
-        found = derive(source, corpus)
+        found = derive(source, corpus, logic="chaining", prefer="fast")
         assert all(map(found.accepts, corpus))
         if found.result.bound.rejected:
             break
