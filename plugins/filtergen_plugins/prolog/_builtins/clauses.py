@@ -93,6 +93,10 @@ def _specifications(term: Term) -> Iterator[Term]:
         if part == NIL or is_compound(part, CONS, 2):
             yield from map(unqualified, elements(part))
         elif is_compound(part, "as", 2):
+            for option in operands(part[2], ","):
+                # A table that ignored these would give stale answers.
+                if option in ("incremental", "monotonic"):
+                    raise out_of_domain("supported_option", option)
             yield from _specifications(part[1])
         else:
             yield part
