@@ -186,3 +186,14 @@ def test_the_command_says_how_it_ended(command, arguments, status, text):
     found, out, err = command(*arguments)
     assert found == status
     assert text in (err if status == 2 else out)
+
+
+def test_the_command_shows_what_was_learned(command, tmp_path):
+    (tmp_path / "p.pl").write_text("p(X) :- q(X). p(_) :- q(3). q(1). q(2).")
+    arguments = "--query", "p(X)", "--control", "ucb1", "--show-control"
+    (learned,) = json.loads(command(*arguments, "--json")[1])["control"]
+    assert [(each["clause"], each["reward"]) for each in learned["clauses"]] == [
+        ("p(A) :- q(A).", 2),
+        ("p(A) :- q(3).", 0),
+    ]
+    assert "2.0  p(A) :- q(A)." in command(*arguments)[1]
