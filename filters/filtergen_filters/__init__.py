@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from filtergen import hookimpl
 
 if TYPE_CHECKING:
+    from filtergen._hooks import Command
     from filtergen._subject import Renderer, Writer
 
 
@@ -22,3 +23,10 @@ def filtergen_renderers() -> list[Renderer]:
     from filtergen_filters._sarif import SarifRenderer
 
     return [SarifRenderer()]
+
+
+@hookimpl
+def filtergen_commands() -> list[Command]:
+    from filtergen_filters._patch_command import PatchCommand
+
+    return [PatchCommand()]

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from filtergen._errors import FiltergenError
+from filtergen._guards import guarded
 from filtergen._record import digest
 from filtergen.corpus import is_clutter
 
 from ._finder import Finder, Source, read
+from ._guards import newly_guarded
 from ._locate import module_of
 
 _MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
@@ -48,6 +50,7 @@ def basis(finder: Finder, target: Source) -> dict[str, object]:
         "module": target.name,
         "file": None if installed else target.path.relative_to(project).as_posix(),
         "digest": finder.digests[target],
+        "unguarded": finder.guards[target].unguarded(),
         "roots": [] if installed else [each.relative_to(project).as_posix() for each in further],
         "sources": dict(sorted({**sources, **hidden}.items())),
         **states,
@@ -79,7 +82,11 @@ def changes(
         root, target = module_of(file)
         project = Path(os.path.normpath(root.joinpath(*[".."] * _depth(address or "", noted["module"]))))
         finder = Finder([*(project / each for each in noted["roots"]), root], python)
-    found = [f"{_shown(file)} has changed"] if digest(read(file)) != noted["digest"] else []
+    code = guarded(read(file))
+    found = [f"{_shown(file)} has changed"] if digest(code.bare) != noted["digest"] else []
+    # A record that does not say which functions are called cannot vouch for any guard.
+    for name in newly_guarded(code, noted.get("unguarded", [each.name for each in code.definitions])):
+        found.append(f"{name}, which the target calls, now has a guard")
     if target.name != noted["module"]:
         found.append(f"{_shown(file)} was the module {noted['module']}, and is now {target.name}")
     for name, expected in noted["sources"].items():
@@ -99,7 +106,7 @@ def changes(
 
 def _require_sound(noted: Mapping[str, Any], near: Path) -> None:
     shape = {"module": str, "digest": str, "file": (str, type(None)), "sources": dict}
-    lists = [noted.get(key) for key in ("roots", *_STATES)]
+    lists = [noted.get(key) for key in ("roots", *_STATES)] + [noted.get("unguarded", [])]
     if not (
         all(isinstance(noted.get(key, ...), kind) for key, kind in shape.items())  # type: ignore[arg-type]
         and all(isinstance(each, list) and all(isinstance(name, str) for name in each) for each in lists)

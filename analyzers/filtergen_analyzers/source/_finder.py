@@ -9,9 +9,11 @@ from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FrozenImpor
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
+from filtergen._guards import guarded
 from filtergen._record import digest
 
 from ._caches import localise_caches
+from ._guards import Guards
 from ._lower import lower
 from ._mangle import mangle
 from ._search_path import STDLIB, is_stdlib_folder, search_path
@@ -44,6 +46,7 @@ class Finder:
         self.roots = tuple(root.resolve() for root in roots)
         self.digests: dict[Source, str] = {}
         """Of each file, as it was when it was read."""
+        self.guards: dict[Source, Guards] = {}
         self._folders = tuple(dict.fromkeys([*self.roots, *search_path(python)]))
         self._found: dict[str, _Found | None] = {}
         self._listings: dict[Path, frozenset[str]] = {}
@@ -58,7 +61,7 @@ class Finder:
         """What was found for each name that was looked up."""
         return {name: found.source if found else None for name, found in self._found.items()}
 
-    def tree(self, source: Source) -> ast.Module:
+    def tree(self, source: Source, *, is_target: bool = False) -> ast.Module:
         """The module's tree, with private names mangled and caches made local. A namespace's is empty."""
         if source not in self._trees:
             if source.path is not None:
@@ -66,6 +69,10 @@ class Finder:
                 self.digests[source] = digest(data)
                 tree = lower(data, source.path)
                 mark_trusted(tree, data)
+                if is_target:
+                    self.guards[source] = guards = Guards(guarded(data))
+                    self.digests[source] = digest(guards.found.bare)
+                    guards.remove(tree)
             elif source.is_package:
                 tree = ast.Module([], [])
             else:

@@ -34,7 +34,7 @@ def locate(target: Target) -> Located:
     else:
         raise FiltergenError("the target names neither a file nor a module")
     where = str(target.file or source.path or source.name)
-    blocks = blocks_of(finder.tree(source).body)
+    blocks = blocks_of(finder.tree(source, is_target=True).body)
     entry = target.entry or _only_entry(blocks, where)
     function = _definition(blocks, entry, where)
     kind = kind_of(function, blocks[0], is_method="." in entry) if function else None

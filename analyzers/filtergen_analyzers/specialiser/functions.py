@@ -12,6 +12,7 @@ from filtergen_analyzers.specialiser import (
     closures,
     expressions,
     folding,
+    guarding,
     hazards,
     keywords,
     names,
@@ -119,6 +120,7 @@ def invoke(
         m.heap.escaped.append(function)
         return hazards.unknown(m, names.ELSEWHERE, [*args, *kwargs.values()])
     bound = {**bound_arguments(m, function, args, kwargs, defaults or {}), **(outer or {})}
+    guarding.enter(m, function)
     if len(m.stack) > _DEEPEST:
         return hazards.unknown(m, "calls nest too deeply", bound.values())
     if scope_of(function.node).is_generator:

@@ -130,6 +130,7 @@ class Machine:
         self.procedure: Any = None
         self.procedures: dict[Hashable, Any] = {}
         self.inlined: Counter[object] = Counter()
+        self.entered = False
         self.assumptions: dict[str, None] = {}
         self.lasting: dict[sk.Var, None] = {}
         self.fresh: dict[Region, sk.Term] = {}

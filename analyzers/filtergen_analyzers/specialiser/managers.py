@@ -15,6 +15,7 @@ from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
     building,
     functions,
+    guarding,
     hazards,
     operators,
 )
@@ -73,6 +74,7 @@ def run(m: Machine, generator: Function, bound: dict[str, Value], body: Callable
         m.block(functools.partial(inside, item))
 
     m.assign(stage, known(0))
+    guarding.enter(m, generator)
     functions.follow(m, generator, bound, generator.closure, {"yield": at_yield, "generator": True})
     m.branch(is_at(0), lambda: hazards.unknown(m, _ODD), lambda: None)
     for number, target in enumerate(waiting, 2):
