@@ -114,10 +114,14 @@ class Require:
 
 @dataclass(frozen=True, eq=False)
 class Spend:
-    """Uses up `term` bytes or steps, as the site's kind says."""
+    """Uses up `term` bytes or steps, as the site's kind says.
+
+    If `most` is known, the cost is at most its first number plus its second times the input's size.
+    """
 
     term: Term
     site: Site
+    most: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -123,7 +123,7 @@ def spend(m: Machine, kind: str, amount: Amount) -> None:
     if m.loading:
         return
     if not is_free(m, kind, amount):
-        m.emit(sk.Spend(amount.term, m.site(kind)))
+        m.emit(sk.Spend(amount.term, m.site(kind), (amount.bound.fixed, amount.bound.per_input)))
     elif m.tally:
         setattr(m.tally, kind, getattr(m.tally, kind) + amount.bound.fixed)
 
