@@ -61,6 +61,6 @@ class Checker:
             return True
         if isinstance(statement, sk.Spend) and self.alone(statement):
             return self._solver.at_most(statement, limit_of(statement.site.kind, self._options), 0, checks)
-        return bool(checks) and (
-            self._solver.returns(statement, checks) or self._solver.unreachable(statement, checks)
+        return self._solver.returns(statement, checks) or (
+            bool(checks) and self._solver.unreachable(statement, checks)
         )

@@ -8,19 +8,21 @@ never more.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import z3
 
 from filtergen import _skeleton as sk
-from filtergen._smt import formula, number, repeatable, written_cells
+from filtergen._contents import DECLARATIONS, SYMBOL, Contents
+from filtergen._epochs import Epochs, Stamps
+from filtergen._smt import formula, number
 
 _EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
 _NEAREST = 80
 _REACH = 1500
-_SYMBOL = re.compile(r"v\d+")
+_OF_CONTENTS = ("entry", "append", "pop", "replace", "split")
+_FUNCTIONS = f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){DECLARATIONS}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +40,13 @@ class _Fact:
 class _Path:
     values: dict[sk.Term, str]
     facts: _Fact
+    stamps: Stamps
 
     def fork(self) -> _Path:
-        return _Path(dict(self.values), self.facts)
+        return _Path(dict(self.values), self.facts, self.stamps)
 
     def add(self, text: str, check: sk.Check | None = None) -> None:
-        self.facts = _Fact(text, frozenset(_SYMBOL.findall(text)), self.facts, self.facts.depth + 1, check)
+        self.facts = _Fact(text, frozenset(SYMBOL.findall(text)), self.facts, self.facts.depth + 1, check)
 
 
 class Obligations:
@@ -52,14 +55,8 @@ class Obligations:
         self._checks: dict[sk.Statement, list[sk.Check]] = {}
         for check in checks:
             self._checks.setdefault(check.anchor, []).append(check)
-        # Only a lifted check needs an operation to be recognised when it is done again later.
-        lifted = any(
-            isinstance(part, sk.Op) and part.meaning in ("holds", "returns")
-            for listed in self._checks.values()
-            for check in listed
-            for part in sk.subterms(check.condition)
-        )
-        self._written = written_cells(skeleton) if lifted else None
+        self._epochs = Epochs(skeleton)
+        self._contents = Contents(self._epochs)
         self._repeated: dict[tuple[object, ...], str] = {}
         self._returning: dict[sk.Statement, str] = {}
         self._count = 0
@@ -69,13 +66,13 @@ class Obligations:
         self._exits: dict[int, list[_Path]] = {}
         self._unknowns: dict[sk.Term, str] = {}
         root = _Fact("true", frozenset(), None, 0)
-        start = _Path({}, root)
+        start = _Path({}, root, {})
         given = self._value(skeleton.input, start)
         self._size = f"(len {given})" if skeleton.kind in ("bytes", "text") else "0"
         start.add(f"(>= {self._size} 0)")
         self._run(skeleton.body, start)
         for procedure in skeleton.procedures.values():
-            self._run(procedure.body, _Path({}, root))
+            self._run(procedure.body, _Path({}, root, {}))
 
     def true(self, statement: sk.Require, assuming: Collection[sk.Check]) -> bool:
         return self._entails(statement, "(distinct {} 0)", assuming)
@@ -84,9 +81,9 @@ class Obligations:
         return self._entails(statement, "false", assuming)
 
     def returns(self, statement: sk.Statement, assuming: Collection[sk.Check]) -> bool:
-        """Whether a check has already made the statement's call, on the same operands."""
-        tried = self._returning.get(statement)
-        return tried is not None and self._entails(statement, f"(distinct {tried} 0)", assuming)
+        """Whether the call was already made on the same operands, or what it needs is known to hold."""
+        enough = self._returning.get(statement)
+        return enough is not None and self._entails(statement, enough, assuming)
 
     def at_most(
         self, statement: sk.Spend, fixed: int, per_input: int, assuming: Collection[sk.Check]
@@ -101,13 +98,13 @@ class Obligations:
         goal = shape.format(value)
         text = "".join(f"(assert {each})" for each in [*_related(facts, goal, assuming), f"(not {goal})"])
         names: dict[str, str] = {}
-        text = _SYMBOL.sub(lambda found: names.setdefault(found[0], f"v{len(names)}"), text)
+        text = SYMBOL.sub(lambda found: names.setdefault(found[0], f"v{len(names)}"), text)
         if text not in self._answers:
             solver = z3.SimpleSolver(ctx=self._context)
             solver.set("rlimit", _EFFORT)
             solver.set("timeout", 10_000)
             declared = "".join(f"(declare-const {name} Int)" for name in names.values())
-            solver.from_string(f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){declared}{text}")
+            solver.from_string(f"{_FUNCTIONS}{declared}{text}")
             self._answers[text] = solver.check() == z3.unsat
         return self._answers[text]
 
@@ -116,27 +113,23 @@ class Obligations:
         return f"v{self._count}"
 
     def _value(self, term: sk.Term, path: _Path) -> str:
-        if self._written is None or not isinstance(term, sk.Op):
+        if not isinstance(term, sk.Op):
             return self._computed(term, path)
         returns = term.meaning == "returns"
-        call = self._call(term.args[0] if returns else term, path)
+        call, value = self._call(term.args[0] if returns else term, path), self._computed(term, path)
         if call is None:
-            return self._computed(term, path)
-        key = (returns, term.meaning, *call)
+            return value
+        key = (returns, *call)
         if key in self._repeated:
+            if term.meaning not in (None, "entry", "returns"):
+                path.add(f"(= {value} {self._repeated[key]})")
             return self._repeated[key]
-        value = self._computed(term, path)
-        if _SYMBOL.fullmatch(value) or term.meaning == "differs":
+        if (SYMBOL.fullmatch(value) or term.meaning == "differs") and self._contents.shares(term, value):
             self._repeated[key] = value
         return value
 
     def _call(self, term: sk.Term, path: _Path) -> tuple[object, ...] | None:
-        """What identifies a repeatable operation. A number will not do for an operand: 1 may be True."""
-        if self._written is None or not isinstance(term, sk.Op) or not repeatable(term, self._written):
-            return None
-        operands = [arg if isinstance(arg, sk.Lit) else self._value(arg, path) for arg in term.args]
-        named = all(isinstance(each, sk.Lit) or _SYMBOL.fullmatch(each) for each in operands)
-        return (term.spelling, *operands) if named else None
+        return self._contents.call(term, lambda each: self._value(each, path), path.stamps)
 
     def _computed(self, term: sk.Term, path: _Path) -> str:
         match term:
@@ -152,7 +145,11 @@ class Obligations:
                 return path.values[term]
             case sk.Op(meaning=str(name)) if name in self._limits:
                 return number(self._limits[name])
-            case sk.Op(meaning=str()):
+            case sk.Op(meaning="size" | "filled"):
+                length = self._contents.measured(term, lambda each: self._value(each, path), path.stamps)
+                path.add(f"(>= {length} 0)")
+                return length if term.meaning == "size" else f"(ite (> {length} 0) 1 0)"
+            case sk.Op(meaning=str(name)) if name not in _OF_CONTENTS:
                 known = formula(term, [self._value(arg, path) for arg in term.args], self._fresh, path.add)
                 if known is not None:
                     return known
@@ -191,15 +188,12 @@ class Obligations:
                 path.add(f"(distinct {value} 0)")
             return None if statement.term == sk.FALSE else path
         self._at[statement] = path.facts, "0"
-        if isinstance(statement, sk.Bind) and statement.site and not statement.unpack:
-            call = self._call(statement.term, path)
-            if call and (tried := self._repeated.get((True, "returns", *call))):
-                self._returning[statement] = tried
         match statement:
-            case sk.Bind(targets=(target,), unpack=False):
-                self._assign(target, self._value(statement.term, path), path)
-            case sk.Bind() | sk.Call() | sk.Unknown():
-                for target in statement.targets:
+            case sk.Bind(unpack=False) if len(statement.targets) <= 1:
+                self._bind(statement, path)
+            case sk.Bind() | sk.Call() | sk.Unknown() | sk.Yield():
+                path.stamps = self._epochs.after([statement], path.stamps)
+                for target in sk.targets_of(statement):
                     self._assign(target, None, path)
             case sk.Branch():
                 value = self._value(statement.term, path)
@@ -219,16 +213,43 @@ class Obligations:
             case sk.Loop():
                 return self._loop(statement, path)
             case sk.Try():
-                failed = _forgetting(statement, path.fork())
+                failed = self._forgetting(statement, path.fork())
                 ends = [self._run(handler.body, failed.fork()) for handler in statement.handlers]
                 return self._join([self._run(statement.body, path), *ends])
         return path
+
+    def _bind(self, bind: sk.Bind, path: _Path) -> None:
+        term, before = bind.term, path.stamps
+
+        def value(each: sk.Term) -> str:
+            return self._value(each, path)
+
+        result = value(term)
+        if isinstance(term, sk.Op):
+            if bind.site or bind.caught:
+                self._attempt(bind, term, path)
+            path.stamps = self._epochs.after([bind], before)
+            if fact := self._contents.learned(term, result, value, before, path.stamps):
+                path.add(fact)
+        for target in bind.targets:
+            self._assign(target, result, path)
+
+    def _attempt(self, bind: sk.Bind, op: sk.Op, path: _Path) -> None:
+        """Notes what would show that the call returns, and that from here on it has."""
+        enough = [self._contents.wanted(op, lambda each: self._value(each, path), path.stamps)]
+        call = self._call(op, path)
+        if call and (True, *call) in self._repeated:
+            enough.append(f"(distinct {self._repeated[True, *call]} 0)")
+        if any(enough):
+            self._returning[bind] = f"(or {' '.join(filter(None, enough))})"
+        if call:
+            path.add(f"(distinct {self._repeated.setdefault((True, *call), self._fresh())} 0)")
 
     def _loop(self, loop: sk.Loop, path: _Path) -> _Path | None:
         limits = []
         if isinstance(loop.term, sk.Op) and loop.term.meaning == "range":
             limits = [self._value(arg, path) for arg in loop.term.args]
-        inside = _forgetting(loop, path).fork()
+        inside = self._forgetting(loop, path).fork()
         for target in loop.targets:
             self._assign(target, None, inside)
             if limits:
@@ -245,7 +266,7 @@ class Obligations:
         for path in live[1:]:
             common = _shared(common, path.facts)
         cases = [_since(path.facts, common) for path in live]
-        joined = _Path({}, common)
+        joined = _Path({}, common, self._epochs.joined([path.stamps for path in live]))
         for variable, value in live[0].values.items():
             if all(path.values.get(variable) == value for path in live):
                 joined.values[variable] = value
@@ -254,16 +275,16 @@ class Obligations:
                 for case, path in zip(cases, live, strict=True):
                     case.append(f"(= {symbol} {path.values[variable]})")
         text = "(or " + " ".join(f"(and true {' '.join(case)})" for case in cases) + ")"
-        if len(text) < 1500:
+        if len(text) < 2500:
             joined.add(text)
         return joined
 
-
-def _forgetting(statement: sk.Statement, path: _Path) -> _Path:
-    for inner in sk.walk((statement,)):
-        for target in sk.targets_of(inner):
+    def _forgetting(self, statement: sk.Statement, path: _Path) -> _Path:
+        inner = list(sk.walk((statement,)))
+        for target in (target for each in inner for target in sk.targets_of(each)):
             path.values.pop(target, None)
-    return path
+        path.stamps = self._epochs.after(inner, path.stamps)
+        return path
 
 
 def _shared(left: _Fact, right: _Fact) -> _Fact:
@@ -296,7 +317,7 @@ def _related(last: _Fact, goal: str, assuming: Collection[sk.Check]) -> list[str
             chosen[fact] = None
         fact = fact.before
     chosen.update(dict.fromkeys(facts[:2]))
-    symbols = set(_SYMBOL.findall(goal)).union(*(each.symbols for each in chosen))
+    symbols = set(SYMBOL.findall(goal)).union(*(each.symbols for each in chosen))
     while len(chosen) < _NEAREST:
         found = [each for each in facts if each not in chosen and not each.symbols.isdisjoint(symbols)]
         if not found:

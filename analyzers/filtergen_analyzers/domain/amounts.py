@@ -57,7 +57,7 @@ def length_term(value: Value) -> Term:
         return Lit(len(value.parts))
     if value.steady and value.length is not None:
         return value.length
-    return Op("len(_0)", (value.operand,), "len" if value.steady else None, cells(value.type))
+    return Op("len(_0)", (value.operand,), "len" if value.steady else "size", cells(value.type))
 
 
 def length(value: Value) -> Amount:

@@ -6,7 +6,7 @@ import decimal
 import functools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from filtergen._skeleton import Cell, Tag
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 INF = math.inf
 WORD = 64
+SMALL_RANK = 8
+"""An int of up to this rank fits in the room that a container is charged for each item."""
 _MOST_CONSTANTS = {int: 1, float: 1, str: 48, bytes: 24}
 
 
@@ -70,11 +72,14 @@ class Int:
 
     After t operations its magnitude is at most (2**32 * t) ** rank. Adding an int of lower rank keeps the
     rank, so a counter or a cursor stays small however long a loop runs, while a doubling does not.
+
+    A `parsed` one is small or came from JSON: its memory is paid for, and `str` can write it.
     """
 
     low: float = -INF
     high: float = INF
     rank: float = INF
+    parsed: bool = False
     kind: ClassVar[type] = int
 
 
@@ -126,7 +131,10 @@ class Region:
     sources: dict[Region, None] = field(default_factory=dict)
     mutated: bool = False
     resized: bool = False
+    sure_keys: frozenset[object] | None = None
     constants: list[object] = field(default_factory=list)
+    closed_in: float = -1
+    """The last pass that has closed such a stream so far. If code that repeats does, it is infinite."""
     lazy: bool = False
     stored: bool = False
     single: Tag | None = None
@@ -230,7 +238,8 @@ def _merged(group: list[Atom]) -> list[Atom]:
             )
         ]
     if number := hull(group):
-        return [number]
+        large = [each for each in map(as_int, group) if each and each.rank > SMALL_RANK]
+        return [replace(number, parsed=True) if large and all(each.parsed for each in large) else number]
     return [Plain(kind, functools.reduce(Size.__or__, map(length_of, group)))]
 
 
@@ -247,7 +256,8 @@ def widened(old: Type, new: Type, growths: int) -> Type:
                     else next(each for each in (0, -1, -INF) if each <= now.low)
                 )
                 high = now.high if now.high == then.high else INF
-                found.append(Int(low, high, INF if growths >= 6 and now.rank != then.rank else now.rank))
+                rank = INF if growths >= 6 and now.rank != then.rank else now.rank
+                found.append(Int(low, high, rank, now.parsed))
             case Plain() as now, Plain() as then if growths >= 3 and now != then:
                 found.append(Plain(now.kind, UNBOUNDED))  # type: ignore[arg-type]
             case _:

@@ -108,7 +108,15 @@ class Heap:
             if region.growths > 5:
                 region.length, region.size = UNBOUNDED, region.size and UNBOUNDED
 
-    def mutate(self, region: Region, *, resizes: bool = True) -> None:
+    def keep_keys(self, region: Region, keys: Iterable[object]) -> None:
+        """No other keys are sure to be in each dict of the region."""
+        kept = frozenset(keys) if region.sure_keys is None else region.sure_keys.intersection(keys)
+        self.changed |= region.sure_keys not in (None, kept)
+        region.sure_keys = kept
+
+    def mutate(self, region: Region, *, resizes: bool = True, removes: bool = True) -> None:
+        if removes:
+            self.keep_keys(region, ())
         self.changed |= not region.mutated or resizes > region.resized
         region.mutated = True
         region.resized |= resizes

@@ -1,6 +1,7 @@
 """Conversions between numbers, text and bytes."""
 
 import decimal
+from dataclasses import replace
 
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import ZERO, count, exactly, length, length_term
@@ -34,15 +35,18 @@ _NOT_NUMBERS = (type(None), list, dict, tuple, set, frozenset)
 
 def _parsed(use: Use, digits: Value) -> Outcome:
     base, bound = use.constant(1, "base", 10), longest(digits.type)
+    plain = use.fits(object) or (use.fits(object, int) and isinstance(base, int) and 0 <= base <= 36)
+    classes = (ValueError,) if plain else ()
     if bound.within(30) and isinstance(base, int) and 2 <= base <= 36:
         most = base ** int(bound.fixed)
-        return Outcome((integer(-most, most),), "ValueError")
+        return Outcome((integer(-most, most),), "ValueError", classes=classes)
     rank = DIGITS_RANK if base == 10 else int(bound.fixed) // 6 + 1 if bound.within(4096) else INF
     return Outcome(
         (integer(rank=rank),),
         "ValueError",
         steps=length(digits) // 8,
         allocates=ZERO if rank != INF else length(digits),
+        classes=classes,
     )
 
 
@@ -61,7 +65,7 @@ def _int(use: Use) -> Outcome | None:
         if value.only(*TEXTS):
             outcomes.append(_parsed(use, value))
         elif not use.fits(object) or value.only(*_NOT_NUMBERS):
-            outcomes.append(FAILS)
+            outcomes.append(replace(FAILS, classes=(TypeError,)))
         elif span := value.span:
             outcomes.append(
                 Outcome((span,), steps=ZERO, meaning="pos", same=value if use.first.only(int) else None)
@@ -69,9 +73,8 @@ def _int(use: Use) -> Outcome | None:
         elif value.only(decimal.Decimal):
             outcomes.append(truncated(value))
         else:
-            outcomes.append(
-                Outcome((integer(rank=FLOAT_RANK),), "OverflowError") if value.only(float) else None
-            )
+            whole = Outcome((integer(rank=FLOAT_RANK),), "OverflowError", classes=(OverflowError, ValueError))
+            outcomes.append(whole if value.only(float) else None)
     return merged(outcomes)
 
 
@@ -83,7 +86,13 @@ def _float(use: Use) -> Outcome | None:
     failure = unless(use.fits((int, bool, float), least=0), "ValueError") or unless(
         span is None or span.rank <= 15, "OverflowError"
     )
-    return Outcome(FLOAT, failure)
+    kinds = use.first.kinds if use.args else set()
+    possible = {
+        ValueError: not kinds.isdisjoint((*TEXTS, decimal.Decimal)),
+        TypeError: not kinds.isdisjoint(_NOT_NUMBERS),
+        OverflowError: span is not None and span.rank > 15,
+    }
+    return Outcome(FLOAT, failure, classes=tuple(each for each in possible if possible[each]))
 
 
 @primitive("round", roles="s")

@@ -14,6 +14,7 @@ from filtergen_analyzers.domain.atoms import (
     FLOAT,
     INDEX,
     NONE,
+    Int,
     Known,
     Plain,
     Type,
@@ -97,19 +98,17 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
         and not any("escape" in name or name in ("utf-7", "euc_kr") for name in found)
     )
     outcome = text(use, kind, length(use.first) * (factor if simple else 40) + 4 * (kind is not str), failure)
-    lenient = set(handlers) <= {"ignore", "replace"} and set(found) <= {"utf-8", "ascii", "iso8859-1"}
+    usual = set(found) <= {"utf-8", "ascii", "iso8859-1"}
+    lenient = usual and set(handlers) <= {"ignore", "replace", *["surrogateescape"] * (kind is str)}
     complete = kind is str and set(found) <= {"iso8859-1", "cp437"}
     right = use.first.only(bytes, bytearray) if kind is str else use.first.only(str)
     shape = len(use.args) + len(use.kwargs) == 1 + bool(given) + bool(use.arg(2, "errors"))
     # bytes(text, errors=...) has no default encoding.
-    if (
-        names
-        and right
-        and shape
-        and (given or use.name not in ("bytes", "bytearray"))
-        and (lenient or complete)
-    ):
-        outcome.raises = None
+    if names and right and shape and (given or use.name not in ("bytes", "bytearray")):
+        if lenient or complete:
+            outcome.raises = None
+        elif usual and set(handlers) == {"strict"}:
+            outcome.classes = (UnicodeDecodeError if kind is str else UnicodeEncodeError,)
     if names is None and given is not None:
         outcome.within = Op("_is_common_codec(_0)", (given.operand,)), _ANY_CODEC
     return outcome
@@ -170,6 +169,7 @@ def _total(use: Use) -> Amount:
 def _from_ascii(use: Use) -> Outcome:
     outcome = text(use, bytes, _total(use), "ValueError")
     outcome.allocates, outcome.steps = outcome.allocates * 3, _total(use) // (1 if "32" in use.name else 16)
+    outcome.classes = (ValueError,) if use.fits((bytes, bytearray)) else ()
     return outcome
 
 
@@ -232,7 +232,7 @@ def json_data(use: Use, bound: Size) -> Type:
     """Any value that json.loads gives, of at most this size."""
     array = use.new(list, (), bound, whole=bound)
     table = use.new(dict, (), bound, keys=(Plain(str, bound),), whole=bound)
-    atoms = (table, array, Plain(str, bound), integer(rank=DIGITS_RANK), *FLOAT, *BOOL, *NONE)
+    atoms = (table, array, Plain(str, bound), Int(rank=DIGITS_RANK, parsed=True), *FLOAT, *BOOL, *NONE)
     use.heap.grow(array.items, atoms)
     use.heap.grow(table.items, atoms)
     return atoms

@@ -165,7 +165,7 @@ def truths(value: Value) -> tuple[Type, Type]:
         if isinstance(atom, Known):
             (true if atom.value else false).append(atom)
         elif isinstance(atom, Int):
-            true.append(integer(atom.low + (atom.low == 0), atom.high, atom.rank))
+            true.append(integer(1, atom.high, atom.rank) if atom.low == 0 else atom)
             false += [Known(0)] * (atom.low <= 0 <= atom.high)
         elif isinstance(atom, Region) and atom.slots is not None:
             (true if atom.slots else false).append(atom)

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from filtergen._code.runtime import _widths
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
-from filtergen_analyzers.domain.atoms import Known, hull, kind_of
+from filtergen_analyzers.domain.atoms import Atom, Known, Region, as_int, hull, kind_of
+from filtergen_analyzers.domain.heap import largest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import decode
@@ -33,8 +34,17 @@ def shown(value: Value, *, quoted: bool) -> Amount:
 
 def printable(value: Value) -> bool:
     """Whether showing it cannot fail. An int of over 4300 digits cannot be shown."""
-    span = hull(value.type)
-    return value.only(*_SCALARS, bytes, bytearray) and (span is None or span.rank <= 200)
+    if value.regions and not largest(value.type).bounded:
+        return False  # It may nest too deeply.
+    return all(map(_is_printable, reach(value.type)))
+
+
+def _is_printable(atom: Atom) -> bool:
+    if span := as_int(atom):
+        return span.rank <= 200 or span.parsed
+    if isinstance(atom, Region):
+        return atom.kind in (list, tuple, dict, bytearray) and not atom.cls
+    return kind_of(atom) in (*_SCALARS, bytes)
 
 
 def _templates(value: Value) -> list[str] | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, length
-from filtergen_analyzers.domain.atoms import BOOL, INDEX, NONE, Known, Plain, Region, hull
+from filtergen_analyzers.domain.atoms import BOOL, INDEX, INF, NONE, Known, Plain, Region, hull
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.primitives.table import (
@@ -54,7 +54,15 @@ def _open(use: Use) -> Outcome | None:
 def _moved(use: Use) -> str | None:
     """Every operation on a closed stream fails."""
     use.written += use.first.regions
-    return "ValueError" if any(region.detail == "closed" for region in use.first.regions) else None
+    return "ValueError" if _may_be_closed(use) else None
+
+
+def _may_be_closed(use: Use) -> bool:
+    """The entry's own code is followed in order, so a `close` that is yet to come does not count."""
+    return any(
+        region.detail == "closed" and (use.setting == "procedure" or region.closed_in >= use.heap.attempt)
+        for region in use.first.regions
+    )
 
 
 def _contents(use: Use) -> tuple[type, Size]:
@@ -128,9 +136,8 @@ def _able(use: Use) -> Outcome:
 @primitive("flush", on=STREAMS, roles="s")
 def _flush(use: Use) -> Outcome | None:
     """A StringIO does not mind being closed, where a real file does."""
-    closed = any(region.detail == "closed" for region in use.first.regions)
     outcome = Outcome(NONE, unless(use.fits(object)), steps=ZERO)
-    if closed:
+    if _may_be_closed(use):
         outcome.within = (
             Op("not getattr(_0, 'closed', True)", (use.first.term,), None, cells(use.first.type)),
             "it flushes a closed stream",
@@ -155,8 +162,9 @@ def _close(use: Use) -> Outcome | None:
         return None
     _moved(use)
     for region in use.first.regions:
-        use.heap.changed |= region.detail != "closed"
-        region.detail = "closed"
+        when = use.heap.attempt if use.setting == "once" else INF
+        use.heap.changed |= region.detail != "closed" or when == INF != region.closed_in
+        region.detail, region.closed_in = "closed", max(when, region.closed_in)
     return Outcome(NONE, steps=ZERO)
 
 

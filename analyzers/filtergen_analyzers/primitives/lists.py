@@ -37,7 +37,7 @@ def _set_item(use: Use) -> Outcome | None:
     outcome = in_bounds(use)
     use.store(use.args[2].type, resizes=False)
     outcome.raises = outcome.raises or _byte(use, use.args[2])
-    outcome.allocates = exactly(SLOT * (use.kind is not bytearray))
+    outcome.allocates, outcome.meaning = exactly(SLOT * (use.kind is not bytearray)), "replace"
     return outcome
 
 
@@ -51,7 +51,7 @@ def _plain(value: Value) -> bool:
 def _delete_item(use: Use) -> Outcome:
     use.store()
     outcome = in_bounds(use)
-    outcome.steps = length(use.first) // 128
+    outcome.steps, outcome.meaning = length(use.first) // 128, "pop"
     return outcome
 
 
@@ -96,7 +96,8 @@ def _append(use: Use) -> Outcome | None:
     place = use.args[1].span
     failure = _byte(use, use.args[-1]) or unless(not inserts or (place and place.rank <= 1))
     steps = length(use.first) // 128 if inserts else ZERO
-    return Outcome(NONE, failure, allocates=exactly(2 if use.kind is bytearray else SLOT), steps=steps)
+    cost = exactly(2 if use.kind is bytearray else SLOT)
+    return Outcome(NONE, failure, allocates=cost, steps=steps, meaning="append")
 
 
 @primitive("extend", on=(list, collections.deque), roles="si")
@@ -123,8 +124,17 @@ def _pop(use: Use) -> Outcome:
             items_of(use.first.type),
             requires=[(binary(length_term(use.first), ">", 0), IndexError)],
             steps=ZERO,
+            meaning="pop",
         )
-    return Outcome(items_of(use.first.type), "IndexError", steps=length(use.first) // 128)
+    outcome = Outcome(items_of(use.first.type), "IndexError", steps=length(use.first) // 128, meaning="pop")
+    if (
+        use.kind is not collections.deque
+        and use.fits(object, int)
+        and (span := use.args[1].span)
+        and span.rank <= 1
+    ):
+        outcome.raises, outcome.requires = None, in_bounds(use).requires
+    return outcome
 
 
 @primitive("clear reverse", on=MUTABLE, roles="s")
@@ -172,6 +182,7 @@ def _index(use: Use) -> Outcome:
         INDEX,
         unless(total, "ValueError") or equality_failure(*use.args),
         steps=deep(use.first) // 4 + (ZERO if total or len(use.args) < 2 else deep(use.args[1])),
+        classes=(ValueError,) if use.fits(object, (str, bytes)) and not equality_failure(*use.args) else (),
     )
 
 

@@ -25,7 +25,11 @@ def _keys(use: Use) -> Type:
 
 
 def _keyed(use: Use, atoms: Type, failure: str | None = None) -> Outcome:
-    return Outcome(atoms, failure or unless(hashable(use.args[1])), steps=deep(use.args[1]) // 16)
+    key = use.args[1]
+    outcome = Outcome(atoms, failure or unless(hashable(key)), steps=deep(key) // 16)
+    if key.only(str, bytes, int, bool, float, type(None), list, dict):
+        outcome.classes = (KeyError,) * bool(failure) + (TypeError,) * (not hashable(key))
+    return outcome
 
 
 def _entry(use: Use) -> Value | None:
@@ -40,10 +44,12 @@ def _item(use: Use) -> Outcome:
         return Outcome(found.type, steps=ZERO, same=found)
     table = use.first.constant
     keys = [use.args[1].narrowed((atom,)).constant for atom in use.args[1].type]
-    certain = table is not MISSING and all(
-        isinstance(key, str | bytes | int) and key in table for key in keys
-    )
-    return _keyed(use, _values(use), unless(certain, "KeyError"))
+    tables = [table] if table is not MISSING else [region.sure_keys or () for region in use.first.regions]
+    certain = all(isinstance(key, str | bytes | int) and key in each for key in keys for each in tables)
+    outcome = _keyed(use, _values(use), unless(certain, "KeyError"))
+    if use.args[1].only(str, bytes, int, bool, type(None)):
+        outcome.meaning = "entry"
+    return outcome
 
 
 @primitive("get pop setdefault", on=(dict,), roles="kch")
@@ -54,7 +60,8 @@ def _get(use: Use) -> Outcome | None:
     if use.method == "get" and (found := _entry(use)):
         return Outcome(found.type, steps=ZERO, same=found)
     if use.method != "get":
-        use.store(*((default, use.args[1].type) if use.method == "setdefault" else ()))
+        adds = use.method == "setdefault"
+        use.store(*((default, use.args[1].type) if adds else ()), removes=not adds)
     outcome = _keyed(use, union(_values(use), default), unless(default, "KeyError"))
     outcome.allocates = exactly(ENTRY * (use.method == "setdefault"))
     return outcome
@@ -62,7 +69,8 @@ def _get(use: Use) -> Outcome | None:
 
 @primitive("__setitem__", on=(dict,), roles="kch", spelling="operator.setitem(_0, _1, _2)")
 def _set_item(use: Use) -> Outcome:
-    use.store(use.args[2].type, [atom for atom in use.args[1].type if kind_of(atom).__hash__ is not None])
+    keys = [atom for atom in use.args[1].type if kind_of(atom).__hash__ is not None]
+    use.store(use.args[2].type, keys, removes=False)
     outcome = _keyed(use, NONE)
     outcome.allocates = exactly(ENTRY)
     return outcome
@@ -147,7 +155,7 @@ def _entries(use: Use, sources: list[Value]) -> tuple[Type, Type, Outcome] | Non
 def _update(use: Use) -> Outcome | None:
     if (found := _entries(use, use.args[1:])) is None:
         return None
-    use.store(found[1], found[0])
+    use.store(found[1], found[0], removes=False)
     return found[2]
 
 

@@ -33,6 +33,12 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
     failures = [each.raises or each.requires[0][1].__name__ for each in found if each.raises or each.requires]
     steps = [each.steps for each in found if each.steps is not None]
     limits = dict(each.within for each in found if each.within)
+    named = all(each.classes for each in found if each.raises)
+    classes = [
+        raised
+        for each in found
+        for raised in (*(each.classes if each.raises else ()), *(one for _, one in each.requires))
+    ]
     return Outcome(
         union(*(each.type for each in found)),
         min(failures, key=lambda name: name == "TypeError", default=None),
@@ -40,6 +46,7 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
         steps=greatest(steps) if len(steps) == len(found) else _with_default(steps),
         afterwards=max(each.afterwards for each in found),
         within=(functools.reduce(both, limits), next(iter(limits.values()))) if limits else None,
+        classes=tuple(dict.fromkeys(classes)) if named else (),
     )
 
 

@@ -254,7 +254,12 @@ def _all_groups(use: Use) -> Outcome | None:
         else:
             made.append(
                 use.new(
-                    dict, union(*slots), size(len(slots)), keys=map(Known, pattern.groupindex), tag=pattern
+                    dict,
+                    union(*slots),
+                    size(len(slots)),
+                    keys=map(Known, pattern.groupindex),
+                    tag=pattern,
+                    starts_with=pattern.groupindex,
                 )
             )
     return Outcome(

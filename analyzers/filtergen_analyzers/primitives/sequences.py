@@ -38,10 +38,11 @@ def _len(use: Use) -> Outcome:
 def in_bounds(use: Use) -> Outcome:
     """An outcome that says when the second argument indexes the first."""
     index, span = use.args[1], use.args[1].span
+    reading = use.method == "__getitem__"
     if not index.kinds & {int, bool}:
-        return Outcome((), "TypeError", steps=ZERO)
+        return Outcome((), "TypeError", steps=ZERO, classes=(TypeError,) if reading else ())
     if span is None or use.kind is range:
-        return Outcome(NONE, "IndexError", steps=ZERO)
+        return Outcome(NONE, "IndexError", steps=ZERO, classes=(IndexError, TypeError) if reading else ())
     count = length_term(use.first)
     conditions: list[Term] = []
     if use.first.steady and -use.first.shortest <= span.low and span.high < use.first.shortest:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from filtergen._skeleton import Op, Term
 from filtergen_analyzers.domain.amounts import ZERO, Amount
@@ -18,6 +18,7 @@ SLOT = 96
 """Bytes for one place in a container, with a small object in it."""
 WIDTH: dict[type, int] = {str: 4, bytes: 1, bytearray: 1, list: 8, tuple: 8}
 Requirement = tuple[Term, type[Exception]]
+Classes = tuple[type[Exception], ...]
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Outcome:
     `allocates` is in bytes and `steps` in steps; by default the steps are those of reading each argument
     once. If `afterwards` is set, the result is no larger than an argument, and costs that much an item.
     `within` is a condition outside which the model does not hold, with the reason.
+    If `classes` is given, whatever `raises` stands for is an instance of one of them.
     """
 
     type: Type
@@ -47,14 +49,23 @@ class Outcome:
     bound: Size | None = None
     shortest: int = 0
     within: tuple[Term, str] | None = None
+    classes: Classes = ()
 
 
 FAILS = Outcome((), "TypeError", steps=ZERO)
 
 
+def lacking(method: str) -> Outcome:
+    """The outcome for a kind that has no such method."""
+    return replace(FAILS, classes=(TypeError if method.startswith("__") else AttributeError,))
+
+
 @dataclass
 class Use:
-    """One call of a primitive. For a method, the first argument is of one kind."""
+    """One call of a primitive. For a method, the first argument is of one kind.
+
+    `setting` says whether the call is made once, in a loop of the entry, or in a procedure.
+    """
 
     name: str
     args: list[Value]
@@ -63,6 +74,7 @@ class Use:
     key: Hashable
     max_steps: int
     written: list[Region]
+    setting: Literal["once", "loop", "procedure"] = "procedure"
 
     @property
     def first(self) -> Value:
@@ -105,8 +117,11 @@ class Use:
         whole: Size | None = None,
         tag: Hashable = "",
         cls: Class | None = None,
+        starts_with: Iterable[object] = (),
     ) -> Region:
+        """A dict `starts_with` some keys that are constants."""
         region = self.heap.region((self.key, tag), kind, cls)
+        self.heap.keep_keys(region, starts_with)
         self.heap.grow(region.items, BYTE if kind is bytearray else items)
         self.heap.grow(region.keys, keys)
         self.heap.stretch(region, length, whole)
@@ -125,11 +140,18 @@ class Use:
         """A str, bytes or bytearray."""
         return (self.new(bytearray, length=bound, tag=tag),) if kind is bytearray else (Plain(kind, bound),)
 
-    def store(self, items: Iterable[Atom] = (), keys: Iterable[Atom] = (), *, resizes: bool = True) -> None:
+    def store(
+        self,
+        items: Iterable[Atom] = (),
+        keys: Iterable[Atom] = (),
+        *,
+        resizes: bool = True,
+        removes: bool = True,
+    ) -> None:
         """Changes the first argument."""
         for region in self.first.regions:
             self.written.append(region)
-            self.heap.mutate(region, resizes=resizes)
+            self.heap.mutate(region, resizes=resizes, removes=removes)
             if region.kind is not bytearray:
                 self.heap.grow(region.items, items)
                 self.heap.grow(region.keys, keys)

@@ -91,7 +91,11 @@ def _find(use: Use) -> Outcome:
     )
     failure = "ValueError" if "index" in use.method else unless(fits)
     return Outcome(
-        (result,), failure, steps=_searching(use), bound=bound + size(1) if bound.bounded else None
+        (result,),
+        failure,
+        steps=_searching(use),
+        bound=bound + size(1) if bound.bounded else None,
+        classes=(ValueError,) if fits else (),
     )
 
 
@@ -118,12 +122,19 @@ def _split(use: Use) -> Outcome:
     cost = (
         total * WIDTH[use.kind] + pieces * 64 if pieces.bound.within(64) else total * (64 + WIDTH[use.kind])
     )
+    divides = bool(separator and separator.only(*TEXTS)) and use.method != "splitlines"
     return Outcome(
         (made,),
         failure,
         allocates=cost,
         steps=_searching(use),
-        shortest=int(bool(separator and separator.only(*TEXTS)) and use.method != "splitlines"),
+        shortest=int(divides),
+        meaning="split"
+        if divides
+        and not use.kwargs
+        and use.fits(use.kind, (str, bytes), _INT, least=2)
+        and use.kind is not bytearray
+        else None,
     )
 
 

@@ -8,15 +8,27 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import INDEX, Atom, Entity, Hidden, Known, Plain, Region, hull, kind_of
+from filtergen_analyzers.domain.atoms import (
+    INDEX,
+    SMALL_RANK,
+    Atom,
+    Entity,
+    Hidden,
+    Int,
+    Known,
+    Plain,
+    Region,
+    hull,
+    kind_of,
+)
 from filtergen_analyzers.domain.entities import MISSING, Class, Instance
 from filtergen_analyzers.domain.heap import cells, longest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Narrowing, Value
-from filtergen_analyzers.primitives import FAILS, METHODS, PRIMITIVES, Outcome, Primitive, Use
+from filtergen_analyzers.primitives import METHODS, PRIMITIVES, Outcome, Primitive, Use
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
-from filtergen_analyzers.primitives.table import items_of
+from filtergen_analyzers.primitives.table import items_of, lacking
 from filtergen_analyzers.specialiser import (
     callbacks,
     dispatch,
@@ -152,12 +164,14 @@ def _apply(
     sets.note(m, name, args, is_method)
     written: list[Region] = []
     use = Use(name, args, kwargs, m.heap, m.key(name), m.program.options.max_steps, written)
+    if m.procedure is None:
+        use.setting = "loop" if m.repeats else "once"
     outcomes = [
         entry.rule(
             replace(use, name=entry.name, args=[receiver, *args[1:]] if receiver and len(cases) > 1 else args)
         )
         if entry
-        else FAILS
+        else lacking(name.rpartition(".")[2])
         for entry, receiver in cases
     ]
     outcome = merged(outcomes)
@@ -246,10 +260,10 @@ def _kind_by_kind(
 
 
 def kept(value: Value) -> Amount:
-    span = hull(value.type)
+    span = hull(atom for atom in value.type if not (isinstance(atom, Int) and atom.parsed))
     return (
         ZERO
-        if span is None or span.rank <= 8 or value.constant is not MISSING
+        if span is None or span.rank <= SMALL_RANK or value.constant is not MISSING
         else Amount(longest([span]), length(value).term)
     )
 
@@ -269,7 +283,7 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         if hazards.is_open(m, reason):
             return hazards.unknown(m, reason, values)
         m.emit(sk.Require(condition, m.site("unknown", reason)))
-    site, caught = hazards.may_raise(m, outcome.raises) if outcome.raises else (None, False)
+    site, caught = hazards.may_raise(m, outcome.raises, outcome.classes) if outcome.raises else (None, False)
     for condition, raised in outcome.requires:
         if condition != sk.TRUE and hazards.handled(m, raised):
             caught |= hazards.route(m, [Plain(raised, UNBOUNDED)], exact=True)[0]

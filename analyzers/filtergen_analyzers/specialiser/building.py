@@ -57,7 +57,8 @@ def mapping(m: Machine, pairs: Sequence[tuple[Value, Value]]) -> Value:
     if m.loading:
         return known({key.constant: folding.raw(value) for key, value in pairs})
     keys, values = (union(*(pair[side].type for pair in pairs)) for side in (0, 1))
-    region = use(m, "dict").new(dict, values, size(len(pairs)), keys=keys)
+    constants = [key.constant for key, _ in pairs]
+    region = use(m, "dict").new(dict, values, size(len(pairs)), keys=keys, starts_with=constants)
     spelling = "{" + ", ".join(f"_{2 * at}: _{2 * at + 1}" for at in range(len(pairs))) + "}"
     made = _made(m, spelling, [side for pair in pairs for side in pair], region)
     named = all(isinstance(key.constant, str) for key, _ in pairs)
@@ -159,9 +160,11 @@ def entries_of(m: Machine, value: Value, *, ordered: bool) -> dict[str, Value] |
     if not value.only(dict) or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys):
         return None
     reason = "some keywords of this call may be absent"
+    names = [key.value for key in keys if isinstance(key, Known)]
+    if not ordered and all(name in (region.sure_keys or ()) for name in names for region in value.regions):
+        return {name: applying.method(m, "__getitem__", [value, known(name)]) for name in names}
     if hazards.is_open(m, reason):
         return None
-    names = [key.value for key in keys if isinstance(key, Known)]
     # A dict that has as many keys as it ever can has all of them.
     complete = sk.Op(
         "tuple(_0) == _1" if ordered else "len(_0) == len(_1)",

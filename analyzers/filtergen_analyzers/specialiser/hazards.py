@@ -1,6 +1,6 @@
 """Where exceptions go, what operations cost, and what becomes of code that has no model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from filtergen import _skeleton as sk
 from filtergen._checker import PER_INPUT, trifle
@@ -60,19 +60,33 @@ def _route(m: Machine, atom: Atom, vague: bool) -> tuple[bool, bool]:
     return caught, False
 
 
-def handled(m: Machine, raised: Class | type) -> bool:
+def _catchable(m: Machine) -> list[Class | type]:
     allowed = [] if m.loading else m.program.allowed
-    classes = [
-        *allowed,
-        *(each for catcher in m.catchers for classes in catcher.handlers for each in classes),
-    ]
-    return derives(raised, Exception) and any(derives(raised, each) for each in classes)
+    return [*allowed, *(each for catcher in m.catchers for classes in catcher.handlers for each in classes)]
 
 
-def may_raise(m: Machine, name: str) -> tuple[sk.Site | None, bool]:
-    """For an operation that may raise any built-in exception: its site, and whether one may be caught."""
-    caught, escapes = route(m, [Plain(Exception, UNBOUNDED)])
-    return m.site(name) if escapes else None, caught
+def handled(m: Machine, raised: Class | type) -> bool:
+    return derives(raised, Exception) and any(derives(raised, each) for each in _catchable(m))
+
+
+def may_raise(m: Machine, name: str, classes: Sequence[type[Exception]] = ()) -> tuple[sk.Site | None, bool]:
+    """For an operation that may raise built-in exceptions: its site, and whether one may be caught.
+
+    With no `classes` it may raise any. So it may if the target tells a class from its subclasses.
+    """
+    finer = (
+        each is not raised and issubclass(each, raised)
+        for each in _catchable(m)
+        if isinstance(each, type)
+        for raised in classes
+    )
+    if not classes or any(finer):
+        caught, escapes = route(m, [Plain(Exception, UNBOUNDED)])
+        return m.site(name) if escapes else None, caught
+    fates = {each: route(m, [Plain(each, UNBOUNDED)], exact=True) for each in classes}
+    escaping = [exception_name(each) for each, (_, escapes) in fates.items() if escapes]
+    site = m.site(name if name in escaping else escaping[0]) if escaping else None
+    return site, any(caught for caught, _ in fates.values())
 
 
 def exception_name(raised: Class | type) -> str:

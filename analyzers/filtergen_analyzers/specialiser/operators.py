@@ -122,9 +122,8 @@ def truth(m: Machine, value: Value) -> Value:
     if value.parts is not None and value.steady:
         true, false = (value.type, ()) if value.parts else ((), value.type)
     sized = value.only(*SIZED) and value.steady
-    term: sk.Term = sk.Op(
-        "bool(_0)", (value.term,), "truth" if value.span else "nonempty" if sized else None, cells(value.type)
-    )
+    meaning = "truth" if value.span else "nonempty" if sized else "filled" if value.only(*SIZED) else None
+    term: sk.Term = sk.Op("bool(_0)", (value.term,), meaning, cells(value.type))
     if sized and value.length is not None:
         term = integer_term(length_term(value), ">", 0)
     result = dispatch.test(m, value, term, true, false)

@@ -57,7 +57,7 @@ def _json_size(value: Any) -> int:
                     if type(key) is not str:
                         raise _Stop
                     total += 8 + len(key)
-            elif (kind is int or kind is bool) and item.bit_length() <= 14300:
+            elif (kind is int or kind is bool) and item.bit_length() <= 14284:
                 total += item.bit_length() // 3 + 1
             elif kind is float or item is None:
                 total += 24

@@ -18,8 +18,9 @@ from filtergen._smt import formula, number
 from filtergen_analyzers.domain.amounts import ZERO, Amount
 from filtergen_analyzers.domain.atoms import INF, Region, hull, kind_of
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives import FAILS, METHODS, Outcome, Use
+from filtergen_analyzers.primitives import METHODS, Outcome, Use
 from filtergen_analyzers.primitives.merging import by_kind, merged
+from filtergen_analyzers.primitives.table import lacking
 
 MOST_BYTES, MOST_STEPS = 1 << 20, 50_000
 _SLACK = 256
@@ -64,7 +65,7 @@ def outcome_of(
         use = Use("", args, kwargs, scene.heap, "call", MOST_STEPS, [])
         outcome = merged(
             [
-                found.rule(replace(use, name=found.name, args=given)) if found else FAILS
+                found.rule(replace(use, name=found.name, args=given)) if found else lacking(entry.method)
                 for found, given in cases
             ]
         )
@@ -129,7 +130,11 @@ def _hold(
     elif failing:
         assert error is not None, "it returns though a condition is false"
     if error is not None:
+        named = (*outcome.classes, *(raised for _, raised in outcome.requires))
+        assert not outcome.classes or isinstance(error, named), f"{error!r} is none of {named}"
         return False
+    change = {"append": 1, "pop": -1, "replace": 0}.get(outcome.meaning)
+    assert change is None or len(things[0]) == lengths[0] + change, f"it is no {outcome.meaning}"
     grown = sum(
         max(0, extent(e) - was) for e, was in zip(things, lengths, strict=True) if isinstance(e, MUTABLE)
     )

@@ -1,0 +1,129 @@
+"""Each inference that spares a check, beside near misses where the same inference would be wrong."""
+
+import copy
+import io
+import textwrap
+
+import pytest
+
+TABLE = {"a": 1, "b": [1, 2], "c": {"a": 1}}
+CORPORA = {"json": [TABLE], "text": ["12,7,3,9"], "bytes": [b"\1\2\3\4"], "stream": [b"\1\2\3\4"]}
+
+# The kind of input, a body, and a kind of site that must cost the filter nothing.
+SPARED = [
+    ("json", "d = dict(data)\nif 'a' in d:\n    return d['a']", "KeyError"),
+    ("json", "d = dict(data)\nreturn 'x' in d and 'y' in d and d['x'] == d['y']", "KeyError"),
+    ("json", "d = dict(data)\nif 'a' in d:\n    d['z'] = 1\n    return d['a'], d['z']", "KeyError"),
+    ("text", "d = {'n': 0}\nfor c in data:\n    d[c] = 1\nreturn d['n']", "KeyError"),
+    ("text", "import re\nm = re.match('(?P<n>1)', data)\nreturn m and m.groupdict()['n']", "KeyError"),
+    ("text", "xs = list(data)\nwhile len(xs):\n    xs.pop()", "IndexError"),
+    ("text", "xs = list(data)\nxs.append(1)\nreturn xs[-1]", "IndexError"),
+    (
+        "text",
+        "xs = list(data)\nif len(xs) > 1:\n    del xs[0]\n    xs[0] = 1\n    return xs[0]",
+        "IndexError",
+    ),
+    ("text", "xs = data.split(',')\nreturn xs.pop(0)", "IndexError"),
+    ("text", "if ',' in data:\n    a, b = data.split(',', 1)", "ValueError"),
+    ("text", "try:\n    return int(data)\nexcept ValueError:\n    return 0", "ValueError"),
+    ("text", "try:\n    return float(data)\nexcept ValueError:\n    return 0", "ValueError"),
+    ("bytes", "try:\n    return data.decode()\nexcept UnicodeError:\n    return 0", "UnicodeDecodeError"),
+    ("bytes", "return data.decode('utf-8', 'surrogateescape')", "UnicodeDecodeError"),
+    ("json", "try:\n    return data['a']['b']\nexcept (KeyError, TypeError):\n    return 0", "KeyError"),
+    ("json", "return str(data)", "ValueError"),
+    ("stream", "try:\n    return data.read(2)\nfinally:\n    data.close()", "ValueError"),
+]
+
+# The kind of input, a body, and an input that harms it.
+NEAR_MISSES = [
+    ("json", "if 'a' in data:\n    return data['a']", ["a"]),
+    ("json", "d = dict(data)\nif 'a' in d or 'x' in d:\n    return d['a']", {"x": 1}),
+    ("json", "d = dict(data)\ne = d\nif 'x' in d:\n    e.pop('x')\n    return d['x']", {"x": 1}),
+    (
+        "json",
+        "d = dict(data)\nif 'x' in d:\n    for k in d['x']:\n        d['x']\n        d.clear()",
+        {"x": "ab"},
+    ),
+    ("json", "d, e = dict(data), dict(data)\nif 'x' in d:\n    e['y'] = 1\n    return d['y']", {"x": 1}),
+    ("json", "data['b'][0]\nif 'x' in data:\n    data['b'] = []\nreturn data['b'][0]", {"b": [1], "x": 1}),
+    ("json", "try:\n    data['a']\nexcept KeyError:\n    pass\nreturn data['a']", {}),
+    (
+        "json",
+        "def drop(d, n):\n    return drop(d, n - 1) if n else d.pop('x')\n"
+        "d = dict(data)\nif 'x' in d:\n    drop(d, len(d))\n    return d['x']",
+        {"x": 1},
+    ),
+    (
+        "json",
+        "def drop(d):\n    yield 1\n    d.clear()\n    yield 2\n"
+        "d = dict(data)\ng = drop(d)\nif 'x' in d:\n    next(g)\n    next(g)\n    return d['x']",
+        {"x": 1},
+    ),
+    (
+        "json",
+        "def look(d):\n    if 'x' in d:\n        yield 1\n        yield d['x']\n"
+        "d = dict(data)\nfor _ in look(d):\n    d.clear()",
+        {"x": 1},
+    ),
+    ("text", "d, t = {}, data[:3].strip(',7')\nd[float(t)] = 1\nreturn d[float(t)]", "nan"),
+    ("text", "d = {'n': 0}\nfor c in data:\n    d.pop(c, 0)\nreturn d['n']", "n"),
+    ("text", "d = {'n': 0} if data else {'m': 0}\nreturn d['n']", ""),
+    ("text", "xs = list(data)\nwhile len(xs):\n    xs.pop()\n    xs.pop()", "abc"),
+    ("text", "xs = list(data)\nys = xs\nxs.append(1)\nys.pop()\nreturn xs[-1]", ""),
+    ("text", "xs = list(data)\nfor i in range(len(xs)):\n    if xs[i] == 'x':\n        del xs[i]", "xy"),
+    ("text", "xs = data.split(',')\nxs.pop(0)\nreturn xs[0]", "a"),
+    ("text", "xs = data.split()\nreturn xs.pop(0)", " "),
+    ("text", "if ';' in data:\n    return data.split(';', 0)[1]", ";"),
+    ("text", "if ';' in data:\n    return data.split(',', 1)[1]", ";"),
+    (
+        "text",
+        "s = set(data)\na, b = s & {'x'}, s & {'x'}\nif len(b):\n    a.clear()\n    return 1 // len(a)",
+        "x",
+    ),
+    ("json", "try:\n    return int(data['a'])\nexcept ValueError:\n    return 0", {"a": None}),
+    (
+        "json",
+        "try:\n    return float(data['a'])\nexcept (ValueError, TypeError):\n    return 0",
+        {"a": 10**400},
+    ),
+    ("json", "try:\n    return data['c']['a']\nexcept KeyError:\n    return 0", {"c": []}),
+    (
+        "bytes",
+        "import json\ntry:\n    return json.loads(data)\nexcept json.JSONDecodeError:\n"
+        "    return 1 // len(data)\nexcept ValueError:\n    return 0",
+        b"",
+    ),
+    ("text", "return data.encode('ascii', 'surrogateescape')", "é"),
+    ("json", "return str(data)", [10**4300]),
+    ("json", "return str(data['a'] * 10)", {"a": 10**4299}),
+    ("stream", "if data.read(1) == b'x':\n    data.close()\nreturn data.read(1)", b"x"),
+    ("stream", "while (c := data.read(1)):\n    if c == b'x':\n        data.close()", b"x"),
+]
+
+
+def source_of(body):
+    return f"def handle(data):\n{textwrap.indent(body, '    ')}"
+
+
+def argument(kind, value):
+    return io.BytesIO(value) if kind == "stream" else copy.deepcopy(value)
+
+
+def derived(derive, kind, body):
+    found = derive(source_of(body), [argument(kind, each) for each in CORPORA[kind]], kind=kind)
+    assert found.result.verdict == "proved", found.reasons
+    return found
+
+
+@pytest.mark.parametrize(("kind", "body", "hazard"), SPARED)
+def test_a_site_that_cannot_be_harmed_is_not_guarded(derive, kind, body, hazard):
+    sites = derived(derive, kind, body).result.sites
+    assert not [site for site in sites if site.kind == hazard and site.status != "safe"]
+
+
+@pytest.mark.parametrize(("kind", "body", "harmful"), NEAR_MISSES, ids=range(len(NEAR_MISSES)))
+def test_a_near_miss_is_still_guarded(derive, kind, body, harmful):
+    found = derived(derive, kind, body)
+    with pytest.raises((LookupError, ArithmeticError, TypeError, ValueError, AttributeError)):
+        found.handle(argument(kind, harmful))
+    assert not found.accepts(argument(kind, harmful))
