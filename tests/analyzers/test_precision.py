@@ -127,3 +127,13 @@ def test_a_near_miss_is_still_guarded(derive, kind, body, harmful):
     with pytest.raises((LookupError, ArithmeticError, TypeError, ValueError, AttributeError)):
         found.handle(argument(kind, harmful))
     assert not found.accepts(argument(kind, harmful))
+
+
+@pytest.mark.parametrize("size", ["-n", "n << 40"])
+def test_a_real_file_refuses_sizes_that_a_stream_in_memory_takes(derive, tmp_path, size):
+    found = derived(
+        derive, "stream", f"n = len(data.read(1)) and data.read(1) == b'x' and 2\ndata.read({size})"
+    )
+    (tmp_path / "input").write_bytes(b"xx")
+    with (tmp_path / "input").open("rb") as file:
+        assert not found.accepts(file)

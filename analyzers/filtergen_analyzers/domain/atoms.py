@@ -133,6 +133,7 @@ class Region:
     resized: bool = False
     sure_keys: frozenset[object] | None = None
     constants: list[object] = field(default_factory=list)
+    real: bool = False
     closed_in: float = -1
     """The last pass that has closed such a stream so far. If code that repeats does, it is infinite."""
     lazy: bool = False

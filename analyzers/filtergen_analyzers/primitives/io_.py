@@ -26,9 +26,15 @@ CONSTANTS["_io.BytesIO"] = io.BytesIO
 STREAMS = (io.BytesIO, io.StringIO)
 
 
-def stream(use: Use, kind: type, bound: Size) -> Region:
-    """Iterating a stream gives its lines."""
-    return use.new(kind, (Plain(bytes if kind is io.BytesIO else str, bound),), bound)
+def stream(use: Use, kind: type, bound: Size, *, real: bool = False) -> Region:
+    """Iterating a stream gives its lines. One that is `real` may be a file."""
+    region = use.new(kind, (Plain(bytes if kind is io.BytesIO else str, bound),), bound)
+    region.real |= real
+    return region
+
+
+def _may_be_real(use: Use) -> bool:
+    return any(region.real for region in use.first.regions)
 
 
 @primitive("io.BytesIO io.StringIO", roles="s")
@@ -85,6 +91,9 @@ def _read(use: Use) -> Outcome:
         or unless(fits)
         or unless(span is None or (span.low >= -(1 << 63) and span.high < 1 << 63), "OverflowError")
     )
+    # A file refuses a size below -1, and reserves memory for all that is asked.
+    modest = span is None or (span.low >= -1 and span.high <= 1 << 16) or use.method == "readline"
+    failure = failure or unless(not _may_be_real(use) or (modest and use.method != "read1"), "ValueError")
     return Outcome((Plain(kind, bound),), failure, steps=ZERO, afterwards=WIDTH[kind])
 
 
@@ -122,9 +131,10 @@ def _seek(use: Use) -> Outcome:
         and use.constant(2, default=0) == 0
         and span
         and span.low >= 0
-        and span.high < 1 << 62
+        and span.high < 1 << (32 if _may_be_real(use) else 62)
     )
-    fine = absolute if use.method == "seek" else use.fits(object)
+    opaque = use.kind is io.StringIO and _may_be_real(use)
+    fine = (absolute if use.method == "seek" else use.fits(object)) and not opaque
     return Outcome(INDEX, _moved(use) or unless(fine, "ValueError"), steps=ZERO)
 
 

@@ -204,7 +204,7 @@ class _Pass:
         if self.kind == "json":
             atoms = json_data(use, INPUT)
         elif self.kind == "stream":
-            self.m.files.add(region := stream(use, io.BytesIO, INPUT))
+            self.m.files.add(region := stream(use, io.BytesIO, INPUT, real=True))
             atoms = (region,)
         else:
             atoms = (Plain(bytes if self.kind == "bytes" else str, INPUT),)

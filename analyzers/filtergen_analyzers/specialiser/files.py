@@ -57,7 +57,7 @@ def _open(
     m.assumptions["the file does not change between the filter and the target"] = None
     if textual and codec is None:
         m.assumptions["the default encoding of text files is UTF-8"] = None
-    region = stream(building.use(m, "file"), io.StringIO if textual else io.BytesIO, INPUT)
+    region = stream(building.use(m, "file"), io.StringIO if textual else io.BytesIO, INPUT, real=True)
     m.files.add(region)
     hazards.spend(m, "allocation", Amount(INPUT * size(8), sk.Op("_file_size(_0) * 8", (file.term,))))
     site, caught = hazards.may_raise(m, "OSError")

@@ -25,6 +25,8 @@ class _File(io.BytesIO):
     """A file's bytes. It stops where a real file would behave differently, or reserve too much memory."""
 
     def read(self, size: Any = -1, /) -> bytes:
+        if isinstance(size, int) and -(1 << 63) <= size < -1:
+            raise ValueError("read length must be non-negative or -1")
         if isinstance(size, int) and not -1 <= size <= MAX_ALLOC // 2:
             raise _Stop
         return super().read(size)
