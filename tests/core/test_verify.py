@@ -1,5 +1,7 @@
 import json
+import re
 import shutil
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -145,3 +147,14 @@ def test_what_cannot_be_verified(cli):
     assert "upgrade filtergen" in cli("verify")[1]
     Path("guards/f.py").unlink()
     assert "it has not been written" in cli("verify")[1]
+
+
+def test_the_hook_and_the_workflow_of_the_manual_run_this_command(cli):
+    root = Path(__file__).parents[2]
+    hook = (root / ".pre-commit-hooks.yaml").read_text(encoding="utf-8")
+    manual = (root / "docs/monitoring.md").read_text(encoding="utf-8")
+    assert textwrap.indent(hook, " " * 6) in manual
+    commands = re.findall(r"(?:entry|run): filtergen (.*)", manual)
+    assert [cli(each)[0] for each in commands] == [0, 0]
+    put(Path("src/app/limits.py"), "")
+    assert [cli(each)[0] for each in commands] == [1, 1]
