@@ -1,7 +1,9 @@
 """Loads a written filter and asks it about inputs."""
 
 import ast
+import contextlib
 import io
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,8 +74,18 @@ def contents(path: Path) -> bytes:
 
 
 def recognise(path: Path, source: bytes) -> tuple[ast.Module, Kind]:
+    if (written := _filter_of_report(source)) is not None:
+        raise FiltergenError(f"{path}: is a report; name the filter that it describes, {written}")
     tree = _parse(path, source)
     return tree, _kind(path, tree)
+
+
+def _filter_of_report(source: bytes) -> str | None:
+    with contextlib.suppress(ValueError, RecursionError):
+        match json.loads(source):
+            case {"verdict": _, "filter": str(written)}:
+                return written
+    return None
 
 
 def _parse(path: Path, source: bytes) -> ast.Module:

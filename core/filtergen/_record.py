@@ -57,6 +57,11 @@ def is_intact(source: bytes) -> bool:
     return found is not None and found[1].decode() == digest(source[: found.start()])
 
 
+def has_traces(source: bytes) -> bool:
+    """Whether any part of a record is there. The first filters of format 1 had none."""
+    return re.search(rb"^# filtergen-(record|digest):", _canonical(source), re.MULTILINE) is not None
+
+
 def read(path: Path, source: bytes) -> Record | None:
     """None if there is no record, or it is damaged."""
     try:

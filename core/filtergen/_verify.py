@@ -39,7 +39,12 @@ def changes(host: Host, path: Path, target: Path | None, python: Path | None) ->
     record = _record.read(path, source)
     if record is None:
         _check.recognise(path, source)
-        return ["the filter was edited: the record at its end is missing or damaged"]
+        if _record.has_traces(source):
+            return ["the filter was edited: the record at its end is damaged"]
+        return [
+            "it has no record of the code that it was proved against: "
+            "an earlier filtergen wrote it, or the comment at its end was removed"
+        ]
     intact = _record.is_intact(source)
     found = [] if intact else ["the filter was edited"]
     if record.python != _record.PYTHON:

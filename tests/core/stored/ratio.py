@@ -1,0 +1,2 @@
+def handle(data: bytes):
+    return 100 // data[1]
