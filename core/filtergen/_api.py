@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from filtergen._host import Host
 from filtergen._outputs import Outputs
 from filtergen._request import HAZARDS, Corpus, Options, Target
 from filtergen._result import Result
+from filtergen._shards.workers import Workers
 from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ def analyze(
     inputs: _inputs.InputsLike,
     *,
     progress: Progress | None = None,
+    executor: Executor | None = None,
     **settings: Unpack[_settings.Keywords],
 ) -> Result:
     """Derive a filter for `target` that accepts inputs like `inputs`. The target is read, never run.
@@ -40,6 +43,7 @@ def analyze(
         target: A path, "file.py:function", "package.module:function" or a function.
         inputs: The path of a corpus, or an iterable of benign values or of `Path` objects.
         progress: Called with a stage's name, the work done and the stage's total.
+        executor: Where to run the passes over the corpus, if not in this process. It is not shut down.
         settings: The options of `filtergen analyze`, as in `max_alloc="64MiB"` or `allow=["ValueError"]`,
             with `kind` for `--as`. Without `out` no filter is written; its text is `Result.source`.
 
@@ -48,12 +52,17 @@ def analyze(
     """
     if unknown := sorted(settings.keys() - _settings.SETTINGS.keys()):
         raise TypeError(f"analyze() got an unexpected keyword argument {unknown[0]!r}")
+    if executor is not None and not isinstance(executor, Executor):
+        raise FiltergenError(
+            f"executor is a {type(executor).__name__}; expected a concurrent.futures.Executor"
+        )
     host = Host()
     request = Request(_arguments.target(target), inputs, _settings.checked(settings))
     outputs = Outputs(host, [request])
     job = prepare(host, request)
     outputs.admit(job)
-    result = job.run(progress or (lambda stage, done, total: None))
+    with Workers(executor) as workers:
+        result = job.run(workers, progress or (lambda stage, done, total: None))
     outputs.add(job, result)
     outputs.write()
     return result
@@ -102,7 +111,7 @@ class Job:
     writer: Writer
     saving: _saving.Layout | None
 
-    def run(self, progress: Progress) -> Result:
+    def run(self, workers: Workers, progress: Progress) -> Result:
         from filtergen._derive import derive
 
         def finish(result: Result, lessons: Sequence[Lesson]) -> Result:
@@ -123,6 +132,7 @@ class Job:
             self.options,
             logics=self.logics,
             writer=self.writer,
+            workers=workers,
             progress=progress,
             finish=finish,
         )
@@ -135,7 +145,7 @@ class Job:
         )
         result = replace(result, source=_record.stamped(result.source, record))
         unchecked = tuple(kind for kind in HAZARDS if kind not in self.options.hazards)
-        return replace(result, unchecked_hazards=unchecked, notes=self.notes)
+        return replace(result, unchecked_hazards=unchecked, notes=self.notes + result.notes)
 
 
 def prepare(host: Host, request: Request) -> Job:

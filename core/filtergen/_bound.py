@@ -5,14 +5,16 @@ Clopper-Pearson bound is the rejection rate at which so few rejections would hav
 """
 
 import hashlib
-import heapq
 import math
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 
 from filtergen._errors import FiltergenError
 
 # The held-out part is large enough to reach epsilon even if this many of its inputs are rejected.
 _SLACK = 1
+_SORTED = 4096
 
 
 def binomial_epsilon(samples: int, rejected: int, delta: float) -> float:
@@ -54,7 +56,20 @@ def held_out(count: int, epsilon: float, delta: float) -> frozenset[int]:
     if count < 0:
         raise ValueError(f"count is {count}; expected 0 or more")
     size = min(2 * count // 3, samples_needed(epsilon, delta, _SLACK))
-    return frozenset(heapq.nsmallest(size, range(count), key=_lot))
+    return frozenset(islice(shuffled(count), size))
+
+
+def shuffled(count: int) -> Iterator[int]:
+    """The indices below `count` in a fixed order that looks random. Of many, only those taken cost time."""
+    if count <= _SORTED:
+        yield from sorted(range(count), key=_lot)
+        return
+    # Fisher and Yates's shuffle, which stores only the places that have changed.
+    moved: dict[int, int] = {}
+    for place in range(count):
+        other = place + int.from_bytes(_lot(place)) % (count - place)
+        yield moved.get(other, other)
+        moved[other] = moved.get(place, place)
 
 
 def inputs_needed(epsilon: float, delta: float) -> int:

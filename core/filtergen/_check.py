@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import functools
 import io
 import json
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from filtergen._arguments import KINDS
 from filtergen._errors import FiltergenError
 from filtergen._request import Kind, Sample
 from filtergen._result import Bound
-from filtergen.corpus import Malformed
+from filtergen._shards import packing
+from filtergen.corpus import Malformed, Shard
 
 NEWEST_FORMAT = 1
 _LARGEST = 64 << 20
@@ -22,26 +24,33 @@ _LARGEST = 64 << 20
 
 @dataclass(frozen=True)
 class Filter:
-    """An edited filter has no `bound`."""
+    """It can be sent to a worker. An edited filter has no `bound`."""
 
     path: Path
+    source: bytes
     kind: Kind
     bound: Bound | None
-    accepts: Callable[[object], bool]
-    explain: Callable[[object], str | None]
 
-    def objection(self, item: Sample | Malformed) -> str | None:
-        """Why the input is rejected, or None if it is accepted."""
-        if isinstance(item, Malformed):
-            return item.cause
-        try:
-            if self.accepts(self._argument(item)):
-                return None
-            return self.explain(self._argument(item)) or "no reason given"
-        except Exception as error:
-            raise FiltergenError(
-                f"{self.path}: the filter raised {type(error).__name__} on {item.name}: {error}"
-            ) from error
+    def __call__(self, shard: Shard) -> list[tuple[Sample | Malformed, str]]:
+        """The rejected inputs, without their values, and why each is."""
+        accepts, explain = self.functions()
+        rejected: list[tuple[Sample | Malformed, str]] = []
+        for item in packing.decoded(shard):
+            try:
+                if isinstance(item, Malformed):
+                    rejected.append((item, item.cause))
+                elif not accepts(self._argument(item)):
+                    objection = explain(self._argument(item)) or "no reason given"
+                    rejected.append((Sample(item.name, None), objection))
+            except Exception as error:
+                raise FiltergenError(
+                    f"{self.path}: the filter raised {type(error).__name__} on {item.name}: {error}"
+                ) from error
+        return rejected
+
+    def functions(self) -> tuple[Callable[[object], bool], Callable[[object], str | None]]:
+        """`accepts` and `explain`."""
+        return _functions(self.path, self.source)
 
     def _argument(self, sample: Sample) -> object:
         value = sample.value
@@ -51,13 +60,19 @@ class Filter:
 def load(path: Path) -> Filter:
     """The file is recognised from its syntax first, so that naming the target by mistake does not run it."""
     source = contents(path)
-    tree, kind = recognise(path, source)
+    kind = recognise(path, source)[1]
     record = _record.read(path, source)
-    bound = record.bound if record and _record.is_intact(source) else None
+    loaded = Filter(path, source, kind, record.bound if record and _record.is_intact(source) else None)
+    loaded.functions()
+    return loaded
+
+
+@functools.lru_cache(maxsize=1)
+def _functions(path: Path, source: bytes) -> tuple[Any, Any]:
     namespace: dict[str, Any] = {"__name__": "filtergen_filter", "__file__": str(path)}
     try:
-        exec(compile(tree, str(path), "exec"), namespace)
-        return Filter(path, kind, bound, namespace["accepts"], namespace["explain"])
+        exec(compile(source, str(path), "exec"), namespace)
+        return namespace["accepts"], namespace["explain"]
     except (Exception, SystemExit) as error:
         raise FiltergenError(f"{path}: the filter does not load: {type(error).__name__}: {error}") from error
 

@@ -5,7 +5,8 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, NoReturn, get_args
@@ -31,6 +32,8 @@ from filtergen._host import Host, Role
 from filtergen._outputs import Outputs
 from filtergen._progress import ProgressBar
 from filtergen._settings import SETTINGS, Checked
+from filtergen._shards import packing
+from filtergen._shards.workers import Workers
 from filtergen.corpus import Malformed, Reading
 
 _PLUGINS_VERSION = 1
@@ -38,6 +41,11 @@ _PLUGINS_VERSION = 1
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 ConfigFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="The configuration. By default the nearest pyproject.toml.")
+]
+# These are no settings: the pyproject.toml of unseen code must not say where a corpus is sent.
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Go through the inputs in N processes.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Go through the inputs on this Dask cluster.")
 ]
 
 
@@ -74,6 +82,17 @@ def _say(message: str) -> None:
 def _tell(notes: Iterable[str]) -> None:
     for note in notes:
         _say(_report.printable(f"note: {note}"))
+
+
+@contextmanager
+def _workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    if jobs is None and scheduler is None:
+        yield Workers()
+        return
+    from filtergen._shards import pools
+
+    with pools.opened(jobs, scheduler) as executor, Workers(executor) as workers:
+        yield workers
 
 
 def _application(host: Host) -> typer.Typer:
@@ -131,6 +150,8 @@ def _analyze(
     as_json: AsJson = False,
     config: ConfigFile = None,
     no_config: Annotated[bool, typer.Option("--no-config", help="Ignore pyproject.toml.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     **flags: object,
 ) -> None:
     """Write a filter for a function, or for each target in pyproject.toml.
@@ -146,11 +167,12 @@ def _analyze(
     outputs = Outputs(context.obj, requests)
     texts, reports = [], []
     for request in requests:
-        with ProgressBar(sys.stderr) as progress:
+        with _workers(jobs, scheduler) as workers, ProgressBar(sys.stderr) as progress:
             job = _api.prepare(context.obj, request)
             outputs.admit(job)
             _tell(job.notes)
-            result = job.run(progress)
+            result = job.run(workers, progress)
+        _tell(result.notes[len(job.notes) :])
         outputs.add(job, result)
         assert request.out is not None
         texts.append(_report.render(result, job.options, request.out, job.saving))
@@ -196,6 +218,8 @@ def _check_inputs(
     ],
     as_json: AsJson = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not list each rejected input.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     **flags: object,
 ) -> None:
     """Run a filter on inputs: say why it rejects any, and whether the rate agrees with its bound.
@@ -208,18 +232,26 @@ def _check_inputs(
     loaded = _check.load(Path(filter_file))
     stored = _inputs.Stored(context.obj, [_arguments.local_path("inputs", each) for each in inputs], reading)
     traffic = Traffic(loaded.bound)
-    with ProgressBar(sys.stderr) as progress:
-        for item in stored.read(loaded.kind, notes):
-            objection = loaded.objection(item)
-            traffic.add(
-                item.name, f"not readable as {loaded.kind}" if isinstance(item, Malformed) else objection
-            )
-            if objection is not None and not (quiet or as_json):
-                progress.erase()
-                print(_report.printable(f"{item.name}: rejected: {objection}"))
+    shards = stored.shards(loaded.kind, notes, strict=False)
+    # Reading runs ahead of the results, so what these add is kept apart, and the order of notes fixed.
+    later = _inputs.Notes()
+    with _workers(jobs, scheduler) as workers, ProgressBar(sys.stderr) as progress:
+        for count, rejected in workers.map(loaded, ((len(s.records), packing.packed(s)) for s in shards)):
+            traffic.inputs += count
+            for item, objection in rejected:
+                if isinstance(item, Malformed) and reading.skip_malformed:
+                    _inputs.pass_over(item, loaded.kind, later, skip=True)
+                    traffic.inputs -= 1
+                    continue
+                check = f"not readable as {loaded.kind}" if isinstance(item, Malformed) else objection
+                traffic.reject(item.name, check)
+                if not (quiet or as_json):
+                    progress.erase()
+                    print(_report.printable(f"{item.name}: rejected: {objection}"))
             progress("checking", traffic.inputs, 0)
-    _tell(notes.sentences())
-    print(json.dumps(traffic.fields(notes.sentences()), indent=2) if as_json else traffic.summary())
+    sentences = notes.sentences() + later.sentences()
+    _tell(sentences)
+    print(json.dumps(traffic.fields(sentences), indent=2) if as_json else traffic.summary())
     if warning := traffic.warning():
         _say(f"warning: {warning}")
     raise typer.Exit(1 if traffic.rejected else 0)

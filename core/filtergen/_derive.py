@@ -1,21 +1,34 @@
-"""The main job: from a subject and a corpus to a filter, its sites and its bound."""
+"""The main job: from a subject and a corpus to a filter, its sites and its bound.
 
-from collections.abc import Callable, Sequence
+A lesson is learned from a bounded sample. Its filter is run on the whole corpus, and harmless inputs that it
+rejects join the sample for another round. The first lesson is settled with no regard to the held-out inputs,
+so what it rejects of them gives the bound. From then on the filter only ever comes to accept more.
+"""
+
+import threading
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from filtergen import _skeleton as sk
 from filtergen import _team_rules
-from filtergen._bound import binomial_epsilon, held_out, tolerated_of
+from filtergen._bound import binomial_epsilon, held_out, shuffled, tolerated_of
 from filtergen._choice import Chooser, Lesson
 from filtergen._errors import FiltergenError
 from filtergen._findings import findings
-from filtergen._observe import as_argument, loaded, observer
-from filtergen._request import Corpus, Kind, Options, Sample
+from filtergen._observe import Walk
+from filtergen._request import Corpus, Options, Sample
 from filtergen._result import Bound, LeftOut, Result
+from filtergen._shards.spool import MOST_BYTES, MOST_INPUTS
+from filtergen._shards.workers import Workers
+from filtergen._sifting import Passes, Progress
 from filtergen._stack import with_deep_stack
 from filtergen._subject import Draft, Subject, Writer
-from filtergen._survey import Progress, survey
+from filtergen._survey import doubts, survey
 from filtergen.logic import Logic
+
+_ROUNDS = 8
+_ALONE = threading.Lock()  # z3 has one context for the whole process.
 
 
 def derive(
@@ -25,79 +38,115 @@ def derive(
     *,
     logics: Sequence[Logic],
     writer: Writer,
+    workers: Workers,
     progress: Progress,
     finish: Callable[[Result, Sequence[Lesson]], Result] = lambda result, lessons: result,
 ) -> Result:
     """`finish` may add to the result. It runs on the deep stack, and is given the filter's lessons."""
     rules = _team_rules.read(logics[0], options.rules) if options.rules else None
-    derivation = _Derivation(subject, corpus.kind, options, logics, rules, writer, progress)
-    return with_deep_stack(lambda samples: finish(*derivation.run(samples)), corpus.samples)
+    passes = Passes(corpus, workers, progress)
+    derivation = _Derivation(subject, corpus, options, logics, rules, writer, passes, progress)
+    with _ALONE:
+        return with_deep_stack(lambda each: finish(*each.run()), derivation)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """A filter, and the positions of the inputs that it rejects. The `harmful` ones stop at a hazard."""
+
+    lessons: list[Lesson]
+    source: str
+    refused: set[int]
+    harmful: Mapping[int, sk.Site]
+
+    @property
+    def unmet(self) -> set[int]:
+        return self.refused - self.harmful.keys()
 
 
 @dataclass(frozen=True)
 class _Derivation:
     subject: Subject
-    kind: Kind
+    corpus: Corpus
     options: Options
     logics: Sequence[Logic]
     rules: _team_rules.TeamRules | None
     writer: Writer
+    passes: Passes
     progress: Progress
 
-    def run(self, samples: Sequence[Sample]) -> tuple[Result, list[Lesson]]:
-        spare = held_out(len(samples), self.options.epsilon, self.options.delta)
-        # Even the first lesson has the whole corpus's allowance, as every outlier may fall in its part.
-        allowance = tolerated_of(len(samples), self.options.tolerate)
-        lessons = [self._learn({at: each for at, each in enumerate(samples) if at not in spare}, allowance)]
-        source = self._write(lessons)
-        refused = self._refused(source, samples)
-        # The bound counts what the first filter rejects. The one written accepts at least as much.
-        missed = len(refused & spare)
-        harmful = lessons[0].harmful
-        if refused and (lessons[0].cut or lessons[0].learned):
-            lessons = [lessons[0].loosened([samples[at].value for at in sorted(refused)], self.options)]
-            source = self._write(lessons)
-            refused = self._refused(source, samples)
-        if refused - harmful.keys():
-            lessons.append(self._learn(dict(enumerate(samples)), allowance, lessons[0].opened))
-            harmful = lessons[1].harmful
-            if len(refused - harmful.keys()) > allowance:
-                source = self._write(lessons)
-                refused = self._refused(source, samples)
-            else:
-                del lessons[1]
-        tolerated = refused - harmful.keys() if self.options.tolerate else set()
-        left_out = tuple(
-            _left_out(samples[at], harmful.get(at, lessons[0].slice.entry))
-            for at in sorted(refused - tolerated)
-        )
-        if len(left_out) == len(samples):
-            first = left_out[0]
-            raise FiltergenError(
-                f"{first.file}:{first.line}: no input of the corpus is harmless: "
-                f"{first.name} stops here with {first.kind}; "
-                "check the entry, --as and the limits, or pass --allow for an exception that is expected"
-            )
-        delta = self.options.delta
-        epsilon = binomial_epsilon(len(spare), missed, delta)
-        result = Result(
-            target=self.subject.label,
-            kind=self.kind,
-            sites=findings([fate for lesson in lessons for fate in lesson.fates], lessons[-1].slice),
-            assumptions=tuple(dict.fromkeys(each for lesson in lessons for each in lesson.slice.assumptions)),
-            bound=Bound(epsilon=epsilon, delta=delta, method="held-out", samples=len(spare), rejected=missed),
-            inputs=len(samples),
-            left_out=left_out,
-            given_up=self._given_up(lessons[-1], [samples[at] for at in sorted(tolerated)]),
-            source=source,
-            logic=lessons[-1].logic,
-            learned=tuple(each.words(lessons[-1].skeleton.input.name) for each in lessons[-1].learned),
-        )
-        return result, lessons
+    @property
+    def _allowance(self) -> int:
+        return tolerated_of(len(self.corpus.spool) - len(self.passes.unreadable), self.options.tolerate)
 
-    def _learn(
-        self, samples: dict[int, Sample], allowance: int, opened: frozenset[sk.Site] = frozenset()
-    ) -> Lesson:
+    def run(self) -> tuple[Result, list[Lesson]]:
+        spool, options = self.corpus.spool, self.options
+        spare = held_out(len(spool), options.epsilon, options.delta)
+        taught = spool.fetch(islice(shuffled(len(spool)), len(spare), len(spare) + MOST_INPUTS))
+        fit = self._fitted(None, taught, spare)
+        measured, missed = len(spare - self.passes.unreadable), len(fit.refused & spare)
+        bound = Bound(
+            epsilon=binomial_epsilon(measured, missed, options.delta),
+            delta=options.delta,
+            method="held-out",
+            samples=measured,
+            rejected=missed,
+        )
+        fit = self._loosened(fit, fit.unmet)
+        if len(fit.unmet) > self._allowance:
+            taught |= spool.fetch(islice(shuffled(len(spool)), min(len(spare), MOST_INPUTS)))
+            taught |= self._some_of(fit.unmet - taught.keys())
+            both = self._fitted(fit, taught, frozenset())
+            # Reading further into the target may show that what was rejected does harm after all.
+            harmful = {at: site for at, site in both.harmful.items() if at in fit.refused}
+            alone = _Fit(fit.lessons, fit.source, fit.refused, harmful)
+            fit = alone if len(alone.unmet) <= self._allowance else both
+        return self._result(fit, bound, taught), fit.lessons
+
+    def _fitted(self, earlier: _Fit | None, taught: dict[int, Sample], barred: frozenset[int]) -> _Fit:
+        """Adds a lesson to the `earlier` ones, and to `taught` what it is shown. No `barred` input is."""
+        before = earlier.lessons if earlier else []
+        opened = before[-1].opened if before else frozenset()
+        # Even the first lesson has the whole corpus's allowance, as every outlier may fall in its part.
+        share = -(-self._allowance * len(taught) // (len(self.corpus.spool) - len(barred)))
+        for left in reversed(range(_ROUNDS)):
+            lessons = [*before, self._learn(taught, share, opened)]
+            source = self._write(lessons)
+            refused = self.passes.refused(source, earlier.refused if earlier else None)
+            fit = _Fit(lessons, source, refused, self._harmful(lessons[-1], refused, taught))
+            fit = self._loosened(fit, fit.unmet - barred - taught.keys())
+            unmet = fit.unmet - barred
+            if len(unmet) <= self._allowance or unmet <= taught.keys() or not left:
+                break
+            taught |= self._some_of(unmet - taught.keys())
+            # A check that the sample could afford may be what the corpus cannot.
+            share, opened = share // 2 if left > 2 else 0, lessons[-1].opened
+        return fit
+
+    def _some_of(self, positions: Collection[int]) -> dict[int, Sample]:
+        listed = sorted(positions)
+        drawn = (listed[at] for at in islice(shuffled(len(listed)), MOST_INPUTS // 2))
+        return self.corpus.spool.fetch(drawn, MOST_BYTES // 4)
+
+    def _loosened(self, fit: _Fit, positions: Collection[int]) -> _Fit:
+        """What the last lesson demands beyond its proof gives way to these inputs."""
+        *before, lesson = fit.lessons
+        if not positions or not (lesson.cut or lesson.learned):
+            return fit
+        for batch in self.corpus.spool.batches(positions):
+            lesson = lesson.loosened([sample.value for sample in batch.values()], self.options)
+        source = self._write([*before, lesson])
+        return _Fit([*before, lesson], source, self.passes.refused(source, fit.refused), fit.harmful)
+
+    def _harmful(self, lesson: Lesson, refused: set[int], taught: Collection[int]) -> dict[int, sk.Site]:
+        found = dict(lesson.harmful)
+        if unseen := refused.difference(taught):
+            unread = doubts(lesson.skeleton) - lesson.opened
+            stops = self.passes.stops(Walk.of(lesson.skeleton, [], self.options), unseen)
+            found |= {at: site for at, site in stops.items() if site not in unread}
+        return found
+
+    def _learn(self, samples: dict[int, Sample], allowance: int, opened: frozenset[sk.Site]) -> Lesson:
         chooser = Chooser(
             logics=self.logics,
             rules=self.rules,
@@ -107,21 +156,16 @@ class _Derivation:
         )
         found = survey(
             self.subject,
-            self.kind,
-            samples,
+            self.corpus.kind,
+            dict(sorted(samples.items())),
             extend=chooser.first_offers,
             allowance=allowance,
             opened=opened,
             options=self.options,
+            passes=self.passes,
             progress=self.progress,
         )
         return chooser.best(found)
-
-    def _given_up(self, lesson: Lesson, samples: Sequence[Sample]) -> tuple[LeftOut, ...]:
-        if not samples:
-            return ()
-        observe = observer(lesson.slice, [], self.options)
-        return tuple(_left_out(each, observe(each.value).stopped or lesson.slice.entry) for each in samples)
 
     def _write(self, lessons: list[Lesson]) -> str:
         gaps = dict.fromkeys(site for lesson in lessons for site in lesson.open_sites)
@@ -130,15 +174,45 @@ class _Derivation:
             Draft(label=self.subject.label, slices=slices, open_sites=tuple(gaps), options=self.options)
         )
 
-    def _refused(self, source: str, samples: Sequence[Sample]) -> set[int]:
-        accepts = loaded(source, "<filtergen filter>")["accepts"]
-        refused = set()
-        for at, sample in enumerate(samples):
-            self.progress("measuring the filter", at, len(samples))
-            if not accepts(as_argument(self.kind, sample.value)):
-                refused.add(at)
-        return refused
+    def _result(self, fit: _Fit, bound: Bound, taught: Collection[int]) -> Result:
+        lessons, last = fit.lessons, fit.lessons[-1]
+        inputs, notes = len(self.corpus.spool) - len(self.passes.unreadable), self.passes.notes.sentences()
+        tolerated = fit.unmet if self.options.tolerate else fit.unmet.difference(taught)
+        if len(tolerated) > self._allowance:
+            notes += (
+                f"the filter rejects {len(tolerated):,} harmless inputs, which are listed as given up: "
+                f"{_ROUNDS} rounds of learning did not make it accept them",
+            )
+        unsafe = fit.refused - tolerated
+        if len(unsafe) == inputs:
+            (first,) = self._named([0], fit.harmful, lessons[0].slice.entry)
+            raise FiltergenError(
+                f"{first.file}:{first.line}: no input of the corpus is harmless: "
+                f"{first.name} stops here with {first.kind}; "
+                "check the entry, --as and the limits, or pass --allow for an exception that is expected"
+            )
+        checks = self.passes.stops(Walk.of(last.slice, [], self.options), tolerated) if tolerated else {}
+        return Result(
+            target=self.subject.label,
+            kind=self.corpus.kind,
+            sites=findings([fate for lesson in lessons for fate in lesson.fates], last.slice),
+            assumptions=tuple(dict.fromkeys(each for lesson in lessons for each in lesson.slice.assumptions)),
+            bound=bound,
+            inputs=inputs,
+            left_out=self._named(unsafe, fit.harmful, lessons[0].slice.entry),
+            given_up=self._named(tolerated, checks, last.slice.entry),
+            source=fit.source,
+            logic=last.logic,
+            learned=tuple(each.words(last.skeleton.input.name) for each in last.learned),
+            notes=notes,
+        )
 
-
-def _left_out(sample: Sample, site: sk.Site) -> LeftOut:
-    return LeftOut(name=sample.name, file=site.file, line=site.line, kind=site.kind)
+    def _named(
+        self, positions: Collection[int], sites: Mapping[int, sk.Site], otherwise: sk.Site
+    ) -> tuple[LeftOut, ...]:
+        return tuple(
+            LeftOut(name=sample.name, file=site.file, line=site.line, kind=site.kind)
+            for batch in self.corpus.spool.batches(positions)
+            for at, sample in batch.items()
+            for site in [sites.get(at, otherwise)]
+        )

@@ -5,15 +5,21 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from filtergen import _paths
 from filtergen._errors import FiltergenError
 from filtergen._host import Host
 from filtergen._request import Corpus, Kind, Sample
-from filtergen.corpus import Malformed, Note, Reading
+from filtergen._shards import packing
+from filtergen._shards.spool import MOST_INPUTS, Spool
+from filtergen.corpus import Malformed, Note, Reading, Shard
 
 InputsLike = str | os.PathLike[str] | Iterable[object]
+
+# A shard of fewer inputs and bytes than these is not worth a task of its own.
+_FEW_INPUTS, _FEW_BYTES = 64, 1 << 16
 
 
 class Notes:
@@ -36,8 +42,15 @@ class Notes:
         )
 
 
+def pass_over(item: Malformed, kind: Kind, notes: Notes, *, skip: bool) -> None:
+    """Notes that it was skipped, or else stops at it."""
+    if not skip:
+        raise FiltergenError(f"{item.name}: {item.cause} (--skip-malformed leaves such inputs out)")
+    notes.add(Note(item.name, f"inputs that cannot be read as {kind} were skipped"))
+
+
 class Stored:
-    """The inputs at some paths and globs. Each call of `read` streams them afresh."""
+    """The inputs at some paths and globs. Each call of `shards` streams them afresh."""
 
     def __init__(self, host: Host, given: Iterable[Path], reading: Reading) -> None:
         if reading.lines and reading.column is not None:
@@ -58,26 +71,47 @@ class Stored:
             )
         return next(iter(first), "bytes")
 
-    def read(self, kind: Kind, notes: Notes) -> Iterator[Sample | Malformed]:
-        """There must be at least one input, and one in each folder or file that was named."""
+    def shards(self, kind: Kind, notes: Notes, *, strict: bool) -> Iterator[Shard]:
+        """There must be at least one input, and one in each folder or file that was named.
+
+        The first inputs are decoded at once, so that a file in the wrong format fails early. One that is
+        malformed is an error if `strict`. Whoever decodes the later shards may still come upon more.
+        """
+        return packing.gathered(self._items(kind, notes, strict))
+
+    def _items(self, kind: Kind, notes: Notes, strict: bool) -> Iterator[Sample | Malformed | Shard]:
         for note in self._skipped:
             notes.add(note)
-        total, named = 0, set(self._given)
+        total, named, skip = 0, set(self._given), self._reading.skip_malformed
         for path in self.paths:
             before = total
             with _opening(path):
-                for item in self._host.reader(path, self._reading).read(path, kind):
-                    if isinstance(item, Note):
-                        notes.add(item)
-                    elif isinstance(item, Malformed) and self._reading.skip_malformed:
-                        notes.add(Note(item.name, f"inputs that cannot be read as {kind} were skipped"))
-                    else:
-                        total += 1
-                        yield item
+                for read in self._host.reader(path, self._reading).read(path, kind):
+                    items = [read] if not isinstance(read, Shard) else _opened(read, MOST_INPUTS - total)
+                    for item in items:
+                        if isinstance(item, Note):
+                            notes.add(item)
+                        elif isinstance(item, Malformed) and (skip or strict):
+                            pass_over(item, kind, notes, skip=skip)
+                        else:
+                            total += len(item.records) if isinstance(item, Shard) else 1
+                            yield item
             if total == before and path in named:
                 raise _empty(path, notes)
         if not total:
             raise _empty(self._given[0], notes)
+
+
+def _opened(shard: Shard, wanted: int) -> Iterator[Sample | Malformed | Shard]:
+    """Decodes inputs until `wanted` of them were well formed, and leaves the rest as a shard."""
+    count = len(shard.records)
+    small = count < _FEW_INPUTS and sum(map(len, shard.records)) < _FEW_BYTES
+    for at in range(count):
+        if wanted <= 0 and not small:
+            yield packing.part(shard, range(at, count)) if at else shard
+            return
+        yield (item := shard.decode(shard.keys[at], shard.records[at]))
+        wanted -= isinstance(item, Sample)
 
 
 def _empty(path: Path, notes: Notes) -> FiltergenError:
@@ -104,29 +138,25 @@ def load(
     # These can be iterated, but whoever passes one means it as a single input.
     if isinstance(inputs, bytes | bytearray | Mapping) or not isinstance(inputs, Iterable):
         raise FiltergenError(f"inputs must be a path or a list of values, got {type(inputs).__name__}")
-    samples = [_snapshot(f"inputs[{index}]", value) for index, value in enumerate(inputs)]
-    if not samples:
+    samples = (_snapshot(f"inputs[{index}]", value) for index, value in enumerate(inputs))
+    if (first := next(samples, None)) is None:
         raise FiltergenError("inputs is empty; the corpus needs at least one benign input")
-    paths = [sample.value for sample in samples if isinstance(sample.value, Path)]
-    if len(paths) == len(samples):
-        return _from_paths(Stored(host, sorted(paths), reading), kind, notes)
-    kind = kind or _kind_of(samples[0].value)
-    if kind in ("text", "path") and any(type(sample.value) is not str for sample in samples):
-        odd = next(sample for sample in samples if type(sample.value) is not str)
-        raise FiltergenError(
-            f"{odd.name}: expected str, got {type(odd.value).__name__}; for JSON values pass kind='json'"
-        )
-    return Corpus(kind, tuple(_as_kind(sample, kind) for sample in samples)), ()
+    if isinstance(first.value, Path):
+        listed = [first, *samples]
+        paths = [sample.value for sample in listed if isinstance(sample.value, Path)]
+        if len(paths) == len(listed):
+            stored = Stored(host, sorted(paths), reading)
+            kind = kind or stored.guess_kind()
+            return _spooled(kind, stored.shards(kind, notes, strict=True), reading), tuple(stored.paths)
+    kind = kind or _kind_of(first.value)
+    checked = (_as_kind(sample, kind) for sample in chain([first], samples))
+    return _spooled(kind, packing.gathered(checked), reading), ()
 
 
-def _from_paths(stored: Stored, kind: Kind | None, notes: Notes) -> tuple[Corpus, tuple[Path, ...]]:
-    kind = kind or stored.guess_kind()
-    samples = []
-    for item in stored.read(kind, notes):
-        if isinstance(item, Malformed):
-            raise FiltergenError(f"{item.name}: {item.cause} (--skip-malformed leaves such inputs out)")
-        samples.append(item)
-    return Corpus(kind, tuple(samples)), tuple(stored.paths)
+def _spooled(kind: Kind, shards: Iterable[Shard], reading: Reading) -> Corpus:
+    spool = Spool(kind, shards)
+    first = spool.fetch(range(min(len(spool), MOST_INPUTS)))
+    return Corpus(kind, tuple(first.values()), spool, reading.skip_malformed)
 
 
 def _snapshot(name: str, value: object) -> Sample:
@@ -164,6 +194,10 @@ def _kind_of(value: object) -> Kind:
 
 def _as_kind(sample: Sample, kind: Kind) -> Sample:
     value = sample.value
+    if kind in ("text", "path") and type(value) is not str:
+        raise FiltergenError(
+            f"{sample.name}: expected str, got {type(value).__name__}; for JSON values pass kind='json'"
+        )
     if kind == "stream" and isinstance(value, io.BytesIO):
         return Sample(sample.name, value.getvalue())
     binary = kind in ("bytes", "stream")

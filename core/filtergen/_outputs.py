@@ -92,4 +92,4 @@ def _require_unread(job: Job, outs: Iterable[Path]) -> None:
         _destination.require_apart(out, filter(None, [job.options.rules]), "the rules")
         if job.corpus_paths and os.path.exists(out):
             # A link in the corpus may lead out of its folder.
-            _destination.require_apart(out, (sample.name for sample in job.corpus.samples), "the corpus")
+            _destination.require_apart(out, job.corpus.spool.file_names(), "the corpus")

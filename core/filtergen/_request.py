@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from filtergen.primitives import Sink, StandIn
+
+if TYPE_CHECKING:
+    from filtergen._shards.spool import Spool
 
 Kind = Literal["bytes", "text", "json", "stream", "path"]
 Preference = Literal["permissive", "simple", "fast", "tight"]
@@ -36,8 +39,12 @@ class Sample:
 
 @dataclass(frozen=True)
 class Corpus:
+    """`samples` are only the first inputs, as many as may be held. The `spool` has all."""
+
     kind: Kind
     samples: tuple[Sample, ...]
+    spool: "Spool"
+    skip_malformed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

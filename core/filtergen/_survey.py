@@ -7,10 +7,11 @@ from pathlib import Path
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
-from filtergen._observe import Observation, observer
+from filtergen._observe import Observation, Walk, observer
 from filtergen._offers import Offers
 from filtergen._prove import hypotheses
 from filtergen._request import Kind, Options, Sample
+from filtergen._sifting import Passes
 from filtergen._subject import Subject
 
 Progress = Callable[[str, int, int], None]
@@ -55,6 +56,7 @@ def survey(
     allowance: int,
     opened: frozenset[sk.Site],
     options: Options,
+    passes: Passes,
     progress: Progress,
 ) -> Survey:
     """Code with no model is cut off, until a sample shows that benign input goes there."""
@@ -64,17 +66,15 @@ def survey(
         offers = subject.offers(skeleton)
         extended = extend(skeleton, offers)
         try:
-            observe = observer(skeleton, hypotheses(skeleton, extended), options)
+            watched = hypotheses(skeleton, extended)
+            walk = Walk.of(skeleton, watched, options)
         except (SyntaxError, RecursionError, MemoryError):
             skeleton = sk.abandoned(
                 skeleton,
                 "its checks nest more deeply than Python allows; choose an entry nearer to the parsing",
             )
-            offers, extended, observe = {}, {}, observer(skeleton, [], options)
-        observations = {}
-        for done, (at, sample) in enumerate(samples.items()):
-            progress("observing the corpus", done, len(samples))
-            observations[at] = observe(sample.value)
+            offers, extended, watched, walk = {}, {}, [], Walk.of(skeleton, [], options)
+        observations = passes.observations(walk, watched, samples)
         seen = Observable(skeleton)
         cuts = [
             each
@@ -82,10 +82,9 @@ def survey(
             if isinstance(each, sk.Require) and each.site.kind == "unknown"
         ]
         wanted = {each.site for each in cuts if not seen.reaches(each)}
-        # A check whose site has a reason stands in for an analysis, and gives way to benign input.
-        doubts = {site for each in skeleton.statements() if (site := sk.site_of(each)) and site.reason}
+        doubted = doubts(skeleton)
         stops = Counter(
-            each.stopped for each in observations.values() if each.stopped and each.stopped in doubts
+            each.stopped for each in observations.values() if each.stopped and each.stopped in doubted
         )
         rare = _rarest(stops, allowance)
         wanted |= stops.keys() - rare.keys()
@@ -112,6 +111,11 @@ def survey(
         opened=opened,
         allowance=allowance - rare.total(),
     )
+
+
+def doubts(skeleton: sk.Skeleton) -> set[sk.Site]:
+    """A check whose site has a reason stands in for an analysis, and gives way to benign input."""
+    return {site for each in skeleton.statements() if (site := sk.site_of(each)) and site.reason}
 
 
 def _rarest(stops: Counter[sk.Site], allowance: int) -> Counter[sk.Site]:

@@ -22,11 +22,10 @@ class Traffic:
         self._first: dict[str, str] = {}
         self.inputs = 0
 
-    def add(self, name: str, failed_check: str | None) -> None:
-        self.inputs += 1
-        if failed_check is not None:
-            self._checks[failed_check] += 1
-            self._first.setdefault(failed_check, name)
+    def reject(self, name: str, failed_check: str) -> None:
+        """For an input that is counted in `inputs` too."""
+        self._checks[failed_check] += 1
+        self._first.setdefault(failed_check, name)
 
     @property
     def rejected(self) -> int:

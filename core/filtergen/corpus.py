@@ -1,13 +1,13 @@
 """What a plugin needs in order to read a corpus in a layout of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from filtergen._request import Kind, Sample
 
-__all__ = ["Item", "Kind", "Malformed", "Note", "Reader", "Reading", "Sample", "is_clutter"]
+__all__ = ["Item", "Kind", "Malformed", "Note", "Reader", "Reading", "Sample", "Shard", "is_clutter"]
 
 _CLUTTER = frozenset(["__macosx", "__pycache__", "thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r"])
 
@@ -56,7 +56,19 @@ class Note:
         return cls(name, "hidden or system files and folders were skipped")
 
 
-Item = Sample | Malformed | Note
+@dataclass(frozen=True)
+class Shard:
+    """A run of inputs that are not decoded yet, so that a worker can do it. About 1 MiB is a good size.
+
+    Each input is `decode(key, record)`. All three fields must survive pickling.
+    """
+
+    decode: Callable[[Any, Any], Sample | Malformed]
+    keys: Sequence[Any]
+    records: Sequence[str | bytes]
+
+
+Item = Sample | Malformed | Note | Shard
 
 
 class Reader(Protocol):

@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from filtergen import FiltergenError
-from filtergen.corpus import Malformed, Note, Reading, Sample
+from filtergen.corpus import Malformed, Note, Reading, Sample, Shard
 from filtergen_corpora import _archives
 from filtergen_corpora._files import FileReader
 
@@ -36,8 +36,13 @@ def put(name, data=b""):
     return path
 
 
+def opened(items):
+    for item in items:
+        yield from map(item.decode, item.keys, item.records) if isinstance(item, Shard) else [item]
+
+
 def read(path, kind, **options):
-    return list(FileReader(Reading(**options)).read(Path(path), kind))
+    return list(opened(FileReader(Reading(**options)).read(Path(path), kind)))
 
 
 def values(path, kind, **options):
@@ -333,17 +338,17 @@ def test_what_cannot_be_read_is_named_with_the_cause(name, data, kind, options, 
 
 @pytest.mark.parametrize("name", ["c.jsonl.gz", "c.csv", "c.har", "c.tar"])
 def test_a_corpus_is_never_held_whole(name):
-    cell = json.dumps("a" * 20_000)
+    cell = json.dumps("a" * 60_000)
     contents = {
         "c.jsonl.gz": lambda: gzip.compress(f"{cell}\n".encode() * 300, 1),
         "c.csv": lambda: b"a\n" + f"{cell}\n".encode() * 300,
         "c.har": lambda: har(*[{"text": cell}] * 300).encode(),
         "c.tar": lambda: tarred({f"{n}": cell.encode() for n in range(300)}),
     }
-    items = FileReader().read(put(name, contents[name]()), "json")
+    items = opened(FileReader().read(put(name, contents[name]()), "json"))
     tracemalloc.start()
     try:
         assert sum(isinstance(item, Sample) for item in items) == 300
-        assert tracemalloc.get_traced_memory()[1] < 3_000_000
+        assert tracemalloc.get_traced_memory()[1] < 6_000_000
     finally:
         tracemalloc.stop()

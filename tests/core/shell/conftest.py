@@ -43,7 +43,7 @@ class Analysis:
             basis=dict,
         )
 
-    def derive(self, subject, corpus, options, *, logics, writer, progress, finish):
+    def derive(self, subject, corpus, options, *, logics, writer, workers, progress, finish):
         self.corpus, self.options, self.writer = corpus, options, writer
         progress("learning", 1, 2)
         if self.failure:
