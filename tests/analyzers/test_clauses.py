@@ -32,7 +32,7 @@ def test_a_clause_closes_a_site_behind_a_hidden_branch(derive):
 
 
 def test_a_clause_replaces_a_walk(derive):
-    corpus = [b"\1\0abc", b"\2\5abc"]
+    corpus = [b"\1\0abc", b"\2\5abc"] * 10
     walked, flat = derive(SCALE, corpus), derive(SCALE, corpus, logic="resolution")
     assert indent(WALK, "    ") in walked.result.source
     assert indent(CLAUSE, "    ") in flat.result.source
@@ -44,7 +44,7 @@ def test_a_clause_replaces_a_walk(derive):
 
 def test_no_clause_is_added_where_the_loop_is_walked_anyway(derive):
     source = SCALE.replace("sample // scale", "sample // scale + 1 // sample")
-    corpus = [b"\1\0abc", b"\2\5abc"]
+    corpus = [b"\1\0abc", b"\2\5abc"] * 10
     assert derive(source, corpus, logic="resolution").result.source == derive(source, corpus).result.source
 
 
