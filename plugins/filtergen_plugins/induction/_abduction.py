@@ -6,7 +6,7 @@ already does something that no further clause can undo.
 
 A plain search leaves out most programs and few of the useful ones. It has no recursion but what a metarule
 spells out, and it nests a metarule such as chain on the right only, since `(a, b), c` says what `a, (b, c)`
-says.
+says. The exception is a predicate that is called twice in a row, which saves clauses.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from ._background import Background, Trace
+from ._background import Background
 from ._metarules import Metarule, Step
 from ._patterns import Pattern, subterms
 from ._programs import Clause, Symbol, reaches
@@ -69,6 +69,7 @@ class Abducer:
         self._answers: dict[tuple[Symbol, Pattern], list[tuple[Pattern, float]]] = {}
         self._options: dict[Pattern, list[Symbol]] = {}
         self._alive: dict[Pattern, bool] = {}
+        self._called: dict[Symbol, dict[Pattern, None]] = {}
         self._names = [task.patterns.of(name) for name in dict.fromkeys(name for name, _ in task.body)]
         rows = [example.row for example in task.positives]
         atomic = [each for each in subterms(rows) if each.size == 1 and not each.width and each not in rows]
@@ -125,7 +126,8 @@ class Abducer:
         on_left = (
             self.plain and not symbol.clauses and frame and frame.callee is symbol and frame.step.is_first
         )
-        outer = frame.clause.rule if frame and on_left else None
+        is_doubled = frame and frame.clause.symbols[-1] is symbol
+        outer = frame.clause.rule if frame and on_left and not is_doubled else None
         tried = self._tried
         self.free -= 1
         for rule in self._rules:
@@ -206,6 +208,10 @@ class Abducer:
             self._tried = {}
             if is_new or not self._closes_cycle(clause, head) or not self._hopeless():
                 self._follow(step, clause, frame, cost, depth)
+            if is_new and self.plain and step.is_first and clause.rule.is_chain:
+                symbols[-1], self._tried = symbol, {}
+                self._follow(step, clause, frame, cost, depth)
+                symbols[-1] = None
             if is_new:
                 self.learned.pop()
         symbols[slot] = None
@@ -215,7 +221,7 @@ class Abducer:
     def _is_redundant(clause: Clause, head: Symbol) -> bool:
         """Whether the clause repeats another, or one of its own literals."""
         symbols, rule = clause.symbols, clause.rule
-        if rule.associative and symbols[1] is symbols[2] and rule.shape.parts[1] is rule.shape.parts[2]:
+        if rule.associative and not rule.is_chain and symbols[1] is symbols[2]:
             return True
         return (
             len(head.clauses) > 1
@@ -253,25 +259,32 @@ class Abducer:
         steps = [step.after(answer) for answer, _, _ in trace.answers]
         values = [each.constants[at] for each in steps if each]
         ground = [value for value in values if not value.width]
-        if trace.stuck or len(ground) < len(values):
-            ground += self._names if self._calls_names(symbol, step, clause, at) else self._constants
+        called = self._called.setdefault(symbol, {})
+        if trace.stuck:
+            called.update(dict.fromkeys(self._usable(self._names, step, clause, at)))
+        if trace.stuck or len(ground) < len(values) or not (values or self._task.is_table(symbol.key)):
+            ground += self._usable(list(called) or self._constants, step, clause, at)
         return list(dict.fromkeys(ground))
 
-    def _calls_names(self, symbol: Symbol, step: Step, clause: Clause, at: int) -> bool:
-        before = clause.constants
-        steps = [step.given((*before[:at], name, *before[at + 1 :])) for name in self._names]
-        return any(each and not self._trace(symbol, each.goal).stuck for each in steps)
-
-    def _trace(self, symbol: Symbol, goal: Pattern) -> Trace:
-        assert symbol.primitive
-        return self._background.trace(symbol.primitive, goal)
+    def _usable(self, values: list[Pattern], step: Step, clause: Clause, at: int) -> list[Pattern]:
+        """The values with which a call to the background succeeds, or that leave a constant to choose."""
+        before, symbol = clause.constants, clause.symbols[step.slot]
+        assert symbol and symbol.primitive
+        usable = []
+        for value in values:
+            if given := step.given((*before[:at], value, *before[at + 1 :])):
+                is_open = any(each.width and given.needs(other) for other, each in enumerate(given.constants))
+                if is_open or self._background.trace(symbol.primitive, given.goal, probing=True).answers:
+                    usable.append(value)
+        return usable
 
     def _answers_to(self, symbol: Symbol, goal: Pattern) -> list[tuple[Pattern, float]]:
         """Each distinct answer of a primitive, at the least that it costs."""
         found = self._answers.get((symbol, goal))
         if found is None:
+            assert symbol.primitive
             prices: dict[Pattern, float] = {}
-            for answer, inferences, resources in self._trace(symbol, goal).answers:
+            for answer, inferences, resources in self._background.trace(symbol.primitive, goal).answers:
                 price = inferences if self._measure == "tree" else resources if self._measure else 0
                 prices[answer] = min(price, prices.get(answer, price))
             found = self._answers[symbol, goal] = list(prices.items())

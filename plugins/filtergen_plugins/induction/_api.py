@@ -140,6 +140,7 @@ def _descend(task: Task, prefer: Preference) -> Induction:
         clauses=best and len(best.clauses),
         finished=descent.finished,
         seconds=task.clock.elapsed,
+        found_after=best and best.seconds,
         reason=None if best else reason,
         cost=best and best.cost,
         measure=descent.measure,
@@ -157,13 +158,13 @@ def _compress(task: Task, code: Code | None) -> Induction:
     if reason := _contradiction(task, functional=False):
         return _nothing(task, "bits", reason)
     code, background = code or _usual_code(task), Background(task)
-    found, finished = None, False
+    found, found_after, finished = None, None, False
     with contextlib.suppress(OutOfTime):
         language = Language(task, background, [], finite=code != "proof")
         language.tabulate()
         compression = Compression(language, code)
         compression.search()
-        found, finished = compression.best, compression.finished
+        found, found_after, finished = compression.best, compression.found_after, compression.finished
     scored = found and _score(language, code, found, [])
     return Induction(
         prefer="bits",
@@ -171,6 +172,7 @@ def _compress(task: Task, code: Code | None) -> Induction:
         clauses=found and len(found.rules),
         finished=finished,
         seconds=task.clock.elapsed,
+        found_after=found_after,
         reason=None if found else f"none was found in {task.clock.seconds:g} s",
         score=scored,
         warnings=tuple(background.warnings()),

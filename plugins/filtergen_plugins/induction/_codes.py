@@ -1,6 +1,7 @@
 """L(E|T), in three codes. In each, an example that the theory misses is added to it as a fact."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -13,12 +14,17 @@ from ._theories import Rule, subset_bits
 
 Code = Literal["subset", "proof", "probabilistic"]
 
+_LEAST_SAMPLE = 8
+_STANDARD_ERRORS = 3
 _ROUNDS = 200
 _SETTLED = 1e-7
 
 
 class Description(NamedTuple):
-    """`rules` ends with the `exceptions`. `content` is |Q(T)|, where that is finite."""
+    """`rules` ends with the `exceptions`. `content` is |Q(T)|, where that is finite.
+
+    In the proof code, `shares` has each example's bits, with those of its fact if it is an exception.
+    """
 
     rules: list[Rule]
     exceptions: int
@@ -26,6 +32,7 @@ class Description(NamedTuple):
     data_bits: float
     content: int | None = None
     probabilities: tuple[float, ...] | None = None
+    shares: tuple[float, ...] = ()
 
     @property
     def total_bits(self) -> float:
@@ -36,8 +43,9 @@ def describe(language: Language, code: Code, theory: Sequence[Rule]) -> tuple[De
     """The theory's lengths, and the negative examples that it entails."""
     negatives = language.task.negatives
     if code == "proof":
-        description = by_proofs(language, theory, [])
-        assert description
+        description = by_proofs(language, theory, unproved(language, theory))
+        if description is None:
+            raise language.task.fault("the theory has too many ways to go wrong before it proves an example")
         prover = Prover(language, description.rules)
         return description, [each for each in negatives if prover.bits(each) is not None]
     model = language.model(theory)
@@ -76,26 +84,46 @@ def by_model(
 
 
 def by_proofs(
-    language: Language, theory: Sequence[Rule], missed: Sequence[Atom], bound: float = math.inf
+    language: Language, theory: Sequence[Rule], missed: Sequence[Atom], rival: Description | None = None
 ) -> Description | None:
-    """None if the total would reach `bound`. Examples besides `missed` may turn out to have no proof."""
+    """None if an example has no proof, or the theory is seen to be no shorter than the rival."""
     rules = [*theory, *map(Rule.fact, missed)]
     prover, theory_bits = Prover(language, rules), language.lexicon.theory_bits(rules)
+    variables = max((rule.variables for rule in rules), default=0)
+    facts = {each: language.lexicon.rule_bits(Rule.fact(each), variables) for each in missed}
     data_bits = len(language.examples) * math.log2(len(language.task.targets))
-    unproved = []
-    for example in language.examples:
+    bound = rival.total_bits if rival else math.inf
+    lead = theory_bits - sum(facts.values()) - (rival.total_bits - sum(rival.shares) if rival else 0)
+    shares: list[float] = []
+    losses: list[float] = []
+    for at, example in enumerate(language.shuffled):
         bits = prover.bits(example, bound - theory_bits - data_bits)
-        if bits is not None:
-            data_bits += bits
-        elif bound < math.inf:
+        if bits is None:
             return None
-        elif example in missed:
-            raise language.task.fault(f"{language.task.quote(example.term)}: the theory's proofs do not end")
-        else:
-            unproved.append(example)
-    if unproved:
-        return by_proofs(language, theory, [*missed, *unproved])
-    return Description(rules, len(missed), theory_bits, data_bits)
+        data_bits += bits
+        shares.append(bits + facts.get(example, 0))
+        if rival:
+            losses.append(shares[at] - rival.shares[at])
+            if at >= _LEAST_SAMPLE and not at & (at - 1) and lead + _least_sum(losses, len(rival.shares)) > 0:
+                return None
+    return Description(rules, len(missed), theory_bits, data_bits, shares=tuple(shares))
+
+
+def _least_sum(sample: list[float], size: int) -> float:
+    """A cautious estimate of a population's sum."""
+    error = statistics.stdev(sample) * math.sqrt(1 / len(sample) - 1 / size)
+    return size * (statistics.fmean(sample) - _STANDARD_ERRORS * error)
+
+
+def unproved(language: Language, theory: Sequence[Rule]) -> list[Atom]:
+    """The examples to add as facts. Small ones go first, since a recursion may build the others from them."""
+    missed: list[Atom] = []
+    prover = Prover(language, theory)
+    for example in sorted(language.examples, key=lambda each: each.row.size):
+        if prover.bits(example) is None:
+            missed.append(example)
+            prover.add(Rule.fact(example))
+    return missed
 
 
 def _mixture(language: Language, rules: Sequence[Rule], model: Model) -> tuple[tuple[float, ...], float]:

@@ -84,7 +84,10 @@ def _search_lines(found: Induction) -> list[str]:
         lines.append(f"The descent: {' > '.join(map(_number, found.descent))}.")
     if found.finished:
         return [*lines, f"The search finished in {found.seconds:.1f} s."]
-    lines.append(f"The search did not finish in {found.seconds:.1f} s; --time allows more.")
+    lines.append(
+        f"It was found after {found.found_after:.1f} s. "
+        f"The search did not finish in {found.seconds:.1f} s; --time allows more."
+    )
     if found.searched:
-        lines.append(f"It tried every program of up to {_count(found.searched, 'clause')}.")
+        lines.append(f"The search tried every program of up to {_count(found.searched, 'clause')}.")
     return lines

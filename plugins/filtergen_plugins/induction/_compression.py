@@ -3,7 +3,7 @@
 Adding a clause never shortens a theory's clauses, nor makes it entail less. So the length of the clauses so
 far, with the least that the examples could then cost, bounds every larger set. A clause is also dropped from
 a branch where it does not pay for itself. After each longer kind of clause is made, the most promising few
-branches are searched, so that the bound is tight by the time that all of them are.
+are extended greedily, so that the bound is tight by the time that every branch is searched.
 """
 
 import contextlib
@@ -16,7 +16,9 @@ from ._codes import Code, Description, by_model, by_proofs, describe, least_data
 from ._datalog import MAX_ROWS, Model
 from ._language import Language
 from ._patterns import TooLarge
+from ._proofs import Prover
 from ._refinement import Candidate, Refiner
+from ._shapes import Shapes
 from ._task import Atom
 from ._theories import Literal, Rule
 
@@ -24,7 +26,11 @@ _MAX_BODY = 3
 _SPARE_VARIABLES = 2
 # Of the time that is left, this much may go to making the clauses of one length.
 _SHARE = 0.6
-_WIDTHS = (1, 3, 12)
+# And this much to trying them greedily, while there are longer ones to make.
+_GREEDY_SHARE = 0.25
+# How many branches to follow at each depth; below those, one.
+_GREEDY = (4,)
+_WIDER = ((12, 2), (24, 4, 2))
 _TIE = 1e-9
 
 
@@ -46,48 +52,74 @@ class Compression:
         self._code = code
         self._task = task = language.task
         self._max_body = task.setting("max_body", _MAX_BODY)
-        variables = task.setting("max_vars", max(arity for _, arity in task.targets) + _SPARE_VARIABLES)
-        self._refiner = Refiner(language, variables, repeats=code == "probabilistic")
+        widest = max(arity for _, arity in task.targets)
+        self._max_variables = task.setting("max_vars", widest + _SPARE_VARIABLES)
         self._examples = sorted(language.examples, key=lambda example: example.row.size)
         self._fact_bits = {each: language.lexicon.rule_bits(Rule.fact(each), 0) for each in self._examples}
         self._pool: dict[object, Candidate] = {}
         self._nodes: dict[frozenset[Candidate], _Node] = {}
         self._floors: dict[int, float] = {}
         self._shortest = math.inf
+        self._stop = -math.inf
         self.best: Description | None = None
+        self.found_after: float | None = None
         self.finished = False
 
     def search(self) -> None:
         with contextlib.suppress(OutOfTime):
             everything = [Rule(Literal(key, tuple(range(key[1])))) for key in self._task.targets]
-            for theory in [everything, []] if self._code != "proof" else [everything]:
+            for theory in everything, []:
                 description, wrong = describe(self._language, self._code, theory)
                 self._offer(None if wrong else description)
-            frontier, complete = list(self._refiner.heads()), True
-            for length in range(self._max_body + 1):
-                if length:
-                    frontier, whole = self._refined(frontier)
-                    complete &= whole
-                for candidate in frontier:
-                    self._admit(candidate)
-                for width in _WIDTHS[: 2 if length < self._max_body else None]:
-                    self._combine(width)
-            self._combine(len(self._pool))
+            if self._code == "proof":
+                self._try_shapes()
+            # Clauses with constants are far more numerous, so the others get a turn by themselves.
+            self._fill_pool(constants=False, reserve=self._task.clock.left / 2)
+            complete = self._fill_pool(constants=True, reserve=0)
+            self._stop = -math.inf
+            for widths in _GREEDY, *_WIDER, (len(self._pool),) * len(self._pool):
+                self._combine(widths)
             self.finished = complete
+
+    def _try_shapes(self) -> None:
+        stop = self._task.clock.left * (1 - _GREEDY_SHARE)
+        for rules, missed in Shapes(self._language).theories():
+            description = by_proofs(self._language, rules, missed, self.best)
+            prover = description and Prover(self._language, description.rules)
+            if prover and all(prover.bits(each) is None for each in self._task.negatives):
+                self._offer(description)
+            if self._task.clock.left < stop:
+                break
+
+    def _fill_pool(self, *, constants: bool, reserve: float) -> bool:
+        """Make the clauses and try the best, leaving `reserve` seconds. Says whether all were made."""
+        clock, complete = self._task.clock, True
+        refiner = Refiner(self._language, self._max_variables, self._code == "probabilistic", constants)
+        frontier = list(refiner.heads())
+        for length in range(self._max_body + 1):
+            if length:
+                self._stop = clock.left - _SHARE * (clock.left - reserve)
+                frontier, whole = self._refined(refiner, frontier)
+                complete &= whole
+            for candidate in frontier:
+                self._admit(candidate)
+            share = _GREEDY_SHARE if length < self._max_body else 1
+            self._stop = clock.left - share * (clock.left - reserve)
+            self._combine(_GREEDY)
+        return complete
 
     def _offer(self, description: Description | None) -> None:
         if description and description.total_bits < self._shortest - _TIE:
             self.best, self._shortest = description, description.total_bits
+            self.found_after = self._task.clock.elapsed
 
     def _floor(self, extra: int) -> float:
         if extra not in self._floors:
             self._floors[extra] = least_data_bits(self._language, self._code, len(self._examples) + extra)
         return self._floors[extra]
 
-    def _refined(self, frontier: list[Candidate]) -> tuple[list[Candidate], bool]:
+    def _refined(self, refiner: Refiner, frontier: list[Candidate]) -> tuple[list[Candidate], bool]:
         """The clauses with one more literal, the most promising first, and whether time allowed all."""
-        clock = self._task.clock
-        stop = clock.left * (1 - _SHARE)
         children: list[Candidate] = []
         for parent in sorted(frontier, key=self._promise):
             # A clause that gives nothing but examples can only lose by a literal, unless some are likelier.
@@ -95,9 +127,9 @@ class Compression:
             if is_exact or not parent.rule.variables or parent.bits + self._floor(0) + 3 >= self._shortest:
                 continue
             with contextlib.suppress(TooLarge):
-                for child in self._refiner.refinements(parent):
+                for child in refiner.refinements(parent):
                     children.append(child)
-                    if clock.left < stop:
+                    if self._task.clock.left < self._stop:
                         return children, False
         return children, True
 
@@ -120,27 +152,31 @@ class Compression:
         if key not in self._pool or candidate.bits < self._pool[key].bits - _TIE:
             self._pool[key] = candidate
 
-    def _combine(self, width: int) -> None:
+    def _combine(self, widths: tuple[int, ...]) -> None:
         pool = sorted(self._pool.values(), key=lambda each: (self._promise(each), each.recursive))
-        self._branch((), self._node(()), pool, width)
+        self._branch((), self._node(()), pool, widths)
 
-    def _branch(self, chosen: tuple[Candidate, ...], node: _Node, rest: list[Candidate], width: int) -> None:
+    def _branch(
+        self, chosen: tuple[Candidate, ...], node: _Node, rest: list[Candidate], widths: tuple[int, ...]
+    ) -> None:
         children = []
         for candidate in rest:
+            self._task.clock.check()
+            if self._task.clock.left < self._stop:
+                return
             if node.floor + candidate.bits < self._shortest:
                 child = self._node((*chosen, candidate))
                 if child.facts + candidate.bits < node.facts or child.total < node.total:
                     children.append((child, candidate))
         children.sort(key=lambda pair: pair[0].promise)
-        for at, (child, candidate) in enumerate(children[:width]):
+        for at, (child, candidate) in enumerate(children[: widths[0] if widths else 1]):
             if child.floor < self._shortest:
                 later = [each for other, each in children[at + 1 :] if other.floor < self._shortest]
-                self._branch((*chosen, candidate), child, later, width)
+                self._branch((*chosen, candidate), child, later, widths[1:])
 
     def _node(self, chosen: tuple[Candidate, ...]) -> _Node:
         key = frozenset(chosen)
         if key not in self._nodes:
-            self._task.clock.check()
             try:
                 self._nodes[key] = self._measured(sorted(chosen, key=lambda each: each.recursive))
             except TooLarge:
@@ -164,7 +200,7 @@ class Compression:
         total = floor + facts
         if total < self._shortest or self._code == "probabilistic":
             if self._code == "proof":
-                description = by_proofs(language, rules, missed, self._shortest)
+                description = by_proofs(language, rules, missed, self.best)
             else:
                 description = by_model(language, self._code, rules, missed, model)
             self._offer(description)

@@ -28,6 +28,7 @@ _DEEPEST = 10_000
 class Found(NamedTuple):
     clauses: list[ClauseTerms]
     cost: float
+    seconds: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,7 +219,7 @@ class Descent:
         return greatest, worst
 
     def _keep(self, cost: float) -> None:
-        self.found.append(Found(self._clause_terms(), cost))
+        self.found.append(Found(self._clause_terms(), cost, self._task.clock.elapsed))
         if not self._cheapest:
             raise _Shortest
         self._abducer.bound = cost

@@ -6,6 +6,7 @@ clauses, though not to count what they entail.
 """
 
 import itertools
+import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -26,6 +27,7 @@ class Language:
         self.background = background
         self.finite = finite
         self.examples = Counter(task.positives)
+        self.shuffled = random.Random(0).sample(list(self.examples), len(self.examples))
         for example in *task.positives, *task.negatives:
             if example.row.width:
                 raise task.fault(

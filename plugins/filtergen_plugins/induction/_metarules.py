@@ -40,7 +40,10 @@ class Metarule:
         self.starts: dict[Pattern, Step | None] = {}
         self._steps: dict[Pattern, Step] = {}
         self._is_free = len(slots) == len(places) + 1 and not any(slot.name for slot in slots)
-        self.associative = self._is_free and self._is_associative()
+        a, b, c = new_variables(3)
+        self.is_chain = self._is_free and shape is patterns.row([("", a, b), ("", a, c), ("", c, b), ("",)])
+        head, *body, _ = shape.parts
+        self.associative = self.is_chain or (self._is_free and body == [head, head] and not self.no_constants)
 
     def fits(self, key: Key) -> bool:
         return self.slots[0].arity == key[1] and self.slots[0].name in (None, key[0])
@@ -65,12 +68,6 @@ class Metarule:
         except TooLarge:
             return None
         return self._steps.get(pattern) or self._steps.setdefault(pattern, Step(self, pattern))
-
-    def _is_associative(self) -> bool:
-        a, b, c = new_variables(3)
-        chain = self.patterns.row([("", a, b), ("", a, c), ("", c, b), ("",)])
-        head, *body, _ = self.shape.parts
-        return self.shape is chain or (body == [head, head] and not self.no_constants)
 
 
 class Step:

@@ -23,9 +23,13 @@ class Prover:
         self._language = language
         self._patterns = language.task.patterns
         self._clauses: dict[Key, list[Pattern]] = {key: [] for key in language.task.targets}
+        self._breadth = language.task.clause_count()
         for rule in rules:
-            self._clauses.setdefault(rule.head.key, []).append(self._patterns.row(rule.terms()))
-        self._breadth = language.task.clause_count() + len(rules)
+            self.add(rule)
+
+    def add(self, rule: Rule) -> None:
+        self._clauses.setdefault(rule.head.key, []).append(self._patterns.row(rule.terms()))
+        self._breadth += 1
 
     def bits(self, example: Atom, room: float = math.inf) -> float | None:
         """None if no proof is found in a number of steps that is linear in the example and the background."""

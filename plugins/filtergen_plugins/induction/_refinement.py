@@ -32,7 +32,8 @@ class Candidate:
 class Refiner:
     """With `repeats`, an example is worth as much again each time that it is given."""
 
-    def __init__(self, language: Language, max_variables: int, *, repeats: bool) -> None:
+    def __init__(self, language: Language, max_variables: int, repeats: bool, constants: bool) -> None:
+        self._constants = constants
         self._language = language
         self._max_variables = max_variables
         self._targets = language.task.targets
@@ -47,6 +48,8 @@ class Refiner:
         for key in self._targets:
             for arguments, blanks in _arguments(key[1], (), 0, self._max_variables):
                 self._language.task.clock.check()
+                if blanks and not self._constants:
+                    continue
                 table = UNIT.join(Literal(key, arguments), self.relations[key])
                 for values in table.project(blanks):
                     rule = Rule(Literal(key, _filled(arguments, blanks, values)))
@@ -64,7 +67,8 @@ class Refiner:
         for key, relation in self.relations.items():
             for arguments, blanks in _arguments(key[1], table.columns, rule.variables, self._max_variables):
                 self._language.task.clock.check()
-                if key[1] and not any(each in table.columns for each in arguments):
+                is_linked = not key[1] or any(each in table.columns for each in arguments)
+                if not is_linked or (blanks and not self._constants):
                     continue
                 try:
                     joined = table.join(Literal(key, arguments), relation)

@@ -32,9 +32,10 @@ class Score:
 class Induction:
     """The outcome of a search. `program` is None if there is none, and `reason` then says why.
 
-    `finished` is false if the time ran out first. The metarule searches give `cost` in the units of
-    `measure`, the costs of the programs found on the way as `descent`, and the size up to which they tried
-    every program as `searched`. The search for the fewest bits gives `score`.
+    `finished` is false if the time ran out first. `found_after` is how many of the `seconds` had passed when
+    the program was found. The metarule searches give `cost` in the units of `measure`, the costs of the
+    programs found on the way as `descent`, and the size up to which they tried every program as `searched`.
+    The search for the fewest bits gives `score`.
     """
 
     prefer: Preference
@@ -42,6 +43,7 @@ class Induction:
     clauses: int | None
     finished: bool
     seconds: float
+    found_after: float | None = None
     reason: str | None = None
     cost: float | None = None
     measure: str | None = None

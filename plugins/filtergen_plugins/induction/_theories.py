@@ -101,7 +101,7 @@ def read_theory(task: Task, source: Source) -> list[Rule]:
         if is_compound(clause, ":-", 1) and any(is_compound(clause[1], name, 1) for name in _HINTS):
             continue
         try:
-            rules.append(_rule(task, clause))
+            rules.append(rule_of(task, clause))
         except ValueError as problem:
             raise source.fault(f"{task.quote(clause)}: {problem}") from None
     defined = {rule.head.key for rule in rules}.union(task.targets)
@@ -121,7 +121,7 @@ def read_theory(task: Task, source: Source) -> list[Rule]:
 _HINTS = ("table", "dynamic", "discontiguous")
 
 
-def _rule(task: Task, clause: Term) -> Rule:
+def rule_of(task: Task, clause: Term) -> Rule:
     head, body = clause[1:] if is_compound(clause, ":-", 2) else (clause, "true")
     goals = [goal for goal in operands(body, ",") if goal != "true"]
     signs = [False, *(is_compound(goal, "\\+", 1) or is_compound(goal, "not", 1) for goal in goals)]
