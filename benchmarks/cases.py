@@ -5,6 +5,7 @@ gives `input`, `allow` and `requires`. One with an `oracle.py` has sinks.
 """
 
 import argparse
+import base64
 import json
 import os
 import random
@@ -16,14 +17,14 @@ from pathlib import Path
 from typing import Any
 
 import filtergen
-from filtergen.corpus import Sample
-from filtergen_corpora._lines import JsonLinesReader
 
 MEMORY = 64 << 20
 
 
 def values(file: Path, kind: Any) -> list[object]:
-    return [each.value for each in JsonLinesReader().read(file, kind) if isinstance(each, Sample)]
+    """A line is JSON. For bytes it is a string of base64."""
+    found = [json.loads(line) for line in file.read_bytes().splitlines()]
+    return list(map(base64.b64decode, found)) if kind in ("bytes", "stream") else found
 
 
 def corpus(case: Path, about: Mapping[str, Any]) -> list[object]:

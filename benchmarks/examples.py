@@ -2,42 +2,29 @@
 
 Usage: python benchmarks/examples.py CASES [--only TEXT] [--libraries FOLDER]
 
-CASES has a folder for each case: `target.py` with a function `handle`, `benign.jsonl`, `bad.jsonl`, and a
-`case.toml` that gives `input`, `allow` and `requires`. One with an `oracle.py` has sinks, and is skipped.
+`cases.py` describes CASES. One with sinks is skipped.
 """
 
-import argparse
 import importlib
 import io
-import json
-import os
-import random
 import statistics
-import subprocess
 import sys
 import time
-import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from cases import MEMORY, analyze, corpus, measured, values
 from mutating import mutants
 from replaying import Harm, replay
 from tables import share, table
 
 import filtergen
 from filtergen import _examples
-from filtergen.corpus import Sample
-from filtergen_corpora._lines import JsonLinesReader
 
-MEMORY = 64 << 20
 SECONDS = 1.0
 MUTANTS = 3000
 SEARCHES = ("default", "thorough")
-
-
-def values(file: Path, kind: Any) -> list[object]:
-    return [each.value for each in JsonLinesReader().read(file, kind) if isinstance(each, Sample)]
 
 
 def family(site: filtergen.Finding) -> str:
@@ -58,23 +45,16 @@ def analysed(case: Path, about: dict[str, Any], tally: Counter[str]) -> dict[str
         return results["default"]
 
     _examples.with_examples = both  # type: ignore[assignment]
-    benign = values(case / "benign.jsonl", about["input"])
-    random.Random(0).shuffle(benign)
+    benign = corpus(case, about)
     start = time.process_time()
-    filtergen.analyze(
-        case / "target.py",
-        benign[: len(benign) * 7 // 10],
-        entry="handle",
-        kind=about["input"],
-        allow=about.get("allow", ()),
-        max_alloc=MEMORY,
-        max_steps=1_000_000,
-    )
+    analyze(case, about, benign)
     return results
 
 
 def measure(case: Path, about: dict[str, Any]) -> Counter[str]:
     tally: Counter[str] = Counter()
+    if (case / "oracle.py").exists():
+        return tally
     results = analysed(case, about, tally)
     if results["default"].verdict != "proved":
         return Counter()
@@ -136,44 +116,5 @@ def summary(tallies: list[Counter[str]]) -> None:
     table([f"Over {len(tallies)} proved cases", "Default", "`--save-examples`"], rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", type=Path)
-    parser.add_argument("--only", default="")
-    parser.add_argument(
-        "--libraries", type=Path, default=Path("build/libraries"), help="a folder for each case"
-    )
-    options = parser.parse_args()
-    if (options.cases / "case.toml").exists():
-        about = tomllib.loads((options.cases / "case.toml").read_text("utf-8"))
-        print(
-            json.dumps(
-                {} if (options.cases / "oracle.py").exists() else measure(options.cases.resolve(), about)
-            )
-        )
-        return
-    tallies = []
-    for file in sorted(options.cases.glob(f"*{options.only}*/case.toml")):
-        libraries = (options.libraries / file.parent.name).resolve()
-        if (requires := tomllib.loads(file.read_text("utf-8")).get("requires")) and not libraries.exists():
-            subprocess.run(
-                [sys.executable, "-m", "pip", "install", "-q", "--target", libraries, *requires], check=True
-            )
-        # A process of its own, since each case has its own libraries.
-        environment = os.environ | {"PYTHONPATH": str(libraries), "OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run(
-            [sys.executable, __file__, file.parent], env=environment, stdout=subprocess.PIPE
-        )
-        tally: Counter[str] = Counter({} if done.returncode else json.loads(done.stdout))
-        print(
-            f"{file.parent.name}: {'failed' if done.returncode else dict(tally) or 'not measured'}",
-            flush=True,
-        )
-        tallies += [tally] * bool(tally)
-    if not tallies:
-        sys.exit(f"{options.cases}: no case was proved")
-    summary(tallies)
-
-
 if __name__ == "__main__":
-    main()
+    summary([Counter(each) for each in measured(measure)])
