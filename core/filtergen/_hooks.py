@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Renderer, Writer
     from filtergen.corpus import Reader, Reading
     from filtergen.logic import Logic
-    from filtergen.primitives import StandIn
+    from filtergen.primitives import Sink, StandIn
 
 hookspec = pluggy.HookspecMarker("filtergen")
 hookimpl = pluggy.HookimplMarker("filtergen")
@@ -44,8 +44,8 @@ class Hooks(Protocol):
         """Front ends that turn a target into a skeleton, chosen with `--analyzer`."""
 
     @hookspec
-    def filtergen_primitives(self) -> list[StandIn]:
-        """Models of functions that have no Python source, each named after the module that it stands for."""
+    def filtergen_primitives(self) -> list[StandIn | Sink]:
+        """Models of modules that have no Python source, and functions that are to be taken for sinks."""
 
     @hookspec
     def filtergen_outputs(self) -> list[Writer]:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Renderer, Writer
     from filtergen.corpus import Reader
     from filtergen.logic import Logic
-    from filtergen.primitives import StandIn
+    from filtergen.primitives import Sink, StandIn
 
 Role = Literal["logics", "primitives", "analyzers", "outputs", "renderers", "readers", "commands"]
 
@@ -129,8 +129,8 @@ class Host:
     def renderer(self, name: str) -> Renderer:
         return cast("Renderer", self._choose("renderers", "renderer", name))
 
-    def stand_ins(self) -> tuple[StandIn, ...]:
-        return tuple(cast("StandIn", offer.item) for offer in self.offers("primitives"))
+    def stand_ins(self) -> tuple[StandIn | Sink, ...]:
+        return tuple(cast("StandIn | Sink", offer.item) for offer in self.offers("primitives"))
 
     def reader(self, path: Path, reading: Reading) -> Reader:
         # The built-in readers claim every path, so they are asked last.

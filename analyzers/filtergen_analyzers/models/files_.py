@@ -43,7 +43,7 @@ class File:
                 support.demand("UnicodeEncodeError", "_is_bindable(_0)", data)
             else:
                 data.encode(self._encoding, self._errors)
-        support.hand_over()
+        support.hand_over(data)
         return len(data)
 
     def writelines(self, lines: Any, /) -> None:

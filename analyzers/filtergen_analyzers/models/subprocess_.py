@@ -76,7 +76,6 @@ class _Feed:
             support.unmodelled("input of this type to a command")
         if isinstance(data, str):
             data.encode(self._encoding)
-        support.hand_over()
         return len(data)
 
     def flush(self) -> None:
@@ -131,7 +130,7 @@ class Popen:
             support.sink("command", "fed list" if fed else "list", words)
             support.demand("ValueError", "_can_run(_0)", words)
         if cwd is not None:
-            support.use_path(cwd, "folder")
+            support.use_path(cwd, "workplace")
         _attempt(FileNotFoundError, PermissionError)
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"

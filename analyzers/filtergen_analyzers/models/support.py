@@ -218,7 +218,10 @@ def wrapped(value: int, low: int, high: int) -> int:
 
 
 def use_path(path: Any, how: str) -> str:
-    """The path's text, after the system has been asked for the `file`, `entry`, `folder` or `folders`."""
+    """The path's text, after the system has been asked for the `file`, `entry`, `folder` or `folders`.
+
+    A `workplace` is the folder that a command runs in.
+    """
     raise NotImplementedError(how)
 
 
@@ -244,5 +247,5 @@ def column(key: Any) -> None:
     """A row is asked for this column, which has no model if the input chooses it."""
 
 
-def hand_over() -> None:
+def hand_over(data: Any) -> None:
     """The target puts data where a later answer from outside may come from."""

@@ -1,7 +1,7 @@
 """What os.path, pathlib and shlex compute from text alone, on a POSIX system."""
 
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import BOOL
+from filtergen_analyzers.domain.atoms import BOOL, Known
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, primitive
@@ -105,6 +105,8 @@ def _pure_parts(use: Use) -> Outcome | None:
 
 @primitive("shlex.quote")
 def _quote(use: Use) -> Outcome | None:
+    if use.fits((int, bool, float, type(None), bytes, list, dict)):
+        return Outcome((Known("''"),), "TypeError")  # It takes whatever is false for the empty text.
     return text(use, str, total * 5) if (total := _total(use)) else None
 
 

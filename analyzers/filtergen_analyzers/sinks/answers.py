@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, is_refusal, is_sink, rewritten
+from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, is_sink, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
@@ -53,7 +53,8 @@ def without_failed_paths(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
 
 class _Excuses:
     def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
-        self._trail = trail
+        self._skeleton, self._trail = skeleton, trail
+        self._earlier: dict[sk.Loop | None, Sources] = {}
         self._sources = Sources(skeleton, trail)
         self._rows = {each.cell for each in trail.rows}
         self._terms: dict[sk.Term, sk.Term | None] = {}
@@ -84,7 +85,23 @@ class _Excuses:
         over_answers = [each is not None and self._sources.is_outside(each) for each in loops]
         if not self._is_linear(cost.term) or not (sources & OUTSIDE or over_answers[-1:] == [True]):
             return False
-        return sources <= OUTSIDE or all(over_answers)
+        if not (sources <= OUTSIDE or all(over_answers)):
+            return False
+        # Where the input says how often, each round must go over an answer of its own.
+        return not any(
+            self._before(loop).of(each) & OUTSIDE
+            for at, loop in enumerate(loops)
+            if not (loop and isinstance(loop.term, sk.Lit)) and (self._trail.handed_over or not over_answers[at])
+            for each in (cost, *filter(None, loops[at + 1 :]))
+        )
+
+    def _before(self, loop: sk.Loop | None) -> Sources:
+        """The sources without the answers that a round of the loop, or a procedure, gets for itself."""
+        if loop not in self._earlier:
+            bodies = [(loop,)] if loop else [each.body for each in self._skeleton.procedures.values()]
+            own = {e for body in bodies for e in sk.walk(body) if e is loop or answer_of(e, self._trail)}
+            self._earlier[loop] = Sources(self._skeleton, self._trail, own)
+        return self._earlier[loop]
 
     def _is_linear(self, term: sk.Term | None) -> bool:
         match term:

@@ -3,8 +3,10 @@
 import os
 from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 
 from filtergen import _skeleton as sk
+from filtergen._code.sinks import _is_under
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks import shell, sql
 from filtergen_analyzers.sinks.demands import condition, ladder
@@ -80,14 +82,32 @@ class Checks:
                 found += [*checks, sk.rebuilt(statement, self._body)]
         return tuple(found)
 
+    @cached_property
+    def _surroundings(self) -> shell.Surroundings:
+        """Input that is written to one file may be moved to any other that the target names."""
+        starts = [
+            (reached.how == "workplace", start)
+            for marker in self._skeleton.statements()
+            if (reached := self._trail.sinks.get(marker)) and reached.site.kind == "path"
+            for start in Starts(self._tracer).of(marker, reached.value)
+        ]
+        filled = [each for workplace, each in starts if self._trail.handed_over and not workplace]
+        return shell.Surroundings(
+            frozenset(os.path.basename(each.text) for each in filled if each.all),
+            tuple(each.folder for each in filled if not each.all),
+            any(workplace and not each.all for workplace, each in starts),
+        )
+
     def _holes(self, marker: sk.Statement, reached: Reached) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
         tracer, site = self._tracer, reached.site
         try:
             syntax, fed = reached.how.removeprefix("fed "), reached.how.startswith("fed ")
             if syntax == "list":
-                demands = shell.demands(Joined(tracer.items(marker, reached.value), None), syntax, fed=fed)
+                words = Joined(tracer.items(marker, reached.value), None)
+                demands = shell.demands(words, syntax, self._surroundings, fed=fed)
             elif syntax == "shell":
-                demands = shell.demands(tracer.text(marker, Field(reached.value)), syntax, fed=fed)
+                line = tracer.text(marker, Field(reached.value))
+                demands = shell.demands(line, syntax, self._surroundings, fed=fed)
             else:
                 demands = sql.demands(tracer.text(marker, Field(tracer.trimmed(reached.value))), reached.how)
         except Unclear as unclear:
@@ -109,15 +129,19 @@ class Checks:
         own = tuple(each.text for each in every if each.all)
         if every and not starts:
             return []
-        itself = reached.how in ("folder", "folders", "file")  # Opening a folder as a file only raises.
+        itself = reached.how != "entry"  # Opening a folder as a file only raises.
         rootless = not starts or any(
             each.folder in (".", "/", "//") and each.text[:2] != "./" for each in starts
         )
         folders = list(dict.fromkeys(each.folder for each in starts))
+        narrowed = False
         if rootless:
             folders = list(
                 dict.fromkeys([*(e for e in folders if e not in (".", "/", "//")), self._root or "."])
             )
+        elif self._root is not None and any(_is_under(self._root, each) for each in folders):
+            folders = list(dict.fromkeys(self._root if _is_under(self._root, e) else e for e in folders))
+            narrowed = True
         elif reached.how == "file" and all(each.confined for each in starts):
             return []
         asked = [] if rootless and self._root is None else folders
@@ -129,14 +153,14 @@ class Checks:
             site = self._doubting(site, _WANDERING)
 
         def under(choices: list[str]) -> sk.Term:
-            flag = ", itself=True" * (reached.how in ("folder", "folders"))
+            flag = ", itself=True" * (reached.how not in ("file", "entry"))
             tests = [f"_is_under(_0, {each!a}{flag})" for each in choices] + [f"_0 in {own!a}"] * bool(own)
             return sk.Op(" or ".join(tests), (value.operand,))
 
         rungs = [under(folders)]
-        if len(starts) == 1 and _may_be_folder(starts[0]):
+        if len(starts) == 1 and _may_be_folder(starts[0]) and not narrowed:
             rungs.insert(0, under([starts[0].text]))
-        if self._root is not None and not rootless:
+        if self._root is not None and not rootless and not narrowed:
             rungs.append(under([self._root]))
         found = [(marker, ladder(rungs), site)]
         if reached.how == "folders":

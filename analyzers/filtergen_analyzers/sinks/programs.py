@@ -6,6 +6,7 @@
 | operand | the value of a launcher's option |
 | script, shell script | what an interpreter or a shell runs, or an option before that |
 | shell code | the word after a shell's `-c` |
+| code | the value of an option that takes a command or a query |
 | argument | data |
 | lost | not followed |
 """
@@ -35,6 +36,10 @@ _EVALUATORS = re.compile(
 )
 _RUNS_THE_REST = ("-exec", "-execdir", "-ok", "-okdir")
 _CODE = re.compile(r"-[a-z]*[ceE]|-ex|--(command|eval|execute|expression)")
+_CODE_ANYWHERE = re.compile(
+    r"--(\w+-)*(command|cmd|exec|execute|eval|program|shell|rsh|editor|pager|entrypoint|pack|action)"
+)
+_CODE_OPTIONS = {"rsync": "-[a-zA-Z]*e|--rsync-path", "tar": "-[IF]", "git": "-c", "scp": "-[So]", "zip": "-TT"}
 
 
 def _options(name: str) -> re.Pattern[str] | None:
@@ -45,7 +50,8 @@ def after(role: str, tool: str, word: str) -> tuple[str, str]:
     """The role of the next word. `tool` is a program named so far that takes code after some option."""
     name = word.rpartition("/")[2]
     if role in ("program", "launched", "operand"):
-        return _after_a_program(role, word), name if _options(name) or _CLIENTS.fullmatch(name) else ""
+        takes = _options(name) or _CLIENTS.fullmatch(name) or name in _CODE_OPTIONS
+        return _after_a_program(role, word), name if takes else ""
     if role == "shell script" and word.startswith(("-", "+")):
         return "shell code" if re.fullmatch(r"-[a-z]*c[a-z]*", word) else "lost" if "o" in word else role, ""
     if role == "script" and word.startswith("-"):
@@ -53,14 +59,18 @@ def after(role: str, tool: str, word: str) -> tuple[str, str]:
         return role if options and word != "-" and options.fullmatch(word) else "lost", tool
     if role == "shell code":
         return "lost", ""
+    if role == "code":
+        return "argument", tool
     if role == "script":
         return "argument", tool * bool(re.match("g?sed|perl|ruby", tool))
     if word in _RUNS_THE_REST:
         return "launched", ""
+    if word == "exec":
+        return "operand", ""
     if _SHELLS.fullmatch(tool) and re.fullmatch(r"-[a-z]*c[a-z]*", word):
         return "shell code", ""
     if takes_code(tool, word):
-        return "script", tool
+        return "script" if _options(tool) else "code", tool
     # Any program may start another, as `docker exec box sh -c` does.
     return "argument", name if _SHELLS.fullmatch(name) or _options(name) or _CLIENTS.fullmatch(name) else tool
 
@@ -82,7 +92,15 @@ def _after_a_program(role: str, word: str) -> str:
 
 
 def takes_code(tool: str, option: str) -> bool:
-    return bool(tool and _CODE.fullmatch(option))
+    own = _CODE_OPTIONS.get(tool, _CODE)
+    return bool(_CODE_ANYWHERE.fullmatch(option) or (tool and re.fullmatch(own, option)))
+
+
+def is_file(role: str, word: str) -> bool:
+    """Whether the word may name a file that is run, and that is not sought on the search path."""
+    if role in ("script", "shell script"):
+        return re.fullmatch(r"[\w./][\w./-]*", word) is not None
+    return role in ("program", "launched", "operand") and "/" in word
 
 
 def runs_its_input(role: str, word: str) -> bool:

@@ -1,5 +1,6 @@
 """Reads a command far enough to know where a hole stands: in which quotes, and in which word."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 
@@ -24,12 +25,26 @@ _NUMBER = "not _0.startswith(('-', \"'-\")) or _is_sql_number(_0)"
 _NO_COMMENT = Test("not _0.startswith('#')", "plain quoted")
 _FILLED = Test("_0 != ''", "word number quoted")
 _NOT_BLANK = Test("""_0 not in ('', "''")""", "word number")
+_STAYS = Test("_is_descent(_0)", "word")
 _NO_DESCRIPTOR = Test("not _0.isdigit()")
 
 _INPUT = "\0"
 """Stands for a hole in the text of a word. No command can hold it."""
 _LONGEST = 60
-_FED = "a program runs what it is fed, and input may be in that"
+_FED = "a program runs what it is fed or reads from a file, and input may be in that"
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What else the input can do: fill `files`, or any in `folders`; have `moved` the working directory."""
+
+    files: frozenset[str] = frozenset()
+    folders: tuple[str, ...] = ()
+    moved: bool = False
+
+    def may_fill(self, word: str) -> bool:
+        inside = (os.path.abspath(word).startswith(os.path.join(os.path.abspath(e), "")) for e in self.folders)
+        return os.path.basename(word) in self.files or any(inside)
 
 
 @dataclass(frozen=True)
@@ -37,7 +52,7 @@ class _State:
     """`word` is None between words. `role` is that of the present or next one: see `programs`.
 
     `blank` is a hole that may be empty, with nothing before it in its word. A command that is `fed` may find
-    text from the input on its standard input.
+    text from the input on its standard input. `moved` says that a `cd` has gone before.
     """
 
     syntax: str
@@ -55,10 +70,12 @@ class _State:
     nested: bool = False
     holed: bool = False
     fed: bool = False
+    moved: bool = False
 
 
 class _Lexer:
-    def __init__(self) -> None:
+    def __init__(self, around: Surroundings) -> None:
+        self._around = around
         self.demands = Demands()
 
     def text(self, state: _State, text: str) -> _State:
@@ -142,11 +159,16 @@ class _Lexer:
             return fresh
         if state.fed and programs.runs_its_input(state.role, state.word):
             raise Unclear(_FED)
+        if programs.is_file(state.role, state.word):
+            moved = self._around.moved or (state.moved and state.holed)
+            if self._around.may_fill(state.word) or (moved and not state.word.startswith("/")):
+                raise Unclear("it runs a file that the input can fill or choose")
         role, tool = programs.after(state.role, state.tool, state.word)
         return replace(
             fresh,
             role=role,
             tool=tool,
+            moved=state.moved or (state.role == "program" and state.word in ("cd", "pushd")),
             after_option=bool(re.fullmatch(r"-[-\w:]+", state.word)),
             no_options=state.role == "argument" and (state.no_options or state.word == "--"),
         )
@@ -167,6 +189,8 @@ class _Lexer:
             self.demands.add(hole, *_BARE[state.syntax])
         elif state.quote:
             self.demands.add(hole, _IN_QUOTES[state.syntax, state.quote])
+        if state.redirected:
+            self.demands.add(hole, _STAYS)
         first = not word or state.blank is not None
         if first and bare and state.syntax == "shell":
             self.demands.add(hole, _NO_COMMENT)
@@ -202,8 +226,9 @@ def _closed(state: _State) -> _State:
     return state
 
 
-def demands(shape: Shape, syntax: str, *, fed: bool) -> Demands:
-    lexer = _Lexer()
+def demands(shape: Shape, syntax: str, around: Surroundings, *, fed: bool) -> Demands:
+    lexer = _Lexer(around)
+    fed = fed or bool(around.files or around.folders)
     for end in Reader(lexer).ends(shape, _State(syntax, fed=fed)):
         lexer.finish(end)
     return lexer.demands

@@ -1,8 +1,9 @@
 """Where the data in each variable and cell may have come from: the input, or an answer from outside."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import cached_property
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
@@ -59,15 +60,15 @@ def carried(skeleton: sk.Skeleton, loop: sk.Loop, seen: Observable) -> sk.Unknow
 
 
 class Sources:
-    """Anything else that cannot be seen counts as input."""
+    """Anything else that cannot be seen counts as input. The statements in `apart` pass nothing on."""
 
-    def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
-        self.seen = Observable(skeleton)
+    def __init__(self, skeleton: sk.Skeleton, trail: Trail, apart: Collection[sk.Statement] = ()) -> None:
+        self._skeleton = skeleton
         self._of: dict[object, set[str]] = defaultdict(set)
         parameters = [each for procedure in skeleton.procedures.values() for each in procedure.parameters]
         for place in (skeleton.input, *skeleton.cells, *parameters):
             self._of[place].add(INPUT)
-        statements, grew = list(skeleton.statements()), True
+        statements, grew = [each for each in skeleton.statements() if each not in apart], True
         while grew:
             grew = False
             for statement in statements:
@@ -79,6 +80,10 @@ class Sources:
                 for place in (*sk.targets_of(statement), *sk.writes_of(statement)):
                     grew |= not found <= self._of[place]
                     self._of[place] |= found
+
+    @cached_property
+    def seen(self) -> Observable:
+        return Observable(self._skeleton)
 
     def of(self, statement: sk.Statement) -> set[str]:
         used = [*sk.variables(sk.term_of(statement)), *sk.reads_of(statement)]

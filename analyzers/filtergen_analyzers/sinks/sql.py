@@ -17,6 +17,7 @@ _CONNECTIVE = Test("_0.lower() in ('and', 'or')")
 _COMPARISON = Test("_0 in ('=', '<', '<=', '>', '>=', '!=', '<>')")
 _NUMBERS = Test("all(_is_sql_number(each.strip(' ')) for each in _0.split(','))")
 _NAMES = Test("all(_is_sql_name(each.strip(' ')) for each in _0.split(','))")
+_ROW = Test("_0[:1] + _0[-1:] == '()' and all(_is_sql_item(each) for each in _0[1:-1].split(', '))")
 _MARKS = Test("_0 != '' and not _0.strip('?, ')")
 _ORDERING = Test("_is_sql_ordering(_0)")
 _PART = Test(r"re.fullmatch(r'\w+', _0) is not None", "word")
@@ -25,6 +26,8 @@ _FILLED = Test("_0 != ''", "word number")
 _HEX = Test("re.fullmatch('([0-9a-fA-F]{2})*', _0) is not None", "hex")
 _CLOSERS = {"'": "'", '"': '"', "`": "`", "[": "]", "x'": "'", "--": "\n"}
 _KEPT = 9
+_ON_FILES = ("attach", "vacuum", "copy", "load", "backup")
+_FILE = "the statement names a file, which the input may choose"
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,10 @@ class _Lexer:
                 return _State("lost")
             return replace(state, last=character, word=(state.word + character.lower())[:_KEPT], hole=None)
         clause = state.word if state.word in ("select", "from", "where", "by", "limit") else state.clause
+        if (state.word in _ON_FILES and state.previous in ("", ";")) or state.clause in _ON_FILES:
+            clause = "" if character == ";" else "attach"
+            if character in "?:@$%":
+                raise Unclear(_FILE)
         previous = character if character.strip() else state.word or state.previous
         after = _State(
             "", character, "", previous if previous in ("(", ",", ";", "by") else previous and "x", clause
@@ -98,6 +105,8 @@ class _Lexer:
     def hole(self, state: _State, hole: Hole) -> list[_State]:
         if state.inside in ("lost", "--", "/*") or (state.inside and state.last == "\\"):
             raise Unclear("input stands in a comment, or after quoting that databases read differently")
+        if state.clause in _ON_FILES:
+            raise Unclear(_FILE)
         if state.inside:
             self._in_quotes(state.inside, hole)
             return [state]
@@ -134,6 +143,8 @@ class _Lexer:
             found += [_MARKS, _NUMBERS, _NAMES]
         elif state.clause == "select":
             found.append(_NAMES)
+        elif spaced:
+            found.append(_ROW)
         return found + [_STRING] * (state.last != "'")
 
     def boundary(self, state: _State, syntax: str) -> _State:

@@ -32,7 +32,8 @@ class Reached:
 @dataclass
 class Trail:
     """`types` has what each variable with one assignment may hold. `formalities` are conditions that a sink
-    sets on a value's form, each with that value, which what came from outside meets."""
+    sets on a value's form, each with that value, which what came from outside meets. Input has been
+    `handed_over` if it may be in a file, and `told` has the libraries without source that were given some."""
 
     types: dict[sk.Var, Type] = field(default_factory=dict)
     sinks: dict[sk.Statement, Reached] = field(default_factory=dict)
@@ -40,6 +41,7 @@ class Trail:
     formalities: dict[sk.Statement, sk.Term] = field(default_factory=dict)
     rows: set[Region] = field(default_factory=set)
     handed_over: bool = False
+    told: set[str] = field(default_factory=set)
     _operations: dict[int, Operation] = field(default_factory=dict)
 
     def note(

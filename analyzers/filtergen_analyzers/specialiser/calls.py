@@ -320,19 +320,30 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         )
     if m.loading:
         return hazards.unknown(m, hidden.reason, values, assumed=f"{name}()")
-    if any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust):
+    if is_trusted(m, name):
         m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
         return assumed_result(m, name, values)
     if OF_INPUT not in name and all(holds_no_input(value) for value in values):
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
-        return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
+        return assumed_result(m, name, [])
     advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"
     return hazards.unknown(m, f"{hidden.reason}; {advice}, or else model it in a primitive plugin", values)
 
 
+def is_trusted(m: Machine, name: str) -> bool:
+    name = name.replace(OF_INPUT, "()")
+    return any(name == each or name.startswith((f"{each}.", f"{each}(")) for each in m.program.options.trust)
+
+
 def assumed_result(m: Machine, name: str, values: list[Value]) -> Value:
-    """What a call gives that is assumed to be harmless. It may be made of its arguments."""
-    called = "()" if all(map(holds_no_input, values)) else OF_INPUT
+    """What a call gives that is assumed to be harmless.
+
+    It may be made of its arguments, or of what its library was given earlier.
+    """
+    library = name.partition(".")[0]
+    if not all(map(holds_no_input, values)):
+        m.trail.told.add(library)
+    called = OF_INPUT if library in m.trail.told else "()"
     return hazards.unknown(m, f"what {name} returns cannot be seen", values, assumed=name + called)
 
 

@@ -89,9 +89,7 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords, home: s
 def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> Value | None:
     """A call with no source that is a sink all the same. None if it is not."""
     name, options = callee.name, m.program.options
-    if name is None or any(
-        name == each or name.startswith((f"{each}.", f"{each}(")) for each in options.trust
-    ):
+    if name is None or calls.is_trusted(m, name):
         return None
     given, plain = [*args, *kwargs.values()], name.replace(calls.OF_INPUT, "()")
     declared = next(
@@ -318,6 +316,6 @@ def _column(m: Machine, _: str, key: Value, /) -> Value:
 
 
 @intrinsic("support.hand_over")
-def _hand_over(m: Machine, _: str, /) -> Value:
-    m.trail.handed_over = True
+def _hand_over(m: Machine, _: str, data: Value, /) -> Value:
+    m.trail.handed_over |= not calls.holds_no_input(data)
     return known(None)

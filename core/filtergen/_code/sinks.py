@@ -47,6 +47,12 @@ def _is_shell_quoted(text: str) -> bool:
     return quoted or _is_shell_text(text)
 
 
+def _is_descent(text: str) -> bool:
+    """Whether, quoted or not, it cannot lead out of a folder, whatever stands beside it in a path."""
+    text = text.strip("'")
+    return text[:1] not in ("", "/", ".") and ".." not in text and not text.endswith(".")
+
+
 def _lacks(text: str, characters: str) -> bool:
     return not any(each in text for each in characters)
 
@@ -67,6 +73,10 @@ def _is_digits(text: str) -> bool:
 
 def _is_sql_number(text: str) -> bool:
     return re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", text) is not None
+
+
+def _is_sql_item(text: str) -> bool:
+    return _is_sql_number(text) or _is_sql_string(text)
 
 
 def _is_sql_name(text: str) -> bool:

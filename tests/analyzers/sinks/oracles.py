@@ -1,5 +1,6 @@
 """The structure of what reached a sink. An accepted input must give one that a benign input gives."""
 
+import itertools
 import posixpath
 import re
 import shlex
@@ -24,7 +25,7 @@ def command(given):
         return _words(given)
     lexer = shlex.shlex(given, posix=True, punctuation_chars=True)
     lexer.whitespace_split, lexer.commenters = True, ""
-    words = _words(list(lexer))
+    words = _words(tokens := list(lexer))
     # shlex does not expand, so what a shell would is sought outside the quotes that prevent it.
     expanding = re.sub(
         r"""\\.|'[^']*'|"((?:[^"\\]|\\.)*)\"""",
@@ -32,7 +33,8 @@ def command(given):
         given,
         flags=re.DOTALL,
     )
-    return words, tuple(re.findall(r"[$`*?\[{\n;&|<>()]|(?:^|(?<=\s))[~#]", expanding))
+    written = [folder(each) for before, each in itertools.pairwise(tokens) if before in (">", ">>")]
+    return words, tuple(written), tuple(re.findall(r"[$`*?\[{\n;&|<>()]|(?:^|(?<=\s))[~#]", expanding))
 
 
 def _words(words):
