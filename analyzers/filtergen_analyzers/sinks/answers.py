@@ -91,8 +91,9 @@ class _Excuses:
         return not any(
             self._before(loop).of(each) & OUTSIDE
             for at, loop in enumerate(loops)
-            if not (loop and isinstance(loop.term, sk.Lit)) and (self._trail.handed_over or not over_answers[at])
-            for each in (cost, *filter(None, loops[at + 1 :]))
+            if not (loop and isinstance(loop.term, sk.Lit))
+            and (self._trail.handed_over or not over_answers[at])
+            for each in list[sk.Statement]([cost, *filter(None, loops[at + 1 :])])
         )
 
     def _before(self, loop: sk.Loop | None) -> Sources:

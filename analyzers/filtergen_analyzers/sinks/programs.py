@@ -39,7 +39,13 @@ _CODE = re.compile(r"-[a-z]*[ceE]|-ex|--(command|eval|execute|expression)")
 _CODE_ANYWHERE = re.compile(
     r"--(\w+-)*(command|cmd|exec|execute|eval|program|shell|rsh|editor|pager|entrypoint|pack|action)"
 )
-_CODE_OPTIONS = {"rsync": "-[a-zA-Z]*e|--rsync-path", "tar": "-[IF]", "git": "-c", "scp": "-[So]", "zip": "-TT"}
+_CODE_OPTIONS = {
+    "rsync": "-[a-zA-Z]*e|--rsync-path",
+    "tar": "-[IF]",
+    "git": "-c",
+    "scp": "-[So]",
+    "zip": "-TT",
+}
 
 
 def _options(name: str) -> re.Pattern[str] | None:

@@ -43,7 +43,9 @@ class Surroundings:
     moved: bool = False
 
     def may_fill(self, word: str) -> bool:
-        inside = (os.path.abspath(word).startswith(os.path.join(os.path.abspath(e), "")) for e in self.folders)
+        inside = (
+            os.path.abspath(word).startswith(os.path.join(os.path.abspath(e), "")) for e in self.folders
+        )
         return os.path.basename(word) in self.files or any(inside)
 
 

@@ -40,7 +40,14 @@ def test_kinds_that_are_left_out_are_named_and_not_checked(derive):
             sqlite3.connect("shop.db").execute(f"SELECT '{name}'")
     """
     derived = derive(source, ["a"], hazards=["sql", "exception"])
-    assert set(derived.result.unchecked_hazards) == {"allocation", "steps", "path", "command", "code", "overflow"}
+    assert set(derived.result.unchecked_hazards) == {
+        "allocation",
+        "steps",
+        "path",
+        "command",
+        "code",
+        "overflow",
+    }
     assert (derived.result.verdict, statuses(derived, "path")) == ("proved", set())
     assert [derived.accepts(each) for each in ("../../x", "'")] == [True, False]
 
@@ -83,4 +90,6 @@ def test_the_plugin_in_the_docs(derive, tmp_path, monkeypatch):
     assert (derived.result.verdict, statuses(derived, "sql")) == ("proved", {"guarded"}), derived.reasons
     asked = [("o''neil", 2), ("o'neil", 2), ("ann", 0)]
     assert [derived.accepts({"user": a, "shards": b}) for a, b in asked] == [True, False, False]
-    assert all(name in " ".join(derived.result.assumptions) for name in ("acme.connect().run", "fastcrc.bucket"))
+    assert all(
+        name in " ".join(derived.result.assumptions) for name in ("acme.connect().run", "fastcrc.bucket")
+    )
