@@ -62,6 +62,22 @@ def test_permissive_accepts_what_a_cheaper_check_gives_up(derive):
     assert costs[0] > 255 > costs[1]
 
 
+def test_fast_refuses_a_branch_whose_check_needs_a_loop(derive):
+    source = """
+        def handle(data):
+            total = 0
+            for byte in data:
+                total = total * 3 % 7 + byte
+            if data[0] == 9:
+                return 1 // total
+    """
+    corpus = [b"\1" * 50] * 30
+    simple, fast = derive(source, corpus, prefer="simple"), derive(source, corpus, prefer="fast")
+    costs = [measures.worst_cost(each.result.source, "bytes", corpus) for each in (simple, fast)]
+    assert costs[1] < 50 and costs[1] <= costs[0]
+    assert not fast.accepts(b"\x09")
+
+
 def test_counting_stops_at_the_best_cost_so_far():
     source = "def accepts(value):\n    while value:\n        value -= 1"
     assert measures.worst_cost(source, "json", [1, 3]) == 7

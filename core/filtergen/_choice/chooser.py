@@ -1,5 +1,6 @@
 """Has each logic in turn prove the sites, and keeps the filter that is best by the user's preference."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ from filtergen.logic import Logic
 # The budget is counted in statements with a site, and not in seconds, so that a run can be repeated.
 _SMALL = 400
 _LARGE = 5_000
+_DESCENT = 20_000  # statements written, over all the steps of a descent
 _COUNTED = 64  # costs are counted on so many of the largest values
 
 
@@ -49,8 +51,24 @@ class Chooser:
                     if score < least:
                         best, least = lesson, score
         assert best is not None
+        if self.options.prefer == "fast":
+            return self._descended(survey, best, least[1])
         if self.options.prefer == "tight":
             return replace(best, learned=regularities.learned(survey.skeleton.kind, survey.values))
+        return best
+
+    def _descended(self, survey: Survey, best: Lesson, cost: float) -> Lesson:
+        """Cuts or restores one arm at a time, for as long as that lowers the cost."""
+        arms = pruning.unused(best.checks, survey.values, self.options, short=True)
+        ordered = [each for each in best.checks.statements() if each in arms]
+        steps = _DESCENT // (1 + sum(1 for _ in best.checks.statements()))
+        idle = 0
+        for arm in itertools.islice(itertools.cycle(ordered), steps):
+            step = replace(best, cut=best.cut ^ {arm})
+            if (lower := self._measure(survey, step, cost)) < cost:
+                best, cost, idle = step, lower, 0
+            if (idle := idle + 1) > len(ordered):
+                break
         return best
 
     def _may_improve(self, survey: Survey, best: Lesson, score: tuple[float, ...]) -> bool:

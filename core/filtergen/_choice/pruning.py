@@ -11,13 +11,15 @@ from filtergen._request import Options
 from filtergen._slice import sliced
 
 
-def unused(checks: sk.Skeleton, values: Sequence[object], options: Options) -> frozenset[sk.Statement]:
-    """The first statements of the arms to cut.
+def unused(
+    checks: sk.Skeleton, values: Sequence[object], options: Options, *, short: bool = False
+) -> frozenset[sk.Statement]:
+    """The first statements of the arms to cut: those longer than a refusal, or the `short` ones too.
 
     An arm that no value enters may still be a rare one. So a fork is cut only if enough values reach it,
     and enough is the least at which few values would be rejected had each in turn been left out.
     """
-    forks = dict(_arms(checks))
+    forks = {body[0]: fork for body, fork in _arms(checks) if short or _is_long(body)}
     found = list(visits(checks, {*forks, *forks.values()}, values, options).values())
     count = Counter(each for visited in found for each in visited)
     alone = sorted(
@@ -60,9 +62,12 @@ def pruned(checks: sk.Skeleton, cut: Collection[sk.Statement]) -> sk.Skeleton:
     return sliced(rest, kept, Observable(rest))
 
 
-def _arms(checks: sk.Skeleton) -> Iterator[tuple[sk.Statement, sk.Statement]]:
-    """The start of each arm that is longer than a refusal, with the statement that forks."""
+def _arms(checks: sk.Skeleton) -> Iterator[tuple[sk.Body, sk.Statement]]:
+    """Each body that control may pass by, with the statement that forks."""
     for fork in checks.statements():
-        for body in sk.bodies(fork)[isinstance(fork, sk.Try) :] if not isinstance(fork, sk.Block) else ():
-            if body[1:] or (body and (sk.bodies(body[0]) or isinstance(body[0], sk.Call))):
-                yield body[0], fork
+        if not isinstance(fork, sk.Block):
+            yield from ((body, fork) for body in sk.bodies(fork)[isinstance(fork, sk.Try) :] if body)
+
+
+def _is_long(body: sk.Body) -> bool:
+    return bool(body[1:] or sk.bodies(body[0])) or isinstance(body[0], sk.Call)
