@@ -110,6 +110,10 @@ class _Decoder:
 
 
 def _json_line(line: str, kind: Kind) -> object:
+    if line.strip() in ("[", "{"):
+        raise _decoding.Undecodable(
+            "not valid JSON: a value is spread over several lines; write each input on a line of its own"
+        )
     # Files that were joined have a mark where each began.
     value = _decoding.json_value(line.removeprefix(_decoding.MARK))
     if kind == "json":

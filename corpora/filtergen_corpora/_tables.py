@@ -17,6 +17,7 @@ _SEPARATORS = ",;\t|"
 _SAMPLE_LINES = 50
 _SAMPLE_SIZE = 1 << 16
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_NUMBER = re.compile(r" *[-+]?[0-9][0-9.,]* *")
 _TITLE = "if a title or a comment stands above the names of the columns, remove it"
 
 
@@ -24,22 +25,52 @@ def read(entry: Entry, kind: Kind, reading: Reading) -> Iterator[Item]:
     with opened_as_text(entry, reading, "text", "") as text:
         rows = _Rows(entry.name, text, reading)
         header: list[str] | None = None
+        column, margins = reading.column, _Margins()
         for name, cells in rows:
             try:
                 _decoding.require_clean("".join(cells), text.encoding)
                 if not any(cell.strip() for cell in cells):
                     yield Note(name, "empty rows were skipped")
                 elif header is None:
-                    header = _header(name, cells, reading.column)
+                    column = column and _spelling(column, cells)
+                    header = _header(name, cells, column)
                     yield Note(name, f"the first row was taken for the names of the columns: {_some(header)}")
                 elif [cell.strip().removeprefix(_decoding.MARK) for cell in cells[: len(header)]] == header:
                     yield Note(name, "rows that repeat the names of the columns were skipped")
                 else:
-                    yield Sample(name, _value(_named(header, cells), kind, reading.column))
+                    yield Sample(name, _value(_named(header, cells), kind, column))
+                    margins.add(name, cells[: len(header)])
             except _decoding.Undecodable as error:
                 if header is None:
                     raise FiltergenError(f"{name}: {error.cause}") from None
                 yield Malformed(name, error.cause)
+        for name in margins.odd():
+            yield Note(
+                name, "a row that may hold units or totals was read as an input; if it does, remove it"
+            )
+
+
+class _Margins:
+    """Whether the first or the last row lacks a number in a column where all between them have one."""
+
+    def __init__(self) -> None:
+        self._ends: list[tuple[str, list[str]]] = []
+        self._numeric: list[int] = []
+        self._between = 0
+
+    def add(self, name: str, cells: list[str]) -> None:
+        if not self._ends:
+            self._numeric = list(range(len(cells)))
+        elif len(self._ends) == 2:
+            _, inner = self._ends.pop()
+            self._numeric = [at for at in self._numeric if _NUMBER.fullmatch(inner[at])]
+            self._between += 1
+        self._ends.append((name, cells))
+
+    def odd(self) -> Iterator[str]:
+        for name, cells in self._ends if self._between > 1 else ():
+            if not all(_NUMBER.fullmatch(cells[at]) for at in self._numeric):
+                yield name
 
 
 class _Rows:
@@ -116,6 +147,12 @@ def _widths(sample: list[str], separator: str) -> list[int]:
     # Quoted text is dropped first, as the sample may end in the middle of a cell.
     rows = re.split(r"\r\n?|\n", re.sub(r'"[^"]*(?:"|\Z)', "q", "".join(sample)))
     return [row.count(separator) + 1 for row in rows if row.strip(_SEPARATORS + " ")]
+
+
+def _spelling(column: str, cells: list[str]) -> str:
+    """The name as the table has it. Case matters only where it tells two columns apart."""
+    alike = [cell.strip() for cell in cells if cell.strip().casefold() == column.casefold()]
+    return alike[0] if len(alike) == 1 else column
 
 
 def _header(name: str, cells: list[str], column: str | None) -> list[str]:

@@ -212,6 +212,27 @@ def test_what_spreadsheets_add_to_a_table_is_dropped(text):
     assert values(put("t.csv", text.encode()), "json") == [{"a": "1", "b": "2"}]
 
 
+@pytest.mark.parametrize(
+    ("rows", "odd"),
+    [("a,1 b,2 c,3 d,4", []), (",kg b,2 c,3 d,4", [2]), ("a,1 b,2 c,3 Total,", [5]), ("a,1 b,x c,3 d,y", [])],
+)
+def test_a_row_of_units_or_totals_is_read_and_pointed_out(rows, odd):
+    items = list(read(put("t.csv", "\n".join(["k,v", *rows.split()]).encode()), "json"))
+    assert [each.name for each in items if "totals" in getattr(each, "text", "")] == [
+        f"t.csv:{n}" for n in odd
+    ]
+    assert len(values("t.csv", "json")) == 4
+
+
+def test_the_case_of_a_column_matters_only_between_two():
+    put("t.csv", b"ID,q,Q\n1,2,3")
+    assert [values("t.csv", "text", column=each) for each in ("id", "q", "Q")] == [["1"], ["2"], ["3"]]
+
+
+def test_json_over_several_lines_is_not_json_lines():
+    assert "spread over several lines" in complaint(put("t.jsonl", b"[\n1\n"), "json")
+
+
 def test_a_cell_may_hold_json_and_be_large():
     put("t.log", b'n,body\n1,"[""' + b"a" * 200_000 + b'""]"')
     assert values("t.log", "json", column="body") == [["a" * 200_000]]
