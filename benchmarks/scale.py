@@ -56,7 +56,11 @@ def cost(*command: str | Path) -> Cost:
 
 def order(chance: random.Random) -> dict[str, object]:
     items = [
-        {"sku": f"S{chance.randrange(10**5)}", "cents": chance.randrange(10**4), "pack": chance.randint(1, 12)}
+        {
+            "sku": f"S{chance.randrange(10**5)}",
+            "cents": chance.randrange(10**4),
+            "pack": chance.randint(1, 12),
+        }
         for _ in range(chance.randint(1, 4))
     ]
     customer = {"email": f"user{int(chance.paretovariate(0.5))}@example.org"}

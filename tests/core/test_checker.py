@@ -42,7 +42,7 @@ def test_a_false_proof_is_caught(derive, monkeypatch):
     source = "def handle(data):\n    return data[0] // data[1], data[0]"
     assert derive(source, [b"ab"]).result.verdict == "proved"
     monkeypatch.setattr(_host.Host, "logic", lambda self, name: Liar())
-    found = derive(source, [b"ab"])
+    found = derive(source, [b"ab"], logic="liar")
     assert found.result.verdict == "partial"
     assert "the checker refused" in found.reasons
 
