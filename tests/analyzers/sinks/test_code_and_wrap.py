@@ -61,19 +61,19 @@ EDGES = [0, 1, -1, 127, -128, 255, 256, 46340, 46341, 65535, 65536, 2**31 - 1, -
         ("ctypes.c_uint8(a & 0xFF).value", "a & 0xFF", "safe"),
         ("ctypes.c_int8(a & 0xFF).value", "a & 0xFF", "guarded"),
         (
-            "ctypes.c_int32(a * b).value if 0 <= (a := int(a)) <= 46340 >= (b := int(b)) >= 0 else a * b",
+            "ctypes.c_int32(a * b).value if 0 <= a <= 46340 and 0 <= b <= 46340 else a * b",
             "a * b",
             "safe",
         ),
         (
-            "ctypes.c_int32(a * b).value if 0 <= (a := int(a)) <= 46341 >= (b := int(b)) >= 0 else a * b",
+            "ctypes.c_int32(a * b).value if 0 <= a <= 46341 and 0 <= b <= 46341 else a * b",
             "a * b",
             "guarded",
         ),
     ],
 )
 def test_no_accepted_input_wraps(derive, fixed, exact, status):
-    source = f"import ctypes\nimport numpy as np\ndef handle(a: int, b: int):\n    return {fixed}"
+    source = f"import ctypes\nimport numpy as np\ndef handle(a: int, b: int):\n    a, b = int(a), int(b)\n    return {fixed}"
     derived = derive(source, [{"a": 9, "b": 2}])
     found = {site.status for site in derived.result.sites if site.kind == "overflow"}
     assert (derived.result.verdict, min(found)) == ("proved", status)
