@@ -46,7 +46,7 @@ def with_entry(found: Target, entry: str | None) -> Target:
 
 def spelled_target(text: str, folder: Path = Path()) -> Target:
     """A file's path starts at `folder`, and a module is looked for there first."""
-    place, _, name = text.rpartition(":")
+    place, _, name = _encodable("target", text).rpartition(":")
     # A colon may also belong to the path, as a drive's does.
     has_entry = place and _is_dotted(name) and not os.path.isfile(folder / text)
     where, entry = (place, name) if has_entry else (text, None)
@@ -121,7 +121,7 @@ def count(argument: str, given: int) -> int:
 
 def probability(argument: str, given: float) -> float:
     if not isinstance(given, float) or not 0 < given < 1:
-        raise FiltergenError(f"{argument} must be above 0 and below 1, such as 0.01, got {given!r}")
+        raise FiltergenError(f"{argument} must be a number above 0 and below 1, such as 0.01, got {given!r}")
     return float(given)
 
 
@@ -149,6 +149,17 @@ def path(argument: str, given: object) -> str:
     text = os.fspath(given) if isinstance(given, os.PathLike) else given
     if not isinstance(text, str) or not text or "\0" in text:
         raise FiltergenError(f"{argument} must be a path, got {given!r}")
+    return _encodable(argument, text)
+
+
+def _encodable(argument: str, text: str) -> str:
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError as error:
+        raise FiltergenError(
+            f"{argument}: {text!r} cannot name a file in this locale, which is {error.encoding}; "
+            "use one with UTF-8, or set PYTHONUTF8=1"
+        ) from None
     return text
 
 

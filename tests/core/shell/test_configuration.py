@@ -140,3 +140,10 @@ def test_a_misspelt_keyword_is_a_type_error():
 def test_every_setting_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in Path(__file__).parents[3].glob("docs/*.md"))
     assert [name for name in _settings.SETTINGS if f"`--{_settings.spelled(name)}" not in manual] == []
+
+
+@pytest.mark.parametrize("key", ["target", "inputs", "out"])
+def test_a_path_that_the_locale_cannot_spell_is_named(cli, monkeypatch, key):
+    Path("pyproject.toml").write_text(f'[tool.filtergen]\n{key} = "é.py"\n', encoding="utf-8")
+    monkeypatch.setattr("os.fsencode", lambda path: str(path).encode("ascii"))
+    assert f"{key}: 'é.py' cannot name a file in this locale" in cli("analyze").err
