@@ -51,11 +51,10 @@ The entries under `operator` also stand for the operators themselves: `+`, `<`, 
 
 A listed name can still be open for some arguments, and the report then says so.
 
-- A regular expression, a `sub` replacement, a `%` or `str.format` template and a `strptime` layout must not
-  come from the input. A `str.format` field cannot index or take an attribute, as `{{0.name}}` does.
-- A codec must take linear time: `idna` and `punycode` have no model.
-- Streams in memory can be read, but not written.
-- A constant set, or one merged from others, has no order that a filter can follow: sort it before iterating.
+- A regular expression and a `strptime` layout must not come from the input.
+- Paths and commands are those of POSIX, and a path must be text. `os.walk`, `glob`, `tempfile` and `os.exec*`
+  have no model. [Hazards](hazards.md) says what is checked at each sink.
+- Of numpy, only the integer scalars have a model.
 
 The models assume that:
 
