@@ -21,7 +21,7 @@ from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
     from filtergen._choice import Lesson
-    from filtergen._subject import Subject, Writer
+    from filtergen._subject import Analysis, Subject, Writer
     from filtergen.logic import Logic
 
 Progress = Callable[[str, int, int], None]
@@ -62,10 +62,10 @@ def analyze(
     job = prepare(host, request)
     outputs.admit(job)
     with Workers(executor) as workers:
-        result = job.run(workers, progress or (lambda stage, done, total: None))
-    outputs.add(job, result)
+        analysis = job.run(workers, progress or (lambda stage, done, total: None))
+    outputs.add(job, analysis)
     outputs.write()
-    return result
+    return analysis.result
 
 
 @dataclass(frozen=True)
@@ -111,12 +111,16 @@ class Job:
     writer: Writer
     saving: _saving.Layout | None
 
-    def run(self, workers: Workers, progress: Progress) -> Result:
+    def run(self, workers: Workers, progress: Progress) -> Analysis:
         from filtergen._derive import derive
+        from filtergen._subject import Analysis
+
+        learned: list[Lesson] = []
 
         def finish(result: Result, lessons: Sequence[Lesson]) -> Result:
             from filtergen._examples import with_examples
 
+            learned.extend(lessons)
             skeleton, thorough = lessons[-1].skeleton, self.saving is not None
             if not self.options.hazards >= _COSTS:
                 # An edited input may ask for anything, so it is never run on a skeleton without its costs.
@@ -145,7 +149,8 @@ class Job:
         )
         result = replace(result, source=_record.stamped(result.source, record))
         unchecked = tuple(kind for kind in HAZARDS if kind not in self.options.hazards)
-        return replace(result, unchecked_hazards=unchecked, notes=self.notes + result.notes)
+        result = replace(result, unchecked_hazards=unchecked, notes=self.notes + result.notes)
+        return Analysis(result=result, options=self.options, filter=self.request.out, lessons=learned)
 
 
 def prepare(host: Host, request: Request) -> Job:

@@ -55,8 +55,11 @@ def held_out(count: int, epsilon: float, delta: float) -> frozenset[int]:
     """Which indices of a corpus of `count` inputs to keep from the learner. A third or more stays with it."""
     if count < 0:
         raise ValueError(f"count is {count}; expected 0 or more")
-    size = min(2 * count // 3, samples_needed(epsilon, delta, _SLACK))
-    return frozenset(islice(shuffled(count), size))
+    return frozenset(islice(shuffled(count), held_out_size(count, epsilon, delta)))
+
+
+def held_out_size(count: int, epsilon: float, delta: float) -> int:
+    return min(2 * count // 3, samples_needed(epsilon, delta, _SLACK))
 
 
 def shuffled(count: int) -> Iterator[int]:

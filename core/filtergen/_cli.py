@@ -171,19 +171,20 @@ def _analyze(
             job = _api.prepare(context.obj, request)
             outputs.admit(job)
             _tell(job.notes)
-            result = job.run(workers, progress)
+            analysis = job.run(workers, progress)
+        result = analysis.result
         _tell(result.notes[len(job.notes) :])
-        outputs.add(job, result)
+        outputs.add(job, analysis)
         assert request.out is not None
         texts.append(_report.render(result, job.options, request.out, job.saving))
         reports.append(_json_report.fields(result, job.options, request.out, job.saving))
     whole = reports[0] if target and len(reports) == 1 else _json_report.several(reports)
     report = json.dumps(whole, indent=2) if as_json else "\n\n\n".join(texts)
     # Writing comes last of all that can fail, since exit 2 promises that nothing was written.
-    outputs.write()
+    remarks = outputs.write()
     print(report)
-    for file in () if as_json else outputs.rendered:
-        print(_report.printable(f"Wrote {file}."))
+    for remark in () if as_json else remarks:
+        print(_report.printable(remark))
     raise typer.Exit(0 if whole["verdict"] == "proved" else 1)
 
 

@@ -13,7 +13,6 @@ from filtergen import _destination, _settings
 if TYPE_CHECKING:
     from filtergen._api import Job, Request
     from filtergen._host import Host
-    from filtergen._result import Result
     from filtergen._subject import Analysis, Renderer
 
 
@@ -45,21 +44,16 @@ class Outputs:
                 renderer = host.renderer(name)
                 real = self._claims.claim(file, f"the {name} of a target goes", shared=renderer.merges)
                 self._page_at[file] = self._pages.setdefault(real, _Page(file, renderer))
-        self._planned += self.rendered
+        self._planned += [page.file for page in self._pages.values()]
         for out in self._planned:
             _destination.require_writable(out)
-
-    @property
-    def rendered(self) -> list[Path]:
-        return [page.file for page in self._pages.values()]
 
     def admit(self, job: Job) -> None:
         """Before the job runs: nothing may be written over what it reads."""
         _require_unread(job, self._planned)
 
-    def add(self, job: Job, result: Result) -> None:
-        from filtergen._subject import Analysis
-
+    def add(self, job: Job, analysis: Analysis) -> None:
+        result = analysis.result
         examples = job.saving.files(result.sites) if job.saving else {}
         for file in examples:
             if os.path.lexists(file):
@@ -73,16 +67,18 @@ class Outputs:
             # Only the result tells which other modules the target draws on.
             _destination.require_apart(file, {site.file for site in result.sites}, "code that was analysed")
         for file in _settings.renderings(job.request.settings).values():
-            self._page_at[file].analyses.append(
-                Analysis(result=result, options=job.options, filter=job.request.out)
-            )
+            self._page_at[file].analyses.append(analysis)
 
-    def write(self) -> None:
-        pages = {
-            page.file: page.renderer.render(page.analyses, page.file).encode(errors="backslashreplace")
-            for page in self._pages.values()
-        }
-        _destination.write(self._files | pages, self._folders)
+    def write(self) -> list[str]:
+        """Gives a line for the terminal about each rendered file."""
+        remarks = []
+        for page in self._pages.values():
+            text = page.renderer.render(page.analyses, page.file)
+            self._files[page.file] = text.encode(errors="backslashreplace")
+            remark = getattr(page.renderer, "remark", None)
+            remarks.append(f"Wrote {page.file}." + (f" {remark(text)}" if remark else ""))
+        _destination.write(self._files, self._folders)
+        return remarks
 
 
 def _require_unread(job: Job, outs: Iterable[Path]) -> None:

@@ -28,8 +28,8 @@ def render(result: Result, options: Options, out: Path, saving: Layout | None) -
         _listed("Harmless, but given up under --tolerate for the check at:", result.given_up),
         [
             *_choice(result, options),
-            _bound(result),
-            *_shortfall(result, options),
+            bound_sentence(result),
+            *shortfall(result, options),
             *_saved(result, saving),
             *_next_steps(result, out),
         ],
@@ -121,7 +121,7 @@ def _choice(result: Result, options: Options) -> list[str]:
     )
 
 
-def _bound(result: Result) -> str:
+def bound_sentence(result: Result) -> str:
     kept = _kept(result) - len(result.given_up)
     if kept < result.inputs:
         accepts = f"Accepts {kept:,} of the corpus's {counted(result.inputs, 'input')}."
@@ -137,7 +137,7 @@ def _bound(result: Result) -> str:
     )
 
 
-def _shortfall(result: Result, options: Options) -> list[str]:
+def shortfall(result: Result, options: Options) -> list[str]:
     goal = f"the {percent(options.epsilon)} asked for"
     match more_inputs_needed(result, options):
         case 0:

@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from filtergen._request import Kind, Options, Target
 from filtergen._result import Result
 from filtergen._skeleton import Check, Site, Skeleton, Statement
 from filtergen.primitives import Sink, StandIn
+
+if TYPE_CHECKING:
+    from filtergen._choice import Lesson
 
 
 @dataclass(frozen=True)
@@ -78,15 +81,22 @@ class Writer(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A result, what was asked for, and where its filter goes, if anywhere."""
+    """A result, what was asked for, and where its filter goes, if anywhere.
+
+    The filter accepts what the slice of any of the `lessons` runs through.
+    """
 
     result: Result
     options: Options
     filter: Path | None
+    lessons: Sequence["Lesson"] = ()
 
 
 class Renderer(Protocol):
-    """Makes a further file from results. Only one that `merges` is given several, for a shared file."""
+    """Makes a further file from results. Only one that `merges` is given several, for a shared file.
+
+    It may have a method `remark`, which is given the text and returns a sentence for the terminal.
+    """
 
     name: str
     summary: str

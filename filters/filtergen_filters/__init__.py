@@ -20,9 +20,10 @@ def filtergen_outputs() -> list[Writer]:
 
 @hookimpl
 def filtergen_renderers() -> list[Renderer]:
+    from filtergen_filters._html import HtmlRenderer
     from filtergen_filters._sarif import SarifRenderer
 
-    return [SarifRenderer()]
+    return [SarifRenderer(), HtmlRenderer()]
 
 
 @hookimpl
