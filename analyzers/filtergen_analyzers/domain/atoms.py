@@ -73,7 +73,7 @@ class Int:
     After t operations its magnitude is at most (2**32 * t) ** rank. Adding an int of lower rank keeps the
     rank, so a counter or a cursor stays small however long a loop runs, while a doubling does not.
 
-    A `parsed` one is small or came from JSON: its memory is paid for, and `str` can write it.
+    A `parsed` one is small or was read from decimal digits: its memory is paid for, and `str` can write it.
     """
 
     low: float = -INF
@@ -134,6 +134,7 @@ class Region:
     sure_keys: frozenset[object] | None = None
     constants: list[object] = field(default_factory=list)
     real: bool = False
+    rewound: bool = False
     closed_in: float = -1
     """The last pass that has closed such a stream so far. If code that repeats does, it is infinite."""
     lazy: bool = False

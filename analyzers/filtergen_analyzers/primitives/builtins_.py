@@ -42,10 +42,10 @@ def _parsed(use: Use, digits: Value) -> Outcome:
         return Outcome((integer(-most, most),), "ValueError", classes=classes)
     rank = DIGITS_RANK if base == 10 else int(bound.fixed) // 6 + 1 if bound.within(4096) else INF
     return Outcome(
-        (integer(rank=rank),),
+        (replace(integer(rank=rank), parsed=base == 10),),
         "ValueError",
         steps=length(digits) // 8,
-        allocates=ZERO if rank != INF else length(digits),
+        allocates=length(digits) // 2 if base == 10 else ZERO if rank != INF else length(digits),
         classes=classes,
     )
 

@@ -133,6 +133,9 @@ def _seek(use: Use) -> Outcome:
         and span.low >= 0
         and span.high < 1 << (32 if _may_be_real(use) else 62)
     )
+    for region in use.first.regions if use.method == "seek" else ():
+        use.heap.changed |= not region.rewound
+        region.rewound = True
     opaque = use.kind is io.StringIO and _may_be_real(use)
     fine = (absolute if use.method == "seek" else use.fits(object)) and not opaque
     return Outcome(INDEX, _moved(use) or unless(fine, "ValueError"), steps=ZERO)

@@ -39,6 +39,7 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
         for each in found
         for raised in (*(each.classes if each.raises else ()), *(one for _, one in each.requires))
     ]
+    extents = [each.extent for each in found if each.type]
     return Outcome(
         union(*(each.type for each in found)),
         min(failures, key=lambda name: name == "TypeError", default=None),
@@ -47,6 +48,7 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
         afterwards=max(each.afterwards for each in found),
         within=(functools.reduce(both, limits), next(iter(limits.values()))) if limits else None,
         classes=tuple(dict.fromkeys(classes)) if named else (),
+        extent=greatest(filter(None, extents)) if all(extents) else None,
     )
 
 

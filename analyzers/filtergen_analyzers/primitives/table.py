@@ -29,6 +29,7 @@ class Outcome:
     once. If `afterwards` is set, the result is no larger than an argument, and costs that much an item.
     `within` is a condition outside which the model does not hold, with the reason.
     If `classes` is given, whatever `raises` stands for is an instance of one of them.
+    A result that is a string is no longer than `extent`.
     """
 
     type: Type
@@ -50,6 +51,7 @@ class Outcome:
     shortest: int = 0
     within: tuple[Term, str] | None = None
     classes: Classes = ()
+    extent: Amount | None = None
 
 
 FAILS = Outcome((), "TypeError", steps=ZERO)

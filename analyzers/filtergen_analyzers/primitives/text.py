@@ -26,7 +26,7 @@ _INT = (int, bool)
 
 def text(use: Use, kind: type, total: Amount, failure: str | None = None) -> Outcome:
     """An outcome that is one string of at most this length."""
-    return Outcome(use.sized(kind, total.bound, kind), failure, allocates=total * WIDTH[kind])
+    return Outcome(use.sized(kind, total.bound, kind), failure, allocates=total * WIDTH[kind], extent=total)
 
 
 def _like(use: Use) -> tuple[type, ...]:

@@ -42,6 +42,12 @@ class Trail:
     rows: set[Region] = field(default_factory=set)
     handed_over: bool = False
     told: set[str] = field(default_factory=set)
+    given: Type = ()
+    """The type of the input."""
+    extents: dict[sk.Term, sk.Term] = field(default_factory=dict)
+    """For a string that an operation makes, a bound on its length."""
+    loops: dict[sk.Var, tuple[Type, Type]] = field(default_factory=dict)
+    """For a loop's item, the type of what it is taken from, and its own at the end of a round."""
     _operations: dict[int, Operation] = field(default_factory=dict)
 
     def note(

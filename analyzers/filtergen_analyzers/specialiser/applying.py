@@ -305,6 +305,8 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         m.emit(sk.Require(sk.FALSE, site or m.site("TypeError")))
         raise Dead
     result = m.bind(op, outcome.type, name, site, caught)
+    if outcome.extent:
+        m.trail.extents[result.term] = outcome.extent.term
     if outcome.afterwards:
         hazards.spend(m, "allocation", length(result) * outcome.afterwards)
     return replace(

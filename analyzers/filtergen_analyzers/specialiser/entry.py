@@ -9,6 +9,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._errors import FiltergenError
 from filtergen._request import Kind
+from filtergen_analyzers.amortised import without_linear_costs
 from filtergen_analyzers.domain.atoms import Hidden, Plain
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Bound, Class, Frame, Function, Module, derives
 from filtergen_analyzers.domain.heap import Heap, cells
@@ -59,6 +60,7 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
                 memory = program.memories[kind] = Memory(Heap(program.volatile), opened)
             elif not memory.heap.changed:
                 _check_allowed(program, run.m)
+                skeleton = without_linear_costs(skeleton, run.m.trail, program.options)
                 return finished(skeleton, run.m.trail, program.options, opened)
     except (TooLarge, RecursionError):
         pass
@@ -208,7 +210,7 @@ class _Pass:
             atoms = (region,)
         else:
             atoms = (Plain(bytes if self.kind == "bytes" else str, INPUT),)
-        self._cells = cells(atoms)
+        self._cells, self.m.trail.given = cells(atoms), atoms
         self.m.input_path = self.input if self.kind == "path" else None
         return Value(self.input, atoms)
 

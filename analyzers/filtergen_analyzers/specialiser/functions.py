@@ -125,7 +125,7 @@ def invoke(
         return hazards.unknown(m, "calls nest too deeply", bound.values())
     if scope_of(function.node).is_generator:
         return _gathered(m, function, bound) if m.loading else procedures.call(m, function, bound, lazy=True)
-    if not m.loading and procedures.wanted(m, function):
+    if not m.loading and procedures.wanted(m, function, bound.values()):
         return procedures.call(m, function, bound, lazy=False)
     before = m.emitted
     result = follow(m, function, bound, function.closure, {})

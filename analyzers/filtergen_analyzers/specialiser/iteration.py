@@ -175,6 +175,9 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
             m.heap.grow(
                 carried.setdefault(variable, Slot()), value.type if value.term != head[variable].term else ()
             )
+    if source is not None:
+        narrowed = (value.type for value in (end or {}).values() if value.term == item)
+        m.trail.loops[item] = source.type, min(narrowed, key=len, default=atoms)
     bound, count = _count(m, source, body)
     body = (*_pay(m, tally, bound, count, body, once=end is None), *body)
     if source is None:
@@ -201,8 +204,8 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     return bound, count
 
 
-def _disturbed(m: Machine, source: Value, body: sk.Body) -> list[Region]:
-    """The containers under the source whose length may change while the loop runs."""
+def _disturbed(m: Machine, source: Value, body: sk.Body, *, rewinding: bool = False) -> list[Region]:
+    """What under the source may change its length while the loop runs or, with `rewinding`, go back."""
     regions = [each for region in source.regions for each in (region, *region.sources)]
     lazy = {each.region.cell for each in m.procedures.values() if each.lazy}
     inner = list(sk.walk(body))
@@ -211,14 +214,15 @@ def _disturbed(m: Machine, source: Value, body: sk.Body) -> list[Region]:
     anywhere = any(region.kind is Iterator for region in regions) or any(
         isinstance(each, sk.Call | sk.Yield) or not lazy.isdisjoint(sk.writes_of(each)) for each in inner
     )
-    return [region for region in regions if region.resized and (anywhere or region.cell in written)]
+    changing = (region for region in regions if region.resized or (rewinding and region.rewound))
+    return [region for region in changing if anywhere or region.cell in written]
 
 
 def _count(m: Machine, source: Value | None, body: sk.Body) -> Count:
     """How many rounds the loop makes if nothing leaves it."""
     if source is None or source.hidden:
         return UNBOUNDED, None
-    if _disturbed(m, source, body):
+    if _disturbed(m, source, body, rewinding=True):
         return UNBOUNDED, None
     bound, count = longest(atom for atom in source.type if iterable(atom)), None
     if source.origin:

@@ -1,7 +1,7 @@
 """Functions that cannot stand in line: generators, recursions, and large ones that are called often."""
 
 import ast
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from filtergen import _skeleton as sk
@@ -40,7 +40,7 @@ class Outline:
         return self.region is not None
 
 
-def wanted(m: Machine, function: Function) -> bool:
+def wanted(m: Machine, function: Function, given: Iterable[Value]) -> bool:
     if (
         m.stack.count(function) >= (4 if function.module.is_model else 2)
         and function.node not in m.memory.outlined
@@ -51,8 +51,11 @@ def wanted(m: Machine, function: Function) -> bool:
     often = calls >= 3 and total > max(_WORTH_SHARING, 40 * calls) and m.emitted > 2500
     # Python allows 20 loops and handlers inside each other, and 100 levels of indentation.
     deep = m.loops + 2 * len(m.catchers) > 11 or m.nesting > 90
+    # Only in line is it seen which fields `__init__` has set so far.
+    sharing = deep or not any(value.term in m.fresh.values() for value in given)
     if (
-        (often or deep)
+        sharing
+        and (often or deep)
         and function.home is None
         and function not in m.memory.outlined
         and not function.module.is_model
@@ -61,7 +64,7 @@ def wanted(m: Machine, function: Function) -> bool:
         m.heap.changed = True
     return (
         function.node in m.memory.outlined
-        or function in m.memory.outlined
+        or (sharing and function in m.memory.outlined)
         or (m.procedure is not None and function in m.procedure.within)
     )
 

@@ -113,6 +113,7 @@ def _hold(
     endless = outcome.steps is None and any(isinstance(e, range) and extent(e) > MOST_STEPS for e in things)
     if allocated > MOST_BYTES or steps > MOST_STEPS or endless:
         return False
+    longest = scene.evaluate(outcome.extent.term) if outcome.extent else INF
     before = {id(each): each for each in everything(things)}
     states = [_state(each) for each in things]
     lengths = [extent(each) if isinstance(each, MUTABLE) else 0 for each in things]
@@ -133,6 +134,7 @@ def _hold(
         named = (*outcome.classes, *(raised for _, raised in outcome.requires))
         assert not outcome.classes or isinstance(error, named), f"{error!r} is none of {named}"
         return False
+    assert not isinstance(result, str | bytes) or len(result) <= longest, "it is longer than its extent"
     change = {"append": 1, "pop": -1, "replace": 0}.get(outcome.meaning)
     assert change is None or len(things[0]) == lengths[0] + change, f"it is no {outcome.meaning}"
     grown = sum(

@@ -1,0 +1,117 @@
+"""Work that adds up to a multiple of the input needs no budget. Work that only looks so must keep one."""
+
+import io
+import json
+import textwrap
+
+import pytest
+
+ROWS = {"rows": [["a", "b"], ["c"]], "title": "t"}
+CORPORA = {"json": ROWS, "text": "a,b c", "stream": b"a\n"}
+MANY = 3000
+WIDE = {"rows": [["a"]] * MANY, "title": "t" * MANY}
+LONG = "a," * MANY
+
+LINEAR = [
+    ("text", "return [word.upper() for word in data.split(',')]"),
+    ("text", "return '-'.join([part.strip() for word in data.split(',') for part in word.split()])"),
+    ("text", "words = data.split(',')\nreturn [words[i].lower() for i in range(len(words))]"),
+    ("text", "return [(at, word.lower()) for at, word in enumerate(data.split('::'))][:1]"),
+    ("text", "out = {}\nfor word in data.split(','):\n    out[word] = word + '!'"),
+    ("text", "for word in data.split(','):\n    for mark in range(3):\n        word.lower()"),
+    ("text", "for word in data.split(','):\n    if word == 'x':\n        return data.upper()"),
+    ("json", "for row in data['rows']:\n    for cell in row:\n        cell.lower()"),
+    ("json", "return [row[0].lower() for row in data['rows']]"),
+]
+
+# Each takes time or memory in proportion to the square of the input, or worse.
+SQUARED = [
+    ("text", "for word in data.split(','):\n    data.upper()", LONG),
+    ("text", "for word in data.split(','):\n    for other in data.split(','):\n        pass", LONG),
+    ("text", "words = data.split(',')\nfor word in words:\n    for other in words:\n        pass", LONG),
+    ("text", "out = ''\nfor word in data.split(','):\n    out = (out + word).upper()", LONG * 4),
+    ("text", "out = []\nfor word in data.split(','):\n    out.append(word)\n    ''.join(out)", LONG),
+    ("text", "out = []\nfor word in data.split(','):\n    out.append(data)\nreturn ''.join(out)", LONG),
+    ("text", "out = [data]\nfor word in data.split(','):\n    out[0].upper()", LONG),
+    ("text", "for word in data.split(','):\n    for letter in word:\n        word.upper()", "a" * 2 * MANY),
+    (
+        "text",
+        "kept = ''\nfor word in data.split(','):\n    if len(word) > 5:\n        kept = word\n"
+        "    kept.upper()",
+        "b" * MANY + "," * MANY,
+    ),
+    (
+        "text",
+        "words = data.split(',')\nfor i in range(len(words)):\n    words[i - i].upper()",
+        "b" * MANY + "," * MANY,
+    ),
+    (
+        "text",
+        "words = data.split(',')\nfor i in range(len(words) - 1):\n    words[i].upper()\n"
+        "    words[i + 1] = words[i]",
+        "b" * MANY + "," * MANY,
+    ),
+    (
+        "text",
+        "words = data.split(',')\nfor i, word in enumerate(words):\n    word.upper()\n"
+        "    if i + 1 < len(words):\n        words[i + 1] = word",
+        "b" * MANY + "," * MANY,
+    ),
+    (
+        "text",
+        "for word in data.split(','):\n    try:\n        raise ValueError(data.upper())\n"
+        "    except ValueError:\n        pass",
+        LONG,
+    ),
+    ("text", "for word in data.split(','):\n    for _ in word:\n        data.upper()\n        break", LONG),
+    (
+        "text",
+        "def copies():\n    for word in data.split(','):\n        yield data\n"
+        "for each in copies():\n    each.upper()",
+        LONG,
+    ),
+    (
+        "text",
+        "def down(text):\n    return text and down(text[1:]) + down(text[1:])\nreturn down(data)",
+        "a" * 40,
+    ),
+    ("json", "for row in data['rows']:\n    data['title'].upper()", WIDE),
+    ("json", "for row in data['rows']:\n    row.append(data['title'])\nreturn str(data)", WIDE),
+    (
+        "json",
+        "out = [[] for _ in 'ab']\nfor row in data['rows']:\n    out[0].append(data)\nreturn str(out)",
+        WIDE,
+    ),
+    ("stream", "for line in data:\n    if line == b'x':\n        data.seek(0)", b"x"),
+]
+
+
+def derived(derive, kind, body, steps=100_000):
+    sample = io.BytesIO(CORPORA[kind]) if kind == "stream" else CORPORA[kind]
+    source = f"def handle(data):\n{textwrap.indent(body, '    ')}"
+    found = derive(source, [sample], kind=kind, max_steps=steps, max_alloc=4 << 20)
+    assert found.result.verdict == "proved", found.reasons
+    return found
+
+
+@pytest.mark.parametrize(("kind", "body"), LINEAR, ids=range(len(LINEAR)))
+def test_linear_work_is_not_metered(derive, kind, body):
+    sites = derived(derive, kind, body, 1_000_000).result.sites
+    assert not [site for site in sites if site.kind == "steps" and site.status != "safe"]
+
+
+@pytest.mark.parametrize(("kind", "body", "costly"), SQUARED, ids=range(len(SQUARED)))
+def test_more_than_linear_work_is_refused(derive, kind, body, costly):
+    found = derived(derive, kind, body)
+    costly = io.BytesIO(costly) if kind == "stream" else json.loads(json.dumps(costly))
+    assert not found.accepts(costly)
+
+
+def test_the_depth_of_a_generator_is_checked_only_under_a_recursion(derive):
+    letters = "def letters(text):\n    yield from text\n"
+    flat = derived(derive, "text", f"{letters}return list(letters(data))")
+    assert "RecursionError" not in [site.kind for site in flat.result.sites]
+    deep = derived(
+        derive, "text", "def nest(text):\n    yield from nest(text[1:]) if text else ()\nlist(nest(data))"
+    )
+    assert not deep.accepts("a" * 1200)
