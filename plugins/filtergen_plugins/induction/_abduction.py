@@ -16,7 +16,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from ._background import Background
+from ._background import Background, Trace
 from ._metarules import Metarule, Step
 from ._patterns import Pattern, subterms
 from ._programs import Clause, Symbol, reaches
@@ -55,6 +55,7 @@ class Abducer:
         self._task = task
         self._background = background
         self._all_rules = self._rules = rules
+        self._head_arities = {rule.slots[0].arity for rule in rules}
         self._measure = measure
         self._clause_cost = int(measure == "tree")
         self._max_depth = max_depth
@@ -72,7 +73,7 @@ class Abducer:
         self._called: dict[Symbol, dict[Pattern, None]] = {}
         self._names = [task.patterns.of(name) for name in dict.fromkeys(name for name, _ in task.body)]
         rows = [example.row for example in task.positives]
-        atomic = [each for each in subterms(rows) if each.size == 1 and not each.width and each not in rows]
+        atomic = [each for each in subterms(rows) if not each.width and type(each.term) is not tuple]
         self._constants = list(dict.fromkeys([*self._names, *atomic]))
         self._on_proof: Callable[[], None] = lambda: None
         self._tried: dict[object, float] = {}
@@ -95,7 +96,7 @@ class Abducer:
         ]
 
     def prove(self, symbol: Symbol, goal: Pattern, on_proof: Callable[[], None]) -> None:
-        """Call `on_proof`, which may call this again, with each program that proves the goal."""
+        """Call `on_proof`, which may call this again, with each program that may prove the goal."""
         outer = self._on_proof, self._tried, self._path
         self._on_proof, self._tried, self._path = on_proof, {}, set()
         self._call(symbol, goal, None, 0, 0)
@@ -189,7 +190,7 @@ class Abducer:
         assert head
         is_open = any(part.width for part in step.constants)
         candidates = self._with_arity(arity) if is_open else self._options_for(step.goal)
-        if is_open or self._is_alive(step.goal):
+        if arity in self._head_arities and (is_open or self._is_alive(step.goal)):
             candidates = [*candidates, *[each for each in self.learned if each.arity == arity]]
             if self.free:
                 candidates.append(self._invention(arity))
@@ -206,7 +207,10 @@ class Abducer:
             if is_new:
                 self.learned.append(symbol)
             self._tried = {}
-            if is_new or not self._closes_cycle(clause, head) or not self._hopeless():
+            if self._is_complete():
+                self.wanted_more = True
+                self._on_proof()
+            elif is_new or not self._closes_cycle(clause, head) or not self._hopeless():
                 self._follow(step, clause, frame, cost, depth)
             if is_new and self.plain and step.is_first and clause.rule.is_chain:
                 symbols[-1], self._tried = symbol, {}
@@ -216,6 +220,17 @@ class Abducer:
                 self.learned.pop()
         symbols[slot] = None
         self._tried = tried
+
+    def _is_complete(self) -> bool:
+        """Whether a recursive program has no choice left. Running it is then cheaper than proving on."""
+        if self.free:
+            return False
+        clauses = [clause for symbol in self.learned for clause in symbol.clauses]
+        if any(None in clause.symbols or None in clause.constants for clause in clauses):
+            return False
+        return all(symbol.clauses for symbol in self.learned) and any(
+            reaches(clause.learned_callees, symbol) for symbol in self.learned for clause in symbol.clauses
+        )
 
     @staticmethod
     def _is_redundant(clause: Clause, head: Symbol) -> bool:
@@ -261,22 +276,25 @@ class Abducer:
         ground = [value for value in values if not value.width]
         called = self._called.setdefault(symbol, {})
         if trace.stuck:
-            called.update(dict.fromkeys(self._usable(self._names, step, clause, at)))
+            probes = self._probes(self._names, step, clause, at)
+            called.update((name, None) for name, each in probes if each and not each.stuck)
         if trace.stuck or len(ground) < len(values) or not (values or self._task.is_table(symbol.key)):
-            ground += self._usable(list(called) or self._constants, step, clause, at)
+            probes = self._probes(list(called) or self._constants, step, clause, at)
+            ground += [value for value, each in probes if each is None or each.answers]
         return list(dict.fromkeys(ground))
 
-    def _usable(self, values: list[Pattern], step: Step, clause: Clause, at: int) -> list[Pattern]:
-        """The values with which a call to the background succeeds, or that leave a constant to choose."""
+    def _probes(
+        self, values: list[Pattern], step: Step, clause: Clause, at: int
+    ) -> Iterator[tuple[Pattern, Trace | None]]:
+        """What the background does with each value, or None if that depends on another constant."""
         before, symbol = clause.constants, clause.symbols[step.slot]
         assert symbol and symbol.primitive
-        usable = []
         for value in values:
             if given := step.given((*before[:at], value, *before[at + 1 :])):
-                is_open = any(each.width and given.needs(other) for other, each in enumerate(given.constants))
-                if is_open or self._background.trace(symbol.primitive, given.goal, probing=True).answers:
-                    usable.append(value)
-        return usable
+                if any(each.width and given.needs(other) for other, each in enumerate(given.constants)):
+                    yield value, None
+                else:
+                    yield value, self._background.trace(symbol.primitive, given.goal, probing=True)
 
     def _answers_to(self, symbol: Symbol, goal: Pattern) -> list[tuple[Pattern, float]]:
         """Each distinct answer of a primitive, at the least that it costs."""

@@ -21,7 +21,7 @@ Key = tuple[str, int]
 
 _SLICE = 20_000
 _LOADING_BUDGET = 5_000_000
-# Loading cannot look at the clock, so it is given the inferences that a slow machine makes in the time.
+# A directive cannot look at the clock, so it is given the inferences that a slow machine makes in the time.
 _INFERENCES_A_SECOND = 200_000
 _MAX_DECLARATIONS = 100_000
 _MAX_ARITY = 32
@@ -54,6 +54,20 @@ class _Sink(io.StringIO):
         return len(text)
 
 
+class _TimedProlog(Prolog):
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(output=_Sink())
+        self._clock = clock
+
+    def _terms(self, text: str, name: str) -> Iterator[tuple[Term, int]]:
+        for each in super()._terms(text, name):
+            if self._clock.left < 0:
+                raise FiltergenError(
+                    f"{name}: it was not loaded in {self._clock.seconds:g} s; allow more time"
+                )
+            yield each
+
+
 @dataclass(frozen=True)
 class Source:
     text: str
@@ -79,7 +93,7 @@ class Task:
         self.fault = source.fault
         self.clock = clock
         self.patterns = Patterns()
-        self.prolog = Prolog(output=_Sink())
+        self.prolog = _TimedProlog(clock)
         budget = int(min(_LOADING_BUDGET, max(clock.seconds, 1) * _INFERENCES_A_SECOND))
         self.prolog.consult(source.text, name=source.name, budget=budget)
         self._defined: dict[Key, None] = {

@@ -4,10 +4,11 @@ import io
 import itertools
 import random
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from filtergen_plugins.induction import induce
+from filtergen_plugins.induction import _clock, induce
 from filtergen_plugins.prolog import Prolog
 
 TASKS = Path(__file__).parents[3] / "docs" / "tasks"
@@ -36,13 +37,21 @@ def first(prolog, goal):
     return None if answer is None else prolog.write(answer.get("X", "true")), query.inferences
 
 
-def both(name, clauses):
-    task = (TASKS / name).read_text(encoding="utf-8") + f"max_clauses({clauses})."
-    return task, learned(task), learned(task, "cost")
+@pytest.fixture
+def counted(monkeypatch):
+    """Time is how often the clock is read, so that a search stops at the same place on any machine."""
+    ticks = itertools.count()
+    monkeypatch.setattr(_clock, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 1000))
 
 
-def test_the_shortest_program_for_duplicates_is_quadratic_and_the_cheapest_sorts():
-    task, shortest, cheapest = both("duplicate.pl", 4)
+def both(name, time):
+    task = (TASKS / name).read_text(encoding="utf-8")
+    return task, learned(task), induce(io.StringIO(task), prefer="cost", time=time)
+
+
+def test_the_shortest_program_for_duplicates_is_quadratic_and_the_cheapest_sorts(counted):
+    task, shortest, cheapest = both("duplicate.pl", 30)
+    assert (cheapest.finished, cheapest.searched) == (False, 3)
     assert (shortest.clauses, cheapest.clauses) == (3, 4)
     assert "ordered(" in cheapest.program
     assert list(cheapest.descent) == sorted(set(cheapest.descent), reverse=True)
@@ -70,14 +79,8 @@ def test_the_postman_learns_to_use_the_bag():
     assert first(loaded(task, cheapest), f"deliver(s(0, {letters}, [], []), s(0, [], [], []))")[0] == "true"
 
 
-def test_the_cheapest_program_for_strings_is_longer_than_the_shortest():
-    task = (TASKS / "strings.pl").read_text(encoding="utf-8")
-    shortest = learned(task)
-    # Without the tests on characters, the search is small enough to finish.
-    lean = "\n".join(
-        line for line in task.splitlines() if not line.startswith(("body_pred", "metarule(curry"))
-    )
-    cheapest = learned(lean + " body_pred(tail/2). body_pred(dropLast/2). max_clauses(4).", "cost")
+def test_the_cheapest_program_for_strings_is_longer_than_the_shortest(counted):
+    task, shortest, cheapest = both("strings.pl", 6)
     assert (shortest.clauses, cheapest.clauses, shortest.warnings) == (3, 4, ())
     assert cheapest.cost < shortest.cost
     for found in shortest, cheapest:
