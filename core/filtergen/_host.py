@@ -6,7 +6,6 @@ that fails is named in a warning on the logger `filtergen`, and the others go on
 
 from __future__ import annotations
 
-import logging
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,11 +18,10 @@ import pluggy
 
 from filtergen._errors import FiltergenError
 from filtergen._hooks import Command, Hooks
-from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
     from filtergen._subject import Analyzer, Renderer, Writer
-    from filtergen.corpus import Reader
+    from filtergen.corpus import Reader, Reading
     from filtergen.logic import Logic
     from filtergen.primitives import Sink, StandIn
 
@@ -86,6 +84,8 @@ class Host:
         except (Exception, SystemExit) as error:
             if (message := _accusation(plugin, what, error)) not in self._failures:
                 self._failures.append(message)
+                import logging
+
                 logging.getLogger("filtergen").warning("filtergen: warning: %s", message)
 
     def accusation(self, error: BaseException) -> str | None:
@@ -97,12 +97,16 @@ class Host:
         return None
 
     def offers(self, role: Role, reading: Reading | None = None) -> list[Offer]:
+        if role == "readers" and reading is None:
+            from filtergen.corpus import Reading
+
+            reading = Reading()
         hook = f"filtergen_{role}"
         found: dict[str, Offer] = {}
         for plugin in self.plugins:
             others = [module for other, module in self._loaded.items() if other != plugin]
             with self.excusing(plugin, f"failed in {hook}"):
-                answers = self._manager.subset_hook_caller(hook, others)(reading=reading or Reading())
+                answers = self._manager.subset_hook_caller(hook, others)(reading=reading)
                 for offer in [offer for answer in answers for offer in _offers(answer, plugin)]:
                     if (first := found.setdefault(offer.name, offer)) is not offer:
                         raise ValueError(f"it and {first.plugin} both offer {offer.name!r}")

@@ -1,7 +1,13 @@
 """The built-in corpus reader."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from filtergen import hookimpl
-from filtergen.corpus import Reader, Reading
+
+if TYPE_CHECKING:
+    from filtergen.corpus import Reader, Reading
 
 
 @hookimpl

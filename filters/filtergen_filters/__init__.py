@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from filtergen import hookimpl
@@ -26,8 +27,17 @@ def filtergen_renderers() -> list[Renderer]:
     return [SarifRenderer(), HtmlRenderer()]
 
 
+class _Patch:
+    name = "patch"
+    summary = "Add a filter's guard to its target. Shows a diff unless given --write."
+
+    @property
+    def run(self) -> Callable[..., None]:
+        from filtergen_filters._patch_command import patch
+
+        return patch
+
+
 @hookimpl
 def filtergen_commands() -> list[Command]:
-    from filtergen_filters._patch_command import PatchCommand
-
-    return [PatchCommand()]
+    return [_Patch()]

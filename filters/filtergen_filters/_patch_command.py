@@ -19,7 +19,7 @@ from filtergen._report import printable
 from filtergen._request import Options
 
 
-def _patch(
+def patch(
     context: typer.Context,
     target: Annotated[
         str, typer.Argument(metavar="TARGET", help="file.py, file.py:function or package.module:function.")
@@ -115,9 +115,3 @@ def _show(old: bytes, new: bytes, file: Path) -> None:
     name = printable(os.path.relpath(file))
     for line in difflib.unified_diff(next(sides), next(sides), f"a/{name}", f"b/{name}", lineterm=""):
         print("\t".join(map(printable, line.split("\t"))))
-
-
-class PatchCommand:
-    name = "patch"
-    summary = "Add a filter's guard to its target. Shows a diff unless given --write."
-    run = staticmethod(_patch)

@@ -73,7 +73,7 @@ EDGES = [0, 1, -1, 127, -128, 255, 256, 46340, 46341, 65535, 65536, 2**31 - 1, -
     ],
 )
 def test_no_accepted_input_wraps(derive, fixed, exact, status):
-    source = f"import ctypes\nimport numpy as np\ndef handle(a: int, b: int):\n    a, b = int(a), int(b)\n    return {fixed}"
+    source = f"import ctypes, numpy as np\ndef handle(a, b):\n    a, b = int(a), int(b)\n    return {fixed}"
     derived = derive(source, [{"a": 9, "b": 2}])
     found = {site.status for site in derived.result.sites if site.kind == "overflow"}
     assert (derived.result.verdict, min(found)) == ("proved", status)

@@ -23,7 +23,7 @@ def test_loading_the_installed_plugins_imports_nothing_heavy():
         "host = filtergen._host.Host()\n"
         "host.commands()\n"
         "print([plugin.name for plugin in host.plugins if plugin.built_in])\n"
-        "print({'z3', 'libcst', 'numpy'} & set(sys.modules))"
+        "print({'z3', 'libcst', 'numpy', 'filtergen._api'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     plugins, heavy = done.stdout.splitlines()
