@@ -17,6 +17,7 @@ from filtergen._outputs import Outputs
 from filtergen._request import HAZARDS, Corpus, Options, Target
 from filtergen._result import Result
 from filtergen._shards.workers import Workers
+from filtergen._stack import with_deep_stack
 from filtergen.corpus import Reading
 
 if TYPE_CHECKING:
@@ -165,7 +166,7 @@ def prepare(host: Host, request: Request) -> Job:
     writer = host.writer(settings.get("writer"))
     analyzer = host.analyzer(settings.get("analyzer"))
     reopen = partial(analyzer.open, located)
-    subject = reopen(options)
+    subject = with_deep_stack(reopen, options)
     reading, notes = _settings.gathered(Reading, settings), _inputs.Notes()
     corpus, paths = _inputs.load(host, request.inputs, settings.get("kind") or subject.kind, reading, notes)
     if folder := settings.get("save_examples"):

@@ -73,6 +73,7 @@ def test_lowering_equals_cpythons_tree(name: str) -> None:
 def test_cpython_settles_a_disagreement(reading: str, is_kept: bool, monkeypatch: pytest.MonkeyPatch) -> None:
     theirs = ast.parse(reading)
     monkeypatch.setattr(_lower, "lower_with_libcst", lambda data: theirs)
+    monkeypatch.setattr(_lower, "is_lowered", lambda data: False)
     tree = lower(b"a = 1", PATH)
     assert (tree is theirs) == is_kept
     assert ast.unparse(tree) == "a = 1"

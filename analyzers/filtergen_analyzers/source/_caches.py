@@ -20,9 +20,6 @@ FILLED = "support.<filled>"
 
 
 def localise_caches(tree: ast.Module) -> None:
-    mentions = Counter(
-        _spelled(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute)
-    )
     declared = Counter(
         name for each in tree.body if isinstance(each, ast.ClassDef) for name, _ in _empties(each.body)
     )
@@ -30,6 +27,11 @@ def localise_caches(tree: ast.Module) -> None:
         tree,
         *(each for each in tree.body if isinstance(each, ast.ClassDef)),
     ]
+    if not any(dict(_empties(owner.body)) for owner in owners):
+        return
+    mentions = Counter(
+        _spelled(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute)
+    )
     for owner in owners:
         empties = dict(_empties(owner.body))
         for at, function in enumerate(owner.body):

@@ -14,12 +14,13 @@ from filtergen._record import digest
 
 from ._caches import localise_caches
 from ._guards import Guards
-from ._lower import lower
+from ._lower import MOST_BYTES, lower, parse
 from ._mangle import mangle
 from ._search_path import STDLIB, is_stdlib_folder, search_path
 from ._trust import mark_trusted
 
 _SUFFIXES = (*EXTENSION_SUFFIXES, *SOURCE_SUFFIXES, ".pyc")
+_VETTED = (STDLIB, Path(__file__).parents[1] / "models")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,11 @@ class Finder:
             if source.path is not None:
                 data = read(source.path)
                 self.digests[source] = digest(data)
-                tree = lower(data, source.path)
+                if is_target or self._is_own(source.path):
+                    tree = lower(data, source.path)
+                else:
+                    vetted = any(map(source.path.is_relative_to, _VETTED)) and not _is_installed(source.path)
+                    tree = parse(data, source.path, vetted=vetted)
                 mark_trusted(tree, data)
                 if is_target:
                     self.guards[source] = guards = Guards(guarded(data))
@@ -81,6 +86,10 @@ class Finder:
             localise_caches(tree)
             self._trees[source] = tree
         return self._trees[source]
+
+    def _is_own(self, path: Path) -> bool:
+        beside = any(path.is_relative_to(root) and not is_stdlib_folder(root) for root in self.roots)
+        return beside and not _is_installed(path)
 
     def _find(self, name: str) -> _Found | None:
         if name not in self._found:
@@ -135,10 +144,16 @@ class Finder:
 
 
 def read(path: Path) -> bytes:
+    """Of a file that is past the limit, only enough to show that."""
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
     except OSError as error:
         raise FiltergenError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _is_installed(path: Path) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _source(name: str, file: Path, *, is_package: bool, is_stdlib: bool) -> Source:

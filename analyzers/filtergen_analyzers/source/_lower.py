@@ -3,7 +3,8 @@
 libcst reads the file and its concrete tree is lowered. CPython's parser reads the file too, because a proof
 must be about the program that CPython would run. One walk over both trees confirms that they agree and
 copies the positions, at a fraction of the cost of libcst's position metadata. Where libcst cannot take a
-file, or reads it differently, CPython's tree stands.
+file, or reads it differently, CPython's tree stands. Libraries, and files that are long or have been lowered
+before, are read by CPython alone.
 """
 
 import ast
@@ -15,17 +16,39 @@ from pathlib import Path
 
 from filtergen._errors import FiltergenError
 
+from ._lowered import is_lowered, note_lowered
 from ._nesting import is_shallow
+
+MOST_BYTES = 2 << 20
+_MOST_LEVELS = 1000
+_MOST_FOR_LIBCST = 128 << 10
 
 
 def lower(data: bytes, path: Path) -> ast.Module:
     """The tree of the module whose source is `data`. `path` only names the file in errors."""
-    with warnings.catch_warnings():
-        # An invalid escape in the target is not for filtergen to warn about.
-        warnings.simplefilter("ignore")
-        reference = _parse_with_cpython(data, path)
+    reference = parse(data, path)
+    if len(data) > _MOST_FOR_LIBCST or is_lowered(data):
+        return reference
+    with warnings.catch_warnings(action="ignore"):
         tree = lower_with_libcst(data)
+    note_lowered(data)
     return tree if tree is not None and _copy_positions(reference, tree) else reference
+
+
+def parse(data: bytes, path: Path, *, vetted: bool = False) -> ast.Module:
+    """CPython's tree. A `vetted` file is known to compile, and to be within the limits."""
+    # An invalid escape in the target is not for filtergen to warn about.
+    with warnings.catch_warnings(action="ignore"):
+        return ast.parse(data, str(path)) if vetted else _parse_with_cpython(data, path)
+
+
+def _check_depth(tree: ast.Module, path: Path) -> None:
+    level: list[ast.AST] = [tree]
+    for _ in range(_MOST_LEVELS):
+        if not (level := [child for node in level for child in ast.iter_child_nodes(node)]):
+            return
+    line = max(getattr(node, "lineno", 1) for node in level)
+    raise FiltergenError(f"{path}:{line}: nested too deeply: the limit is {_MOST_LEVELS:,} levels of syntax")
 
 
 def lower_with_libcst(data: bytes) -> ast.Module | None:
@@ -53,12 +76,15 @@ def lower_with_libcst(data: bytes) -> ast.Module | None:
 
 
 def _parse_with_cpython(data: bytes, path: Path) -> ast.Module:
+    if len(data) > MOST_BYTES:
+        raise FiltergenError(f"{path}: too large: the limit is {MOST_BYTES >> 20} MiB a source file")
     if (null := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, null) + 1
         raise FiltergenError(f"{path}:{line}: not Python source: it contains a null byte")
     tree = None
     try:
         tree = ast.parse(data, str(path))
+        _check_depth(tree, path)
         # Only the compiler finds a stray `return` or `nonlocal`. Its code object is thrown away.
         compile(data, str(path), "exec", dont_inherit=True)
     except SyntaxError as error:
@@ -80,7 +106,7 @@ def _may_be_newer(data: bytes) -> bool:
 
     try:
         text = decode_source(data)
-        if not is_shallow(text):
+        if len(data) > _MOST_FOR_LIBCST or not is_shallow(text):
             return False
         libcst.parse_module(text)
     except Exception:  # Whatever libcst has against the file, CPython's complaint is the one to report.
