@@ -155,6 +155,7 @@ class Task:
         cells = 0
         try:
             for found, _ in self.run((name, *arguments) if arity else name, _LOADING_BUDGET):
+                self.clock.check()
                 if found:
                     rows.append(self.patterns.row(arguments))
                     cells += rows[-1].size
