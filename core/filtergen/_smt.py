@@ -79,6 +79,11 @@ def formula(op: Op, args: list[str], fresh: Callable[[], str], assume: Callable[
             result, order = fresh(), ">=" if op.meaning == "startswith" else "="
             assume(f"(or (= {result} 0) (and (= {result} 1) ({order} (len {args[0]}) (len {args[1]}))))")
             return f"(- 1 {result})" if op.meaning == "differs" else result
+        case "find":
+            result = fresh()
+            fitting = f"(<= 0 {result} (- (len {args[0]}) (len {args[1]})))"
+            assume(f"(or (= {result} (- 1)) {fitting})")
+            return result
         case "holds":
             result = fresh()
             assume(f"(or (= {result} 0) (distinct {args[0]} 0))")

@@ -31,6 +31,20 @@ SPARED = [
     ("bytes", "return data.decode('utf-8', 'surrogateescape')", "UnicodeDecodeError"),
     ("json", "try:\n    return data['a']['b']\nexcept (KeyError, TypeError):\n    return 0", "KeyError"),
     ("json", "return str(data)", "ValueError"),
+    ("text", "d = {'xs': [], 'n': None}\nd['n'] = len(data)\nd['xs'].append(1)", "AttributeError"),
+    ("text", "at = data.find(',')\nreturn at >= 0 and data[at]", "IndexError"),
+    ("text", "return [ord(c) for c in data]", "TypeError"),
+    (
+        "json",
+        "import re\ns = data.get('s', '') if type(data) is dict else ''\nre.match('a', s)\ns.split()",
+        "AttributeError",
+    ),
+    (
+        "text",
+        "class Box:\n    def __init__(self, c):\n        self.c = c\n"
+        "return [b.c for b in [Box(c) for c in data]]",
+        "AttributeError",
+    ),
     ("stream", "try:\n    return data.read(2)\nfinally:\n    data.close()", "ValueError"),
 ]
 
@@ -94,6 +108,17 @@ NEAR_MISSES = [
         b"",
     ),
     ("text", "return data.encode('ascii', 'surrogateescape')", "é"),
+    ("text", "d = {'xs': [], 'n': None}\nd[data] = 1\nd['xs'].append(1)", "xs"),
+    (
+        "text",
+        "d = {'xs': []}\nfor c in data:\n    d['xs'].append(1)\n    if c == 'x':\n        d['xs'] = c",
+        "xx",
+    ),
+    ("text", "d = {'xs': []}\nif data == 'x':\n    d.update(xs=1)\nd['xs'].append(1)", "x"),
+    ("text", "d = {'xs': []}\ne = d if data == 'x' else {}\ne['xs'] = 1\nd['xs'].append(1)", "x"),
+    ("text", "at = data.find(data[20:])\nreturn at >= 0 and data[at]", ""),
+    ("json", "n = data['a']\ntry:\n    'abc'[n]\nexcept TypeError:\n    pass\nreturn n + 1", {"a": "x"}),
+    ("json", "n = data['a']\n'abc'[n:]\nreturn n + 1", {"a": None}),
     ("json", "return str(data)", [10**4300]),
     ("json", "return str(data['a'] * 10)", {"a": 10**4299}),
     ("stream", "if data.read(1) == b'x':\n    data.close()\nreturn data.read(1)", b"x"),

@@ -132,6 +132,9 @@ class Region:
     mutated: bool = False
     resized: bool = False
     sure_keys: frozenset[object] | None = None
+    by_key: dict[str, Slot] = field(default_factory=dict)
+    mixed: bool = False
+    """Whether a dict may hold something that `by_key` does not show under its key."""
     constants: list[object] = field(default_factory=list)
     real: bool = False
     rewound: bool = False

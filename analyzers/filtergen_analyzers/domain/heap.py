@@ -6,7 +6,7 @@ import datetime
 import decimal
 import re
 import struct
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 
 from filtergen._skeleton import Cell, Lit, Table, Tag
 from filtergen_analyzers.domain.atoms import (
@@ -114,7 +114,24 @@ class Heap:
         self.changed |= region.sure_keys not in (None, kept)
         region.sure_keys = kept
 
-    def mutate(self, region: Region, *, resizes: bool = True, removes: bool = True) -> None:
+    def file(self, region: Region, entries: Mapping[str, Type] | None) -> None:
+        """Notes what a dict is given under which keys, or with None that this is not known."""
+        if entries is None:
+            self.changed |= bool(region.by_key) and not region.mixed
+            region.mixed = True
+        for key, atoms in (entries or {}).items():
+            self.grow(region.by_key.setdefault(key, Slot()), atoms)
+
+    def mutate(
+        self,
+        region: Region,
+        *,
+        resizes: bool = True,
+        removes: bool = True,
+        entries: Mapping[str, Type] | None = None,
+    ) -> None:
+        # Of a region that no primitive made, the first entries are not known.
+        self.file(region, None if region.sure_keys is None else entries)
         if removes:
             self.keep_keys(region, ())
         self.changed |= not region.mutated or resizes > region.resized

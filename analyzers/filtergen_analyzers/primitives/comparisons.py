@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.costs import holds, quadratic
-from filtergen_analyzers.primitives.table import Outcome, Use, primitive, unless
+from filtergen_analyzers.primitives.table import Outcome, Use, items_of, primitive, unless
 
 SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 HASHABLE = (str, bytes, int, bool, float, type(None), type, datetime.date, datetime.datetime)
@@ -66,7 +66,9 @@ def _compare(use: Use) -> Outcome | None:
     if decimal.Decimal in kinds:
         return Outcome(BOOL, "ArithmeticError", steps=quadratic(deep(left) + deep(right)))
     if symbol not in ("==", "!="):
-        outcome.raises = unless(kinds <= {int, bool, float} or kinds == {str} or kinds <= {bytes, bytearray})
+        alike: tuple[set[type], ...] = ({int, bool, float}, {str}, {bytes, bytearray})
+        scalars = Value(left.term, items_of((*left.type, *right.type))).only(int, str, bytes)
+        outcome.raises = unless(any(map(kinds.issubset, alike)) or (kinds <= {set, frozenset} and scalars))
         return outcome
     outcome.raises = equality_failure(left, right)
     if kinds in ({str}, {bytes}):

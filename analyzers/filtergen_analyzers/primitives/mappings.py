@@ -24,6 +24,20 @@ def _keys(use: Use) -> Type:
     return union(*(region.keys.type for region in use.first.regions))
 
 
+def _under_key(use: Use) -> Type:
+    key = use.args[1].constant
+    return (
+        union(
+            *(
+                region.by_key[key].type if key in region.by_key and not region.mixed else region.items.type
+                for region in use.first.regions
+            )
+        )
+        if isinstance(key, str)
+        else _values(use)
+    )
+
+
 def _keyed(use: Use, atoms: Type, failure: str | None = None) -> Outcome:
     key = use.args[1]
     outcome = Outcome(atoms, failure or unless(hashable(key)), steps=deep(key) // 16)
@@ -46,7 +60,7 @@ def _item(use: Use) -> Outcome:
     keys = [use.args[1].narrowed((atom,)).constant for atom in use.args[1].type]
     tables = [table] if table is not MISSING else [region.sure_keys or () for region in use.first.regions]
     certain = all(isinstance(key, str | bytes | int) and key in each for key in keys for each in tables)
-    outcome = _keyed(use, _values(use), unless(certain, "KeyError"))
+    outcome = _keyed(use, _under_key(use), unless(certain, "KeyError"))
     if use.args[1].only(str, bytes, int, bool, type(None)):
         outcome.meaning = "entry"
     return outcome
@@ -62,7 +76,7 @@ def _get(use: Use) -> Outcome | None:
     if use.method != "get":
         adds = use.method == "setdefault"
         use.store(*((default, use.args[1].type) if adds else ()), removes=not adds)
-    outcome = _keyed(use, union(_values(use), default), unless(default, "KeyError"))
+    outcome = _keyed(use, union(_under_key(use), default), unless(default, "KeyError"))
     outcome.allocates = exactly(ENTRY * (use.method == "setdefault"))
     return outcome
 
@@ -70,7 +84,13 @@ def _get(use: Use) -> Outcome | None:
 @primitive("__setitem__", on=(dict,), roles="kch", spelling="operator.setitem(_0, _1, _2)")
 def _set_item(use: Use) -> Outcome:
     keys = [atom for atom in use.args[1].type if kind_of(atom).__hash__ is not None]
-    use.store(use.args[2].type, keys, removes=False)
+    key = use.args[1].constant
+    use.store(
+        use.args[2].type,
+        keys,
+        removes=False,
+        entries={key: use.args[2].type} if isinstance(key, str) else None,
+    )
     outcome = _keyed(use, NONE)
     outcome.allocates = exactly(ENTRY)
     return outcome

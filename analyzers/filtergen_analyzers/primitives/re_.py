@@ -22,6 +22,7 @@ from filtergen_analyzers.primitives.table import (
     Outcome,
     Use,
     export,
+    needing,
     primitive,
     unless,
 )
@@ -86,6 +87,7 @@ def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome 
     # The engine's own stack is freed at once, so it counts only for a subject far longer than the input.
     outcome.allocates += 2 * SLOT if total.bound.within(1 << 16, 8) else total * SLOT
     outcome.raises = outcome.raises or unless(subject.only(_kind(patterns)))
+    outcome.needs = needing([subject], _kind(patterns))
     return outcome
 
 
@@ -259,7 +261,7 @@ def _all_groups(use: Use) -> Outcome | None:
                     size(len(slots)),
                     keys=map(Known, pattern.groupindex),
                     tag=pattern,
-                    starts_with=pattern.groupindex,
+                    entries=dict(zip(pattern.groupindex, slots, strict=True)),
                 )
             )
     return Outcome(

@@ -2,7 +2,7 @@
 
 import collections
 
-from filtergen._skeleton import Term
+from filtergen._skeleton import Lit, Term
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import SIZED, ZERO, length, length_term
 from filtergen_analyzers.domain.atoms import INDEX, INF, NONE, Known, Type, integer, union
@@ -17,6 +17,7 @@ from filtergen_analyzers.primitives.table import (
     Outcome,
     Use,
     items_of,
+    needing,
     primitive,
     unless,
 )
@@ -89,6 +90,9 @@ def _item(use: Use) -> Outcome:
         outcome.type = union(*fitting)
         if len(fitting) == len(sequence.regions):
             outcome.requires = []
+    outcome.needs = needing(use.args[1:], int, bool)
+    if use.kind is str:
+        outcome.length = Lit(1)
     if use.kind is bytes and use.args[1].span:
         outcome.meaning = "at"
     if use.kind is collections.deque:
@@ -137,6 +141,7 @@ def _slice(use: Use) -> Outcome:
     else:
         atoms = use.sized(use.kind, bound)
     outcome = Outcome(atoms, slice_failure(use), steps=ZERO, afterwards=WIDTH[use.kind])
+    outcome.needs = needing((start, stop), int, bool, type(None))
     if (
         step.constant is None
         and sequence.settled

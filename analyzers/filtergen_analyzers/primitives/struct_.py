@@ -3,7 +3,7 @@
 import re
 import struct
 
-from filtergen._skeleton import Op, Term
+from filtergen._skeleton import Lit, Op, Term
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import ZERO, Amount, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INDEX, Known, Plain, Type, integer, union
@@ -143,6 +143,8 @@ def _pack(use: Use) -> Outcome | None:
         )
     outcome = text(use, bytes, exactly(max(map(struct.calcsize, layouts))), "struct.error")
     fields, whole = _fields(layouts[0])
+    if len(layouts) == 1:
+        outcome.length = Lit(struct.calcsize(layouts[0]))
     if len(layouts) == 1 and whole and len(fields) == len(use.args) - 1 and not use.kwargs:
         limits = [
             Value(arg.term, atoms).span if Value(arg.term, atoms).only(int) and arg.span else None

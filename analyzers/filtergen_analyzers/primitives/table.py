@@ -17,6 +17,7 @@ from filtergen_analyzers.domain.values import Linear, Narrowing, Value
 SLOT = 96
 """Bytes for one place in a container, with a small object in it."""
 WIDTH: dict[type, int] = {str: 4, bytes: 1, bytearray: 1, list: 8, tuple: 8}
+_PLAIN = (str, bytes, int, bool, float, type(None), list, tuple, dict)
 Requirement = tuple[Term, type[Exception]]
 Classes = tuple[type[Exception], ...]
 
@@ -30,6 +31,7 @@ class Outcome:
     `within` is a condition outside which the model does not hold, with the reason.
     If `classes` is given, whatever `raises` stands for is an instance of one of them.
     A result that is a string is no longer than `extent`.
+    If the call returns, its arguments were as in `needs`.
     """
 
     type: Type
@@ -52,6 +54,7 @@ class Outcome:
     within: tuple[Term, str] | None = None
     classes: Classes = ()
     extent: Amount | None = None
+    needs: Narrowing = field(default_factory=dict)
 
 
 FAILS = Outcome((), "TypeError", steps=ZERO)
@@ -119,11 +122,12 @@ class Use:
         whole: Size | None = None,
         tag: Hashable = "",
         cls: Class | None = None,
-        starts_with: Iterable[object] = (),
+        entries: Mapping[str, Type] | None = None,
     ) -> Region:
-        """A dict `starts_with` some keys that are constants."""
+        """A dict whose keys are all constant strings has `entries`."""
         region = self.heap.region((self.key, tag), kind, cls)
-        self.heap.keep_keys(region, starts_with)
+        self.heap.keep_keys(region, entries or ())
+        self.heap.file(region, entries)
         self.heap.grow(region.items, BYTE if kind is bytearray else items)
         self.heap.grow(region.keys, keys)
         self.heap.stretch(region, length, whole)
@@ -149,11 +153,12 @@ class Use:
         *,
         resizes: bool = True,
         removes: bool = True,
+        entries: Mapping[str, Type] | None = None,
     ) -> None:
         """Changes the first argument."""
         for region in self.first.regions:
             self.written.append(region)
-            self.heap.mutate(region, resizes=resizes, removes=removes)
+            self.heap.mutate(region, resizes=resizes, removes=removes, entries=entries)
             if region.kind is not bytearray:
                 self.heap.grow(region.items, items)
                 self.heap.grow(region.keys, keys)
@@ -241,3 +246,14 @@ def iterable(atom: Atom) -> bool:
 
 def unless(condition: object, failure: str = "TypeError") -> str | None:
     return None if condition else failure
+
+
+def needing(values: Iterable[Value], *kinds: type) -> Narrowing:
+    """Says that the call fails on plain data of any other kind."""
+    return {
+        value.term: tuple(
+            atom for atom in value.type if kind_of(atom) in kinds or kind_of(atom) not in _PLAIN
+        )
+        for value in values
+        if not value.only(*kinds)
+    }

@@ -96,6 +96,11 @@ def _find(use: Use) -> Outcome:
         steps=_searching(use),
         bound=bound + size(1) if bound.bounded else None,
         classes=(ValueError,) if fits else (),
+        meaning="find"
+        if use.method != "count"
+        and use.fits(use.kind, use.kind, _INT, _INT, least=2)
+        and use.kind is not bytearray
+        else None,
     )
 
 

@@ -305,6 +305,7 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         m.emit(sk.Require(sk.FALSE, site or m.site("TypeError")))
         raise Dead
     result = m.bind(op, outcome.type, name, site, caught)
+    m.narrow(outcome.needs)
     if outcome.extent:
         m.trail.extents[result.term] = outcome.extent.term
     if outcome.afterwards:

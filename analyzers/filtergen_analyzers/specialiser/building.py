@@ -57,11 +57,11 @@ def mapping(m: Machine, pairs: Sequence[tuple[Value, Value]]) -> Value:
     if m.loading:
         return known({key.constant: folding.raw(value) for key, value in pairs})
     keys, values = (union(*(pair[side].type for pair in pairs)) for side in (0, 1))
-    constants = [key.constant for key, _ in pairs]
-    region = use(m, "dict").new(dict, values, size(len(pairs)), keys=keys, starts_with=constants)
+    named = all(isinstance(key.constant, str) for key, _ in pairs)
+    entries = {key.constant: value.type for key, value in pairs} if named else None
+    region = use(m, "dict").new(dict, values, size(len(pairs)), keys=keys, entries=entries)
     spelling = "{" + ", ".join(f"_{2 * at}: _{2 * at + 1}" for at in range(len(pairs))) + "}"
     made = _made(m, spelling, [side for pair in pairs for side in pair], region)
-    named = all(isinstance(key.constant, str) for key, _ in pairs)
     return replace(made, entries={key.constant: value for key, value in pairs}) if named else made
 
 

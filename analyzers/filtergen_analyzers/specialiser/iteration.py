@@ -160,11 +160,12 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     atoms: Type = () if source is None else (source.hidden,) if source.hidden else items_of(source.type)
     item, tally = m.temporary("item", atoms), Tally()
     head: dict[sk.Var, Value] = {}
+    width = sk.Lit(1) if source and source.only(str) else None
 
     def round_() -> None:
         resume()
         head.update(m.state)
-        each(known(None) if source is None else m.alive(Value(item, atoms)))
+        each(known(None) if source is None else m.alive(Value(item, atoms, length=width)))
 
     with m.having(tally=tally, loops=m.loops + 1):
         body, end = m.follow(before, round_)

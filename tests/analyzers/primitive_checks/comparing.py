@@ -214,6 +214,8 @@ def _hold_facts(outcome: Outcome, result: Any, scene: Scene) -> None:
     if outcome.linear is not None:
         terms = (weight * (scene.evaluate(term) if term else 1) for term, weight in outcome.linear.items())
         assert result == sum(terms), "linear"
+    for term, atoms in outcome.needs.items():
+        assert scene.belongs(scene.evaluate(term), atoms), "needs"
     if outcome.when_true or outcome.when_false:
         for term, atoms in (outcome.when_true if result else outcome.when_false).items():
             assert scene.belongs(scene.evaluate(term), atoms), "narrowing"
