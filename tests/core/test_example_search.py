@@ -27,6 +27,17 @@ def checked(body):
 
 
 CASES = {
+    "JSON inside text": (
+        """
+        import json
+        def handle(data: str):
+            order = json.loads(data)
+            if isinstance(order, dict) and isinstance(order.get("coupon"), dict):
+                return order["coupon"]["code"]
+        """,
+        ['{"items": [1, 2]}'],
+        {(3, "ValueError"), (5, "KeyError")},
+    ),
     "a magic word that the corpus lacks": (
         """
         import struct

@@ -108,12 +108,14 @@ def slice_bound(use: Use) -> Size:
         most = stop.span.high
     if forward and start.span and stop.constant is None and start.span.high < 0:
         most = -start.span.low
-    if forward and start.span and stop.span and (start.span.low >= 0 or stop.span.high < 0):
+    if forward and start.span and stop.span:
         a, b = linear_form(start), linear_form(stop)
+        apart = b.get(None, 0) - a.get(None, 0)
+        # Only a stop that is negative while the start is not can take more than lies between them.
         if all(a.get(term, 0) == b.get(term, 0) for term in {*a, *b} if term is not None) and (
-            stop.span.low >= 0 or start.span.high < 0
+            apart >= 0 or stop.span.low >= 0 or start.span.high < 0
         ):
-            most = min(most, max(0, b.get(None, 0) - a.get(None, 0)))
+            most = min(most, max(0, apart))
     return size(most) if most <= 4096 and not whole.within(most) else whole
 
 

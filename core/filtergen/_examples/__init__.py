@@ -8,11 +8,11 @@ from typing import Any
 
 from filtergen import _skeleton as sk
 from filtergen._examples.binary import Binary
+from filtergen._examples.layers import Layers
 from filtergen._examples.probe import Probe
 from filtergen._examples.search import PAYLOADS, Search
 from filtergen._examples.shapes import Shape
-from filtergen._examples.text import Text
-from filtergen._examples.trees import Trees
+from filtergen._examples.trees import Trees, strings_in
 from filtergen._request import Corpus, Options
 from filtergen._result import Example, Result
 
@@ -80,5 +80,5 @@ def _contents(file: Path) -> bytes | None:
 
 def _shape(corpus: Corpus, samples: Sequence[Any], payloads: Sequence[str]) -> Shape:
     if corpus.kind == "json":
-        return Trees(payloads, reversed(samples[:50]))
-    return Text(payloads) if corpus.kind == "text" else Binary(payloads)
+        return Trees(Layers(payloads, strings_in(samples[:50])), reversed(samples[:50]))
+    return Layers(payloads, reversed(samples[:50])) if corpus.kind == "text" else Binary(payloads)

@@ -23,3 +23,8 @@ class Shape(Protocol):
 
     def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
         """Offers ever smaller values, going on from each one that is kept."""
+
+
+class Strings(Shape, Protocol):
+    def extremes(self, old: str) -> Iterator[str]:
+        """What to try in the place of a string."""

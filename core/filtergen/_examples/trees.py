@@ -6,7 +6,8 @@ from itertools import islice
 from random import Random
 from typing import Any
 
-from filtergen._examples.text import Text, cut_down
+from filtergen._examples.shapes import Strings
+from filtergen._examples.text import cut_down
 
 Route = tuple[str | int, ...]
 
@@ -14,7 +15,7 @@ _GONE = object()
 _KINDS: tuple[Any, ...] = (None, 1, "x", [], {}, [None], {"x": None}, "", [[]], 0.5, True)
 _NUMBERS = (0, -1, 10**10, 10**20, 10**310, float("inf"), float("nan"))
 _MOST_NODES = 200
-_ENCODE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+encoded = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def _nodes(value: Any) -> list[tuple[Route, Any]]:
@@ -41,9 +42,17 @@ def _put(value: Any, route: Route, new: Any) -> Any:
     return copy
 
 
+def _may_hold(text: str, operand: Any) -> bool:
+    return operand in text if type(operand) is str else text.startswith(("{", "["))
+
+
+def strings_in(samples: Iterable[object]) -> list[str]:
+    return [node for sample in samples for _, node in _nodes(sample) if type(node) is str]
+
+
 class Trees:
-    def __init__(self, payloads: Sequence[str], samples: Iterable[object]) -> None:
-        self._text = Text(payloads)
+    def __init__(self, strings: Strings, samples: Iterable[object]) -> None:
+        self._text = strings
         self._members: dict[str | int, Any] = {}
         for sample in samples:
             self._members.update((route[-1], node) for route, node in _nodes(sample)[1:])
@@ -55,7 +64,7 @@ class Trees:
         return self._last
 
     def stored(self, value: Any) -> bytes:
-        return _ENCODE(value).encode()
+        return encoded(value).encode()
 
     def swapped(self, value: Any, found: Any, wanted: Any) -> Iterator[Any]:
         for route, node in self._inside(value):
@@ -64,7 +73,7 @@ class Trees:
                     yield from self._toggled(value, route, node, wanted)
                 elif type(node) is not dict and isinstance(wanted, str | int | float):
                     yield _put(value, route, wanted)
-            elif type(node) is str and type(found) is str and found in node:
+            elif type(node) is str and _may_hold(node, found):
                 yield from (_put(value, route, new) for new in self._text.swapped(node, found, wanted))
             elif type(node) is dict and type(found) is type(wanted) is str and found in node:
                 yield _put(value, route, {wanted if key == found else key: node[key] for key in node})
@@ -83,8 +92,8 @@ class Trees:
         ]
         for route, node in same[:2]:
             yield from self._instead(value, route, node)
-        for route, node in self._inside(value) if type(text) is str and not same else ():
-            if type(node) is str and text in node:
+        for route, node in self._inside(value) if not same else ():
+            if type(node) is str and _may_hold(node, text):
                 yield from (_put(value, route, new) for new in self._text.spoiled(node, text))
 
     def swept(self, value: Any) -> Iterator[Any]:
