@@ -68,6 +68,7 @@ class Keywords(TypedDict, total=False):
     out: Annotated[PathLike | None, file("The filter to write. By default NAME_filter.py.")]
     sarif: Annotated[PathLike | None, rendered("Also write a SARIF log, for code scanning.")]
     html: Annotated[PathLike | None, rendered("Also write a page with the annotated source.")]
+    schema: Annotated[PathLike | None, rendered("Also write a JSON Schema, for a gateway.")]
     render: Annotated[
         Mapping[str, PathLike] | None,
         Setting(

@@ -23,8 +23,9 @@ def filtergen_outputs() -> list[Writer]:
 def filtergen_renderers() -> list[Renderer]:
     from filtergen_filters._html import HtmlRenderer
     from filtergen_filters._sarif import SarifRenderer
+    from filtergen_filters._schema import SchemaRenderer
 
-    return [SarifRenderer(), HtmlRenderer()]
+    return [SarifRenderer(), HtmlRenderer(), SchemaRenderer()]
 
 
 class _Patch:

@@ -1,0 +1,8 @@
+"""A filter as JSON Schema, for a gateway.
+
+The schema never rejects what the filter accepts. It is called complete only if the converse is shown too.
+"""
+
+from filtergen_filters._schema.document import SchemaRenderer
+
+__all__ = ["SchemaRenderer"]
