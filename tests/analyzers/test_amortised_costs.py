@@ -12,7 +12,24 @@ MANY = 3000
 WIDE = {"rows": [["a"]] * MANY, "title": "t" * MANY}
 LONG = "a," * MANY
 
+WALK = """\
+def walk(node):
+    if isinstance(node, dict):
+        for key, item in node.items():
+            walk(item)
+    elif isinstance(node, list):
+        for item in node:
+            walk(item)
+    elif isinstance(node, str):
+        node.lower()
+{}
+walk(data)"""
+NESTED = json.loads("[" * 40 + "]" * 40)
+
 LINEAR = [
+    ("text", "at = 0\nwhile at < len(data):\n    at += 1 + ord(data[at]) % 3"),
+    ("text", "at, end = 0, len(data)\nwhile True:\n    at += 2\n    if at >= end:\n        break"),
+    ("json", WALK.format("")),
     ("text", "return [word.upper() for word in data.split(',')]"),
     ("text", "return '-'.join([part.strip() for word in data.split(',') for part in word.split()])"),
     ("text", "words = data.split(',')\nreturn [words[i].lower() for i in range(len(words))]"),
@@ -26,6 +43,27 @@ LINEAR = [
 
 # Each takes time or memory in proportion to the square of the input, or worse.
 SQUARED = [
+    ("text", "at = 0\nwhile at < len(data):\n    at += ord(data[at]) % 5", "d"),
+    ("text", "at = 0\nwhile at < len(data):\n    if data[at] == 'x':\n        continue\n    at += 1", "x"),
+    ("text", "at = 0\nwhile at < len(data):\n    at = 0 if data[at] == 'x' else at\n    at += 1", "ax"),
+    ("text", "at, end = 0, len(data)\nwhile at < end:\n    at += 1\n    end += data == 'x'", "x"),
+    (
+        "text",
+        "at, xs = 0, list(data)\nwhile at < len(xs):\n    at += 1\n    xs += ['x'] * (data == 'x')",
+        "x",
+    ),
+    ("text", "at = 0\nwhile True:\n    at += 1\n    if at > len(data) and data != 'x':\n        break", "x"),
+    ("text", "at = 0\nwhile at > len(data) - 2:\n    at += 1", "x"),
+    ("text", "at = 0\nwhile at < len(data):\n    at += 1\n    data.upper()", LONG),
+    (
+        "json",
+        WALK.format("    if isinstance(node, list):\n        for item in node:\n            walk(item)"),
+        NESTED,
+    ),
+    ("json", WALK.replace("in node:", "in node:\n          for _ in range(2):").format(""), NESTED),
+    ("json", WALK.replace("in node:", "in node:\n            walk(item)").format(""), NESTED),
+    ("json", WALK.replace("node.lower()", "str(data)").format(""), WIDE),
+    ("json", WALK.format("    str(node)"), json.loads("[" * 90 + json.dumps(LONG * 9) + "]" * 90)),
     ("text", "for word in data.split(','):\n    data.upper()", LONG),
     ("text", "for word in data.split(','):\n    for other in data.split(','):\n        pass", LONG),
     ("text", "words = data.split(',')\nfor word in words:\n    for other in words:\n        pass", LONG),

@@ -120,6 +120,12 @@ NEAR_MISSES = [
     ("json", "n = data['a']\ntry:\n    'abc'[n]\nexcept TypeError:\n    pass\nreturn n + 1", {"a": "x"}),
     ("json", "n = data['a']\n'abc'[n:]\nreturn n + 1", {"a": None}),
     ("json", "return str(data)", [10**4300]),
+    (
+        "text",
+        "class Box:\n    def __init__(self, c):\n        if c != 'x':\n            self.c = c\n"
+        "    def __del__(self):\n        self.d = None\nreturn Box(data).c",
+        "x",
+    ),
     ("json", "return str(data['a'] * 10)", {"a": 10**4299}),
     ("stream", "if data.read(1) == b'x':\n    data.close()\nreturn data.read(1)", b"x"),
     ("stream", "while (c := data.read(1)):\n    if c == b'x':\n        data.close()", b"x"),

@@ -26,6 +26,7 @@ class Layout:
         self.writers: dict[sk.Cell, list[sk.Statement]] = defaultdict(list)
         self.calls: dict[sk.Procedure, list[sk.Call]] = defaultdict(list)
         self.results: dict[sk.Procedure, Reaching] = {}
+        self.ends: dict[sk.Loop, Mapping[sk.Var, Reaching]] = {}
         self._reaching: dict[tuple[sk.Statement, sk.Var], Reaching] = {}
         self._exits: dict[int, list[_State]] = {}
         self._stays: dict[int, int] = {}
@@ -110,7 +111,7 @@ class Layout:
             case sk.Loop():
                 after = self._after_any(statement, state)
                 stale = {each: UNKNOWN for each, found in after.items() if found is not state.get(each)}
-                self._follow(statement.body, state | stale)
+                self.ends[statement] = self._follow(statement.body, state | stale) or {}
                 return None if statement.term is None else after
         for target in self._changing.intersection(sk.targets_of(statement)):
             state[target] = frozenset([statement])

@@ -8,6 +8,8 @@ from collections.abc import Callable, Hashable, Iterable
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.amortised import results
+from filtergen_analyzers.amortised.cursors import Cursors
+from filtergen_analyzers.amortised.descent import Descents, Walk
 from filtergen_analyzers.amortised.layout import Layout, Reaching, Scope
 from filtergen_analyzers.amortised.masses import ANY, NONE, Mass, Measure, each_at_most, least, one_of
 from filtergen_analyzers.domain.atoms import Region, Type, hull, kind_of
@@ -22,6 +24,7 @@ _ADDING = (
     *("_0.append(_1)", "_0.appendleft(_1)", "_0.insert(_1, _2)", "_0.add(_1)"),
     *("_0.setdefault(_1, _2)", "operator.setitem(_0, _1, _2)"),
 )
+_EXTENDING = ("_0.extend(_1)", "operator.setitem(_0, slice(_1, _2, _3), _4)")
 _TAKING = ("_0.pop", "_0.clear(", "_0.reverse(", "_0.sort(", "_0.remove(", "_0.discard(", "operator.delitem(")
 _CHARACTER = ITEM + 3
 """The size of an item of a str or of bytes."""
@@ -31,6 +34,7 @@ class Totals:
     def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
         self._skeleton, self._trail, self._layout = skeleton, trail, Layout(skeleton)
         self._known: dict[Hashable, Mass] = {}
+        self._descents = Descents(self._layout, trail)
         self._lazy = {each.cell for each in skeleton.procedures.values()}
 
     def spent(self, cost: sk.Spend) -> Size:
@@ -84,13 +88,17 @@ class Totals:
     def _rounds_of(self, scope: Scope) -> Size:
         last = scope[-1] if scope else None
         if isinstance(last, sk.Procedure):
+            if walk := self._descents.walks.get(last):
+                return self._tree(walk).total
             calls = self._layout.calls[last]
             return self._remembered(last, lambda: one_of(self.constant(1, each) for each in calls)).total
         return size(1) if last is None else self._rounds(last).total
 
     def _rounds(self, loop: sk.Loop) -> Mass:
         def count() -> Mass:
-            if loop.term is None or self._is_disturbed(loop, loop):
+            if loop.term is None:
+                return self._until_the_limit(loop)
+            if self._is_disturbed(loop, loop):
                 return ANY
             if isinstance(loop.term, sk.Op):
                 return results.in_range(self, loop.term.args, loop) if loop.term.meaning == "range" else ANY
@@ -100,6 +108,24 @@ class Totals:
             return found
 
         return self._remembered(loop, count)
+
+    def _until_the_limit(self, loop: sk.Loop) -> Mass:
+        if (limit := Cursors(self._layout, self._trail).limit(loop)) is None:
+            return ANY
+        return each_at_most(
+            self._greatest(limit.term, limit.test, loop) + size(limit.spare), self._runs(loop)
+        )
+
+    def _greatest(self, term: sk.Term, at: sk.Statement, loop: sk.Loop) -> Size:
+        """A bound on an int that a loop compares with, which must not ask how many rounds that makes."""
+        match list(self._layout.reaching(at, term)) if isinstance(term, sk.Var) else []:
+            case [sk.Bind(term=sk.Op(spelling="len(_0)", args=(sk.Var() as whole,)))]:
+                return _by_type(self._type_of(whole), "length")
+            case [made] if self._lies_in(made, loop):
+                return UNBOUNDED
+            case [] | [_]:
+                return self.of(term, "value", loop).most
+        return UNBOUNDED
 
     def _takes_items(self, loop: sk.Loop) -> bool:
         """Whether it goes over a container, or at least never ends a round with a character or a byte."""
@@ -195,12 +221,32 @@ class Totals:
             looping = isinstance(statement, sk.Loop)
             runs = self._rounds_of(self._scope_of(statement)) if looping else self._runs(statement)
             found = each_at_most(_by_type(atoms, measure), runs) & self._derived(statement, variable, measure)
+            found &= self._in_tree(statement, measure)
             if measure == "length" and atoms and results.has_size(atoms):
                 contained = all(kind_of(atom) in results.CONTAINERS for atom in atoms)
                 found &= self._made(statement, variable, "size") * (1 / (ITEM + 1) if contained else 1)
             return Mass(least(found.total, found.most * runs), found.most)
 
         return self._remembered((statement, variable, measure), compute)
+
+    def _tree(self, walk: Walk) -> Mass:
+        return self._remembered(
+            walk, lambda: one_of(self.of(tree, "size", call) for tree, call in walk.starts)
+        )
+
+    def _in_tree(self, statement: sk.Statement, measure: Measure) -> Mass:
+        """A walk meets no node twice. Sizes add up too, for parts that it does not go down into."""
+        procedure = self._layout.scopes[statement][0]
+        walk = self._descents.walks.get(procedure) if isinstance(procedure, sk.Procedure) else None
+        route = walk and self._descents.route(statement)
+        if not (walk and route and route.parameter == walk.parameter):
+            return ANY
+        letters = any(str in step.kinds for each in (route, *walk.routes) for step in each.steps)
+        if measure == "length":
+            return self._tree(walk) * (2 if letters else 1)
+        if measure == "value" or any(map(route.overlaps, walk.routes)):
+            return ANY
+        return self._tree(walk) * (_CHARACTER if any(str in step.kinds for step in route.steps) else 1)
 
     def _derived(self, statement: sk.Statement, variable: sk.Var, measure: Measure) -> Mass:
         match statement:
@@ -269,8 +315,8 @@ class Totals:
             items = (self.of(each, "size", writer) for each in op.args[1:] if measure == "size")
             return sum(items, self.constant(1, writer))
         found = self._trail.operation(writer)
-        if op.spelling == "_0.extend(_1)" and found and found.args[1].only(list, tuple):
-            return self.of(op.args[1], measure, writer)
+        if op.spelling in _EXTENDING and found and found.args[-1].only(list, tuple):
+            return self.of(op.args[-1], measure, writer)
         return ANY
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from filtergen._code.runtime import _widths
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
-from filtergen_analyzers.domain.atoms import Atom, Known, Region, as_int, hull, kind_of
+from filtergen_analyzers.domain.atoms import Atom, Known, Region, Type, as_int, hull, kind_of
 from filtergen_analyzers.domain.heap import largest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
@@ -34,9 +34,16 @@ def shown(value: Value, *, quoted: bool) -> Amount:
 
 def printable(value: Value) -> bool:
     """Whether showing it cannot fail. An int of over 4300 digits cannot be shown."""
-    if value.regions and not largest(value.type).bounded:
-        return False  # It may nest too deeply.
-    return all(map(_is_printable, reach(value.type)))
+    shallow = not value.regions or largest(value.type).bounded or _nests_at_most(value.type, 4)
+    return shallow and all(map(_is_printable, reach(value.type)))
+
+
+def _nests_at_most(atoms: Type, levels: int) -> bool:
+    return all(
+        levels and _nests_at_most((*atom.items.type, *atom.keys.type), levels - 1)
+        for atom in atoms
+        if isinstance(atom, Region)
+    )
 
 
 def _is_printable(atom: Atom) -> bool:

@@ -142,9 +142,9 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
 
 def _drops_quietly(m: Machine, made: Value, region: Region) -> bool:
     """Whether `__del__`, whenever it runs, is brief and changes nothing else. What it raises is ignored."""
-    m.heap.may_lack(region, [fields.ANY_FIELD])
     state = m.state
-    with m.having(catchers=[], tally=Tally()):
+    # The object may be dropped before `__init__` has set anything, so it is followed as one being made.
+    with m.having(catchers=[], tally=Tally(), fresh={**m.fresh, region: sk.Lit(None)}):
         body, _ = m.follow(dict(state), lambda: operators.special(m, made, "__del__", []))
     m.state = state
     return not any(
