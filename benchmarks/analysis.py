@@ -33,7 +33,9 @@ def seconds(*arguments: object, cache: Path, codes: tuple[int, ...] = (0,)) -> f
     environment = os.environ | {"XDG_CACHE_HOME": str(cache), "OPENBLAS_NUM_THREADS": "1"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    done = subprocess.run([sys.executable, *map(str, arguments)], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)], env=environment, capture_output=True, text=True
+    )
     if done.returncode not in codes:
         sys.exit(f"{done.args} exited with {done.returncode}:\n{done.stdout[-2000:]}{done.stderr}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -47,7 +49,9 @@ def analysed(target: Path, corpus: Path, cache: Path, code: int = 0) -> float:
 
 
 def start(scratch: Path) -> None:
-    pairs = [[seconds(*e, "--help", cache=scratch) for e in (FILTERGEN, ("-c", BARE_TYPER))] for _ in range(9)]
+    pairs = [
+        [seconds(*e, "--help", cache=scratch) for e in (FILTERGEN, ("-c", BARE_TYPER))] for _ in range(9)
+    ]
     ours, bare = map(min, zip(*pairs, strict=True))
     table(
         ["`filtergen --help`", "A bare typer program", "Ratio"],
@@ -142,7 +146,10 @@ def main() -> None:
 
         times = sorted(each["seconds"] for each in measured(one_case))
         figures = statistics.median(times), times[-(-len(times) * 9 // 10) - 1], times[-1]
-        table(["Proved cases", "Median", "Nine in ten", "Most"], [[len(times), *(f"{e:.1f} s" for e in figures)]])
+        table(
+            ["Proved cases", "Median", "Nine in ten", "Most"],
+            [[len(times), *(f"{e:.1f} s" for e in figures)]],
+        )
         return
     for part in (start, examples, growth):
         with tempfile.TemporaryDirectory() as scratch:

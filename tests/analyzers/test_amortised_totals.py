@@ -1,6 +1,7 @@
 """Every total that is claimed for a cost, against what the skeleton spends when it is run."""
 
 import io
+import json
 import os
 import textwrap
 from collections import Counter, defaultdict
@@ -54,7 +55,7 @@ def held(skeleton, bounds, values):
         meter(point, kind, amount, then)
 
     probe._namespace["_spend"] = spend
-    for value in values:
+    for value in json.loads(json.dumps(values)) if skeleton.kind == "json" else values:
         size = _json_size(value) if skeleton.kind == "json" else len(value)
         spent.clear()
         probe.run(value, size)
