@@ -128,9 +128,15 @@ def test_jobs_change_nothing(folder, alone, start):
     assert (analysed, (folder / "target_filter.py").read_text(), checked) == alone
 
 
-def test_a_cluster_changes_nothing_though_a_worker_is_killed(folder, alone, start, tmp_path):
+def empty_cluster():
     from distributed import LocalCluster
 
+    return LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}
+    )
+
+
+def test_a_cluster_changes_nothing_though_a_worker_is_killed(folder, alone, start, tmp_path):
     def worker(*more):
         local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
         program = sys.executable, "-m", "distributed.cli.dask_worker"
@@ -138,9 +144,7 @@ def test_a_cluster_changes_nothing_though_a_worker_is_killed(folder, alone, star
 
     (folder / "target_filter.py").unlink()
     (tmp_path / "doomed.py").write_text(DOOMED)
-    with LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}
-    ) as cluster:
+    with empty_cluster() as cluster:
         address = cluster.scheduler_address
         doomed = worker("--preload", str(tmp_path / "doomed.py"))
         until(lambda: cluster.scheduler.workers)
@@ -148,9 +152,16 @@ def test_a_cluster_changes_nothing_though_a_worker_is_killed(folder, alone, star
         assert doomed.wait(180) == -signal.SIGKILL and analysis.poll() is None
         worker()
         analysed, checked = ended(analysis), run(folder, *CHECK, "--scheduler", address)
-    # Dask tells of the loss on standard error.
-    assert analysed[:2] == alone[0][:2], analysed[2]
-    assert ((folder / "target_filter.py").read_text(), checked) == alone[1:]
+    assert (analysed, (folder / "target_filter.py").read_text(), checked) == alone
+
+
+def test_a_scheduler_that_is_lost_is_an_error(folder, alone, start):
+    with empty_cluster() as cluster:
+        process = start(folder, *FILTERGEN, *CHECK, "--scheduler", cluster.scheduler_address)
+        until(lambda: cluster.scheduler.tasks)
+    code, out, err = ended(process)
+    assert (code, out) == (2, "") and "no workers yet" in err and "Traceback" not in err
+    assert err.endswith("its scheduler was lost\n")
 
 
 @pytest.fixture

@@ -108,6 +108,10 @@ def _cluster(address: str) -> Iterator[Executor]:
         import distributed
     except ImportError as error:
         raise FiltergenError("--scheduler needs Dask: pip install 'filtergen[dask]'") from error
+    if not os.environ.get("FILTERGEN_DEBUG"):
+        # It logs tracebacks of what it recovers from, and of what is reported here in a line.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
@@ -115,4 +119,35 @@ def _cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             logging.getLogger("filtergen").warning("filtergen: %s has no workers yet; waiting", address)
-        yield client.get_executor(pure=False)
+        yield _Cluster(client)
+
+
+class _Cluster(Executor):
+    """Dask's own executor can hang, or misread a result, if a connection drops while that is fetched."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, work: Callable[..., R], /, *arguments: Any, **_: Any) -> Future[R]:
+        with self._connected():
+            return _Fetched(self._connected()(self._client.submit(work, *arguments, pure=False).result))
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise CancelledError from error
+
+
+class _Fetched(Future[R]):
+    """Its result is fetched when asked for. Closing the client cancels the work."""
+
+    def __init__(self, fetch: Callable[[float | None], R]) -> None:
+        super().__init__()
+        self._fetch = fetch
+
+    def result(self, timeout: float | None = None) -> R:
+        return self._fetch(timeout)
