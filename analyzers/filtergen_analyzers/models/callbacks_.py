@@ -86,8 +86,12 @@ def arranged(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
     return [items[place] for place in order]
 
 
-def held_key(keys: list[Any], key: Any) -> Any:
+def held_key(keys: list[Any], key: Any, method: str) -> Any:
     """The one of the keys that a dict would take this one for, or else itself."""
+    if method == "dict.pop" and not keys:
+        return key  # It is not even hashed.
+    if isinstance(key, set) and not method.startswith("dict.") and method != "set.add":
+        support.unmodelled("looking for a set in a set of objects")
     wanted = hash(key)
     for other in keys:
         if support.same(other, key) or (hash(other) == wanted and other == key):

@@ -141,15 +141,19 @@ def singledispatch(func: Any) -> Any:
         table[:] = [*below, (cls, func), *[row for row in kept if not issubclass(row[0], cls)]]
         return func
 
-    def dispatcher(first: Any, /, *args: Any, **kwargs: Any) -> Any:
+    def choose(fits: Any, first: Any, args: Any, kwargs: Any) -> Any:
+        """Calls the function that fits. With no `args`, gives it."""
         for cls, chosen in table:
-            if isinstance(first, cls):
+            if fits(first, cls):
                 for other, _ in table:
-                    if not issubclass(cls, other) and not issubclass(other, cls) and isinstance(first, other):
+                    if not issubclass(cls, other) and not issubclass(other, cls) and fits(first, other):
                         support.unmodelled("a choice between unrelated classes")
-                return chosen(first, *args, **kwargs)
-        return func(first, *args, **kwargs)
+                return chosen if args is None else chosen(first, *args, **kwargs)
+        return func if args is None else func(first, *args, **kwargs)
+
+    def dispatcher(first: Any, /, *args: Any, **kwargs: Any) -> Any:
+        return choose(isinstance, first, args, kwargs)
 
     made = support.disguise(dispatcher, func)
-    made.register = register
+    made.register, made.dispatch = register, lambda cls: choose(issubclass, cls, None, None)
     return made

@@ -4,7 +4,9 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["md5", "sha1", "sha224", "sha256", "sha384", "sha512"]
+__all__ = ["md5", "new", "sha1", "sha224", "sha256", "sha384", "sha512"]
+
+_SIZES = {"md5": 16, "sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
 
 
 class Hash:
@@ -19,6 +21,21 @@ class Hash:
             support.unmodelled("hashing a view")
         self._data += data
 
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def digest_size(self) -> int:
+        return _SIZES[self._name]
+
+    @property
+    def block_size(self) -> int:
+        return 128 if self.digest_size > 32 else 64
+
+    def copy(self) -> "Hash":
+        return Hash(self._name, self._data)
+
     def digest(self) -> bytes:
         return support.digest(self._name, self._data)
 
@@ -27,6 +44,13 @@ class Hash:
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a hash")
+
+
+def new(name: Any, data: Any = b"", *, usedforsecurity: bool = True) -> Hash:
+    for each in _SIZES:
+        if name == each:
+            return Hash(each, data)
+    return support.unmodelled("this digest")  # type: ignore[no-any-return]
 
 
 def _named(name: str) -> Any:

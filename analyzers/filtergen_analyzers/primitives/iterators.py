@@ -1,10 +1,11 @@
 """Ranges, iterators, and the built-ins that use up an iterable."""
 
+import itertools
 from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length, length_term
-from filtergen_analyzers.domain.atoms import FLOAT, INF, Type, hull, integer, kind_of, union
+from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, union
 from filtergen_analyzers.domain.heap import cells, largest, longest
 from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
@@ -129,6 +130,27 @@ def _fresh_items(value: Value) -> bool:
     return not value.only(list, tuple, dict, set, frozenset, bytes, bytearray)
 
 
+def _sorts_alike(members: Type) -> bool:
+    """Whether a set of these sorts the same, or fails, from any order.
+
+    A sort links all items by comparisons, so it meets a pair of unlike kinds if there is one.
+    """
+    rows = [atom for atom in members if isinstance(atom, Region) and atom.kind is tuple]
+    if any(row.slots is None for row in rows):
+        columns = [[atom for row in rows for atom in row.items.type]]
+    else:
+        slots = itertools.zip_longest(*(row.slots or () for row in rows))
+        columns = [[atom for slot in column if slot for atom in slot.type] for column in slots]
+    unhashable = list, dict, set, bytearray
+    return all(
+        atom in rows or atom.kind in (int, bool, float, str, bytes, type(None), *unhashable)
+        for atom in members
+    ) and all(
+        any({atom.kind for atom in column} <= kinds for kinds in ({int, bool}, {str}, {bytes}))
+        for column in columns
+    )
+
+
 @primitive("list tuple", roles="i")
 @primitive("sorted", roles="ud")
 def _collect(use: Use) -> Outcome | None:
@@ -138,7 +160,7 @@ def _collect(use: Use) -> Outcome | None:
     if not use.args:
         return Outcome((use.new(kind, (), size(0)),), allocates=exactly(SLOT), parts=())
     source, total = use.first, length(use.first)
-    if sorts and source.kinds & {set, frozenset} and sort_failure(use):
+    if sorts and not _sorts_alike(items_of(atom for atom in source.type if atom.kind in (set, frozenset))):
         return None  # Items with no total order would show the set's own.
     whole = largest(source.type) * size(1 if source.only(list, tuple) else 40)
     made = use.new(kind, items_of(source.type), total.bound, whole=whole)

@@ -17,6 +17,7 @@ def give_up(m: Machine, statement: ast.stmt) -> None:
     """Hides the tables that its decorators, its calls and the hooks of its base classes fill."""
     seen: set[Function] = set()
     for node in _running(statement):
+        _namespaces(m, node)
         decorators = getattr(node, "decorator_list", [])
         for callee in [*decorators, *([node.func] if isinstance(node, ast.Call) else [])]:
             callee = callee.func if isinstance(callee, ast.Call) else callee
@@ -30,6 +31,21 @@ def give_up(m: Machine, statement: ast.stmt) -> None:
                 for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
                     _called(m, hook, base, seen)
                     _called(m, hook, meta, set())
+
+
+def _namespaces(m: Machine, node: ast.AST) -> None:
+    """Hides a namespace that is written to as a dict."""
+    match node:
+        case ast.Subscript(value=held, ctx=ast.Store() | ast.Del()):
+            pass
+        case ast.Attribute(value=held, attr=method) if method in (*_GROWS, "pop", "__setitem__"):
+            pass
+        case _:
+            return
+    match held:
+        case ast.Call(func=ast.Name(id="globals" | "locals" | "vars" as name), args=[]):
+            inner = m.frame.is_class and name != "globals"
+            m.heap.unsettle(m.frame.constants if inner else m.frame.module.names)
 
 
 def _running(node: ast.AST) -> Iterator[ast.AST]:

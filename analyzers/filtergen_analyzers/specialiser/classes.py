@@ -83,14 +83,22 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     namespace: dict[str, object] = {
         "__module__": m.frame.module.name,
         "__qualname__": qualified(m, node.name),
-        "__doc__": docstring(node),
     }
+    if (doc := docstring(node)) is not None:
+        namespace["__doc__"] = doc
     is_enum = any(enums.derives_from(each, "Enum") for each in bases)
-    with m.having(frame=Frame(m.frame.module, cell, constants=namespace, is_class=True)):
+    frame = Frame(m.frame.module, cell, constants=namespace, is_class=True)
+    # Only then does `locals()` hold just what the statements have bound.
+    if not (is_enum or options or any(isinstance(each, ast.AnnAssign) for each in ast.walk(node))):
+        frame.node = node
+    with m.having(frame=frame):
         for statement in node.body:
             modules.top_level(m, statement)
             if is_enum:
                 enums.number(m, node.name, bases, namespace)
+    if id(namespace) in m.heap.volatile:
+        raise Opaque(f"the namespace of {node.name} is changed in a way that cannot be seen")
+    namespace = {**namespace, "__doc__": namespace.get("__doc__")}
     if len(bases) < len(given):
         namespace.setdefault("__class_getitem__", foreign("typing.Generic.__class_getitem__"))
     if any(each == "Protocol" for each in given if isinstance(each, str)):

@@ -11,7 +11,7 @@ from filtergen_analyzers.domain.amounts import deep, length
 from filtergen_analyzers.domain.atoms import Atom, Known, integer
 from filtergen_analyzers.domain.entities import MISSING, Class
 from filtergen_analyzers.domain.heap import cells, longest, reach
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
     applying,
@@ -21,6 +21,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     operators,
+    reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -37,6 +38,7 @@ _BY_KEY = (
     "remove",
 )
 _TABLES = ("dict", "set", "frozenset")
+_UNHASHABLE = (list, dict, set, bytearray)
 _ENCODED = ("items", "__iter__", "__len__")
 
 
@@ -82,14 +84,16 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value
     if not any(map(_is_keyed, (*args[1].type, *items_of(args[0].type)))):
         return None
     m.assumptions["the hash of a key stays the same while a dict or set holds it"] = None
-    key = intrinsics.helper(m, "held_key", [_members(m, args[0]), args[1]], home="callbacks")
+    given = [_members(m, args[0]), args[1], known(name)]
+    key = intrinsics.helper(m, "held_key", given, home="callbacks")
     with m.having(targets={**m.targets, "keyed": (name,)}):
         return applying.method(m, method, [args[0], key, *args[2:]])
 
 
 def _members(m: Machine, table: Value) -> Value:
     """Its keys, in an order that does not matter."""
-    region = building.use(m, "keys").new(list, items_of(table.type), longest(table.type))
+    held = [a for a in items_of(table.type) if a.kind not in _UNHASHABLE or _decides(hazards.class_of(a))]
+    region = building.use(m, "keys").new(list, held, longest(table.type))
     hazards.spend(m, "steps", length(table) // 16)
     return m.bind(sk.Op("list(_0)", (table.operand,), None, cells(table.type)), (region,), "keys")
 
@@ -113,6 +117,10 @@ def hashed(m: Machine, value: Value) -> Value:
             if not result.only(int, bool):
                 return hazards.unknown(m, "__hash__ may give something that is no int")
             return m.bind(sk.Op("hash(_0)", (result.operand,)), word, "hashed")
+        if dispatch.is_plain(part) and any(map(_is_keyed, reach(part.type))) and not part.only(tuple):
+            for kinds in (_UNHASHABLE, (tuple,)):
+                if not part.kinds.isdisjoint(kinds):
+                    return _by_kinds(m, part, kinds)
         if part.only(tuple) and dispatch.is_plain(part) and any(map(_is_keyed, reach(part.type))):
             return intrinsics.helper(m, "hash_of_items", [part], home="callbacks")
         # A set refuses just what `hash` does.
@@ -122,3 +130,15 @@ def hashed(m: Machine, value: Value) -> Value:
         return m.bind(op, word, "hashed", *hazards.may_raise(m, "TypeError"))
 
     return dispatch.split(m, value, one)
+
+
+def _by_kinds(m: Machine, value: Value, kinds: tuple[type, ...]) -> Value:
+    """Hashes plain data of these kinds apart from the rest."""
+    test = reflection.of_kinds(m, value, lambda kind: kind in kinds)
+
+    def part(inside: bool) -> Value:
+        if inside and kinds is _UNHASHABLE:
+            return hazards.fail(m, TypeError)
+        return hashed(m, value.narrowed(tuple(atom for atom in value.type if (atom.kind in kinds) == inside)))
+
+    return m.choose(test, lambda: part(True), lambda: part(False))

@@ -1,15 +1,17 @@
 """getattr, hasattr and setattr, whose name the input may choose."""
 
 import abc
+import ast
 import functools
 from collections.abc import Callable, Iterable
 
 from filtergen_analyzers.domain.atoms import Known, kind_of
-from filtergen_analyzers.domain.entities import Class, Module
+from filtergen_analyzers.domain.entities import Class, Module, outside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
+    calls,
     dispatch,
     fields,
     folding,
@@ -295,6 +297,17 @@ def _globals(m: Machine, _: str, /) -> Value:
     if m.loading:
         return known(m.frame.module.names)
     return intrinsics.helper(m, "Globals", [known(m.frame.module)], home="protocols")
+
+
+@intrinsic("locals")
+def _locals(m: Machine, how: str, /) -> Value:
+    """At the top of a module, or in a class statement, it is the namespace itself."""
+    frame = m.frame
+    if m.loading and frame.is_class and isinstance(frame.node, ast.ClassDef):
+        return known(frame.constants)
+    if m.loading and frame.parent is None and frame.constants is None:
+        return known(frame.module.names)
+    return calls.call_outside(m, outside(how), [])
 
 
 @intrinsic("delattr")

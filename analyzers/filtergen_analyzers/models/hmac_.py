@@ -1,0 +1,64 @@
+"""Keyed digests, as RFC 2104 builds them from plain ones."""
+
+import hashlib
+from typing import Any
+
+from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
+
+__all__ = ["compare_digest", "digest", "new"]
+
+_INNER = bytes([byte ^ 0x36 for byte in range(256)])
+_OUTER = bytes([byte ^ 0x5C for byte in range(256)])
+_DIGESTS = (hashlib.md5, hashlib.sha1, hashlib.sha224, hashlib.sha256, hashlib.sha384, hashlib.sha512)
+
+
+class Keyed(Partial):
+    __slots__ = ("_inner", "_outer")
+
+    def __init__(self, key: Any, start: Any) -> None:
+        self._inner, self._outer = start(), start()
+        block = self._inner.block_size
+        key = (start(key).digest() if len(key) > block else bytes(key)).ljust(block, b"\0")
+        self._inner.update(key.translate(_INNER))
+        self._outer.update(key.translate(_OUTER))
+
+    def update(self, msg: Any) -> None:
+        self._inner.update(msg)
+
+    def digest(self) -> Any:
+        outer = self._outer.copy()
+        outer.update(self._inner.digest())
+        return outer.digest()
+
+    def hexdigest(self) -> Any:
+        return self.digest().hex()
+
+
+def new(key: Any, msg: Any = None, digestmod: Any = "") -> Keyed:
+    if not isinstance(key, bytes | bytearray) or not digestmod:
+        raise TypeError("a key of bytes and a digest are required")
+    named = isinstance(digestmod, str)
+    if not named and not any(digestmod is each for each in _DIGESTS):
+        support.unmodelled("this digest")
+    made = Keyed(key, (lambda data=b"": hashlib.new(digestmod, data)) if named else digestmod)
+    if msg is not None:
+        made.update(msg)
+    return made
+
+
+def digest(key: Any, msg: Any, digest: Any) -> Any:
+    if type(key) is not bytes or type(msg) is not bytes or not digest:
+        support.unmodelled("a keyed digest of anything but bytes")
+    return new(key, msg, digest).digest()
+
+
+def compare_digest(left: Any, right: Any, /) -> bool:
+    if type(left) is str and type(right) is str:
+        if not (left.isascii() and right.isascii()):
+            raise TypeError("only ASCII text can be compared")
+    elif type(left) not in (bytes, bytearray) or type(right) not in (bytes, bytearray):
+        if not (support.is_data(left) and support.is_data(right)) or memoryview in (type(left), type(right)):
+            support.unmodelled("comparing the digests of these objects")
+        raise TypeError("both must be text, or both bytes")
+    return bool(left == right)

@@ -1,0 +1,19 @@
+"""Random tokens."""
+
+import base64
+import os
+from typing import Any
+
+__all__ = ["token_bytes", "token_hex", "token_urlsafe"]
+
+
+def token_bytes(nbytes: Any = None) -> bytes:
+    return os.urandom(32 if nbytes is None else nbytes)
+
+
+def token_hex(nbytes: Any = None) -> str:
+    return token_bytes(nbytes).hex()
+
+
+def token_urlsafe(nbytes: Any = None) -> str:
+    return base64.urlsafe_b64encode(token_bytes(nbytes)).rstrip(b"=").decode("latin-1")
