@@ -53,12 +53,12 @@ def digest(key: Any, msg: Any, digest: Any) -> Any:
     return new(key, msg, digest).digest()
 
 
-def compare_digest(left: Any, right: Any, /) -> bool:
+def compare_digest(left: Any, right: Any, /) -> Any:
     if type(left) is str and type(right) is str:
         if not (left.isascii() and right.isascii()):
             raise TypeError("only ASCII text can be compared")
     elif type(left) not in (bytes, bytearray) or type(right) not in (bytes, bytearray):
         if not (support.is_data(left) and support.is_data(right)) or memoryview in (type(left), type(right)):
-            support.unmodelled("comparing the digests of these objects")
+            return support.unmodelled("comparing the digests of these objects")
         raise TypeError("both must be text, or both bytes")
-    return bool(left == right)
+    return left == right

@@ -183,6 +183,11 @@ def _clamped(bound: Any, default: int, length: int) -> int:
     return max(bound + length, 0) if bound < 0 else min(bound, length)
 
 
+def names_of(owner: Any, inherited: tuple[str, ...]) -> list[str]:
+    """`dir` of an object."""
+    return sorted([*inherited, *[name for name in support.all_fields(owner) if name not in inherited]])
+
+
 def bare_items(items: Any) -> list[Any]:
     """What `join` sees of the items."""
     return [support.payload(item) for item in items]

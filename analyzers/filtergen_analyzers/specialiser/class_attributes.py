@@ -10,6 +10,7 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    dispatch,
     folding,
     hazards,
     intrinsics,
@@ -110,13 +111,19 @@ def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
 
 @intrinsic("dir")
 def _dir(m: Machine, _: str, value: Value, /) -> Value | None:
-    """Of a class whose ancestors are all the target's own, or built in."""
-    cls = value.constant.cls if isinstance(value.constant, Instance) else value.constant
-    if not isinstance(cls, Class) or cls.metaclass or cls.abstract_base or cls.overrides("__dir__"):
+    """Of a class whose ancestors are all the target's own, or built in, and of its objects."""
+    if len({dispatch.group_of(atom) for atom in value.type}) > 1 or value.hidden:
+        return None
+    cls = operators.owner_of(value) or value.constant
+    if not isinstance(cls, Class) or cls.metaclass or cls.overrides("__dir__"):
         return None
     own = [each for each in cls.ancestry if isinstance(each, Class)]
     changing = [thing for thing, _ in m.heap.volatile.values()]
-    if any(each.module.is_model or each in changing or "__slots__" in each.attributes for each in own):
+    if any(each.module.is_model or each in changing or each.attributes.get("__slots__") for each in own):
+        return None
+    roomy = any("__slots__" not in each.attributes for each in own)
+    hooks = "__class__", "__dict__", "__getattribute__"
+    if not roomy or (value.regions and (cls.builtin is not object or any(map(cls.overrides, hooks)))):
         return None
     if any(thing is value.constant for thing in changing):
         return None
@@ -124,6 +131,10 @@ def _dir(m: Machine, _: str, value: Value, /) -> Value | None:
     names.update(
         name for each in own for name in (*each.attributes, *["__annotations__"] * bool(each.annotated))
     )
+    names.update(["__abstractmethods__", "_abc_impl"] * cls.abstract_base)
+    if value.regions:
+        inherited = folding.constant(m, folding.interned(m, tuple(sorted(names))), "names")
+        return intrinsics.helper(m, "names_of", [value, inherited], home="protocols")
     return building.sequence(m, list, [known(each) for each in sorted(names)])
 
 

@@ -27,7 +27,7 @@ from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.catalogue import DRIVERS, LOADERS
 from filtergen_analyzers.sinks.trail import Answer, Reached
-from filtergen_analyzers.specialiser import building, calls, dispatch, hazards, intrinsics, iteration
+from filtergen_analyzers.specialiser import building, calls, dispatch, hazards, imports, intrinsics, iteration
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -129,6 +129,8 @@ def _code(m: Machine, name: str, given: list[Value], sources: Sequence[Value] | 
         if name in ("eval", "exec"):
             reason = f"the code that {name} runs can use every variable, and is not followed"
             return hazards.unknown(m, reason, given)
+        if name == "importlib.import_module" and len(given) == 1 and (found := imports.by_name(m, given[0])):
+            return found
         m.assumptions[f"{name} returns, and what it loads does no harm"] = None
         return calls.assumed_result(m, name, given)
     if m.memory.opened is not None and site not in m.memory.opened:
@@ -190,6 +192,8 @@ def _answered(m: Machine, name: str, atoms: Type, answer: Answer) -> Value:
 def _answer(m: Machine, _: str, what: Value, /) -> Value:
     if m.loading:
         return hazards.unseen(m, outside("an answer from outside"))
+    if len(what.type) > 1:
+        return dispatch.split(m, what, lambda part: _answer(m, "", part), by=lambda atom: atom)
     name, use = str(what.constant), building.use(m, "answer")
     if name in ("row", "rows"):
         m.trail.rows.add(row := use.new(tuple, _CELL))

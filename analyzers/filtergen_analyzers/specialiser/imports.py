@@ -10,9 +10,9 @@ from filtergen_analyzers.domain.entities import (
     outside,
 )
 from filtergen_analyzers.domain.heap import CHANGED
-from filtergen_analyzers.domain.values import known
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import Source
-from filtergen_analyzers.specialiser import folding, hazards, modules, names
+from filtergen_analyzers.specialiser import dispatch, folding, hazards, modules, names
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STAND_INS = "filtergen_analyzers.models."
@@ -42,6 +42,20 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         if same_package or here.path.parent == there.path.parent:
             modules.load(m, module)
     return module
+
+
+def by_name(m: Machine, name: Value) -> Value | None:
+    """`importlib.import_module`, given one of a few absolute names."""
+
+    def one(part: Value) -> Value:
+        parents = part.constant.split(".")
+        found = [_import(m, ".".join(parents[:at])) for at in range(1, len(parents) + 1)]
+        return folding.constant(m, found[-1])
+
+    texts = [getattr(atom, "value", None) for atom in name.type]
+    if not all(type(each) is str and all(map(str.isidentifier, each.split("."))) for each in texts):
+        return None
+    return dispatch.split(m, name, one, by=lambda atom: atom)
 
 
 def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
