@@ -10,19 +10,17 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-
-import z3
+from itertools import islice
 
 from filtergen import _skeleton as sk
-from filtergen._contents import DECLARATIONS, SYMBOL, Contents
+from filtergen._contents import SYMBOL, Contents
 from filtergen._epochs import Epochs, Stamps
 from filtergen._smt import formula, number
+from filtergen._solver import Solver
 
-_EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
 _NEAREST = 80
 _REACH = 1500
 _OF_CONTENTS = ("entry", "append", "pop", "replace", "split")
-_FUNCTIONS = f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){DECLARATIONS}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +58,7 @@ class Obligations:
         self._repeated: dict[tuple[object, ...], str] = {}
         self._returning: dict[sk.Statement, str] = {}
         self._count = 0
-        self._context = z3.Context()
-        self._answers: dict[str, bool] = {}
+        self._solver = Solver()
         self._at: dict[sk.Statement, tuple[_Fact, str]] = {}
         self._exits: dict[int, list[_Path]] = {}
         self._unknowns: dict[sk.Term, str] = {}
@@ -96,17 +93,7 @@ class Obligations:
             return True  # Every path to it has already jumped away.
         facts, value = self._at[statement]
         goal = shape.format(value)
-        text = "".join(f"(assert {each})" for each in [*_related(facts, goal, assuming), f"(not {goal})"])
-        names: dict[str, str] = {}
-        text = SYMBOL.sub(lambda found: names.setdefault(found[0], f"v{len(names)}"), text)
-        if text not in self._answers:
-            solver = z3.SimpleSolver(ctx=self._context)
-            solver.set("rlimit", _EFFORT)
-            solver.set("timeout", 10_000)
-            declared = "".join(f"(declare-const {name} Int)" for name in names.values())
-            solver.from_string(f"{_FUNCTIONS}{declared}{text}")
-            self._answers[text] = solver.check() == z3.unsat
-        return self._answers[text]
+        return self._solver.refutes([*_related(facts, goal, assuming), f"(not {goal})"])
 
     def _fresh(self) -> str:
         self._count += 1
@@ -267,10 +254,12 @@ class Obligations:
             common = _shared(common, path.facts)
         cases = [_since(path.facts, common) for path in live]
         joined = _Path({}, common, self._epochs.joined([path.stamps for path in live]))
-        for variable, value in live[0].values.items():
-            if all(path.values.get(variable) == value for path in live):
-                joined.values[variable] = value
-            elif all(variable in path.values for path in live):
+        joined.values.update(first := live[0].values)
+        differing = {each: None for path in live[1:] for each in first if path.values.get(each) != first[each]}
+        for variable in differing:
+            if not all(variable in path.values for path in live):
+                del joined.values[variable]
+            else:
                 joined.values[variable] = symbol = self._fresh()
                 for case, path in zip(cases, live, strict=True):
                     case.append(f"(= {symbol} {path.values[variable]})")
@@ -310,7 +299,7 @@ def _related(last: _Fact, goal: str, assuming: Collection[sk.Check]) -> list[str
     facts: list[_Fact] = []
     chosen: dict[_Fact, None] = {}
     fact: _Fact | None = last
-    while fact is not None:
+    while fact is not None and (len(facts) < _REACH or len(chosen) < len(assuming)):
         if fact.check is None and len(facts) < _REACH:
             facts.append(fact)
         elif fact.check is not None and fact.check in assuming:
@@ -319,10 +308,10 @@ def _related(last: _Fact, goal: str, assuming: Collection[sk.Check]) -> list[str
     chosen.update(dict.fromkeys(facts[:2]))
     symbols = set(SYMBOL.findall(goal)).union(*(each.symbols for each in chosen))
     while len(chosen) < _NEAREST:
-        found = [each for each in facts if each not in chosen and not each.symbols.isdisjoint(symbols)]
-        if not found:
+        near = (each for each in facts if not each.symbols.isdisjoint(symbols) and each not in chosen)
+        if not (found := list(islice(near, _NEAREST // 3))):
             break
-        for each in found[: _NEAREST // 3]:
+        for each in found:
             chosen[each] = None
             symbols |= each.symbols
     return [each.text for each in chosen]

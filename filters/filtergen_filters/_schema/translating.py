@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from filtergen import _skeleton as sk
+from filtergen._code.runtime import _Budget
 from filtergen._request import Options
 from filtergen_filters._schema import formulas as fo
 from filtergen_filters._schema import leaves as lv
 from filtergen_filters._schema.walking import Cost, Found, TooLarge, walked
 
 # What each unit of the input's size adds to the filter's budgets.
-_RATES = {"allocation": 256, "steps": 16}
+_RATES = {"allocation": _Budget(1).bytes_left, "steps": _Budget(1).steps_left}
 # The most that one byte of JSON adds to that size: 32 for `1e1`. No value adds less than 8.
 _SIZE_OF_A_BYTE = 11
 _LEAST_VALUE = 8
