@@ -17,13 +17,14 @@ from filtergen._choice import Chooser, Lesson
 from filtergen._errors import FiltergenError
 from filtergen._findings import findings
 from filtergen._observe import Walk
+from filtergen._quick import shortcut
 from filtergen._request import Corpus, Options, Sample
 from filtergen._result import Bound, LeftOut, Result
 from filtergen._shards.spool import MOST_BYTES, MOST_INPUTS
 from filtergen._shards.workers import Workers
 from filtergen._sifting import Passes, Progress
 from filtergen._stack import with_deep_stack
-from filtergen._subject import Draft, Subject, Writer
+from filtergen._subject import Draft, Shortcut, Subject, Writer
 from filtergen._survey import doubts, survey
 from filtergen.logic import Logic
 
@@ -167,14 +168,23 @@ class _Derivation:
         )
         return chooser.best(found)
 
-    def _write(self, lessons: list[Lesson]) -> str:
-        gaps = dict.fromkeys(site for lesson in lessons for site in lesson.open_sites)
+    def _final(self, fit: _Fit, taught: Mapping[int, Sample]) -> str:
+        """The filter with a shortcut, which lets in nothing that the filter is reported to reject."""
+        usual = [sample.value for at, sample in taught.items() if at not in fit.refused]
+        barred = (each.value for batch in self.corpus.spool.batches(fit.refused) for each in batch.values())
+        found = shortcut(fit.lessons[-1], usual, self.options, barred=barred)
+        return self._write(fit.lessons, found) if found else fit.source
+
+    def _write(self, lessons: list[Lesson], found: Shortcut | None = None) -> str:
+        gaps = tuple(dict.fromkeys(site for lesson in lessons for site in lesson.open_sites))
         slices = tuple(lesson.slice for lesson in reversed(lessons))
         return self.writer.write(
-            Draft(label=self.subject.label, slices=slices, open_sites=tuple(gaps), options=self.options)
+            Draft(
+                label=self.subject.label, slices=slices, open_sites=gaps, options=self.options, shortcut=found
+            )
         )
 
-    def _result(self, fit: _Fit, bound: Bound, taught: Collection[int]) -> Result:
+    def _result(self, fit: _Fit, bound: Bound, taught: Mapping[int, Sample]) -> Result:
         lessons, last = fit.lessons, fit.lessons[-1]
         inputs, notes = len(self.corpus.spool) - len(self.passes.unreadable), self.passes.notes.sentences()
         tolerated = fit.unmet if self.options.tolerate else fit.unmet.difference(taught)
@@ -201,7 +211,7 @@ class _Derivation:
             inputs=inputs,
             left_out=self._named(unsafe, fit.harmful, lessons[0].slice.entry),
             given_up=self._named(tolerated, checks, last.slice.entry),
-            source=fit.source,
+            source=self._final(fit, taught),
             logic=last.logic,
             learned=tuple(each.words(last.skeleton.input.name) for each in last.learned),
             notes=notes,

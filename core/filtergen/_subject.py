@@ -63,13 +63,26 @@ class Analyzer(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Shortcut:
+    """Fast code that only an acceptable input runs through, if its size is at most `largest`.
+
+    Its spends are all in one unit. A JSON input must first be checked `whole`, unless the code does that.
+    """
+
+    skeleton: Skeleton
+    largest: int | None
+    whole: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Draft:
-    """A filter before it has text: it accepts what any of the `slices` runs through."""
+    """A filter before it has text: it accepts what any of the `slices`, or the `shortcut`, runs through."""
 
     label: str
     slices: tuple[Skeleton, ...]
     open_sites: tuple[Site, ...]
     options: Options
+    shortcut: Shortcut | None = None
 
 
 class Writer(Protocol):

@@ -5,7 +5,7 @@ import textwrap
 from filtergen import _skeleton as sk
 from filtergen._code import Line, Listing, tidied
 from filtergen._code.printing import place
-from filtergen._subject import Draft
+from filtergen._subject import Draft, Shortcut
 
 FORMAT = 1
 _SHORT = 24
@@ -39,7 +39,7 @@ _MANY_ARGUMENTS = "        reason = explain({{**dict(zip(parameter, args[{positi
 _ACCEPTS = '''\
 def accepts(value):
     """Whether the input is safe to pass on."""
-    return explain(value) is None
+{accepts}
 
 
 def explain(value):
@@ -59,6 +59,13 @@ def _failure(walk, value):
         return reason
     return None
 '''
+_BY_SHORTCUT = """\
+    try:
+        _quick(value)
+    except (Exception, _Stop):
+        return _reason(value) is None
+    return True\
+"""
 
 
 class PythonWriter:
@@ -69,7 +76,7 @@ class PythonWriter:
         slices = [tidied(each) for each in draft.slices]
         listing = Listing()
         flat = len(slices) == 1 and not draft.open_sites and _is_flat(slices[0])
-        lines = _flat(slices[0], listing) if flat else _walks(slices, listing)
+        lines = _flat(slices[0], listing) if flat else _walks(slices, draft.shortcut, listing)
         lines += [Line(""), Line(""), *map(Line, _guard(slices[0]).splitlines())]
         imports, constants, definitions = listing.support(lines)
         limits = {"MAX_ALLOC": draft.options.max_alloc, "MAX_STEPS": draft.options.max_steps}
@@ -127,7 +134,7 @@ def _flat(skeleton: sk.Skeleton, listing: Listing) -> list[Line]:
     return [*accepts, Line(""), Line(""), *explain]
 
 
-def _walks(slices: list[sk.Skeleton], listing: Listing) -> list[Line]:
+def _walks(slices: list[sk.Skeleton], shortcut: Shortcut | None, listing: Listing) -> list[Line]:
     names = ["_walk", "_first_walk"][: len(slices)]
     body = "    return _failure(_walk, value)"
     if len(slices) > 1:
@@ -136,7 +143,14 @@ def _walks(slices: list[sk.Skeleton], listing: Listing) -> list[Line]:
             "    reason = _failure(_walk, value)\n"
             "    return reason and _failure(_first_walk, value) and reason"
         )
-    lines = [Line(text) for text in _ACCEPTS.format(body=body).splitlines()]
+    accepts = "    return explain(value) is None"
+    if shortcut:
+        accepts = _BY_SHORTCUT
+        body = f"    return _failure(_quick, value) and _reason(value)\n\n\ndef _reason(value):\n{body}"
+    lines = [Line(text) for text in _ACCEPTS.format(accepts=accepts, body=body).splitlines()]
+    if shortcut:
+        quick = listing.quick(tidied(shortcut.skeleton), "_quick", shortcut.largest, whole=shortcut.whole)
+        lines += [Line(""), Line(""), *quick]
     for skeleton, name in zip(slices, names, strict=True):
         lines += [Line(""), Line(""), *listing.walk(skeleton, name)]
     return lines

@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._code import copies, runtime, sinks
@@ -13,6 +14,8 @@ from filtergen._code.printing import Line, Printer, place
 from filtergen._code.spelling import Speller
 
 _TYPES = {"bytes": "bytes", "text": "str", "path": "str"}
+STEP = 64
+"""How many bytes a step counts for in a shortcut's one budget."""
 
 
 class Listing:
@@ -36,6 +39,35 @@ class Listing:
 
     def walk(self, skeleton: sk.Skeleton, name: str) -> list[Line]:
         """A function that returns if the input is acceptable and raises if not."""
+        printer = self._printer(skeleton, None)
+        return self._function(skeleton, name, self._opening(skeleton, printer), printer)
+
+    def quick(self, skeleton: sk.Skeleton, name: str, largest: int | None, *, whole: bool) -> list[Line]:
+        """A function that returns only if the input is acceptable. The arguments are a `Shortcut`'s."""
+        printer = self._printer(skeleton, "budget[0]" if skeleton.procedures else "budget")
+        given = self._speller.value(skeleton.input)
+        opening, tests = [], []
+        size = {"json": f"_json_size({given})", "stream": f"len({given}.getvalue())"}.get(skeleton.kind)
+        if skeleton.kind == "stream":
+            opening.append(f"{given} = _stream_copy({given})")
+        elif skeleton.kind != "json":
+            tests.append(f"type({given}) is not {_TYPES[skeleton.kind]}")
+        if largest is not None:
+            tests.append(f"{size or f'len({given})'} > {largest}")
+        elif skeleton.kind == "json" and whole:
+            opening.append(f"{size}")
+        opening += [f"if {' or '.join(tests)}:", "    raise _Stop"] if tests else []
+        if skeleton.kind == "json" and _changes_input(skeleton):
+            opening.append(f"{given} = _json_copy({given})")
+        if printer.metered:
+            self._speller.definitions.append(f"_fuel = min(MAX_ALLOC, {STEP} * MAX_STEPS)")
+            opening.append("budget = [_fuel]" if skeleton.procedures else "budget = _fuel")
+        opening.insert(
+            0, '"""Returns only if the input is safe. It covers the usual ones, and raises on the rest."""'
+        )
+        return self._function(skeleton, name, [Line(f"    {each}") for each in opening], printer)
+
+    def _printer(self, skeleton: sk.Skeleton, counter: str | None) -> Printer:
         metered = any(isinstance(each, sk.Spend) for each in skeleton.statements())
         called = {}
         for number, procedure in skeleton.procedures.items():
@@ -44,17 +76,19 @@ class Listing:
                 each for each in procedure.name if each.isascii() and (each.isalnum() or each == "_")
             )
             called[number] = f"_run_{stem.strip('_').lower()}_{self._procedures}"
-        printer = Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered, _uses(skeleton))
+        uses = _uses(skeleton)
+        return Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered, uses, counter)
+
+    def _function(
+        self, skeleton: sk.Skeleton, name: str, opening: list[Line], printer: Printer
+    ) -> list[Line]:
         body = skeleton.body
         if skeleton.allowed and body:
             body = (sk.Try(body, (sk.Handler(skeleton.allowed, None, ()),)),)
-        lines = [
-            Line(f"def {name}({self._speller.value(skeleton.input)}):"),
-            *self._opening(skeleton, printer),
-        ]
+        lines = [Line(f"def {name}({self._speller.value(skeleton.input)}):"), *opening]
         lines += printer.body(body, 1) if body else ()
         for number, procedure in skeleton.procedures.items():
-            lines += [Line(""), Line(""), *self._procedure(procedure, called[number], printer)]
+            lines += [Line(""), Line(""), *self._procedure(procedure, printer.procedures[number], printer)]
         return lines
 
     def _opening(self, skeleton: sk.Skeleton, printer: Printer) -> list[Line]:
@@ -65,7 +99,7 @@ class Listing:
                 f"    {f'budget = _Budget({check})' if printer.metered else check}  # {place(skeleton.entry)}"
             )
             lines = [Line(text, skeleton.entry, f"{given} is JSON data, nested at most 100 deep")]
-            if any(not skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements()):
+            if _changes_input(skeleton):
                 lines.append(Line(f"    {given} = _json_copy({given})"))
             return lines
         if skeleton.kind == "stream":
@@ -81,7 +115,7 @@ class Listing:
 
     def _procedure(self, procedure: sk.Procedure, name: str, outer: Printer) -> list[Line]:
         leave = f"return {self._speller.value(procedure.result)}" if procedure.result else "return"
-        printer = Printer(self._speller, outer.procedures, outer.refusal, leave, outer.metered, outer.uses)
+        printer = replace(outer, leave=leave)
         parameters = ["budget"] * outer.metered + [self._speller.value(each) for each in procedure.parameters]
         head = Line(f"def {name}({', '.join(parameters)}):")
         if procedure.cell is None:
@@ -106,6 +140,10 @@ def _uses(skeleton: sk.Skeleton) -> Counter[sk.Var]:
     return Counter(
         [*results, *(used for each in skeleton.statements() for used in sk.variables(sk.term_of(each)))]
     )
+
+
+def _changes_input(skeleton: sk.Skeleton) -> bool:
+    return any(not skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements())
 
 
 def _type_check(skeleton: sk.Skeleton) -> sk.Require:

@@ -48,7 +48,10 @@ def place(site: sk.Site) -> str:
 
 @dataclass(frozen=True)
 class Printer:
-    """`refusal` is the statement that rejects, and `leave` the one that returns."""
+    """`refusal` is the statement that rejects, and `leave` the one that returns.
+
+    In a shortcut the budget is a number, which `counter` spells, and no line has a site.
+    """
 
     speller: Speller
     procedures: Mapping[int, str]
@@ -56,6 +59,7 @@ class Printer:
     leave: str
     metered: bool
     uses: Counter[sk.Var]
+    counter: str | None = None
 
     def body(self, body: sk.Body, depth: int) -> Iterator[Line]:
         if not body:
@@ -103,7 +107,7 @@ class Printer:
 
     def _statement(self, statement: sk.Statement, depth: int) -> Iterator[Line]:
         pad, spell = "    " * depth, self.speller.value
-        site = sk.site_of(statement)
+        site = None if self.counter else sk.site_of(statement)
         note = f"  # {place(site)}" if site else ""
         demand = prose(statement, self.speller) if site else ""
         targets = ", ".join(spell(each) for each in sk.targets_of(statement))
@@ -113,6 +117,10 @@ class Printer:
             case sk.Require():
                 yield Line(f"{pad}if {self.speller.test(negated(statement.term))}:{note}", site, demand)
                 yield Line(f"{pad}    {self.refusal(statement.site, demand)}", site, demand)
+            case sk.Spend() if self.counter:
+                yield Line(f"{pad}{self.counter} -= {spell(statement.term)}")
+                yield Line(f"{pad}if {self.counter} < 0:")
+                yield Line(f"{pad}    {self.refusal(statement.site, demand)}")
             case sk.Spend():
                 verb = "allocate" if statement.site.kind == "allocation" else "step"
                 yield Line(f"{pad}budget.{verb}({spell(statement.term)}){note}", site, demand)

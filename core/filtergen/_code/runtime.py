@@ -69,6 +69,25 @@ def _json_size(value: Any) -> int:
     raise _Stop
 
 
+def _inspect(value: Any) -> int:
+    """Stops unless the value is JSON data, or a tuple of such. The result is a price for the time taken."""
+    if type(value) is tuple:
+        return sum(map(_json_size, value))
+    return 0 if type(value) is str or type(value) is bytes else _json_size(value)
+
+
+def _data_size(value: Any) -> int:
+    """At least `_size`, for a value that has not been inspected."""
+    if type(value) is list:
+        try:
+            return len("".join(value)) + 9 * len(value) + 8
+        except TypeError:
+            pass
+    return (
+        len(value) + 8 if type(value) is str or type(value) is bytes else _inspect(value) + 8 + _length(value)
+    )
+
+
 def _json_copy(value: Any) -> Any:
     """The target changes its input, so the walk works on a copy."""
     if type(value) is dict:

@@ -37,7 +37,7 @@ def _accepts(module: dict, kind: str, value) -> bool:
     return accepted
 
 
-def _write(program: Program, path: Path) -> Path:
+def written(program: Program, path: Path) -> Path:
     """Gives the file that holds the entry."""
     if not program.package:
         path.write_text(program.source, encoding="utf-8")
@@ -53,7 +53,7 @@ def compare(program: Program, path: Path, probes: int, prefer: str = "permissive
     """Writes the program to `path`, and tries `probes` fresh inputs and as many mutants."""
     kind, rng = program.kind, Random(0)
     result = filtergen.analyze(
-        _write(program, path),
+        written(program, path),
         [argument(kind, each) for each in program.corpus],
         entry=program.entry,
         kind=kind,

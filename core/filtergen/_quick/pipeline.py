@@ -1,0 +1,85 @@
+"""Runs the passes, and keeps the shortcut if most samples can take it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen._choice import Lesson
+from filtergen._quick import cold, fuel, inlining, simplifying, touches
+from filtergen._quick.shapes import mapped, resliced
+from filtergen._quick.trials import Trials
+from filtergen._request import Options
+from filtergen._subject import Shortcut
+
+PASSES = frozenset(["touches", "cold", "bounds", "inlining", "simplifying", "gathering"])
+_MOST_SAMPLES = 400
+_LEAST_SHARE = 0.8
+_GROWTH = 4  # An input may be this many times as large as any sample.
+
+
+def shortcut(
+    lesson: Lesson,
+    values: Sequence[object],
+    options: Options,
+    *,
+    barred: Iterable[object] = (),
+    passes: frozenset[str] = PASSES,
+) -> Shortcut | None:
+    """It serves most of the `values`, and none that is `barred`. No pass needs another to be sound."""
+    if lesson.skeleton.kind == "path" or not values:
+        return None
+    trials = Trials(values[:_MOST_SAMPLES], options)
+    try:
+        is_json = lesson.skeleton.kind == "json"
+        start = touches.touching(lesson, trials) if is_json and "touches" in passes else None
+        found = _derived(start, trials, passes, whole=False) if start else None
+        found = found or _derived(_checks(lesson), trials, passes, whole=True)
+        return None if not found or any(map(trials.runner(found), barred)) else found
+    except (SyntaxError, RecursionError, MemoryError):  # It nests more deeply than Python can compile.
+        return None
+
+
+def _checks(lesson: Lesson) -> sk.Skeleton:
+    """The slice, where an operation that is there only for its value has no site."""
+    needed = {check.anchor for fate in lesson.fates for check in fate.checks or () if check.condition is None}
+    proved = {fate.statement for fate in lesson.fates if fate.checks is not None} - needed
+
+    def change(body: sk.Body) -> sk.Body:
+        return tuple(
+            replace(each, site=None)
+            if isinstance(each, sk.Bind) and each in proved
+            else sk.rebuilt(each, change)
+            for each in body
+        )
+
+    return mapped(lesson.slice, change)
+
+
+def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole: bool) -> Shortcut | None:
+    if code.allowed:
+        code = replace(code, body=(sk.Try(code.body, (sk.Handler(code.allowed, None, ()),)),), allowed=())
+    profile = trials.profile(code)
+    if len(profile.values) < _LEAST_SHARE * len(trials.values):
+        return None
+    passed = replace(trials, values=profile.values)
+    largest = 1 << max(10, (_GROWTH * passed.largest(code.kind)).bit_length()) if whole else None
+    allowed = fuel.allowances(code, profile, trials.options) if "bounds" in passes else {}
+    if "cold" in passes:
+        code = cold.pruned(code, profile, idle_too=False)
+    code, relied = fuel.in_one_unit(code, allowed, largest)
+    code = resliced(code)
+    if "inlining" in passes:
+        code = inlining.inlined(code)
+    code = _tightened(code, passes)
+    if "cold" in passes:
+        code = _tightened(cold.pruned(code, passed.profile(code), idle_too=True), passes)
+    found = Shortcut(skeleton=code, largest=largest if relied else None, whole=whole)
+    return (
+        found if sum(map(trials.runner(found), trials.values)) >= _LEAST_SHARE * len(trials.values) else None
+    )
+
+
+def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
+    if "simplifying" in passes:
+        code = resliced(simplifying.simplified(code))
+    return resliced(fuel.gathered(code) if "gathering" in passes else code)

@@ -1,0 +1,227 @@
+"""Goes forward through a function: folds constants, reuses values, and drops what is already known."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from filtergen import _skeleton as sk
+from filtergen._quick import rewrites
+from filtergen._quick.facts import Facts
+from filtergen._quick.knowledge import Knowledge, Numbers, Place, joined
+from filtergen._quick.shapes import HUNCH, give_up, gives_up, is_lookup, is_test, mapped
+from filtergen._terms import negated
+
+_FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
+_REPEATABLE = ("_size(_0)", "_data_size(_0)", "_inspect(_0)", "_0.lower()", "_0.upper()", "_0.group(_1)")
+_SETITEM = "operator.setitem(_0, _1, _2)"
+_TUPLE = re.compile(r"\((_\d+, )+\)")
+
+
+def simplified(skeleton: sk.Skeleton) -> sk.Skeleton:
+    lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
+    return mapped(skeleton, lambda body: _Simplifier(lazy).body(body, Knowledge())[0])
+
+
+def _is_repeatable(op: sk.Op) -> bool:
+    """Whether the result of one run can stand for that of another on the same values."""
+    unchanging = op.meaning == "slice" and not op.reads
+    return is_lookup(op) or (not op.writes and (unchanging or op.spelling in _REPEATABLE))
+
+
+class _Simplifier:
+    """Each method may change the knowledge that it is given, and gives what holds afterwards."""
+
+    def __init__(self, lazy: frozenset[sk.Cell]) -> None:
+        self._lazy = lazy
+        self._numbers = Numbers()
+        self._exits: dict[int, list[Knowledge]] = defaultdict(list)
+
+    def body(self, body: sk.Body, known: Knowledge | None) -> tuple[sk.Body, Knowledge | None]:
+        found: list[sk.Statement] = []
+        for statement in body:
+            if known is None:
+                break
+            made, known = self._statement(statement, known)
+            found += made
+        return tuple(found), known
+
+    def _statement(self, statement: sk.Statement, known: Knowledge) -> tuple[sk.Body, Knowledge | None]:
+        match statement:
+            case sk.Bind():
+                return self._bind(statement, known), known
+            case sk.Require():
+                return (
+                    self._branch(sk.Branch(statement.term, (), (give_up(),)), known)
+                    if (statement.term != sk.FALSE)
+                    else ((statement,), None)
+                )
+            case sk.Branch():
+                return self._branch(statement, known)
+            case sk.Block():
+                body, end = self.body(statement.body, known)
+                exits = self._exits.pop(statement.label, [])
+                if exits == [*exits[:1]] and body[-1:] and _leaves(body[-1], statement.label):
+                    return body[:-1], exits[0]
+                made = (sk.Block(statement.label, body),) if exits else body
+                return made, joined([end, *exits], self._numbers)
+            case sk.Exit():
+                self._exits[statement.label].append(known)
+                return (statement,), None
+            case sk.Loop():
+                source = statement.term and self._term(statement.term, known)[0]
+                self._forget(statement, known)
+                body, _ = self.body(statement.body, known.copy())
+                return (replace(statement, term=source, body=body),), known if source else None
+            case sk.Try():
+                body, end = self.body(statement.body, known.copy())
+                self._forget(statement, known)
+                arms = [self.body(each.body, known.copy()) for each in statement.handlers]
+                handlers = (
+                    replace(each, body=arm[0]) for each, arm in zip(statement.handlers, arms, strict=True)
+                )
+                return (sk.Try(body, tuple(handlers)),), joined(
+                    [end, *(arm[1] for arm in arms)], self._numbers
+                )
+            case sk.Spend():
+                statement = replace(statement, term=self._term(statement.term, known)[0])
+        self._forget(statement, known)
+        return (statement,), None if isinstance(statement, sk.Raise) else known
+
+    def _forget(self, statement: sk.Statement, known: Knowledge) -> None:
+        """Forgets all that the statement, or any inside it, may change."""
+        written: set[sk.Cell] = set()
+        elsewhere = False
+        for each in sk.walk((statement,)):
+            for target in sk.targets_of(each):
+                known.values.pop(target, None)
+            written |= sk.writes_of(each)
+            resumes = self._lazy and not self._lazy.isdisjoint(sk.reads_of(each) | sk.writes_of(each))
+            elsewhere |= bool(resumes) or isinstance(each, sk.Call | sk.Yield)
+        known.change(None if elsewhere else frozenset(written), self._numbers)
+
+    def _branch(self, branch: sk.Branch, known: Knowledge) -> tuple[sk.Body, Knowledge | None]:
+        test, number = self._term(branch.term, known)
+        self._forget(sk.Bind((), test), known)
+        if (truth := Facts(known, self._numbers).truth(number)) is not None:
+            return self.body(branch.then if truth else branch.orelse, known)
+        otherwise = known.copy()
+        Facts(known, self._numbers).assume(number, True)
+        Facts(otherwise, self._numbers).assume(number, False)
+        then, yes = self.body(branch.then, known)
+        orelse, no = self.body(branch.orelse, otherwise)
+        if _is_lost(orelse):
+            return (sk.Require(test, HUNCH), *then), yes
+        if _is_lost(then):
+            return (sk.Require(negated(test), HUNCH), *orelse), no
+        return (sk.Branch(test, then, orelse),), joined([yes, no], self._numbers)
+
+    def _bind(self, bind: sk.Bind, known: Knowledge) -> sk.Body:
+        term, number = self._term(bind.term, known)
+        if bind.unpack:
+            return self._unpack(replace(bind, term=term), known)
+        if not isinstance(term, sk.Op) or (number in known.done and not bind.targets):
+            made: sk.Body = (sk.Bind(bind.targets, term),) if bind.targets else ()
+        else:
+            made = (replace(bind, term=term),)
+            self._effects(term, number, known)
+        known.values.update(dict.fromkeys(bind.targets, number))
+        return made
+
+    def _effects(self, op: sk.Op, number: int, known: Knowledge) -> None:
+        args = self._numbers.origins[number][1] if number in self._numbers.origins else ()
+        place = self._place(op, args) if args else None
+        known.done.add(number)
+        if place and op.writes and (op.spelling == _SETITEM or op.spelling.startswith("setattr(")):
+            known.change(op.writes, self._numbers, place[1] if isinstance(place[1], str) else None)
+            known.stored[place] = args[-1], op.writes
+            return
+        self._forget(sk.Bind((), op), known)
+        if place and not op.writes and not op.spelling.startswith("getattr("):
+            known.stored[place] = number, op.reads
+
+    def _unpack(self, bind: sk.Bind, known: Knowledge) -> sk.Body:
+        parts = [self._numbers.fresh() for _ in bind.targets]
+        if isinstance(bind.term, sk.Op) and bind.term.spelling == "_0" and not bind.term.writes:
+            whole = self._term(bind.term.args[0], known)[1]
+            state = known.state_of(bind.term.reads)
+            parts = [self._numbers.of(("part", whole, at, len(parts), state)) for at in range(len(parts))]
+            origin = self._numbers.origins.get(whole)
+            if origin and _TUPLE.fullmatch(origin[0].spelling) and len(origin[1]) == len(parts):
+                parts = list(origin[1])
+            held = [found for each in parts if (found := self._spelled(each, known))]
+            if parts and len(held) == len(parts) and not set(held) & set(bind.targets):
+                known.values.update(zip(bind.targets, parts, strict=True))
+                return tuple(
+                    sk.Bind((target,), each) for target, each in zip(bind.targets, held, strict=True)
+                )
+        self._forget(bind, known)
+        known.values.update(zip(bind.targets, parts, strict=True))
+        return (bind,)
+
+    def _place(self, op: sk.Op, args: tuple[int, ...]) -> Place | None:
+        """The field, or the item under a constant string, that the operation reads or sets."""
+        if (op.reads or op.writes) and (field := _FIELD.fullmatch(op.spelling)):
+            return args[0], "".join(filter(None, field.groups())), True
+        if op.spelling in ("_0[_1]", _SETITEM) and (key := self._numbers.constants.get(args[1])):
+            return (args[0], key.value, False) if type(key.value) is str else None
+        return None
+
+    def _spelled(self, number: int, known: Knowledge) -> sk.Term | None:
+        return self._numbers.constants.get(number) or known.holder(number)
+
+    def _term(self, term: sk.Term, known: Knowledge) -> tuple[sk.Term, int]:
+        """The simplest term that is sure to be equal, and its number."""
+        numbers = self._numbers
+        if isinstance(term, sk.Lit):
+            number = numbers.constant(term) if rewrites.is_shared(term.value) else numbers.fresh()
+            if type(term.value) in rewrites.SCALARS:
+                known.types[number] = frozenset([type(term.value)])
+            return term, number
+        if isinstance(term, sk.Var):
+            number = known.values.setdefault(term, numbers.fresh())
+            return (
+                self._term(numbers.constants[number], known)
+                if number in numbers.constants
+                else (term, number)
+            )
+        if " for " in term.spelling or "lambda" in term.spelling:  # It may bind its own variables.
+            return term, numbers.fresh()
+        parts = [self._term(each, known) for each in term.args]
+        op, args = replace(term, args=tuple(part for part, _ in parts)), tuple(number for _, number in parts)
+        if better := rewrites.rewritten(op, [known.types.get(each) for each in args]):
+            return self._term(better, known)
+        number = self._numbered(op, args, known)
+        if is_test(op) and (truth := Facts(known, numbers).truth(number)) is not None:
+            return self._term(sk.Lit(truth), known)
+        return self._spelled(number, known) or op, number
+
+    def _numbered(self, op: sk.Op, args: tuple[int, ...], known: Knowledge) -> int:
+        numbers = self._numbers
+        if not op.writes and (place := self._place(op, args)) and place in known.stored:
+            return known.stored[place][0]
+        if (
+            op.spelling == "_0[_1]"
+            and (whole := numbers.origins.get(args[0]))
+            and _TUPLE.fullmatch(whole[0].spelling)
+        ):
+            at = numbers.constants.get(args[1], sk.Lit(None)).value
+            if type(at) is int and -len(whole[1]) <= at < len(whole[1]):
+                return whole[1][at]
+        repeatable = _is_repeatable(op) and self._lazy.isdisjoint(op.reads)
+        number = numbers.of((op.spelling, args, known.state_of(op.reads))) if repeatable else numbers.fresh()
+        numbers.origins.setdefault(number, (op, args))
+        if kind := rewrites.result_type(op):
+            known.types[number] = frozenset([kind])
+        return number
+
+
+def _leaves(statement: sk.Statement, label: int) -> bool:
+    return isinstance(statement, sk.Exit) and statement.label == label
+
+
+def _is_lost(body: sk.Body) -> bool:
+    """Whether the body only leads to giving up."""
+    return gives_up(body[-1:]) and not any(
+        isinstance(each, sk.Exit | sk.Raise | sk.Yield) or getattr(each, "caught", False)
+        for each in sk.walk(body)
+    )

@@ -1,0 +1,109 @@
+"""Runs a skeleton on samples, to learn where they go and what they hold."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from filtergen import _skeleton as sk
+from filtergen._code import Line, Listing, tidied
+from filtergen._code.runtime import _json_size
+from filtergen._observe import as_argument, loaded
+from filtergen._quick.shapes import HUNCH, with_arms
+from filtergen._request import Kind, Options
+from filtergen._subject import Shortcut
+
+Arm = tuple[sk.Statement, int] | int
+"""One of a statement's bodies, or a procedure."""
+
+
+@dataclass
+class Profile:
+    """Of the `values` that passed: the most times that one entered each arm, and the types of variables."""
+
+    values: list[object] = field(default_factory=list)
+    entries: Counter[Arm] = field(default_factory=Counter)
+    types: dict[sk.Var, Counter[type]] = field(default_factory=lambda: defaultdict(Counter))
+
+
+@dataclass(frozen=True)
+class Trials:
+    values: Sequence[object]
+    options: Options
+
+    def profile(self, skeleton: sk.Skeleton, typed: Collection[sk.Var] = ()) -> Profile:
+        """A variable's type is noted wherever it is assigned."""
+        arms: list[Arm] = []
+        variables = dict(enumerate(typed))
+        indices = {variable: at for at, variable in variables.items()}
+
+        def notes(targets: Sequence[sk.Var]) -> list[sk.Statement]:
+            watched = (each for each in targets if each in indices)
+            return [sk.Bind((), sk.Op(f"_saw(({indices[each]}, type(_0)))", (each,))) for each in watched]
+
+        def entered(arm: Arm, body: sk.Body, targets: Sequence[sk.Var] = ()) -> sk.Body:
+            arms.append(arm)
+            return sk.Bind((), sk.Op(f"_entered({len(arms) - 1})"), HUNCH), *notes(targets), *probed(body)
+
+        def inside(fork: sk.Statement) -> sk.Statement:
+            if isinstance(fork, sk.Block):
+                return sk.rebuilt(fork, probed)
+            targets = fork.targets if isinstance(fork, sk.Loop) else ()
+            return with_arms(fork, lambda at, body: entered((fork, at), body, targets))
+
+        def probed(body: sk.Body) -> sk.Body:
+            found: list[sk.Statement] = []
+            for each in body:
+                found += [inside(each)] if sk.bodies(each) else [each, *notes(sk.targets_of(each))]
+            return tuple(found)
+
+        procedures = {
+            at: replace(each, body=entered(at, each.body, each.parameters))
+            for at, each in skeleton.procedures.items()
+        }
+        body = (*notes([skeleton.input]), *probed(skeleton.body))
+        listing = Listing()
+        lines = listing.walk(tidied(replace(skeleton, body=body, procedures=procedures), nest=False), "_run")
+        path: list[int] = []
+        types: set[tuple[int, type]] = set()
+        passes = self._loaded(skeleton, listing, lines, _entered=path.append, _saw=types.add)
+        found, most = Profile(), Counter[int]()
+        for value in self.values:
+            path.clear()
+            types.clear()
+            if passes(value):
+                found.values.append(value)
+                most |= Counter(path)
+                for at, kind in types:
+                    found.types[variables[at]][kind] += 1
+        found.entries.update({arms[at]: count for at, count in most.items()})
+        return found
+
+    def runner(self, shortcut: Shortcut) -> Callable[[object], bool]:
+        """Tells whether a value needs no walk."""
+        listing = Listing()
+        lines = listing.quick(tidied(shortcut.skeleton), "_run", shortcut.largest, whole=shortcut.whole)
+        return self._loaded(shortcut.skeleton, listing, lines)
+
+    def largest(self, kind: Kind) -> int:
+        """The size of the largest value, as a budget measures it."""
+        size: Callable[[Any], int] = _json_size if kind == "json" else len
+        return max(map(size, self.values))
+
+    def _loaded(
+        self, skeleton: sk.Skeleton, listing: Listing, lines: list[Line], **names: Any
+    ) -> Callable[[object], bool]:
+        imports, constants, definitions = listing.support(lines, ["_Stop"])
+        limits = f"MAX_ALLOC, MAX_STEPS = {self.options.max_alloc}, {self.options.max_steps}"
+        source = [*imports, limits, *constants, *(line.text for line in lines), *definitions]
+        namespace = loaded("\n".join(source), "<filtergen shortcut>")
+        namespace.update(names)
+
+        def passes(value: object) -> bool:
+            try:
+                namespace["_run"](as_argument(skeleton.kind, value))
+            except (Exception, namespace["_Stop"]):
+                return False
+            return True
+
+        return passes

@@ -1,0 +1,158 @@
+"""A shortcut against the walk that it stands in front of, with each pass on and off.
+
+To try more programs: `FILTERGEN_PROGRAMS=1000 pytest tests/core/test_shortcut.py`.
+"""
+
+import os
+from dataclasses import dataclass
+from random import Random
+from unittest import mock
+
+import pytest
+
+import filtergen
+from analyzers.random_programs.comparison import written
+from analyzers.random_programs.generator import generate
+from analyzers.random_programs.inputs import fresh, mutant
+from analyzers.random_programs.running import argument
+from filtergen import _derive
+from filtergen._quick.pipeline import PASSES, shortcut
+from filtergen._subject import Draft
+from filtergen_filters._module import PythonWriter
+
+FIRST = int(os.environ.get("FILTERGEN_FIRST", "0"))
+PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "30"))
+
+
+@dataclass
+class Learned:
+    lesson: object
+    options: object
+
+    def filter(self, values=(), passes=PASSES):
+        """With no values there is no shortcut."""
+        found = shortcut(self.lesson, values, self.options, passes=passes)
+        draft = Draft(
+            label="target", slices=(self.lesson.slice,), open_sites=(), options=self.options, shortcut=found
+        )
+        exec(source := PythonWriter().write(draft), module := {})
+        return module | {"source": source}
+
+
+def learned(path, corpus, **options):
+    with mock.patch.object(_derive, "shortcut", return_value=None) as asked:
+        filtergen.analyze(path, corpus, prefer="permissive", **options)
+    return Learned(asked.call_args.args[0], asked.call_args.args[2])
+
+
+def is_quick(module, value):
+    return "_quick" in module and module["_failure"](module["_quick"], value) is None
+
+
+def test_a_shortcut_passes_only_what_the_walk_does(tmp_path):
+    passed = refused = 0
+    for seed in range(FIRST, FIRST + PROGRAMS):
+        program, rng = generate(seed), Random(seed)
+        kind = program.kind
+        found = learned(
+            written(program, tmp_path / f"program_{seed}.py"),
+            [argument(kind, each) for each in program.corpus],
+            entry=program.entry,
+            kind=kind,
+            max_steps=100_000,
+        )
+        probes = [*program.corpus, *(fresh(rng, kind) for _ in range(80))]
+        probes += [mutant(rng, kind, rng.choice(program.corpus)) for _ in range(160)]
+        accepts = found.filter()["accepts"]
+        verdicts = [accepts(argument(kind, each)) for each in probes]
+        accepted = [each for each, verdict in zip(probes, verdicts, strict=True) if verdict]
+        some = frozenset(each for each in sorted(PASSES) if rng.random() < 0.6)
+        for values, passes in ((accepted[::2], PASSES), (accepted[:3], PASSES), (accepted, some)):
+            module = found.filter(values, passes)
+            for value, verdict in zip(probes, verdicts, strict=True):
+                given = argument(kind, value)
+                assert module["accepts"](given) == verdict, (seed, sorted(passes), value, module["source"])
+                assert kind != "json" or repr(given) == repr(value)
+                passed += is_quick(module, given)
+                refused += not verdict
+    assert min(passed, refused) > 80 * PROGRAMS
+
+
+def quick(derive, source, corpus, **options):
+    found = derive(source, corpus, **options)
+    assert found.result.verdict == "proved"
+    assert all(is_quick(found.module, each) for each in corpus)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("work", "small", "large"),
+    [
+        ("for _ in range(data[0] * data[1] * data[2]):\n        pass", b"\2\2\2", b"\377\377\377"),
+        ("return b'x' * (data[0] << 24)", b"\0", b"\377"),
+        ("at = 0\n    while at != 1:\n        at = data[at]", b"\1", b"\0"),
+        ("return [[a + b for a in data] for b in data]", b"ab", b"x" * 900),
+        ("for _ in range(data[0] << 12):\n        data.upper()", b"\0", b"\10" * 1000),
+        ("text = data\n    for _ in data:\n        text += text", b"ab", b"x" * 60),
+    ],
+)
+def test_a_shortcut_keeps_to_the_budget(derive, work, small, large):
+    source = f"def handle(data):\n    {work}"
+    found = derive(source, [small] * 3, max_steps=100_000, max_alloc=1 << 24, prefer="permissive")
+    assert found.accepts(small)
+    assert not found.accepts(large)
+
+
+def test_an_input_unlike_the_corpus_is_left_to_the_walk(derive):
+    source = "def handle(data):\n    return [1 // each if each < 9 else data[each] for each in data]"
+    found = quick(derive, source, [b"\1\2", b"\3"], prefer="permissive")
+    assert not is_quick(found.module, b"\11" * 10)
+    assert found.accepts(b"\11" * 10)
+    assert found.module["explain"](b"\11").startswith("target.py:2 IndexError")
+
+
+def nested(depth):
+    value = []
+    for _ in range(depth):
+        value = [value]
+    return value
+
+
+class Foreign:
+    def refuse(self, *_):
+        raise SystemExit("the filter ran a method of its input")
+
+    __bool__ = __len__ = __iter__ = __eq__ = __str__ = __repr__ = refuse
+    __hash__ = None
+
+
+@pytest.mark.parametrize(
+    ("look", "usual", "odd"),
+    [
+        ("bool(part)", 1, Foreign()),
+        ("repr(part)", [1], nested(5000)),
+        ("repr(part)", [1], [Foreign()]),
+        ("repr([0, {'in': part}])", [1], [Foreign()]),
+        ("part == doc['part'][:]", [[1]], [Foreign()]),
+        ("1 in part", [1], [Foreign()]),
+        ("[bool(each) for each in part]", [1], [Foreign()]),
+        ("[bool(each) for _, each in enumerate(part)]", [1], [Foreign()]),
+        ("[bool(each) for each in part.values()]", {"a": 1}, {"a": Foreign()}),
+        ("[bool(each) for _, each in part.items()]", {"a": 1}, {"a": Foreign()}),
+        ("[key.upper() for key, _ in part.items()]", {"a": 1}, {1: 1}),
+        ("[key.upper() for key in dict(part)]", {"a": 1}, {1: 1}),
+        ("isinstance(part, dict) and [key.upper() for key in part]", {"a": 1}, {1: 1}),
+        ("isinstance(part, tuple) and 1 // 0", [1], (1,)),
+        ("bool(part.get('a'))", {"a": 1}, {"a": Foreign()}),
+        ("','.join(part)", ["a"], ["a", Foreign()]),
+        ("isinstance(part, int) and str(part)", 1, 10**5000),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_json_is_checked_as_far_as_the_target_looks(derive, look, usual, odd):
+    found = quick(derive, f"def handle(doc):\n    part = doc['part']\n    return {look}", [{"part": usual}])
+    assert not found.accepts({"part": odd})
+    unseen = {"part": usual, "rest": [nested(5000), Foreign()]}
+    assert found.accepts(unseen)
+    assert found.module["explain"](unseen) is None
+    found.handle(unseen)
