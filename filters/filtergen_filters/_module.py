@@ -19,14 +19,17 @@ def guard(function):
     """Decorates a function so that it runs only on input that `accepts` passes."""
     parameter = {parameter!r}
 
-    @functools.wraps(function)
     def guarded(*args, **kwargs):
 {body}
         if reason is not None:
             raise Rejected(reason)
         return function(*args, **kwargs)
 
-    return guarded
+    async def awaited(*args, **kwargs):
+        return await guarded(*args, **kwargs)
+
+    is_coroutine = hasattr(function, "__code__") and function.__code__.co_flags & 0x80
+    return functools.wraps(function)(awaited if is_coroutine else guarded)
 '''
 _ONE_ARGUMENT = """\
         if parameter in kwargs:

@@ -1,6 +1,8 @@
 """The module that is written, as its users meet it."""
 
 import ast
+import asyncio
+import inspect
 import json
 import os
 import runpy
@@ -39,6 +41,19 @@ def test_explain_and_guard_name_the_protected_line(derive, style):
 @pytest.mark.parametrize("value", [None, "ab", 3, bytearray(b"ab"), type("Bytes", (bytes,), {})(b"ab")])
 def test_a_value_of_another_type_is_rejected(derive, style, value):
     assert derive(TARGETS[style], [b"ab"]).accepts(value) is False
+
+
+def test_a_guarded_coroutine_function_is_still_one(derive):
+    module = derive(TARGETS["flat"], [b"ab"]).module
+
+    @module["guard"]
+    async def handle(data):
+        return "ran"
+
+    assert inspect.iscoroutinefunction(handle)
+    assert asyncio.run(handle(b"xy")) == "ran"
+    with pytest.raises(module["Rejected"]):
+        asyncio.run(handle(b"x"))
 
 
 def test_what_is_not_json_is_rejected_and_json_is_left_unchanged(derive):

@@ -45,6 +45,11 @@ class Facts:
             return True if fits == kinds else None if fits else False
         return None
 
+    def is_about_ints(self, number: int) -> bool:
+        """Whether the condition is a comparison of ints, or the denial of one."""
+        op, args = self._numbers.origins.get(number, (sk.Op(""), ()))
+        return op.meaning in _OPPOSITE or (op.meaning in ("not", "truth") and self.is_about_ints(args[0]))
+
     def assume(self, number: int, truth: bool) -> None:
         self._known.truths[number] = truth
         if number not in self._numbers.origins:

@@ -11,16 +11,22 @@ from filtergen import _skeleton as sk
 
 Span = tuple[float, float]
 ANY: Span = (-math.inf, math.inf)
-Place = tuple[int, str | int, bool]
+Place = tuple[int, str, bool]
 """A container, one of its keys or fields, and whether that is a field."""
 
 
 @dataclass
 class Numbers:
-    """Gives equal numbers to equal operations on equal values. `origins` says how each was made."""
+    """Gives equal numbers to equal operations on equal values. `origins` says how each was made.
+
+    `constants` can be spelled. `objects` are known too, and `parts` has the items of sequences, as they
+    were when they were made.
+    """
 
     constants: dict[int, sk.Lit] = field(default_factory=dict)
     origins: dict[int, tuple[sk.Op, tuple[int, ...]]] = field(default_factory=dict)
+    objects: dict[int, object] = field(default_factory=dict)
+    parts: dict[int, tuple[int, ...]] = field(default_factory=dict)
     _known: dict[Hashable, int] = field(default_factory=dict)
     _next: itertools.count[int] = field(default_factory=itertools.count)
 
@@ -34,6 +40,7 @@ class Numbers:
 
     def constant(self, term: sk.Lit) -> int:
         self.constants[number := self.of(term)] = term
+        self.objects[number] = term.value
         return number
 
 

@@ -3,57 +3,50 @@
 import re
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen._quick.shapes import is_lookup, is_test
+from filtergen._quick.constants import SCALARS, UNKNOWN, is_shared
+from filtergen._quick.shapes import DISPLAY, is_test
 from filtergen._terms import binary
 
-SCALARS = frozenset([str, bytes, int, float, bool, type(None)])
 Kinds = frozenset[type] | None
 
 _TEXT = frozenset([str])
 _SIZED = frozenset([str, bytes, list, tuple, dict])
-_PLAIN_SPELLING = re.compile(
-    r"(?:_\d+|not|in|is|and|or|len|bool|min|max|int|str|float|get|[-+*/%&|^<>=!()\[\].,: ])+"
-)
 _MAKERS = {"[]": list, "{}": dict, "str(_0)": str, "repr(_0)": str, "len(_0)": int, "float(_0)": float}
+_KEEPS_TEXT = re.compile(r"_0\.(?:join|format|[lr]?strip|lower|upper|replace)\(.*\)|_0\[(_1)?:(_2)?\]")
+_LAYOUT = re.compile(r"struct\.(unpack|unpack_from|pack)\(_0, (_1(?:, _\d+)*)\)")
 
 
-def is_shared(value: object) -> bool:
-    """Whether a constant may be written out again wherever a variable holds it."""
-    if isinstance(value, tuple):
-        return len(value) <= 16 and all(map(is_shared, value))
-    if isinstance(value, float):
-        return value == value
-    if isinstance(value, str | bytes):
-        return len(value) <= 100
-    return type(value) in SCALARS or isinstance(value, type | sk.Tag | sk.Stub | sk.Table | re.Pattern)
-
-
-def result_type(op: sk.Op) -> type | None:
+def result_type(op: sk.Op, kinds: Sequence[Kinds]) -> type | None:
     if is_test(op):
         return bool
-    if op.spelling.startswith(("_0.join(", "_0.format(")) and isinstance(op.args[0], sk.Lit):
-        return str if type(op.args[0].value) is str else None
-    if re.fullmatch(r"\((_\d+, )+\)", op.spelling):
-        return tuple
+    if _KEEPS_TEXT.fullmatch(op.spelling):
+        return str if kinds[0] == _TEXT else None
+    if DISPLAY.fullmatch(op.spelling):
+        return tuple if op.spelling[0] == "(" else list
     return _MAKERS.get(op.spelling)
 
 
-def rewritten(op: sk.Op, kinds: Sequence[Kinds]) -> sk.Term | None:
+def rewritten(op: sk.Op, kinds: Sequence[Kinds], constants: Sequence[object]) -> sk.Term | None:
     """A term with the same value, or in a cost one with no smaller a value."""
-    if all(isinstance(each, sk.Lit) for each in op.args) and (folded := _folded(op)):
-        return folded
     first = kinds[0] if kinds else None
     match op.spelling, op.args:
         case "str(_0)", (text,) if first == _TEXT:
             return text
-        case "_inspect(_0)", _ if first and first <= SCALARS:
+        case "_inspect(_0)", _ if (first and first <= SCALARS) or constants[0] is not UNKNOWN:
             return sk.Lit(0)
         case "_length(_0)", _ if first and first <= _SIZED:
             return sk.Op("len(_0)", op.args, None, op.reads)
+        case "len(_0)", _ if first == _TEXT and (op.reads or not op.meaning):
+            return sk.Op("len(_0)", op.args, "len")
         case "_size(_0)" | "_data_size(_0)", _ if first == _TEXT:
             return binary(sk.Op("len(_0)", op.args), "+", 8)
+        case "isinstance(_0, (_1))", (_, sk.Lit(value=type() as kind)) if first and all(
+            each is kind or not issubclass(each, kind) for each in first
+        ):
+            return sk.Op("type(_0) is _1", op.args)
         case "_0 and _1", (sk.Lit(value=bool(left)), right):
             return right if left else sk.FALSE
         case "_0 or _1", (sk.Lit(value=bool(left)), right):
@@ -62,36 +55,23 @@ def rewritten(op: sk.Op, kinds: Sequence[Kinds]) -> sk.Term | None:
             return left
         case "bool(_0)", (test,) if first == {bool}:
             return test
-        case "_0 - _1" | "_0 + _1", (number, sk.Lit(value=0)) if op.meaning and first == {int}:
-            return number
-        case "struct.unpack(_0, _1)" | "struct.unpack_from(_0, _1)", (sk.Lit(value=str(layout)), data):
+        case "_1 in _0", (sk.Var(), item) if (table := _table(constants[0])) is not None:
+            return replace(op, args=(table, item))
+        case "_0 <= _1", (part, sk.Var()) if isinstance(constants[1], set) and (
+            table := _table(constants[1])
+        ):
+            return replace(op, args=(part, table))
+        case _, (sk.Lit(value=str(layout)), *rest) if call := _LAYOUT.fullmatch(op.spelling):
             try:
                 compiled = sk.Lit(struct.Struct(layout))
             except (struct.error, ValueError):
                 return None
-            return sk.Op(f"_0.{op.spelling[7:].partition('(')[0]}(_1)", (compiled, data), None, op.reads)
+            return replace(op, spelling=f"_0.{call[1]}({call[2]})", args=(compiled, *rest))
     return None
 
 
-def _folded(op: sk.Op) -> sk.Term | None:
-    values = [each.value for each in op.args if isinstance(each, sk.Lit)]
-    if op.spelling == "_0 is _1":
-        unique = [isinstance(each, sk.Tag | sk.Stub | type | bool) or each is None for each in values]
-        return sk.Lit(values[0] is values[1]) if any(unique) else None
-    if op.spelling == "bool(_0)" and isinstance(values[0], sk.Tag) and values[0].payload is None:
-        return sk.TRUE
-    cheap = is_lookup(op) or op.meaning in ("slice", "concat") or op.spelling in ("int(_0)", "str(_0)")
-    if not (cheap and _PLAIN_SPELLING.fullmatch(op.spelling) and all(map(_is_data, values))):
-        return None
-    try:
-        value = eval(op.spelling, {f"_{at}": each for at, each in enumerate(values)})
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
-        return None
-    return sk.Lit(value) if _is_data(value) and is_shared(value) else None
-
-
-def _is_data(value: object) -> bool:
-    if type(value) in (tuple, list):
-        assert isinstance(value, tuple | list)
-        return all(map(_is_data, value))
-    return type(value) in SCALARS and value == value
+def _table(value: object) -> sk.Lit | None:
+    """A constant that is made once, in place of a container that is made on each run."""
+    if isinstance(value, list | set) and all(map(is_shared, value)):
+        return sk.Lit(sk.Table("members", value))
+    return None

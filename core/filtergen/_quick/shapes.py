@@ -1,6 +1,7 @@
 """What the passes share: ways to rebuild a skeleton, and to tell what an operation is."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from filtergen._slice import sliced
 
 HUNCH = sk.Site("", 0, "allocation")
 """The site of all that the passes add. A shortcut never says why it gave up."""
+DISPLAY = re.compile(r"\((_\d+, )+\)|\[(_\d+, )+\]")
 
 _ARITHMETIC = frozenset(["+", "-", "*", "//", "%", "&", "|", "^", ">>", "neg", "min", "max", "at", "len"])
 _TESTS = frozenset(
@@ -52,6 +54,12 @@ def is_instant(op: sk.Op) -> bool:
     return not op.writes and any(
         isinstance(each, sk.Lit) and type(each.value) in (str, int) for each in operands
     )
+
+
+def compares_lengths(term: sk.Term) -> bool:
+    """Whether the term only takes lengths and compares ints, which no check of a range has to precede."""
+    harmless = ("<", "<=", ">", ">=", "==", "!=", "not", "truth")
+    return all(each.meaning in harmless or each.spelling == "len(_0)" for each in operations(term))
 
 
 def mapped(skeleton: sk.Skeleton, change: Callable[[sk.Body], sk.Body]) -> sk.Skeleton:

@@ -6,20 +6,40 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._quick import rewrites
+from filtergen._quick.constants import SCALARS, UNKNOWN, evaluated, is_shared
 from filtergen._quick.facts import Facts
 from filtergen._quick.knowledge import Knowledge, Numbers, Place, joined
-from filtergen._quick.shapes import HUNCH, give_up, gives_up, is_lookup, is_test, mapped
+from filtergen._quick.shapes import (
+    DISPLAY,
+    HUNCH,
+    compares_lengths,
+    give_up,
+    gives_up,
+    is_lookup,
+    is_test,
+    mapped,
+)
 from filtergen._terms import negated
 
 _FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
 _REPEATABLE = ("_size(_0)", "_data_size(_0)", "_inspect(_0)", "_0.lower()", "_0.upper()", "_0.group(_1)")
 _SETITEM = "operator.setitem(_0, _1, _2)"
-_TUPLE = re.compile(r"\((_\d+, )+\)")
+_SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 
 def simplified(skeleton: sk.Skeleton) -> sk.Skeleton:
     lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
-    return mapped(skeleton, lambda body: _Simplifier(lazy).body(body, Knowledge())[0])
+    changing = lazy.union(*map(sk.writes_of, skeleton.statements()))
+    given = {"text": str, "bytes": bytes}.get(skeleton.kind)
+
+    def function(body: sk.Body) -> sk.Body:
+        numbers, known = Numbers(), Knowledge()
+        if given and body is skeleton.body:
+            known.values[skeleton.input] = number = numbers.fresh()
+            known.types[number] = frozenset([given])
+        return _Simplifier(lazy, changing, numbers).body(body, known)[0]
+
+    return mapped(skeleton, function)
 
 
 def _is_repeatable(op: sk.Op) -> bool:
@@ -31,9 +51,11 @@ def _is_repeatable(op: sk.Op) -> bool:
 class _Simplifier:
     """Each method may change the knowledge that it is given, and gives what holds afterwards."""
 
-    def __init__(self, lazy: frozenset[sk.Cell]) -> None:
+    def __init__(self, lazy: frozenset[sk.Cell], changing: frozenset[sk.Cell], numbers: Numbers) -> None:
         self._lazy = lazy
-        self._numbers = Numbers()
+        self._changing = changing
+        self._numbers = numbers
+        self._demanded: dict[sk.Statement, int] = {}
         self._exits: dict[int, list[Knowledge]] = defaultdict(list)
 
     def body(self, body: sk.Body, known: Knowledge | None) -> tuple[sk.Body, Knowledge | None]:
@@ -43,7 +65,29 @@ class _Simplifier:
                 break
             made, known = self._statement(statement, known)
             found += made
-        return tuple(found), known
+        return self._strongest(found), known
+
+    def _strongest(self, body: list[sk.Statement]) -> sk.Body:
+        """Drops a check that a later one implies, if only checks and comparisons of ints lie between."""
+        found: list[sk.Statement] = []
+        later = Facts(Knowledge(), self._numbers)
+        for statement in reversed(body):
+            number = self._demanded.get(statement)
+            if number is not None and later.truth(number):
+                continue
+            if number is not None:
+                later.assume(number, True)
+            elif not (isinstance(statement, sk.Bind) and compares_lengths(statement.term)):
+                later = Facts(Knowledge(), self._numbers)
+            found.append(statement)
+        return tuple(reversed(found))
+
+    def _require(self, test: sk.Term, known: Knowledge) -> sk.Statement:
+        check = sk.Require(test, HUNCH)
+        number = self._term(test, Knowledge(known.values, known.era, known.epochs))[1]
+        if Facts(known, self._numbers).is_about_ints(number) and compares_lengths(test):
+            self._demanded[check] = number
+        return check
 
     def _statement(self, statement: sk.Statement, known: Knowledge) -> tuple[sk.Body, Knowledge | None]:
         match statement:
@@ -105,21 +149,22 @@ class _Simplifier:
         if (truth := Facts(known, self._numbers).truth(number)) is not None:
             return self.body(branch.then if truth else branch.orelse, known)
         otherwise = known.copy()
+        if_true, if_false = self._require(test, known), self._require(negated(test), known)
         Facts(known, self._numbers).assume(number, True)
         Facts(otherwise, self._numbers).assume(number, False)
         then, yes = self.body(branch.then, known)
         orelse, no = self.body(branch.orelse, otherwise)
         if _is_lost(orelse):
-            return (sk.Require(test, HUNCH), *then), yes
+            return (if_true, *then), yes
         if _is_lost(then):
-            return (sk.Require(negated(test), HUNCH), *orelse), no
+            return (if_false, *orelse), no
         return (sk.Branch(test, then, orelse),), joined([yes, no], self._numbers)
 
     def _bind(self, bind: sk.Bind, known: Knowledge) -> sk.Body:
         term, number = self._term(bind.term, known)
         if bind.unpack:
             return self._unpack(replace(bind, term=term), known)
-        if not isinstance(term, sk.Op) or (number in known.done and not bind.targets):
+        if not isinstance(term, sk.Op) or (number in known.done and not term.writes):
             made: sk.Body = (sk.Bind(bind.targets, term),) if bind.targets else ()
         else:
             made = (replace(bind, term=term),)
@@ -128,11 +173,11 @@ class _Simplifier:
         return made
 
     def _effects(self, op: sk.Op, number: int, known: Knowledge) -> None:
-        args = self._numbers.origins[number][1] if number in self._numbers.origins else ()
-        place = self._place(op, args) if args else None
+        made, args = self._numbers.origins.get(number, (None, ()))
+        place = self._place(op, args) if made == op else None
         known.done.add(number)
         if place and op.writes and (op.spelling == _SETITEM or op.spelling.startswith("setattr(")):
-            known.change(op.writes, self._numbers, place[1] if isinstance(place[1], str) else None)
+            known.change(op.writes, self._numbers, place[1])
             known.stored[place] = args[-1], op.writes
             return
         self._forget(sk.Bind((), op), known)
@@ -145,9 +190,9 @@ class _Simplifier:
             whole = self._term(bind.term.args[0], known)[1]
             state = known.state_of(bind.term.reads)
             parts = [self._numbers.of(("part", whole, at, len(parts), state)) for at in range(len(parts))]
-            origin = self._numbers.origins.get(whole)
-            if origin and _TUPLE.fullmatch(origin[0].spelling) and len(origin[1]) == len(parts):
-                parts = list(origin[1])
+            items = self._numbers.parts.get(whole, ())
+            if len(items) == len(parts) and self._changing.isdisjoint(bind.term.reads):
+                parts = list(items)
             held = [found for each in parts if (found := self._spelled(each, known))]
             if parts and len(held) == len(parts) and not set(held) & set(bind.targets):
                 known.values.update(zip(bind.targets, parts, strict=True))
@@ -173,45 +218,70 @@ class _Simplifier:
         """The simplest term that is sure to be equal, and its number."""
         numbers = self._numbers
         if isinstance(term, sk.Lit):
-            number = numbers.constant(term) if rewrites.is_shared(term.value) else numbers.fresh()
-            if type(term.value) in rewrites.SCALARS:
+            number = numbers.constant(term) if is_shared(term.value) else numbers.fresh()
+            numbers.objects[number] = term.value
+            if type(term.value) in SCALARS:
                 known.types[number] = frozenset([type(term.value)])
             return term, number
         if isinstance(term, sk.Var):
             number = known.values.setdefault(term, numbers.fresh())
-            return (
-                self._term(numbers.constants[number], known)
-                if number in numbers.constants
-                else (term, number)
-            )
+            constant = numbers.constants.get(number)
+            return self._term(constant, known) if constant else (term, number)
         if " for " in term.spelling or "lambda" in term.spelling:  # It may bind its own variables.
             return term, numbers.fresh()
         parts = [self._term(each, known) for each in term.args]
         op, args = replace(term, args=tuple(part for part, _ in parts)), tuple(number for _, number in parts)
-        if better := rewrites.rewritten(op, [known.types.get(each) for each in args]):
+        steady = self._changing.isdisjoint(op.reads) and not op.writes
+        objects = [numbers.objects.get(each, UNKNOWN) if steady else UNKNOWN for each in args]
+        value = UNKNOWN if not args or any(each is UNKNOWN for each in objects) else evaluated(op, objects)
+        if value is not UNKNOWN and is_shared(value):
+            return self._term(sk.Lit(value), known)
+        kinds = [known.types.get(each) for each in args]
+        if better := rewrites.rewritten(op, kinds, objects):
             return self._term(better, known)
-        number = self._numbered(op, args, known)
+        number = self._part(op, args) if steady else None
+        number = self._numbered(op, args, known) if number is None else number
+        if value is not UNKNOWN:
+            numbers.objects[number] = value
+            known.done.add(number)
+        if steady and (items := self._parts(op, args)) is not None:
+            numbers.parts[number] = items
+        if kind := rewrites.result_type(op, kinds):
+            known.types[number] = frozenset([kind])
         if is_test(op) and (truth := Facts(known, numbers).truth(number)) is not None:
             return self._term(sk.Lit(truth), known)
         return self._spelled(number, known) or op, number
+
+    def _parts(self, op: sk.Op, args: tuple[int, ...]) -> tuple[int, ...] | None:
+        """The items of the sequence that the operation makes."""
+        if DISPLAY.fullmatch(op.spelling):
+            return args
+        if not args or (whole := self._numbers.parts.get(args[0])) is None:
+            return None
+        if op.spelling in ("list(_0)", "tuple(_0)"):
+            return whole
+        if cut := _SLICE.fullmatch(op.spelling):
+            ends = [self._numbers.objects.get(args[int(at)], UNKNOWN) if at else None for at in cut.groups()]
+            if all(each is None or type(each) is int for each in ends):
+                return whole[slice(*ends)]
+        return None
+
+    def _part(self, op: sk.Op, args: tuple[int, ...]) -> int | None:
+        """An item of a sequence whose items are known, or its length."""
+        if not args or (whole := self._numbers.parts.get(args[0])) is None:
+            return None
+        if op.spelling == "len(_0)":
+            return self._numbers.constant(sk.Lit(len(whole)))
+        at = self._numbers.objects.get(args[-1]) if op.spelling == "_0[_1]" else None
+        return whole[at] if type(at) is int and -len(whole) <= at < len(whole) else None
 
     def _numbered(self, op: sk.Op, args: tuple[int, ...], known: Knowledge) -> int:
         numbers = self._numbers
         if not op.writes and (place := self._place(op, args)) and place in known.stored:
             return known.stored[place][0]
-        if (
-            op.spelling == "_0[_1]"
-            and (whole := numbers.origins.get(args[0]))
-            and _TUPLE.fullmatch(whole[0].spelling)
-        ):
-            at = numbers.constants.get(args[1], sk.Lit(None)).value
-            if type(at) is int and -len(whole[1]) <= at < len(whole[1]):
-                return whole[1][at]
         repeatable = _is_repeatable(op) and self._lazy.isdisjoint(op.reads)
         number = numbers.of((op.spelling, args, known.state_of(op.reads))) if repeatable else numbers.fresh()
         numbers.origins.setdefault(number, (op, args))
-        if kind := rewrites.result_type(op):
-            known.types[number] = frozenset([kind])
         return number
 
 

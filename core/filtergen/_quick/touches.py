@@ -13,6 +13,7 @@ from functools import reduce
 
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
+from filtergen._code.module import STEP
 from filtergen._quick.shapes import HUNCH, give_up, mapped, operations, resliced, unused_numbers
 from filtergen._quick.trials import Trials
 from filtergen._terms import binary, both, either
@@ -69,6 +70,12 @@ class _Marker:
         uses.update(each.result for each in skeleton.procedures.values() if each.result)
         uses.update(used for terms in self._before.values() for term in terms for used in sk.variables(term))
         writes = Counter(target for each in statements for target in sk.targets_of(each))
+        outer = [
+            each.body
+            for each in (*statements, *skeleton.procedures.values())
+            if isinstance(each, sk.Loop | sk.Procedure)
+        ]
+        self._inner = {each for body in outer for each in sk.walk(body) if isinstance(each, sk.Loop)}
         looped = {each.term for each in statements if isinstance(each, sk.Loop)}
         # The items of a dict that only a loop takes are tested pair by pair.
         self._pairs = {
@@ -83,7 +90,11 @@ class _Marker:
 
     def marked(self) -> sk.Skeleton:
         found = mapped(self._skeleton, self._body)
-        return resliced(replace(found, body=(_mark(_TYPED, found.input), *found.body)))
+        procedures = {
+            at: replace(each, body=(sk.Spend(sk.Lit(STEP), HUNCH), *each.body))
+            for at, each in found.procedures.items()
+        }
+        return resliced(replace(found, body=(_mark(_TYPED, found.input), *found.body), procedures=procedures))
 
     def _body(self, body: sk.Body) -> sk.Body:
         return tuple(made for statement in body for made in self._statement(statement))
@@ -144,6 +155,8 @@ class _Marker:
                 opening = [_mark(_SOURCE, loop.term, item)]
             else:
                 yield give_up()
+        # Parts that are shared, as JSON's never are, would multiply the rounds of an inner loop.
+        opening += [sk.Spend(sk.Lit(STEP), HUNCH)] * (bool(opening) and loop in self._inner)
         yield replace(loop, body=(*opening, *self._body(loop.body)))
 
     def _looks(self, term: sk.Term | None) -> Iterator[sk.Statement]:

@@ -1,0 +1,61 @@
+"""Computes what does not depend on the input once the cold arms are gone."""
+
+import re
+from collections.abc import Sequence
+
+from filtergen import _skeleton as sk
+from filtergen._quick.shapes import DISPLAY, is_lookup
+
+SCALARS = frozenset([str, bytes, int, float, bool, type(None)])
+UNKNOWN = object()
+
+_LONGEST = 512
+_METHODS = "lower upper strip split isdigit startswith endswith match fullmatch search group groups groupdict"
+_PURE = re.compile(
+    rf"(?:_0\.(?:{'|'.join(_METHODS.split())})|int|str|float|range|set|frozenset)\((?:_\d+(?:, )?)*\)|_0 \| _1"
+)
+
+
+def is_shared(value: object) -> bool:
+    """Whether a constant may be written out again wherever a variable holds it."""
+    if type(value) is tuple:
+        return len(value) <= 16 and all(map(is_shared, value))
+    if isinstance(value, float):
+        return value == value
+    if isinstance(value, str | bytes):
+        return len(value) <= 100
+    return type(value) in SCALARS or isinstance(value, type | sk.Tag | sk.Stub | sk.Table | re.Pattern)
+
+
+def is_data(value: object) -> bool:
+    """Whether the value is small, and the same in the filter as it is here."""
+    if isinstance(value, tuple | list | set | frozenset | dict):
+        held = [*value, *(value.values() if isinstance(value, dict) else ())]
+        return len(held) <= _LONGEST and all(map(is_data, held))
+    if isinstance(value, range):
+        return not value[_LONGEST:]
+    if isinstance(value, str | bytes):
+        return len(value) <= _LONGEST
+    if isinstance(value, int):
+        return value.bit_length() <= _LONGEST
+    return isinstance(value, re.Pattern | re.Match) or (type(value) in SCALARS and value == value)
+
+
+def evaluated(op: sk.Op, values: Sequence[object]) -> object:
+    """The result on these operands, or UNKNOWN. The caller knows that nothing changes them."""
+    if op.spelling == "_0 is _1":
+        unique = (isinstance(each, sk.Tag | sk.Stub | type | bool) or each is None for each in values)
+        return values[0] is values[1] if any(unique) else UNKNOWN
+    if op.spelling == "bool(_0)" and isinstance(values[0], sk.Tag) and values[0].payload is None:
+        return True
+    # The order of a set, and so its text, differs from run to run.
+    if op.spelling == "str(_0)" and type(values[0]) not in SCALARS:
+        return UNKNOWN
+    pure = is_lookup(op) or op.meaning in ("slice", "concat") or _PURE.fullmatch(op.spelling)
+    if op.writes or not (pure or DISPLAY.fullmatch(op.spelling)) or not all(map(is_data, values)):
+        return UNKNOWN
+    try:
+        value = eval(op.spelling, {f"_{at}": each for at, each in enumerate(values)})
+    except Exception:  # It is left to fail where it stands.
+        return UNKNOWN
+    return value if is_data(value) else UNKNOWN
