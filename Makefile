@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := build/sensor-log
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint bench clean
 
 # The last step rejects a cut-off upload on purpose, so its exit status must be 1.
 demo: .venv/.installed
@@ -20,6 +20,11 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: .venv/.installed-bench
+	$(BIN)/python benchmarks/filters.py
+	$(BIN)/python benchmarks/analysis.py
+	$(BIN)/python benchmarks/scale.py
+
 clean:
 	rm -rf build dist
 
@@ -29,6 +34,10 @@ clean:
 
 .venv/.installed-dev: pyproject.toml | .venv/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
+
+.venv/.installed-bench: pyproject.toml | .venv/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	@touch $@
 
 $(BIN)/pip:

@@ -14,18 +14,11 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from orders import TARGET, order
+
 FILTERGEN = str(Path(sys.executable).with_name("filtergen"))
 SMALL, LARGE = 100_000, 1_000_000
 
-TARGET = """
-RATES = {"eur": 100, "usd": 92, "gbp": 117}
-
-def price(order: dict):
-    total = 0
-    for item in order["items"]:
-        total += item["cents"] // item["pack"]
-    return order["customer"]["email"].lower(), total * RATES[order["currency"]] // 100
-"""
 BASELINE = """
 import json, runpy, sys
 accepts = runpy.run_path(sys.argv[1])["accepts"]
@@ -52,19 +45,6 @@ def cost(*command: str | Path) -> Cost:
         raise SystemExit(f"exit {process.returncode}: {' '.join(map(str, command))}")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return Cost(wall, usage.ru_utime + usage.ru_stime, peak)
-
-
-def order(chance: random.Random) -> dict[str, object]:
-    items = [
-        {
-            "sku": f"S{chance.randrange(10**5)}",
-            "cents": chance.randrange(10**4),
-            "pack": chance.randint(1, 12),
-        }
-        for _ in range(chance.randint(1, 4))
-    ]
-    customer = {"email": f"user{int(chance.paretovariate(0.5))}@example.org"}
-    return {"customer": customer, "currency": chance.choice(("eur", "usd", "gbp")), "items": items}
 
 
 def write_corpus(file: Path, count: int) -> None:

@@ -1,3 +1,4 @@
+import csv
 import textwrap
 from dataclasses import dataclass
 
@@ -47,3 +48,12 @@ def derive(tmp_path):
         return Derived(result, module, source)
 
     return run
+
+
+@pytest.fixture
+def csv_as_it_was():
+    """Some programs change what the whole process shares."""
+    limit = csv.field_size_limit()
+    yield
+    csv.field_size_limit(limit)
+    csv.register_dialect("excel", csv.excel)

@@ -7,8 +7,8 @@ so what it rejects of them gives the bound. From then on the filter only ever co
 
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 from filtergen import _skeleton as sk
 from filtergen import _team_rules
@@ -28,6 +28,8 @@ from filtergen._subject import Draft, Shortcut, Subject, Writer
 from filtergen._survey import doubts, survey
 from filtergen.logic import Logic
 
+Finish = Callable[[Result, Sequence[Lesson]], Result]
+
 _ROUNDS = 8
 _ALONE = threading.Lock()  # z3 has one context for the whole process.
 
@@ -41,14 +43,14 @@ def derive(
     writer: Writer,
     workers: Workers,
     progress: Progress,
-    finish: Callable[[Result, Sequence[Lesson]], Result] = lambda result, lessons: result,
+    finish: Finish = lambda result, lessons: result,
 ) -> Result:
     """`finish` may add to the result. It runs on the deep stack, and is given the filter's lessons."""
     rules = _team_rules.read(logics[0], options.rules) if options.rules else None
     passes = Passes(corpus, workers, progress)
     derivation = _Derivation(subject, corpus, options, logics, rules, writer, passes, progress)
     with _ALONE:
-        return with_deep_stack(lambda each: finish(*each.run()), derivation)
+        return with_deep_stack(lambda each: each.run(finish), derivation)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class _Derivation:
     def _allowance(self) -> int:
         return tolerated_of(len(self.corpus.spool) - len(self.passes.unreadable), self.options.tolerate)
 
-    def run(self) -> tuple[Result, list[Lesson]]:
+    def run(self, finish: Finish) -> Result:
         spool, options = self.corpus.spool, self.options
         spare = held_out(len(spool), options.epsilon, options.delta)
         taught = spool.fetch(islice(shuffled(len(spool)), len(spare), len(spare) + MOST_INPUTS))
@@ -102,7 +104,7 @@ class _Derivation:
             harmful = {at: site for at, site in both.harmful.items() if at in fit.refused}
             alone = _Fit(fit.lessons, fit.source, fit.refused, harmful)
             fit = alone if len(alone.unmet) <= self._allowance else both
-        return self._result(fit, bound, taught), fit.lessons
+        return self._with_shortcut(finish(self._result(fit, bound, taught), fit.lessons), fit, taught)
 
     def _fitted(self, earlier: _Fit | None, taught: dict[int, Sample], barred: frozenset[int]) -> _Fit:
         """Adds a lesson to the `earlier` ones, and to `taught` what it is shown. No `barred` input is."""
@@ -168,12 +170,15 @@ class _Derivation:
         )
         return chooser.best(found)
 
-    def _final(self, fit: _Fit, taught: Mapping[int, Sample]) -> str:
-        """The filter with a shortcut, which lets in nothing that the filter is reported to reject."""
+    def _with_shortcut(self, result: Result, fit: _Fit, taught: Mapping[int, Sample]) -> Result:
+        """A shortcut is kept only if it lets in nothing that the report says is rejected."""
         usual = [sample.value for at, sample in taught.items() if at not in fit.refused]
-        barred = (each.value for batch in self.corpus.spool.batches(fit.refused) for each in batch.values())
-        found = shortcut(fit.lessons[-1], usual, self.options, barred=barred)
-        return self._write(fit.lessons, found) if found else fit.source
+        refused = (each.value for batch in self.corpus.spool.batches(fit.refused) for each in batch.values())
+        # An example of too many steps would take all of them to be turned away.
+        shown = (site.example for site in result.sites if site.example and site.kind != "steps")
+        examples = (each.data if each.kind == "stream" else each.value for each in shown)
+        found = shortcut(fit.lessons[-1], usual, self.options, barred=chain(examples, refused))
+        return replace(result, source=self._write(fit.lessons, found)) if found else result
 
     def _write(self, lessons: list[Lesson], found: Shortcut | None = None) -> str:
         gaps = tuple(dict.fromkeys(site for lesson in lessons for site in lesson.open_sites))
@@ -184,7 +189,7 @@ class _Derivation:
             )
         )
 
-    def _result(self, fit: _Fit, bound: Bound, taught: Mapping[int, Sample]) -> Result:
+    def _result(self, fit: _Fit, bound: Bound, taught: Collection[int]) -> Result:
         lessons, last = fit.lessons, fit.lessons[-1]
         inputs, notes = len(self.corpus.spool) - len(self.passes.unreadable), self.passes.notes.sentences()
         tolerated = fit.unmet if self.options.tolerate else fit.unmet.difference(taught)
@@ -211,7 +216,7 @@ class _Derivation:
             inputs=inputs,
             left_out=self._named(unsafe, fit.harmful, lessons[0].slice.entry),
             given_up=self._named(tolerated, checks, last.slice.entry),
-            source=self._final(fit, taught),
+            source=fit.source,
             logic=last.logic,
             learned=tuple(each.words(last.skeleton.input.name) for each in last.learned),
             notes=notes,

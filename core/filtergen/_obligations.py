@@ -255,7 +255,9 @@ class Obligations:
         cases = [_since(path.facts, common) for path in live]
         joined = _Path({}, common, self._epochs.joined([path.stamps for path in live]))
         joined.values.update(first := live[0].values)
-        differing = {each: None for path in live[1:] for each in first if path.values.get(each) != first[each]}
+        differing = {
+            each: None for path in live[1:] for each in first if path.values.get(each) != first[each]
+        }
         for variable in differing:
             if not all(variable in path.values for path in live):
                 del joined.values[variable]

@@ -1,8 +1,8 @@
 """Asks z3 whether formulas contradict each other.
 
-Most questions have the answer no, and share most formulas with the one before. An incremental solver keeps each
-formula behind a switch, and finds those models quickly. Only a fresh solver ever answers yes, so a proof rests
-on nothing that was asked earlier.
+Most questions have the answer no, and share most formulas with the one before. An incremental solver keeps
+each formula behind a switch, and finds those models quickly. Only a fresh solver ever answers yes, so a
+proof rests on nothing that was asked earlier.
 """
 
 from collections.abc import Sequence
@@ -62,7 +62,9 @@ class _Incremental:
         solver.from_string("".join(added))
         # `Solver.check` converts each assumption, which takes longer than the search.
         on = (z3.Ast * len(formulas))(*(self.switches[each].as_ast() for each in formulas))
-        return bool(z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(on), on) == z3.Z3_L_TRUE)
+        return bool(
+            z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(on), on) == z3.Z3_L_TRUE
+        )
 
 
 def _solver(context: z3.Context) -> z3.Solver:

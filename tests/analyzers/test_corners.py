@@ -54,10 +54,15 @@ def corners():
             )
 
 
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("source", "kind", "verdict"), list(corners()))
-def test_the_filter_keeps_the_promise(tmp_path, source, kind, verdict):
+def with_corpus(source, kind):
     rng, target = Random(1), Target(source, kind)
     corpus = [value for value in (fresh(rng, kind) for _ in range(80)) if target.failure(value) is None]
-    found = compare(Program(source, kind, frozenset(), corpus), tmp_path / "corner.py", 60)
+    return Program(source, kind, frozenset(), corpus)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.usefixtures("csv_as_it_was")
+@pytest.mark.parametrize(("source", "kind", "verdict"), list(corners()))
+def test_the_filter_keeps_the_promise(tmp_path, source, kind, verdict):
+    found = compare(with_corpus(source, kind), tmp_path / "corner.py", 60)
     assert found.proved or verdict == "any"

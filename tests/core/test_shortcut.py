@@ -3,8 +3,10 @@
 To try more programs: `FILTERGEN_PROGRAMS=1000 pytest tests/core/test_shortcut.py`.
 """
 
+import json
 import os
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from random import Random
 from unittest import mock
 
@@ -15,13 +17,16 @@ from analyzers.random_programs.comparison import written
 from analyzers.random_programs.generator import generate
 from analyzers.random_programs.inputs import fresh, mutant
 from analyzers.random_programs.running import argument
+from analyzers.test_corners import corners, with_corpus
 from filtergen import _derive
+from filtergen._quick import pipeline
 from filtergen._quick.pipeline import PASSES, shortcut
 from filtergen._subject import Draft
 from filtergen_filters._module import PythonWriter
 
 FIRST = int(os.environ.get("FILTERGEN_FIRST", "0"))
 PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "30"))
+PROBES = int(os.environ.get("FILTERGEN_PROBES", "80"))
 
 
 @dataclass
@@ -49,33 +54,57 @@ def is_quick(module, value):
     return "_quick" in module and module["_failure"](module["_quick"], value) is None
 
 
+def compared(program, path, rng):
+    """How many probes took the shortcut, and how many the walk refused."""
+    kind, tally = program.kind, Counter()
+    found = learned(
+        written(program, path),
+        [argument(kind, each) for each in program.corpus],
+        entry=program.entry,
+        kind=kind,
+        max_steps=100_000,
+    )
+    probes = [*program.corpus, *(fresh(rng, kind) for _ in range(PROBES))]
+    probes += [mutant(rng, kind, rng.choice(program.corpus)) for _ in range(2 * PROBES)]
+    if kind == "json":  # Mutants can hold one list twice, which JSON cannot.
+        probes = json.loads(json.dumps(probes))
+    accepts = found.filter()["accepts"]
+    verdicts = [accepts(argument(kind, each)) for each in probes]
+    accepted = [each for each, verdict in zip(probes, verdicts, strict=True) if verdict]
+    some = frozenset(each for each in sorted(PASSES) if rng.random() < 0.6)
+    for values, passes in ((accepted[::2], PASSES), (accepted[:3], PASSES), (accepted, some)):
+        module = found.filter(values, passes)
+        for value, verdict in zip(probes, verdicts, strict=True):
+            given = argument(kind, value)
+            assert module["accepts"](given) == verdict, (path.name, sorted(passes), value, module["source"])
+            assert kind != "json" or repr(given) == repr(value)
+            tally.update(passed=is_quick(module, given), refused=not verdict)
+    return tally
+
+
 def test_a_shortcut_passes_only_what_the_walk_does(tmp_path):
-    passed = refused = 0
+    tally = Counter()
     for seed in range(FIRST, FIRST + PROGRAMS):
-        program, rng = generate(seed), Random(seed)
-        kind = program.kind
-        found = learned(
-            written(program, tmp_path / f"program_{seed}.py"),
-            [argument(kind, each) for each in program.corpus],
-            entry=program.entry,
-            kind=kind,
-            max_steps=100_000,
-        )
-        probes = [*program.corpus, *(fresh(rng, kind) for _ in range(80))]
-        probes += [mutant(rng, kind, rng.choice(program.corpus)) for _ in range(160)]
-        accepts = found.filter()["accepts"]
-        verdicts = [accepts(argument(kind, each)) for each in probes]
-        accepted = [each for each, verdict in zip(probes, verdicts, strict=True) if verdict]
-        some = frozenset(each for each in sorted(PASSES) if rng.random() < 0.6)
-        for values, passes in ((accepted[::2], PASSES), (accepted[:3], PASSES), (accepted, some)):
-            module = found.filter(values, passes)
-            for value, verdict in zip(probes, verdicts, strict=True):
-                given = argument(kind, value)
-                assert module["accepts"](given) == verdict, (seed, sorted(passes), value, module["source"])
-                assert kind != "json" or repr(given) == repr(value)
-                passed += is_quick(module, given)
-                refused += not verdict
-    assert min(passed, refused) > 80 * PROGRAMS
+        tally += compared(generate(seed), tmp_path / f"program_{seed}.py", Random(seed))
+    assert min(tally["passed"], tally["refused"]) > PROBES * PROGRAMS
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.usefixtures("csv_as_it_was")
+@pytest.mark.parametrize(
+    ("source", "kind"), [pytest.param(*each.values[:2], id=each.id) for each in corners() if not each.marks]
+)
+def test_so_it_does_in_the_corners_of_python(tmp_path, source, kind):
+    compared(with_corpus(source, kind), tmp_path / "corner.py", Random(FIRST))
+
+
+def test_a_shortcut_that_lets_an_example_in_is_dropped(derive):
+    source = "def handle(data):\n    return [1 // each for each in data]"
+    assert "_quick" in derive(source, [b"\1\2"]).module
+    with mock.patch.object(pipeline, "_tightened", lambda code, _: replace(code, body=())):
+        found = derive(source, [b"\1\2"])
+    assert "_quick" not in found.module
+    assert not found.accepts(b"\0")
 
 
 def quick(derive, source, corpus, **options):
@@ -101,6 +130,13 @@ def test_a_shortcut_keeps_to_the_budget(derive, work, small, large):
     found = derive(source, [small] * 3, max_steps=100_000, max_alloc=1 << 24, prefer="permissive")
     assert found.accepts(small)
     assert not found.accepts(large)
+
+
+def test_a_list_held_twice_cannot_be_emptied_behind_the_shortcut(derive):
+    source = "def handle(data: dict):\n    data['a'].pop()\n    return data['b'][0]"
+    found = derive(source, [{"a": [1], "b": [2]}] * 3)
+    assert found.accepts({"a": [1], "b": [1]})
+    assert not found.accepts(dict.fromkeys("ab", [1]))  # noqa: RUF024
 
 
 def test_an_input_unlike_the_corpus_is_left_to_the_walk(derive):

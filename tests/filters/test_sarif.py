@@ -22,9 +22,7 @@ def name(user):
     return user["total"]
 """
 # The standard's own schema may not be redistributed.
-OFFICIAL = Path(
-    os.environ.get("SARIF_SCHEMA") or Path(__file__).parents[3] / "shared/formats/sarif-schema-2.1.0.json"
-)
+OFFICIAL = os.environ.get("SARIF_SCHEMA")
 
 
 @pytest.fixture
@@ -66,11 +64,11 @@ def test_each_site_that_is_not_safe_is_a_result(shop):
     assert all(target[key] == report[key] for key in ("verdict", "assumptions", "bound"))
 
 
-@pytest.mark.skipif(not OFFICIAL.exists(), reason="set SARIF_SCHEMA to a copy of sarif-schema-2.1.0.json")
+@pytest.mark.skipif(not OFFICIAL, reason="set SARIF_SCHEMA to a copy of sarif-schema-2.1.0.json")
 @pytest.mark.parametrize("source", [SHOP, "def price(order):\n    return 1\n"], ids=["results", "none"])
 def test_the_log_is_valid(shop, source):
     shop.write("src/my shop.py", source)
-    schema = json.loads(OFFICIAL.read_text(encoding="utf-8"))
+    schema = json.loads(Path(OFFICIAL).read_text(encoding="utf-8"))
     jsonschema.validate(analysed(shop)[0], schema, format_checker=jsonschema.FormatChecker())
 
 

@@ -12,7 +12,8 @@ UNKNOWN = object()
 _LONGEST = 512
 _METHODS = "lower upper strip split isdigit startswith endswith match fullmatch search group groups groupdict"
 _PURE = re.compile(
-    rf"(?:_0\.(?:{'|'.join(_METHODS.split())})|int|str|float|range|set|frozenset)\((?:_\d+(?:, )?)*\)|_0 \| _1"
+    rf"(?:_0\.(?:{'|'.join(_METHODS.split())})|int|str|float|range|set|frozenset)"
+    r"\((?:_\d+(?:, )?)*\)|_0 \| _1"
 )
 
 

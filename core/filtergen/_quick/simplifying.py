@@ -277,8 +277,10 @@ class _Simplifier:
 
     def _numbered(self, op: sk.Op, args: tuple[int, ...], known: Knowledge) -> int:
         numbers = self._numbers
-        if not op.writes and (place := self._place(op, args)) and place in known.stored:
-            return known.stored[place][0]
+        held = known.stored.get(place) if not op.writes and (place := self._place(op, args)) else None
+        # A read may depend on cells that the store did not name, such as that of computed attributes.
+        if held and op.reads <= held[1]:
+            return held[0]
         repeatable = _is_repeatable(op) and self._lazy.isdisjoint(op.reads)
         number = numbers.of((op.spelling, args, known.state_of(op.reads))) if repeatable else numbers.fresh()
         numbers.origins.setdefault(number, (op, args))
