@@ -1,6 +1,5 @@
 """The reader of csv, for dialects that have no escape character and do not convert numbers."""
 
-import io
 from typing import Any
 
 from filtergen_analyzers.models import support
@@ -173,7 +172,7 @@ class Reader(Partial):
 
 def reader(lines: Any, given: Any = _ABSENT, /, *, dialect: Any = _ABSENT, **options: Any) -> Any:
     support.assume("no other module changes the dialects of csv, or lowers its limit on a field")
-    lines = iter(lines.readline, "") if type(lines) is io.StringIO and not lines.closed else iter(lines)
+    lines = iter(lines)
     if dialect is not _ABSENT and given is not _ABSENT:
         raise TypeError("the dialect is given twice")
     chosen = _dialect(given if dialect is _ABSENT else dialect, options)

@@ -296,10 +296,8 @@ def _next(m: Machine, _: str, iterator: Value, default: Value | None = None, /) 
         return hazards.unknown(m, "StopIteration inside a generator expression has no model", [iterator])
     if isinstance(iterator.constant, Comprehension):
         return helper(m, "first", [iterator, *([default] if default else [])])
-    if iterator.only(*STREAMS):
-        return helper(m, "next_line", [iterator, *([default] if default else [])], home="io")
     if iterator.kinds & set(STREAMS):
-        return hazards.unknown(m, "next on what may or may not be a stream has no model", [iterator])
+        return helper(m, "next_of", [iterator, *([default] if default else [])], home="io")
     if dispatch.is_plain(iterator):
         return None
     if default is None:

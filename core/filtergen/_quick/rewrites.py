@@ -53,7 +53,7 @@ def rewritten(op: sk.Op, kinds: Sequence[Kinds], constants: Sequence[object]) ->
             return sk.TRUE if left else right
         case ("_0 and _1", (left, sk.TRUE)) | ("_0 or _1", (left, sk.FALSE)) if op.meaning:
             return left
-        case "bool(_0)", (test,) if first == {bool}:
+        case "bool(_0)", (test,) if first == frozenset([bool]):
             return test
         case "_1 in _0", (sk.Var(), item) if (table := _table(constants[0])) is not None:
             return replace(op, args=(table, item))

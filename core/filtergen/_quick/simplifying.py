@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from typing import cast
 
 from filtergen import _skeleton as sk
 from filtergen._quick import rewrites
@@ -239,8 +240,8 @@ class _Simplifier:
         kinds = [known.types.get(each) for each in args]
         if better := rewrites.rewritten(op, kinds, objects):
             return self._term(better, known)
-        number = self._part(op, args) if steady else None
-        number = self._numbered(op, args, known) if number is None else number
+        part = self._part(op, args) if steady else None
+        number = self._numbered(op, args, known) if part is None else part
         if value is not UNKNOWN:
             numbers.objects[number] = value
             known.done.add(number)
@@ -263,7 +264,7 @@ class _Simplifier:
         if cut := _SLICE.fullmatch(op.spelling):
             ends = [self._numbers.objects.get(args[int(at)], UNKNOWN) if at else None for at in cut.groups()]
             if all(each is None or type(each) is int for each in ends):
-                return whole[slice(*ends)]
+                return whole[slice(*cast("list[int | None]", ends))]
         return None
 
     def _part(self, op: sk.Op, args: tuple[int, ...]) -> int | None:
