@@ -3,6 +3,8 @@
 To try more programs: `FILTERGEN_PROGRAMS=1000 pytest tests/core/test_shortcut.py`.
 """
 
+import contextlib
+import itertools
 import json
 import os
 from collections import Counter
@@ -19,7 +21,9 @@ from analyzers.random_programs.inputs import fresh, mutant
 from analyzers.random_programs.running import argument
 from analyzers.test_corners import corners, with_corpus
 from filtergen import _derive
-from filtergen._quick import pipeline
+from filtergen import _skeleton as sk
+from filtergen._code import runtime
+from filtergen._quick import pipeline, widths
 from filtergen._quick.pipeline import PASSES, shortcut
 from filtergen._subject import Draft
 from filtergen_filters._module import PythonWriter
@@ -192,3 +196,30 @@ def test_json_is_checked_as_far_as_the_target_looks(derive, look, usual, odd):
     assert found.accepts(unseen)
     assert found.module["explain"](unseen) is None
     found.handle(unseen)
+
+
+def test_arithmetic_on_small_numbers_is_not_measured(derive):
+    source = "def handle(d: dict):\n    return [1 // (e['a'] * e['b'] - 6) for e in d['rows']]"
+    found = quick(derive, source, [{"rows": [{"a": 2, "b": 2.5}, {"a": 1, "b": 3}]}] * 3)
+    assert not {"_length", "_product", "_inspect"} & set(found.module["_quick"].__code__.co_names)
+    assert not found.accepts({"rows": [{"a": 2, "b": 3}]})
+    assert not found.accepts({"rows": [{"a": 10**9, "b": "x"}]})
+
+
+def test_a_number_that_grows_in_a_loop_is_still_paid_for(derive):
+    source = "def handle(d: dict):\n    n = d['n']\n    for _ in range(d['times']):\n        n = n * n"
+    found = quick(derive, source, [{"n": 3, "times": 2}] * 3, max_alloc=1 << 20)
+    assert not found.accepts({"n": 3, "times": 26})
+
+
+NUMBERS = [0, True, -1, 7, (1 << 64) - 1, 1 - (1 << 64), 0.5, -1e308]
+
+
+@pytest.mark.parametrize("spelling", [*sorted(widths._NO_WIDER), "_0 + _1", "_0 - _1", "_0 * _1"])
+def test_a_width_bounds_the_length_of_the_result(spelling):
+    values = [(each, widths.of_constant(each)) for each in NUMBERS]
+    values += [(each, runtime._length(each)) for each in ((1 << 209) - 1, 1 - (1 << 209))]
+    for (left, one), (right, other) in itertools.product(values, repeat=2):
+        with contextlib.suppress(ArithmeticError):
+            made = eval(spelling, {"_0": left, "_1": right})
+            assert runtime._length(made) <= widths.of_result(sk.Op(spelling), [one, other])

@@ -71,9 +71,10 @@ def _json_size(value: Any) -> int:
 
 def _inspect(value: Any) -> int:
     """Stops unless the value is JSON data, or a tuple of such. The result is a price for the time taken."""
-    if type(value) is tuple:
-        return sum(map(_json_size, value))
-    return 0 if type(value) is str or type(value) is bytes else _json_size(value)
+    kind = type(value)
+    if kind is str or kind is float or kind is bytes or (kind is int and value.bit_length() <= 64):
+        return 0
+    return sum(map(_json_size, value)) if kind is tuple else _json_size(value)
 
 
 def _data_size(value: Any) -> int:

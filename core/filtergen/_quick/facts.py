@@ -3,6 +3,7 @@
 import math
 
 from filtergen import _skeleton as sk
+from filtergen._quick import widths
 from filtergen._quick.knowledge import ANY, Knowledge, Numbers, Span
 
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
@@ -54,6 +55,8 @@ class Facts:
         self._known.truths[number] = truth
         if number not in self._numbers.origins:
             return
+        if truth and (small := widths.tested(number, self._numbers)) is not None:
+            self._known.widths[small] = widths.WORD
         op, args = self._numbers.origins[number]
         if op.meaning in _OPPOSITE:
             symbol = op.meaning if truth else _OPPOSITE[op.meaning]

@@ -80,16 +80,16 @@ def _tiered(term: sk.Term, room: float) -> sk.Term:
     return term
 
 
-def _is_natural(term: sk.Term) -> bool:
+def is_natural(term: sk.Term) -> bool:
     match term:
         case sk.Lit(value=int(value)):
             return value >= 0
         case sk.Var(low=int(low)):
             return low >= 0
         case sk.Op(meaning="+" | "*" | "//"):
-            return all(map(_is_natural, term.args))
+            return all(map(is_natural, term.args))
         case sk.Op(meaning="max"):
-            return any(map(_is_natural, term.args))
+            return any(map(is_natural, term.args))
         case sk.Op():
             is_call = (
                 term.spelling.startswith(_MEASURES) and term.spelling.index(")") == len(term.spelling) - 1
@@ -111,7 +111,7 @@ def _summed(term: sk.Term, factor: float = 1) -> Sum:
             return _summed(inner, factor * value)
         case sk.Op(meaning="//", args=(inner, sk.Lit(value=int(value)))) if value > 0:
             return _summed(inner, factor / value)
-    return {term if _is_natural(term) else sk.Op("max(_0, _1)", (term, sk.Lit(0)), "max"): factor}
+    return {term if is_natural(term) else sk.Op("max(_0, _1)", (term, sk.Lit(0)), "max"): factor}
 
 
 def _added(left: Sum, right: Sum) -> Sum:

@@ -59,6 +59,7 @@ class Knowledge:
     truths: dict[int, bool] = field(default_factory=dict)
     spans: dict[int, Span] = field(default_factory=dict)
     types: dict[int, frozenset[type]] = field(default_factory=dict)
+    widths: dict[int, int] = field(default_factory=dict)
     done: set[int] = field(default_factory=set)
 
     def copy(self) -> Knowledge:
@@ -70,6 +71,7 @@ class Knowledge:
             self.truths.copy(),
             self.spans.copy(),
             self.types.copy(),
+            self.widths.copy(),
             self.done.copy(),
         )
 
@@ -110,6 +112,7 @@ def _both(left: Knowledge, right: Knowledge, numbers: Numbers) -> Knowledge:
             if at in right.spans
         },
         types={at: kinds | right.types[at] for at, kinds in left.types.items() if at in right.types},
+        widths={at: max(width, right.widths[at]) for at, width in left.widths.items() if at in right.widths},
         done=left.done & right.done,
         era=left.era if left.era == right.era else numbers.fresh(),
     )

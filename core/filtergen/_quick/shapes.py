@@ -12,6 +12,7 @@ from filtergen._slice import sliced
 
 HUNCH = sk.Site("", 0, "allocation")
 """The site of all that the passes add. A shortcut never says why it gave up."""
+SETITEM = "operator.setitem(_0, _1, _2)"
 DISPLAY = re.compile(r"\((_\d+, )+\)|\[(_\d+, )+\]")
 
 _ARITHMETIC = frozenset(["+", "-", "*", "//", "%", "&", "|", "^", ">>", "neg", "min", "max", "at", "len"])

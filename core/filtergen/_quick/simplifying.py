@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import cast
 
 from filtergen import _skeleton as sk
-from filtergen._quick import rewrites
+from filtergen._quick import rewrites, widths
 from filtergen._quick.constants import SCALARS, UNKNOWN, evaluated, is_shared
 from filtergen._quick.facts import Facts
 from filtergen._quick.knowledge import Knowledge, Numbers, Place, joined
 from filtergen._quick.shapes import (
     DISPLAY,
     HUNCH,
+    SETITEM,
     compares_lengths,
     give_up,
     gives_up,
@@ -24,7 +25,7 @@ from filtergen._terms import negated
 
 _FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
 _REPEATABLE = ("_size(_0)", "_data_size(_0)", "_inspect(_0)", "_0.lower()", "_0.upper()", "_0.group(_1)")
-_SETITEM = "operator.setitem(_0, _1, _2)"
+_RANGE = re.compile(r"range\(_0(?:, _\d)*\)")
 _SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 
@@ -113,9 +114,9 @@ class _Simplifier:
                 self._exits[statement.label].append(known)
                 return (statement,), None
             case sk.Loop():
-                source = statement.term and self._term(statement.term, known)[0]
+                source, number = self._term(statement.term, known) if statement.term else (None, -1)
                 self._forget(statement, known)
-                body, _ = self.body(statement.body, known.copy())
+                body, _ = self.body(statement.body, self._in_round(statement, number, known.copy()))
                 return (replace(statement, term=source, body=body),), known if source else None
             case sk.Try():
                 body, end = self.body(statement.body, known.copy())
@@ -128,9 +129,23 @@ class _Simplifier:
                     [end, *(arm[1] for arm in arms)], self._numbers
                 )
             case sk.Spend():
-                statement = replace(statement, term=self._term(statement.term, known)[0])
+                cost = widths.priced(statement.term, lambda each: self._width(each, known))
+                statement = replace(statement, term=self._term(cost, known)[0])
         self._forget(statement, known)
         return (statement,), None if isinstance(statement, sk.Raise) else known
+
+    def _width(self, term: sk.Term, known: Knowledge) -> int | None:
+        return known.widths.get(self._term(term, known)[1])
+
+    def _in_round(self, loop: sk.Loop, source: int, known: Knowledge) -> Knowledge:
+        """An item of a range lies between its ends."""
+        op, ends = self._numbers.origins.get(source, (sk.Op(""), ()))
+        if _RANGE.fullmatch(op.spelling) and len(loop.targets) == 1:
+            known.values[loop.targets[0]] = item = self._numbers.fresh()
+            known.types[item] = frozenset([int])
+            if all(each in known.widths for each in ends):
+                known.widths[item] = max(known.widths[each] for each in ends)
+        return known
 
     def _forget(self, statement: sk.Statement, known: Knowledge) -> None:
         """Forgets all that the statement, or any inside it, may change."""
@@ -177,7 +192,7 @@ class _Simplifier:
         made, args = self._numbers.origins.get(number, (None, ()))
         place = self._place(op, args) if made == op else None
         known.done.add(number)
-        if place and op.writes and (op.spelling == _SETITEM or op.spelling.startswith("setattr(")):
+        if place and op.writes and (op.spelling == SETITEM or op.spelling.startswith("setattr(")):
             known.change(op.writes, self._numbers, place[1])
             known.stored[place] = args[-1], op.writes
             return
@@ -208,7 +223,7 @@ class _Simplifier:
         """The field, or the item under a constant string, that the operation reads or sets."""
         if (op.reads or op.writes) and (field := _FIELD.fullmatch(op.spelling)):
             return args[0], "".join(filter(None, field.groups())), True
-        if op.spelling in ("_0[_1]", _SETITEM) and (key := self._numbers.constants.get(args[1])):
+        if op.spelling in ("_0[_1]", SETITEM) and (key := self._numbers.constants.get(args[1])):
             return (args[0], key.value, False) if type(key.value) is str else None
         return None
 
@@ -223,6 +238,8 @@ class _Simplifier:
             numbers.objects[number] = term.value
             if type(term.value) in SCALARS:
                 known.types[number] = frozenset([type(term.value)])
+            if width := widths.of_constant(term.value):
+                known.widths[number] = width
             return term, number
         if isinstance(term, sk.Var):
             number = known.values.setdefault(term, numbers.fresh())
@@ -249,6 +266,10 @@ class _Simplifier:
             numbers.parts[number] = items
         if kind := rewrites.result_type(op, kinds):
             known.types[number] = frozenset([kind])
+        if width := widths.of_result(op, [known.widths.get(each) for each in args]):
+            known.widths[number] = width
+        if op.spelling == "_0[_1]" and steady and widths.of_items(numbers.objects.get(args[0])):
+            known.widths[number] = widths.WORD
         if is_test(op) and (truth := Facts(known, numbers).truth(number)) is not None:
             return self._term(sk.Lit(truth), known)
         return self._spelled(number, known) or op, number

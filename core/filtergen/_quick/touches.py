@@ -14,7 +14,7 @@ from functools import reduce
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
 from filtergen._code.module import STEP
-from filtergen._quick.shapes import HUNCH, give_up, mapped, operations, resliced, unused_numbers
+from filtergen._quick.shapes import HUNCH, SETITEM, give_up, mapped, operations, resliced, unused_numbers
 from filtergen._quick.trials import Trials
 from filtergen._terms import binary, both, either
 
@@ -132,6 +132,8 @@ class _Marker:
                 bind,
                 *(_mark(_TYPED, each) for each in bind.targets),
             )
+        elif op.spelling == SETITEM and _has_plain_key(op):
+            yield from (*self._inspected(op.args[1], op), bind)  # It looks at nothing else.
         elif (
             op.spelling == "_0.join(_1)" and bind.site and not bind.caught and not any(operations(op.args[1]))
         ):
@@ -177,6 +179,14 @@ class _Marker:
 
     def _inspected(self, operand: sk.Term, op: sk.Op) -> Iterator[sk.Statement]:
         return (_inspection(each, op.reads) for each in sk.variables(operand))
+
+
+def _has_plain_key(op: sk.Op) -> bool:
+    """Whether no operand is computed in place, and the key is no slice. Inspection stops at one."""
+    key = op.args[1]
+    return not any(isinstance(each, sk.Op) for each in op.args) and (
+        not isinstance(key, sk.Lit) or type(key.value) in (str, int)
+    )
 
 
 def _inspection(value: sk.Term, reads: frozenset[sk.Cell] = frozenset()) -> sk.Spend:
