@@ -4,6 +4,7 @@ To try more programs: `FILTERGEN_PROGRAMS=1000 pytest tests/core/test_shortcut.p
 """
 
 import contextlib
+import functools
 import itertools
 import json
 import os
@@ -223,3 +224,53 @@ def test_a_width_bounds_the_length_of_the_result(spelling):
         with contextlib.suppress(ArithmeticError):
             made = eval(spelling, {"_0": left, "_1": right})
             assert runtime._length(made) <= widths.of_result(sk.Op(spelling), [one, other])
+
+
+DEEP = functools.reduce(lambda inner, _: [inner], range(5000), [])
+
+
+@pytest.mark.parametrize(
+    "look",
+    [
+        "print(d)",
+        "print('a', d['x'], sep='-', file=sys.stderr)",
+        "sys.stdout.write(f'{d}')",
+        "repr(d)",
+        "'%s' % (d,)",
+        "'{0[x]}'.format(d)",
+        "'{x}'.format(**d)",
+        "'%(x)s' % d",
+        "json.dumps(d)",
+        "json.dump(d, sys.stdout)",
+        "json.dump(d, open('/srv/out', 'w'))",
+        "print(d, file=open('/srv/out', 'w'))",
+        "copy.deepcopy(d)",
+        "warnings.warn(str(d['x']))",
+        "str(ValueError(d))",
+        "own = {}; own['k'] = d; str(own)",
+        "own = {'now': time.time()}; own['k'] = d; str(own)",
+        "str([time.time(), d])",
+        "time.time() > 5 and str(d)",
+        "[str(d) for _ in open('/srv/lines')]",
+        "[str(each) for each in d.values()]",
+        "[str(each) for each in d.items()]",
+        "str({**d})",
+        "str(d.copy())",
+        "sqlite3.connect('a.db').execute('SELECT ?', (str(d),))",
+        "subprocess.run(['cat'], input=json.dumps(d), text=True)",
+        "open('/srv/out', 'w').write(json.dumps(d))",
+    ],
+)
+def test_what_the_target_looks_into_is_inspected(derive, look):
+    modules = "copy, json, sqlite3, subprocess, sys, time, warnings"
+    found = derive(f"import {modules}\ndef handle(d: dict):\n    {look}", [{"x": [[1]]}] * 3)
+    assert found.accepts({"x": [[2]]})
+    for odd in (DEEP, [[10**5000]], [[object()]]):
+        assert not found.accepts({"x": odd})
+
+
+def test_a_value_from_outside_does_not_make_the_whole_input_be_read(derive):
+    source = "import time\ndef handle(d: dict):\n    return {'at': time.time(), 'each': 6 // d['n']}"
+    found = quick(derive, source, [{"n": 2}] * 3)
+    assert found.accepts({"n": 3, "unread": DEEP})
+    assert not found.accepts({"n": 0})

@@ -120,8 +120,14 @@ def _size(value: Any) -> int:
     for _ in range(150):
         below: list[Any] = []
         for item in level:
-            total += 8 + _length(item)
-            if isinstance(item, BaseException):
+            kind = type(item)
+            if kind is str or kind is int:
+                total += 8 + (len(item) if kind is str else item.bit_length() // 3 + 1)
+                continue
+            total += 8 + (len(item) if kind is list else _length(item))
+            if kind is list:
+                below += item
+            elif isinstance(item, BaseException):
                 below.extend(item.args)
             elif isinstance(item, dict):
                 below.extend(item)

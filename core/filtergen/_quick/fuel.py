@@ -151,6 +151,16 @@ def gathered(skeleton: sk.Skeleton) -> sk.Skeleton:
     return replace(skeleton, body=function(skeleton.body, False), procedures=procedures)
 
 
+def unmetered(skeleton: sk.Skeleton, options: Options) -> sk.Skeleton:
+    """Needs no counter if all charges are constants that are paid once, and that the budget covers."""
+    spends = [each for each in skeleton.statements() if isinstance(each, sk.Spend)]
+    amounts = [each.term.value for each in spends if isinstance(each.term, sk.Lit) and each in skeleton.body]
+    total = sum(max(each, 0) if isinstance(each, int) else math.inf for each in amounts)
+    if len(amounts) < len(spends) or total > min(options.max_alloc, STEP * options.max_steps):
+        return skeleton
+    return replace(skeleton, body=tuple(each for each in skeleton.body if each not in spends))
+
+
 def _opening(cost: int) -> sk.Body:
     return (sk.Spend(sk.Lit(cost), HUNCH),) if cost else ()
 

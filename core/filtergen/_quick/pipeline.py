@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
-from filtergen._quick import cold, fuel, idioms, inlining, simplifying, touches
+from filtergen._quick import cold, fuel, idioms, inlining, simplifying, touches, widths
 from filtergen._quick.shapes import mapped, resliced
 from filtergen._quick.trials import Trials
 from filtergen._request import Options
 from filtergen._subject import Shortcut
 
-PASSES = frozenset(["touches", "cold", "bounds", "inlining", "simplifying", "gathering", "idioms"])
+PASSES = frozenset(["touches", "cold", "bounds", "inlining", "simplifying", "widths", "gathering", "idioms"])
 _MOST_SAMPLES = 400
 _LEAST_SHARE = 0.8
 _GROWTH = 4  # An input may be this many times as large as any sample.
@@ -73,9 +73,13 @@ def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole
     code = _tightened(code, passes)
     if "cold" in passes:
         code = _tightened(cold.pruned(code, passed.profile(code), idle_too=True), passes)
+    if "widths" in passes and (usual := widths.usual_types(code, passed)):
+        code = _tightened(resliced(simplifying.simplified(code, usual)), passes)
     if "idioms" in passes and (scanning := idioms.recognised(code, passed)) is not code:
         code = _tightened(scanning, passes)
-    found = Shortcut(skeleton=code, largest=largest if relied else None, whole=whole)
+    found = Shortcut(
+        skeleton=fuel.unmetered(code, trials.options), largest=largest if relied else None, whole=whole
+    )
     return (
         found if sum(map(trials.runner(found), trials.values)) >= _LEAST_SHARE * len(trials.values) else None
     )
@@ -83,5 +87,5 @@ def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole
 
 def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
     if "simplifying" in passes:
-        code = resliced(simplifying.simplified(code))
+        code = resliced(simplifying.simplified(code, {}))
     return resliced(fuel.gathered(code) if "gathering" in passes else code)

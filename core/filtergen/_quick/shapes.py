@@ -2,13 +2,15 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import reduce
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
 from filtergen._observe import in_place
 from filtergen._slice import sliced
+from filtergen._terms import binary, both, either
 
 HUNCH = sk.Site("", 0, "allocation")
 """The site of all that the passes add. A shortcut never says why it gave up."""
@@ -24,6 +26,18 @@ _TEST_SPELLINGS = ("bool(_0)", "_0 is _1", "type(_0) is _1", "_1 in _0", "_0 == 
 
 def give_up() -> sk.Require:
     return sk.Require(sk.FALSE, HUNCH)
+
+
+def of_types(value: sk.Term, kinds: Iterable[type]) -> sk.Require:
+    """Demands exactly one of the types, and of an int that it fits in 64 bits."""
+
+    def is_a(kind: type) -> sk.Term:
+        if kind is type(None):
+            return sk.Op("_0 is _1", (value, sk.Lit(None)))
+        test = sk.Op("type(_0) is _1", (value, sk.Lit(kind)))
+        return both(test, binary(sk.Op("_0.bit_length()", (value,)), "<=", 64)) if kind is int else test
+
+    return sk.Require(reduce(either, map(is_a, kinds)), HUNCH)
 
 
 def gives_up(body: sk.Body) -> bool:

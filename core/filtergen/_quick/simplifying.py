@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -20,6 +21,7 @@ from filtergen._quick.shapes import (
     is_lookup,
     is_test,
     mapped,
+    of_types,
 )
 from filtergen._terms import negated
 
@@ -29,7 +31,8 @@ _RANGE = re.compile(r"range\(_0(?:, _\d)*\)")
 _SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 
-def simplified(skeleton: sk.Skeleton) -> sk.Skeleton:
+def simplified(skeleton: sk.Skeleton, usual: Mapping[sk.Var, Sequence[type]]) -> sk.Skeleton:
+    """A variable is held to its `usual` types where that spares a cost from measuring it."""
     lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
     changing = lazy.union(*map(sk.writes_of, skeleton.statements()))
     given = {"text": str, "bytes": bytes}.get(skeleton.kind)
@@ -39,7 +42,7 @@ def simplified(skeleton: sk.Skeleton) -> sk.Skeleton:
         if given and body is skeleton.body:
             known.values[skeleton.input] = number = numbers.fresh()
             known.types[number] = frozenset([given])
-        return _Simplifier(lazy, changing, numbers).body(body, known)[0]
+        return _Simplifier(lazy, changing, numbers, usual).body(body, known)[0]
 
     return mapped(skeleton, function)
 
@@ -53,8 +56,15 @@ def _is_repeatable(op: sk.Op) -> bool:
 class _Simplifier:
     """Each method may change the knowledge that it is given, and gives what holds afterwards."""
 
-    def __init__(self, lazy: frozenset[sk.Cell], changing: frozenset[sk.Cell], numbers: Numbers) -> None:
+    def __init__(
+        self,
+        lazy: frozenset[sk.Cell],
+        changing: frozenset[sk.Cell],
+        numbers: Numbers,
+        usual: Mapping[sk.Var, Sequence[type]],
+    ) -> None:
         self._lazy = lazy
+        self._usual = usual
         self._changing = changing
         self._numbers = numbers
         self._demanded: dict[sk.Statement, int] = {}
@@ -129,13 +139,23 @@ class _Simplifier:
                     [end, *(arm[1] for arm in arms)], self._numbers
                 )
             case sk.Spend():
-                cost = widths.priced(statement.term, lambda each: self._width(each, known))
-                statement = replace(statement, term=self._term(cost, known)[0])
+                return self._spend(statement, known)
         self._forget(statement, known)
         return (statement,), None if isinstance(statement, sk.Raise) else known
 
-    def _width(self, term: sk.Term, known: Knowledge) -> int | None:
-        return known.widths.get(self._term(term, known)[1])
+    def _spend(self, spend: sk.Spend, before: Knowledge) -> tuple[sk.Body, Knowledge | None]:
+        doubted = (
+            of_types(each, self._usual[each])
+            for each in widths.measured(spend.term)
+            if each in self._usual and self._term(each, before)[1] not in before.widths
+        )
+        tests, known = self.body(tuple(doubted), before)
+        if known is None:
+            return tests, None
+        cost = widths.priced(spend.term, lambda each: known.widths.get(self._term(each, known)[1]))
+        spend = replace(spend, term=self._term(cost, known)[0])
+        self._forget(spend, known)
+        return (*tests, spend), known
 
     def _in_round(self, loop: sk.Loop, source: int, known: Knowledge) -> Knowledge:
         """An item of a range lies between its ends."""

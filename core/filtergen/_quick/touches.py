@@ -9,14 +9,23 @@ types has no part in the slice.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
 
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
 from filtergen._code.module import STEP
-from filtergen._quick.shapes import HUNCH, SETITEM, give_up, mapped, operations, resliced, unused_numbers
+from filtergen._observable import Observable
+from filtergen._observe import in_place
+from filtergen._quick.shapes import (
+    HUNCH,
+    SETITEM,
+    give_up,
+    mapped,
+    of_types,
+    operations,
+    resliced,
+    unused_numbers,
+)
 from filtergen._quick.trials import Trials
-from filtergen._terms import binary, both, either
 
 _JSON = (str, dict, list, int, float, bool, type(None))
 _TAKERS = ("_0[_1]", "_0.get(_1)", "_0.get(_1, _2)")
@@ -28,20 +37,26 @@ _SEARCHED = "_searched(_0)"  # The same for the right side of `in`.
 
 def touching(lesson: Lesson, trials: Trials) -> sk.Skeleton | None:
     """The lesson's checks together with those tests, or None if the whole value has to be checked first."""
-    skeleton = lesson.skeleton
-    if (
-        lesson.learned
-        or lesson.open_sites
-        or any(isinstance(each, sk.Unknown) for each in skeleton.statements())
-    ):
+    if lesson.learned or lesson.open_sites:
         return None
     marked = _Marker(lesson).marked()
+    seen = Observable(marked)
+    if not all(seen.sees(in_place(each)) for each in marked.statements() if sk.site_of(each)):
+        marked = mapped(marked, _up_to_the_unknown)
+    marked = resliced(marked)
     marks = [each.term for each in marked.statements() if isinstance(each, sk.Require)]
     typed = [used for mark in marks if _mark_of(mark) for used in sk.variables(mark)]
     profile = trials.profile(mapped(marked, lambda body: _resolved(body, None)), dict.fromkeys(typed))
     if not profile.values:
         return None
     return resliced(mapped(marked, lambda body: _resolved(body, profile.types)))
+
+
+def _up_to_the_unknown(body: sk.Body) -> sk.Body:
+    """For a target that looks into its input where a filter cannot follow."""
+    return tuple(
+        give_up() if isinstance(each, sk.Unknown) else sk.rebuilt(each, _up_to_the_unknown) for each in body
+    )
 
 
 def _mark_of(term: sk.Term | None) -> str | None:
@@ -94,7 +109,7 @@ class _Marker:
             at: replace(each, body=(sk.Spend(sk.Lit(STEP), HUNCH), *each.body))
             for at, each in found.procedures.items()
         }
-        return resliced(replace(found, body=(_mark(_TYPED, found.input), *found.body), procedures=procedures))
+        return replace(found, body=(_mark(_TYPED, found.input), *found.body), procedures=procedures)
 
     def _body(self, body: sk.Body) -> sk.Body:
         return tuple(made for statement in body for made in self._statement(statement))
@@ -104,7 +119,8 @@ class _Marker:
             yield from self._looks(condition)
             yield sk.Require(condition, HUNCH)
         checked = statement in self._in_place
-        if not self._skeleton.cells.isdisjoint(sk.writes_of(statement)):
+        unmodelled = isinstance(statement, sk.Unknown) and statement.site
+        if unmodelled or not self._skeleton.cells.isdisjoint(sk.writes_of(statement)):
             yield give_up()
         elif isinstance(statement, sk.Spend):
             if checked:
@@ -133,7 +149,9 @@ class _Marker:
                 *(_mark(_TYPED, each) for each in bind.targets),
             )
         elif op.spelling == SETITEM and _has_plain_key(op):
-            yield from (*self._inspected(op.args[1], op), bind)  # It looks at nothing else.
+            # It looks only at the key, in which nothing that the target changes can stand.
+            yield from (_inspection(key, self._skeleton.cells) for key in sk.variables(op.args[1]))
+            yield bind
         elif (
             op.spelling == "_0.join(_1)" and bind.site and not bind.caught and not any(operations(op.args[1]))
         ):
@@ -151,7 +169,7 @@ class _Marker:
                 unpacks = (each.term for each in loop.body if isinstance(each, sk.Bind) and each.unpack)
                 pair = next((each for each in unpacks if getattr(each, "args", ()) == (item,)), None)
                 opening = [sk.Bind((key, value), pair or sk.Op("_0", (item,)), unpack=True)]
-                opening += [sk.Require(_is_a(key, str), HUNCH), _mark(_TYPED, value)]
+                opening += [of_types(key, [str]), _mark(_TYPED, value)]
             elif isinstance(loop.term, sk.Var):
                 yield _mark(_SOURCE, loop.term, sk.Lit(None))
                 opening = [_mark(_SOURCE, loop.term, item)]
@@ -201,16 +219,10 @@ def _on_data(term: sk.Term) -> sk.Term:
     return replace(term, spelling=spelling, args=tuple(map(_on_data, term.args)))
 
 
-def _is_a(value: sk.Term, kind: type) -> sk.Term:
-    if kind is type(None):
-        return sk.Op("_0 is _1", (value, sk.Lit(None)))
-    test = sk.Op("type(_0) is _1", (value, sk.Lit(kind)))
-    return both(test, binary(sk.Op("_0.bit_length()", (value,)), "<=", 64)) if kind is int else test
-
-
 def _one_of(value: sk.Term, seen: Counter[type]) -> sk.Statement:
-    kinds = sorted((kind for kind in _JSON if seen[kind]), key=lambda kind: -seen[kind]) or _JSON
-    return sk.Require(reduce(either, (_is_a(value, kind) for kind in kinds)), HUNCH)
+    return of_types(
+        value, sorted((kind for kind in _JSON if seen[kind]), key=lambda kind: -seen[kind]) or _JSON
+    )
 
 
 def _resolved(body: sk.Body, types: dict[sk.Var, Counter[type]] | None) -> sk.Body:

@@ -17,6 +17,14 @@ Arm = tuple[sk.Statement, int] | int
 """One of a statement's bodies, or a procedure."""
 
 
+class _Wide(int):
+    """Stands for the type of an int of more than 64 bits."""
+
+
+def _type(value: object) -> type:
+    return _Wide if type(value) is int and value.bit_length() > 64 else type(value)
+
+
 @dataclass
 class Profile:
     """Of the `values` that passed: the most times that one entered each arm, and the types of variables."""
@@ -39,7 +47,7 @@ class Trials:
 
         def notes(targets: Sequence[sk.Var]) -> list[sk.Statement]:
             watched = (each for each in targets if each in indices)
-            return [sk.Bind((), sk.Op(f"_saw(({indices[each]}, type(_0)))", (each,))) for each in watched]
+            return [sk.Bind((), sk.Op(f"_saw(({indices[each]}, _type(_0)))", (each,))) for each in watched]
 
         def entered(arm: Arm, body: sk.Body, targets: Sequence[sk.Var] = ()) -> sk.Body:
             arms.append(arm)
@@ -66,7 +74,7 @@ class Trials:
         lines = listing.walk(tidied(replace(skeleton, body=body, procedures=procedures), nest=False), "_run")
         path: list[int] = []
         types: set[tuple[int, type]] = set()
-        passes = self._loaded(skeleton, listing, lines, _entered=path.append, _saw=types.add)
+        passes = self._loaded(skeleton, listing, lines, _entered=path.append, _saw=types.add, _type=_type)
         found, most = Profile(), Counter[int]()
         for value in self.values:
             path.clear()

@@ -9,9 +9,18 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._quick.fuel import is_natural
 from filtergen._quick.knowledge import Numbers
+from filtergen._quick.shapes import operations
+from filtergen._quick.trials import Trials
 
 WORD = 24  # That of a float, and of an int of up to 64 bits.
 _WIDEST = 400
+_MEASURES = {
+    "_length(_0)": 0,
+    "_product(_0, _1)": 0,
+    "_size(_0)": 8,
+    "_data_size(_0)": 8,
+    "_inspect(_0)": None,
+}
 _NO_WIDER = frozenset(["_0 // _1", "_0 % _1", "_0 / _1", "-_0", "min(_0, _1)", "max(_0, _1)"])
 
 
@@ -69,10 +78,26 @@ def priced(cost: sk.Term, width: Callable[[sk.Term], int | None]) -> sk.Term:
         return cost
     if cost.meaning in ("+", "max") or (cost.meaning == "*" and all(map(is_natural, cost.args))):
         return replace(cost, args=tuple(priced(each, width) for each in cost.args))
-    extra = {"_length(_0)": 0, "_product(_0, _1)": 0, "_size(_0)": 8, "_data_size(_0)": 8}.get(cost.spelling)
-    if extra is None and cost.spelling != "_inspect(_0)":
+    if cost.spelling not in _MEASURES:
         return cost
-    known = [found for each in cost.args if (found := width(each))]
+    known, extra = [found for each in cost.args if (found := width(each))], _MEASURES[cost.spelling]
     if len(known) < len(cost.args):
         return cost
     return sk.Lit(0 if extra is None else extra + sum(known))
+
+
+def measured(cost: sk.Term) -> dict[sk.Var, None]:
+    """The variables that a cost calls a function to measure."""
+    return {used: None for op in operations(cost) if op.spelling in _MEASURES for used in sk.variables(op)}
+
+
+def usual_types(skeleton: sk.Skeleton, trials: Trials) -> dict[sk.Var, list[type]]:
+    """For each measured variable that is a small number or a string in all samples, its types."""
+    costs = (each.term for each in skeleton.statements() if isinstance(each, sk.Spend))
+    watched = {used: None for cost in costs for used in measured(cost)}
+    types = trials.profile(skeleton, watched).types if watched else {}
+    return {
+        variable: [kind for kind, _ in seen.most_common()]
+        for variable, seen in types.items()
+        if seen and (seen.keys() <= {int, float} or seen.keys() in ({str}, {bytes}))
+    }
