@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pytest
 
-from filtergen_analyzers.regex import groups, growth, longest, work
+from filtergen_analyzers.regex import captures_around, groups, growth, longest, work
 
 Mode = Literal["match", "fullmatch", "search", "scan"]
 
@@ -144,3 +144,17 @@ def test_bad_arguments_are_named() -> None:
 )
 def test_groups(source: str, expected: tuple[bool, ...]) -> None:
     assert groups(re.compile(source)) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("(a)(?=b)", False),
+        ("(?<=a)(b)", False),
+        ("(?=(?:a))", False),
+        ("x|(?=a|(b)*)", True),
+        ("(?!(a))", True),
+    ],
+)
+def test_only_a_group_inside_a_lookaround_can_overlap_later_matches(source, expected):
+    assert captures_around(re.compile(source)) == expected

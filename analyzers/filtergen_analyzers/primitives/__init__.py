@@ -1,6 +1,7 @@
 """Models of the operations that have no Python source. Importing this package fills the table."""
 
 from filtergen_analyzers.primitives import (  # noqa: F401
+    addresses,
     arithmetic,
     buffers,
     builtins_,

@@ -119,16 +119,10 @@ def _match(use: Use) -> Outcome | None:
     return _running(use, subject, mode, Outcome((*NONE, *_matches(use, subject)), failure))
 
 
-def _looks_round(pattern: re.Pattern[Any]) -> bool:
-    """A group inside a lookaround can take text that later matches take again."""
-    source = pattern.pattern if isinstance(pattern.pattern, str) else pattern.pattern.decode("latin-1")
-    return pattern.groups > 0 and any(opening in source for opening in ("(?=", "(?<="))
-
-
 @primitive("findall split", on=(re.Pattern,), roles="s")
 def _pieces(use: Use) -> Outcome | None:
     patterns = _patterns(use.first)
-    if len(patterns) != 1 or len(use.args) < 2 or _looks_round(patterns[0]):
+    if len(patterns) != 1 or len(use.args) < 2 or regex.captures_around(patterns[0]):
         return None
     groups, total = patterns[0].groups, length(use.args[1])
     piece: Type = (Plain(_kind(patterns), total.bound),)
@@ -150,7 +144,7 @@ def _substitute(use: Use) -> Outcome | None:
     if len(patterns) != 1 or len(use.args) < 3 or not use.args[1].only(str, bytes):
         return None
     replacement, total = use.args[1].constant, length(use.args[2])
-    if _looks_round(patterns[0]):
+    if regex.captures_around(patterns[0]):
         return None
     try:
         fine = replacement is not MISSING and use.fits(object, _kind(patterns), object)

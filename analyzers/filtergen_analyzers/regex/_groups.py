@@ -31,6 +31,20 @@ def widths(pattern: re.Pattern[Any]) -> tuple[int, ...]:
     return parsed.getwidth()[1], *(most for _, most in parsed.state.groupwidths[1:])
 
 
+def captures_around(pattern: re.Pattern[Any]) -> bool:
+    """Whether a group lies inside a lookaround, where it can take text that later matches take again."""
+    try:
+        parsed = _engine.parse(pattern)
+    except Unanalysable:
+        return True
+    return any(
+        inner.name == "SUBPATTERN" and held[0] is not None
+        for (opcode, argument), _ in _engine.walk(parsed)
+        if opcode.name in ("ASSERT", "ASSERT_NOT")
+        for (inner, held), _ in _engine.walk(argument[-1])
+    )
+
+
 def _unavoidable(items: Parsed) -> Iterator[int]:
     """The groups on every path. A group is written only once, so none is in all branches of a choice."""
     for opcode, argument in items:

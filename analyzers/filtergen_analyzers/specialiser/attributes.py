@@ -142,7 +142,7 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
 
 
 def method(m: Machine, function: object, receiver: Value) -> Value:
-    made = Bound(getattr(function, "name", "method").lstrip("."), function, receiver)
+    made = Bound((getattr(function, "name", None) or "method").lstrip("."), function, receiver)
     if not m.loading:
         made.origin = m.node, function
         if made.origin in m.program.boxed and not isinstance(receiver.term, sk.Lit):

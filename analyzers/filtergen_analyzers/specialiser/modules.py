@@ -3,6 +3,7 @@
 import ast
 import builtins
 import errno
+import importlib
 import io
 import os
 import platform
@@ -85,6 +86,20 @@ _CLOSED = frozenset(
 )
 _OPEN = ("importlib.metadata", "logging.config", "logging.handlers")
 """Parts of those that are plain Python."""
+_SETTLED = (
+    "contextlib",
+    "dataclasses",
+    "datetime",
+    "enum",
+    "functools",
+    "itertools",
+    "math",
+    "operator",
+    "types",
+    "typing",
+    "warnings",
+)
+"""Which names these have depends on the version of Python alone."""
 _PLATFORM: dict[str, object] = {
     "support.VERSION": tuple(sys.version_info),
     "support.IMPLEMENTATION": (sys.implementation.name, platform.python_implementation()),
@@ -265,6 +280,12 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         found = builtin(m, name) if module.name == "builtins" else modelled(m, dotted)
         if found is not MISSING:
             return found
+    if (
+        source.is_stdlib
+        and module.name in _SETTLED
+        and not hasattr(importlib.import_module(module.name), name)
+    ):
+        return MISSING
     if is_closed(module):
         return find(m, dotted) if dotted in ("os.path", "json.decoder", *_OPEN) else outside(dotted)
     load(m, module)

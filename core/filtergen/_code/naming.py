@@ -11,6 +11,7 @@ from filtergen import _skeleton as sk
 
 MODULES = frozenset(
     [
+        "_socket",
         "array",
         "base64",
         "binascii",

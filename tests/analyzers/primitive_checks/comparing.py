@@ -1,5 +1,6 @@
 """Asks the model about one call, makes the call, and holds every claim against what happened."""
 
+import contextlib
 import io
 import itertools
 import re
@@ -227,9 +228,11 @@ def _hold_meaning(op: Op, things: list[Any], result: Any) -> None:
         return
     names, facts = (str(1000 + at) for at in itertools.count()), []
     args = [number(each) if isinstance(each, int) else next(names) for each in things]
-    facts += [
-        f"(= (len {a}) {len(each)})" for a, each in zip(args, things, strict=True) if hasattr(each, "__len__")
-    ]
+    for name, each in zip(args, things, strict=True):
+        with contextlib.suppress(
+            TypeError, OverflowError
+        ):  # It has no length, or too great a one.
+            facts.append(f"(= (len {name}) {len(each)})")
     told = formula(op, args, lambda: "fresh", facts.append)
     if told is None:
         return

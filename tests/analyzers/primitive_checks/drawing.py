@@ -20,6 +20,9 @@ from filtergen_analyzers.primitives import Primitive
 
 # Calls that trial is unlikely to find, by the end of the entry's name. A method's receiver comes first.
 _EXAMPLES = {
+    "inet_aton": ['"1.2.3.4"'],
+    "inet_pton": ['2 ; "1.2.3.4"', '_socket.AF_INET6 ; "::1"'],
+    "inet_ntop": ["2 ; bytes(4)", '_socket.AF_INET6 ; b"\\xff" * 16'],
     "fromisocalendar": ["2020 ; 53 ; 7"],
     "_time_parsed": ['"2020 366 UTC" ; "%Y %j %Z"'],
     "_time_shown": ['"%c" ; (2020, 1, 2, 3, 4, 5, 6, 7, 0)'],

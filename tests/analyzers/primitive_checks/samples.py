@@ -59,6 +59,7 @@ closed(io.StringIO()) ; dt.date.min ; dt.date.max ; dt.datetime.min ; dt.datetim
 dt.time.max.replace(tzinfo=dt.timezone(-dt.timedelta(0, 1, 1))) ; dt.timedelta.max ; dt.timedelta.min
 dt.timedelta(0) ; dt.timezone(dt.timedelta(0, 1, 1)) ; ValueError("a" * 900) ; KeyError([1])
 re.compile("") ; re.compile(r"((\w)(b)?)") ; re.compile("(a+)+$") ; re.compile(r"\s*,") ; re.compile(b"")
+re.compile("(a)(?=.*b)|(?<=b)()") ; re.compile("(?:(?!x(.))|(?=a|(.*)))")
 re.compile("(?=(.*))") ; re.match(b"(a)|(b)", b"b") ; re.search("(?=(.*))(b)", "ab" * 900) ; re.match("", "")
 struct.Struct("") ; struct.Struct("90B") ; struct.Struct("b3s") ; struct.Struct("<d")
 """)
