@@ -329,5 +329,8 @@ def largest(atoms: Iterable[Atom], depth: int = 4) -> Size:
                 own += length_of(atom) * (
                     largest(atom.items.type, depth - 1) + largest(atom.keys.type, depth - 1)
                 )
+        elif isinstance(atom, Known) and isinstance(span := atom.value, range):
+            digits = max(each.bit_length() for each in (span.start, span.stop, span.step)) // 3 + 1
+            own = own * size(1 + digits // 20) + size(3 * digits)
         found |= own
     return found

@@ -65,7 +65,10 @@ def _int(use: Use) -> Outcome | None:
         if value.only(*TEXTS):
             outcomes.append(_parsed(use, value))
         elif not use.fits(object) or value.only(*_NOT_NUMBERS):
-            outcomes.append(replace(FAILS, classes=(TypeError,)))
+            # A base is checked first.
+            outcomes.append(
+                replace(FAILS, classes=(TypeError,) if use.fits(object) else (TypeError, ValueError))
+            )
         elif span := value.span:
             outcomes.append(
                 Outcome((span,), steps=ZERO, meaning="pos", same=value if use.first.only(int) else None)

@@ -279,6 +279,6 @@ def _dumps(use: Use) -> Outcome | None:
         return None
     if not isinstance(indent, int) or not isinstance(separators, tuple) or len(repr(separators)) > 20:
         return None
-    outcome = text(use, str, deep(use.first) * (12 + 40 * max(indent, 0)), "TypeError")
+    outcome = text(use, str, deep(use.first) * (12 + 40 * max(indent, 0)) + 2, "TypeError")
     outcome.steps = deep(use.first)
     return outcome

@@ -229,9 +229,7 @@ def _hold_meaning(op: Op, things: list[Any], result: Any) -> None:
     names, facts = (str(1000 + at) for at in itertools.count()), []
     args = [number(each) if isinstance(each, int) else next(names) for each in things]
     for name, each in zip(args, things, strict=True):
-        with contextlib.suppress(
-            TypeError, OverflowError
-        ):  # It has no length, or too great a one.
+        with contextlib.suppress(TypeError, OverflowError):  # It has no length, or too great a one.
             facts.append(f"(= (len {name}) {len(each)})")
     told = formula(op, args, lambda: "fresh", facts.append)
     if told is None:
