@@ -1,5 +1,6 @@
 """The parts of os that take a path or a command."""
 
+import sys
 from abc import ABCMeta
 from typing import Any
 
@@ -8,6 +9,8 @@ from filtergen_analyzers.models import support
 __all__ = [
     "PathLike",
     "chmod",
+    "fsdecode",
+    "fsencode",
     "fspath",
     "listdir",
     "makedirs",
@@ -32,6 +35,16 @@ def fspath(path: Any) -> Any:
     if not isinstance(text, (str, bytes)):
         raise TypeError("expected __fspath__ to return str or bytes")
     return text
+
+
+def fsdecode(filename: Any) -> Any:
+    name = fspath(filename)
+    return name.decode(sys.getfilesystemencoding(), "surrogateescape") if isinstance(name, bytes) else name
+
+
+def fsencode(filename: Any) -> Any:
+    name = fspath(filename)
+    return name.encode(sys.getfilesystemencoding(), "surrogateescape") if isinstance(name, str) else name
 
 
 class PathLike(metaclass=ABCMeta):  # noqa: B024

@@ -50,3 +50,13 @@ def getfilesystemencoding() -> str:
 
 def audit(event: str, /, *args: Any) -> None:
     support.assume("audit hooks return without raising")
+
+
+def write(text: Any, to_output: bool) -> int:
+    """The method of standard output or error. Only the second escapes what it cannot encode."""
+    support.assume("standard output and error are open, and take UTF-8")
+    if not isinstance(text, str):
+        raise TypeError(support.roughly("write() takes a str"))
+    if to_output:
+        print(text, end="")
+    return len(text)

@@ -54,6 +54,8 @@ _ANSWERS: dict[str, Type] = {
     "code": (integer(-255, 65535),),
 }
 
+_WRITES = ("sys.stdout.write", "sys.stderr.write")
+
 
 def located(m: Machine, value: Value) -> Value:
     """`__file__` as a path, and any other value as it is."""
@@ -87,7 +89,7 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords, home: s
 
 
 def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> Value | None:
-    """A call with no source that is a sink all the same. None if it is not."""
+    """A call with no source that is known all the same, mostly as a sink. None if it is not."""
     name, options = callee.name, m.program.options
     if name is None or calls.is_trusted(m, name):
         return None
@@ -98,6 +100,8 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
     if declared is None:
         if name in DRIVERS and all(map(calls.holds_no_input, given)):
             return intrinsics.helper(m, "Connection", [known("portable")], home="sqlite3")
+        if name in _WRITES and len(given) == len(args) == 1 and not (m.loading or args[0].hidden):
+            return intrinsics.helper(m, "write", [*args, known(name == _WRITES[0])], home="sys")
         if name.endswith(".cursor") and not given and not m.loading:
             m.assumptions[f"{name.removesuffix('.cursor')} is a DB-API connection"] = None
             return intrinsics.helper(m, "foreign_cursor", [], home="sqlite3")
