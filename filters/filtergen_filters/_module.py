@@ -62,11 +62,11 @@ def _failure(walk, value):
         return reason
     return None
 '''
-_BY_SHORTCUT = """\
+_BY_TRYING = """\
     try:
-        _quick(value)
+        {}(value)
     except (Exception, _Stop):
-        return _reason(value) is None
+        return {}
     return True\
 """
 
@@ -146,17 +146,21 @@ def _walks(slices: list[sk.Skeleton], shortcut: Shortcut | None, listing: Listin
             "    reason = _failure(_walk, value)\n"
             "    return reason and _failure(_first_walk, value) and reason"
         )
-    accepts = "    return explain(value) is None"
-    if shortcut:
-        accepts = _BY_SHORTCUT
-        body = f"    return _failure(_quick, value) and _reason(value)\n\n\ndef _reason(value):\n{body}"
-    lines = [Line(text) for text in _ACCEPTS.format(accepts=accepts, body=body).splitlines()]
+    functions = [listing.walk(skeleton, name) for skeleton, name in zip(slices, names, strict=True)]
+    accepts = _BY_TRYING.format("_walk", "False") if len(slices) == 1 else "    return explain(value) is None"
     if shortcut:
         quick = listing.quick(tidied(shortcut.skeleton), "_quick", shortcut.largest, whole=shortcut.whole)
-        lines += [Line(""), Line(""), *quick]
-    for skeleton, name in zip(slices, names, strict=True):
-        lines += [Line(""), Line(""), *listing.walk(skeleton, name)]
-    return lines
+        if _code_of(quick) != _code_of(functions[0]):
+            functions.insert(0, quick)
+            accepts = _BY_TRYING.format("_quick", "_reason(value) is None")
+            body = f"    return _failure(_quick, value) and _reason(value)\n\n\ndef _reason(value):\n{body}"
+    lines = [Line(text) for text in _ACCEPTS.format(accepts=accepts, body=body).splitlines()]
+    return lines + [line for function in functions for line in (Line(""), Line(""), *function)]
+
+
+def _code_of(function: list[Line]) -> list[str]:
+    """Its statements, without docstring or comments."""
+    return [line.text.partition("  # ")[0] for line in function[1:] if not line.text.startswith('    """')]
 
 
 def _guard(skeleton: sk.Skeleton) -> str:

@@ -104,7 +104,7 @@ def test_so_it_does_in_the_corners_of_python(tmp_path, source, kind):
 
 
 def test_a_shortcut_that_lets_an_example_in_is_dropped(derive):
-    source = "def handle(data):\n    return [1 // each for each in data]"
+    source = "def handle(data):\n    return [1 // each if each < 9 else data[each] for each in data]"
     assert "_quick" in derive(source, [b"\1\2"]).module
     with mock.patch.object(pipeline, "_tightened", lambda code, _: replace(code, body=())):
         found = derive(source, [b"\1\2"])
@@ -274,3 +274,9 @@ def test_a_value_from_outside_does_not_make_the_whole_input_be_read(derive):
     found = quick(derive, source, [{"n": 2}] * 3)
     assert found.accepts({"n": 3, "unread": DEEP})
     assert not found.accepts({"n": 0})
+
+
+def test_a_shortcut_that_only_repeats_the_walk_is_left_out(derive):
+    found = derive("def handle(data):\n    return 1 // int(data)", ["1", "2"])
+    assert "_quick" not in found.module
+    assert [*map(found.accepts, ["3", "0", "x"])] == [True, False, False]
