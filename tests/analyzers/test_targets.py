@@ -253,3 +253,19 @@ def test_comprehensions_count_towards_the_depth_of_a_recursion(derive):
     nested = "[[[[handle(str(n - 1)) for _ in 'x'] for _ in 'x'] for _ in 'x'] for _ in 'x']"
     found = derive(f"def handle(text):\n    n = int(text)\n    return 0 if n <= 0 else {nested}", ["3"])
     assert (found.result.verdict, found.accepts("60"), found.accepts("130")) == ("proved", True, False)
+
+
+@pytest.mark.parametrize(
+    "patch", ['vars(math)["{}"] = crash', 'math.__dict__["{}"] = crash', "math.__dict__.update({}=crash)"]
+)
+@pytest.mark.parametrize("name", ["floor", "brand_new"])
+def test_a_standard_module_that_is_patched_through_its_namespace_is_not_trusted(derive, patch, name):
+    source = f"""
+        import math
+        crash = lambda x: 1 // x
+        {patch.format(name)}
+        def handle(data):
+            if data[0] == 1 and hasattr(math, "{name}"):
+                math.{name}(data[1])
+    """
+    assert not derive(source, [b"aa"]).accepts(b"\1\0")

@@ -33,16 +33,33 @@ def give_up(m: Machine, statement: ast.stmt) -> None:
                     _called(m, hook, meta, set())
 
 
-def _namespaces(m: Machine, node: ast.AST) -> None:
-    """Hides a namespace that is written to as a dict."""
+def patch_modules(m: Machine, tree: ast.Module) -> None:
+    """Hides what any code of a module writes into the namespace of another, as a dict."""
+    for node in ast.walk(tree):
+        match _written(node):
+            case (
+                ast.Call(func=ast.Name(id="vars"), args=[owner]) | ast.Attribute(value=owner, attr="__dict__")
+            ):
+                match node, _named(m, owner):
+                    case ast.Subscript(slice=ast.Constant(value=str(key))), Module() as module:
+                        m.heap.unsettle(module, key)
+                    case _, Module() as module:
+                        m.heap.unsettle(module.names)
+
+
+def _written(node: ast.AST) -> ast.expr | None:
+    """The container that the node changes."""
     match node:
         case ast.Subscript(value=held, ctx=ast.Store() | ast.Del()):
-            pass
+            return held
         case ast.Attribute(value=held, attr=method) if method in (*_GROWS, "pop", "__setitem__"):
-            pass
-        case _:
-            return
-    match held:
+            return held
+    return None
+
+
+def _namespaces(m: Machine, node: ast.AST) -> None:
+    """Hides a namespace that is written to as a dict."""
+    match _written(node):
         case ast.Call(func=ast.Name(id="globals" | "locals" | "vars" as name), args=[]):
             inner = m.frame.is_class and name != "globals"
             m.heap.unsettle(m.frame.constants if inner else m.frame.module.names)

@@ -264,7 +264,7 @@ def _from_plugin(m: Machine, home: str, name: str) -> object:
 def attribute(m: Machine, module: Module, name: str) -> object:
     dotted, source = f"{module.name}.{name}", module.source
     assert source is not None
-    if (id(module), name) in m.heap.volatile:
+    if (id(module), name) in m.heap.volatile or (is_closed(module) and id(module.names) in m.heap.volatile):
         return CHANGED
     if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
         load(m, module)
@@ -330,6 +330,8 @@ def load(m: Machine, module: Module) -> None:
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
     for statement in tree.body:
         top_level(loader, statement)
+    if not (source.is_stdlib or module.is_model):
+        abandoned.patch_modules(loader, tree)
     module.rebound = changes.rebound
     module.counters = counters(tree) if changes.rebound else frozenset()
     vouched = {
