@@ -269,3 +269,30 @@ def test_a_standard_module_that_is_patched_through_its_namespace_is_not_trusted(
                 math.{name}(data[1])
     """
     assert not derive(source, [b"aa"]).accepts(b"\1\0")
+
+
+SETTING = """
+    LIMIT = 3{}
+    def configure(limit):
+        global LIMIT
+        LIMIT = limit
+    def handle(data):
+        if data[0] == 9:
+            configure(0)
+        return 1 // (data[0] - LIMIT)
+"""
+
+
+def test_a_setting_that_a_function_rebinds_is_named_with_its_remedy(derive):
+    found = derive(SETTING.format(""), [b"a"], entry="handle").result
+    assert found.verdict == "partial"
+    assert any("pass --trust target.LIMIT" in (site.reason or "") for site in found.sites)
+
+
+@pytest.mark.parametrize(("comment", "trust"), [("", ["target.LIMIT"]), ("  # filtergen: trust", [])])
+def test_a_trusted_setting_is_a_constant_that_no_accepted_input_changes(derive, comment, trust):
+    found = derive(SETTING.format(comment), [b"a"], entry="handle", trust=trust)
+    assert found.result.verdict == "proved"
+    assert any(each.startswith("target.LIMIT is trusted") for each in found.result.assumptions)
+    assert [*map(found.accepts, [b"\0", b"\3", b"\11"])] == [True, False, False]
+    assert derive(SETTING.format(comment), [b"\11"], entry="handle", trust=trust).result.verdict == "partial"

@@ -81,7 +81,10 @@ def foreign(name: str) -> Foreign:
 
 @dataclass(eq=False, repr=False)
 class Module(Entity):
-    """`is_model` marks the analyser's own stand-ins, whose lines count as their caller's."""
+    """`is_model` marks the analyser's own stand-ins, whose lines count as their caller's.
+
+    A function could rebind the `settled` names, but the user trusts that none does.
+    """
 
     name: str
     source: Source | None
@@ -91,6 +94,7 @@ class Module(Entity):
     stars: list[Module] = field(default_factory=list)
     rebound: frozenset[str] = frozenset()
     counters: frozenset[str] = frozenset()
+    settled: frozenset[str] = frozenset()
     failure: str | None = None
 
 

@@ -43,6 +43,10 @@ CHANGED = Hidden(
 )
 
 
+def changeable(name: str) -> Hidden:
+    return Hidden(f"a function can change {name}; if none does once it is imported, pass --trust {name}")
+
+
 class Heap:
     """`volatile` holds the module-level objects, and (object, attribute) pairs, that functions change."""
 
@@ -153,10 +157,7 @@ class Heap:
         for each in inside(thing, instances=False):
             if id(each) in self.volatile:
                 name = self.volatile[id(each)][1]
-                advice = (
-                    f"a function can change {name}; if none does once it is imported, pass --trust {name}"
-                )
-                return Hidden(advice) if name else CHANGED
+                return changeable(name) if name else CHANGED
         return None
 
     def lift(self, thing: object, name: str) -> Value | Hidden:

@@ -26,7 +26,7 @@ from filtergen_analyzers.domain.entities import (
     foreign,
     outside,
 )
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, changeable
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
@@ -229,8 +229,10 @@ def variable(m: Machine, module: Module, name: str) -> object:
 
 
 def _own(m: Machine, module: Module, name: str) -> object:
-    if (name in module.rebound and not m.loading) or id(module.names) in m.heap.volatile:
+    if id(module.names) in m.heap.volatile:
         return CHANGED
+    if name in module.rebound and not m.loading:
+        return changeable(f"{module.name}.{name}")
     if name in module.names:
         found = resolved(m, module.names[name])
         return Hidden(f"{name} cannot be imported") if found is MISSING else found
@@ -268,7 +270,9 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         return CHANGED
     if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
         load(m, module)
-        if not isinstance(module.names.get(name), (*CONTAINERS, Imported, Instance)):
+        held = module.names.get(name)
+        is_setting = name in module.settled and not isinstance(held, Function | Class)
+        if not (is_setting or isinstance(held, (*CONTAINERS, Imported, Instance))):
             return outside(dotted)
     if (found := _from_plugin(m, module.name, name)) is not MISSING:
         return found
@@ -332,22 +336,33 @@ def load(m: Machine, module: Module) -> None:
         top_level(loader, statement)
     if not (source.is_stdlib or module.is_model):
         abandoned.patch_modules(loader, tree)
-    module.rebound = changes.rebound
-    module.counters = counters(tree) if changes.rebound else frozenset()
     vouched = {
         name: line for each in tree.body if (line := trusted_line(each)) for name in bound_names([each])
     }
+    module.settled = frozenset(
+        name for name in sorted(changes.rebound) if _is_trusted(m, module, name, vouched)
+    )
+    module.rebound = changes.rebound - module.settled
+    module.counters = counters(tree) - module.settled if module.rebound else frozenset()
     for path in sorted(changes.mutated):
-        if (dotted := ".".join([module.name, *path])) in m.program.options.trust:
-            m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
-        elif source.path and len(path) == 1 and path[0] in vouched:
-            comment = f"the comment at {source.path.name}:{vouched[path[0]]}"
-            m.program.trusted[f"{dotted} is trusted by {comment} to stay as importing left it"] = None
-        else:
-            hazards.spoil(m, _along(loader, module, path), dotted)
+        if not _is_trusted(m, module, ".".join(path), vouched):
+            hazards.spoil(m, _along(loader, module, path), ".".join([module.name, *path]))
     for *start, last in changes.assigned:
         if isinstance(owner := _along(loader, module, tuple(start)), Module | Class | Instance | Function):
             m.heap.unsettle(owner, last)
+
+
+def _is_trusted(m: Machine, module: Module, name: str, vouched: dict[str, int]) -> bool:
+    """Whether the user says that a variable does not change. If so, that joins the assumptions."""
+    dotted = f"{module.name}.{name}"
+    if dotted in m.program.options.trust:
+        by = ""
+    elif name in vouched and module.source and module.source.path:
+        by = f" by the comment at {module.source.path.name}:{vouched[name]}"
+    else:
+        return False
+    m.program.trusted[f"{dotted} is trusted{by} to stay as importing left it"] = None
+    return True
 
 
 def _along(m: Machine, module: Module, path: tuple[str, ...]) -> object:

@@ -73,6 +73,8 @@ def store(m: Machine, name: str, value: Value) -> None:
                 table[name] = Hidden("an iterator that a module keeps has no model")
             if value.constant is UNSET and (frame is None or frame.is_class):
                 del table[name]
+        elif frame is None and name in m.frame.module.settled:
+            hazards.unknown(m, f"it sets {name}, which is trusted to stay as importing left it", [value])
     elif within_reach(m, frame.home):
         if isinstance(value.term, sk.Var) and not frame.module.is_model:
             m.wishes.setdefault(value.term, name)
