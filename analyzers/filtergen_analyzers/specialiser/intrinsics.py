@@ -278,16 +278,7 @@ def _accessor(m: Machine, name: str, old: Value, function: Value, /) -> Value:
 def _iter(m: Machine, _: str, value: Value, sentinel: Value | None = None, /) -> Value | None:
     if sentinel:
         return helper(m, "calling", [value, sentinel])
-    found = iteration.iterable_of(m, value)
-    return dispatch.split(
-        m,
-        found,
-        lambda part: (
-            part
-            if operators.defines(part, "__next__") or part.only(*STREAMS)
-            else applying.function(m, "iter", [part])
-        ),
-    )
+    return iteration.iterator_of(m, iteration.iterable_of(m, value))
 
 
 @intrinsic("next")

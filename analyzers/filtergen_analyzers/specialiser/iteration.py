@@ -10,9 +10,11 @@ from filtergen_analyzers.domain.entities import MISSING, Class, Comprehension, I
 from filtergen_analyzers.domain.heap import cells, longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import items_of, iterable
 from filtergen_analyzers.specialiser import (
+    applying,
     callbacks,
     comprehensions,
     dispatch,
@@ -86,7 +88,8 @@ def iterate(m: Machine, source: Value, each: Each) -> Count:
         isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
         for atom in source.type
     ):
-        forever(m, lambda done: each(operators.next_item(m, source, lambda: m.leave(done))))
+        iterator = iterator_of(m, source)
+        forever(m, lambda done: each(operators.next_item(m, iterator, lambda: m.leave(done))))
         return UNBOUNDED, None
     if source.hidden or not all(sets.ordered(m, atom) for atom in source.type):
         if source.only(set, frozenset) and not hazards.is_open(m, sets.UNORDERED):
@@ -118,6 +121,16 @@ def iterable_of(m: Machine, source: Value) -> Value:
         return part
 
     return source if dispatch.is_plain(source) else dispatch.split(m, source, one)
+
+
+def iterator_of(m: Machine, source: Value) -> Value:
+    """An iterator over what `iterable_of` gave."""
+
+    def one(part: Value) -> Value:
+        is_own = operators.defines(part, "__next__") or part.only(*STREAMS)
+        return part if is_own else applying.function(m, "iter", [part])
+
+    return dispatch.split(m, source, one)
 
 
 def _while_loading(m: Machine, source: Value, each: Each) -> Count:

@@ -19,6 +19,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.values import Narrowing, Value, known
 from filtergen_analyzers.primitives.comparisons import truths
+from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
@@ -390,11 +391,11 @@ def next_item(m: Machine, iterator: Value, finished: Callable[[], object]) -> Va
     result = m.temporary("item")
 
     def one(part: Value) -> Value:
-        return (
-            special(m, part, "__next__", [])
-            if defines(part, "__next__")
-            else applying.function(m, "next", [part])
-        )
+        if defines(part, "__next__"):
+            return special(m, part, "__next__", [])
+        if part.only(*STREAMS):
+            return intrinsics.helper(m, "next_of", [part], home="io")
+        return applying.function(m, "next", [part])
 
     handlers.guarded(
         m,
