@@ -40,6 +40,11 @@ class Number:
     def __contains__(self, item): return self.n == 2
     def __str__(self): return "x" * self.n
     def __call__(self): return self.n
+class Converted:
+    def __init__(self, n): self.n = n
+    def __bytes__(self): return bytes(self.n)
+    def __float__(self): return self.n / 1
+    def __int__(self): return self.n
 class Plain: pass
 class Items(list): pass
 class Colour(enum.IntEnum):
@@ -51,8 +56,9 @@ def counting(n):
     yield 1
 """
 VALUES = """
-Down(n) ; Bag(n) ; Indexed(n) ; Number(n) ; Plain() ; Items([n, 1]) ; Pair(n, 1) ; counting(n) ; Colour
-(Colour.RED if n else Colour.BLUE) ; (n, 1) ; [1, n] ; {n: 1} ; data[:n] ; "a1"[:n] ; n ; n / 2 ; None
+Down(n) ; Bag(n) ; Indexed(n) ; Number(n) ; Converted(n) ; Plain() ; Items([n, 1]) ; Pair(n, 1)
+counting(n) ; Colour ; (Colour.RED if n else Colour.BLUE)
+(n, 1) ; [1, n] ; {n: 1} ; data[:n] ; "a1"[:n] ; n ; n / 2 ; None
 range(n) ; iter([n]) ; io.BytesIO(data[:n]) ; collections.deque([n]) ; map(abs, [n]) ; (lambda: n)
 collections.OrderedDict({n: 1}) ; bytearray([n]) ; {n: 0}.values() ; frozenset([n])
 """
@@ -65,6 +71,10 @@ next(enumerate(v))[1] ; min(itertools.chain([3], v)) ; len(list(filter(None, v))
 len(bytes(v)) ; len(b"".join(v)) ; len("".join(v)) ; {1: 0}.get(v, 1) ; (v in [1, None]) ; (v or 0)
 isinstance(v, (int, tuple)) ; hasattr(v, "n") ; callable(v) ; (lambda x, y: x)(*v) ; len([1] * v)
 [x for x, y in [v]][0] ; [x for x, *y in [v]][0] ; len([*v, *v]) ; len(list(itertools.islice(v, 1)))
+len(bytearray(v)) ; int.from_bytes(v, "big") ; len("a".zfill(v)) ; data.find(1, v) ; len(data[:v]) ; float(v)
+len(io.BytesIO(data).read(v)) ; len((0).to_bytes(v, "big")) ; len("%d" % v) ; len(data.split(b"1", v))
+round(1.5, v) ; len(data * v) ; (v in data) ; len(dict(v)) ; len(collections.deque(v)) ; len([0] + list(v))
+len(collections.Counter(v)) ; {0}.isdisjoint(v) ; len({0}.union(v)) ; abs(v) ; pow(2, v) ; (1 << v) ; -v
 """
 
 
@@ -74,7 +84,7 @@ def listed(text):
 
 def source(seed):
     chance = Random(seed)
-    one, other = chance.choice(listed(VALUES)[:10]), chance.choice(listed(VALUES))
+    one, other = chance.choice(listed(VALUES)[:12]), chance.choice(listed(VALUES))
     return f"""{CLASSES}
 def handle(data):
     if len(data) < 3: return

@@ -22,7 +22,7 @@ def _arithmetic(apply: Any, reflected: bool = False) -> Any:
             kind, value = _common(self, other), other._value
         elif isinstance(other, int):
             kind, value = type(self), type(self)(other)._value
-        elif isinstance(other, (str, bytes, list, tuple, float)):
+        elif isinstance(other, (str, bytes, bytearray, list, tuple, float)):
             return support.unmodelled("arithmetic between a numpy integer and this type")
         else:
             raise TypeError("unsupported operand")

@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     operators,
     payloads,
+    reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -25,6 +26,7 @@ Keywords = Mapping[str, Value]
 _FOLDS = ("sorted", "sum", "min", "max")
 _UNORDERED = ("sorted", "set", "frozenset")
 _SEARCHES = ("index", "count", "remove")
+_BYTES_MAKERS = ("bytes", "bytearray", "int.from_bytes")
 _SEQUENCES = ("list", "tuple", "str", "bytes", "bytearray", "range")
 _BY_INDEX = ("__getitem__", "__setitem__", "__delitem__", "pop", "insert")
 _SPECIAL = {
@@ -79,6 +81,8 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
     if kind in ("list", "tuple") and method in _SEARCHES and len(args) == 2 and not kwargs:
         sure = args[0].only(*[list] if method == "remove" else [list, tuple]) and dispatch.is_plain(args[0])
         return _stand_in(m, method, args) if sure and _have_methods(m, args) else None
+    if name in _BYTES_MAKERS and args and (found := _bytes_of(m, name, args, kwargs)):
+        return found
     if name in _SPECIAL and not kwargs and not dispatch.is_plain(args[0]) and _has_special(args[0], name):
         return dispatch.split(m, args[0], lambda part: _special(m, name, [part, *args[1:]]))
     places = (
@@ -92,6 +96,25 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
         return None
     args = [index(m, each) if at in places else each for at, each in enumerate(args)]
     return applying.method(m, method, args, kwargs) if kind else applying.function(m, name, args, kwargs)
+
+
+def _bytes_of(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value | None:
+    """These iterate most sources, but not a number, a string or an object that converts itself."""
+    source, rest = args[0], args[1:]
+    if name == "int.from_bytes" and operators.has_own(source, "__bytes__"):
+        return hazards.unknown(m, f"{name} has no model for this object", args)
+    if name == "bytearray" and operators.has_own(source, "__index__"):
+        return applying.function(m, name, [index(m, source), *rest], kwargs)
+    whole = {int, bool, str}
+    if source.kinds & whole and (_is_lazy(source) or not dispatch.is_plain(source)) and source.kinds - whole:
+        test = reflection.of_kinds(m, source, lambda kind: kind in whole)
+        one, other = (source.narrowed(facts[source.term]) for facts in (test.when_true, test.when_false))
+        return m.choose(
+            test,
+            lambda: applying.function(m, name, [one, *rest], kwargs),
+            lambda: applying.function(m, name, [other, *rest], kwargs),
+        )
+    return None
 
 
 def _have_methods(m: Machine, values: list[Value]) -> bool:

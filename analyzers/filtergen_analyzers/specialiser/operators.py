@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -267,7 +267,17 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
     )
 
 
+def _repetition(m: Machine, name: str, left: Value, right: Value) -> Value | None:
+    """A sequence takes an object's `__index__` for the count, once the object's own operator has declined."""
+    for items, count in ((left, right), (right, left)) if name == "mul" else ():
+        if has_own(count, "__index__") and any(issubclass(kind, Sequence) for kind in items.kinds):
+            return hazards.unknown(m, "repeating by an object's __index__ has no model", [left, right])
+    return None
+
+
 def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
+    if found := _repetition(m, name, left, right):
+        return found
     if name == "mod" and str in left.kinds and not left.only(str) and dispatch.is_plain(left):
         test = reflection.of_kinds(m, left, lambda kind: kind is str)
         text, other = (left.narrowed(facts[left.term]) for facts in (test.when_true, test.when_false))
@@ -358,7 +368,7 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
             if not any(map(_is_bare, bare)):
                 return _primitive(m, name, *bare)
             if name not in ("eq", "ne"):
-                return hazards.fail(m, TypeError)
+                return _repetition(m, name, *bare) or hazards.fail(m, TypeError)
             same = comparing.identical(m, left, right)
             return same if name == "eq" else opposite(same, m)
         (receiver, method), other = tries[at]
