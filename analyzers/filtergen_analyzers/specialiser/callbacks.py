@@ -81,7 +81,7 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
     if kind in ("list", "tuple") and method in _SEARCHES and len(args) == 2 and not kwargs:
         sure = args[0].only(*[list] if method == "remove" else [list, tuple]) and dispatch.is_plain(args[0])
         return _stand_in(m, method, args) if sure and _have_methods(m, args) else None
-    if name in _BYTES_MAKERS and args and (found := _bytes_of(m, name, args, kwargs)):
+    if name in _BYTES_MAKERS and (found := _bytes_of(m, name, args, kwargs)):
         return found
     if name in _SPECIAL and not kwargs and not dispatch.is_plain(args[0]) and _has_special(args[0], name):
         return dispatch.split(m, args[0], lambda part: _special(m, name, [part, *args[1:]]))
@@ -107,12 +107,11 @@ def _bytes_of(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Val
         return applying.function(m, name, [index(m, source), *rest], kwargs)
     whole = {int, bool, str}
     if source.kinds & whole and (_is_lazy(source) or not dispatch.is_plain(source)) and source.kinds - whole:
-        test = reflection.of_kinds(m, source, lambda kind: kind in whole)
-        one, other = (source.narrowed(facts[source.term]) for facts in (test.when_true, test.when_false))
-        return m.choose(
-            test,
-            lambda: applying.function(m, name, [one, *rest], kwargs),
-            lambda: applying.function(m, name, [other, *rest], kwargs),
+        return reflection.split_by_kind(
+            m,
+            source,
+            lambda kind: kind in whole,
+            lambda part: applying.function(m, name, [part, *rest], kwargs),
         )
     return None
 

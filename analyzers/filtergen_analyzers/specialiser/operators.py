@@ -279,10 +279,8 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
     if found := _repetition(m, name, left, right):
         return found
     if name == "mod" and str in left.kinds and not left.only(str) and dispatch.is_plain(left):
-        test = reflection.of_kinds(m, left, lambda kind: kind is str)
-        text, other = (left.narrowed(facts[left.term]) for facts in (test.when_true, test.when_false))
-        return m.choose(
-            test, lambda: _primitive(m, name, text, right), lambda: _primitive(m, name, other, right)
+        return reflection.split_by_kind(
+            m, left, lambda kind: kind is str, lambda part: _primitive(m, name, part, right)
         )
     if name == "mod" and (filled := templates.percent(m, left, right)):
         return filled

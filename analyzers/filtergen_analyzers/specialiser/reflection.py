@@ -72,6 +72,15 @@ def _instance_term(value: Value, kinds: list[type]) -> sk.Term:
     return sk.Op(f"isinstance(_0, ({holes}))", (value.term, *map(sk.Lit, kinds))) if kinds else sk.FALSE
 
 
+def split_by_kind(
+    m: Machine, value: Value, wanted: Callable[[type], bool], each: Callable[[Value], Value]
+) -> Value:
+    """Follows the wanted kinds apart from the others. The value must have some of both."""
+    test = of_kinds(m, value, wanted)
+    inside, outside = (value.narrowed(facts[value.term]) for facts in (test.when_true, test.when_false))
+    return m.choose(test, lambda: each(inside), lambda: each(outside))
+
+
 def of_kinds(m: Machine, value: Value, wanted: Callable[[type], bool]) -> Value:
     """Whether plain data is of a kind that is wanted."""
     true = tuple(atom for atom in value.type if wanted(kind_of(atom)))

@@ -48,7 +48,7 @@ class Facts:
 
     def is_about_ints(self, number: int) -> bool:
         """Whether the condition is a comparison of ints, or the denial of one."""
-        op, args = self._numbers.origins.get(number, (sk.Op(""), ()))
+        op, args = self._numbers.origin(number)
         return op.meaning in _OPPOSITE or (op.meaning in ("not", "truth") and self.is_about_ints(args[0]))
 
     def assume(self, number: int, truth: bool) -> None:
@@ -100,7 +100,7 @@ class Facts:
 
     def _listed(self, number: int) -> tuple[int, frozenset[type]] | None:
         """The value whose exact type a test limits, and the types that it leaves."""
-        op, args = self._numbers.origins.get(number, (sk.Op(""), ()))
+        op, args = self._numbers.origin(number)
         if op.spelling == "type(_0) is _1" and (classes := self._classes(args[1:])):
             return args[0], frozenset(classes)
         if op.spelling == "_0 is _1" and self._numbers.constants.get(args[1]) == sk.Lit(None):

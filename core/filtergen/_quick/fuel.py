@@ -23,6 +23,10 @@ _MEASURES = ("len(", "_length(", "_size(", "_data_size(", "_inspect(", "_count("
 _HEADROOM = 8  # An input may repeat a loop this many times more often than any sample did.
 
 
+def _budget(options: Options) -> int:
+    return min(options.max_alloc, STEP * options.max_steps)
+
+
 def allowances(skeleton: sk.Skeleton, profile: Profile, options: Options) -> dict[sk.Statement, float]:
     """How much each spend may be overcharged, so that samples still stay well within the budget."""
     rounds: dict[sk.Statement, int] = {}
@@ -39,7 +43,7 @@ def allowances(skeleton: sk.Skeleton, profile: Profile, options: Options) -> dic
     visit(skeleton.body, 1)
     for number, procedure in skeleton.procedures.items():
         visit(procedure.body, profile.entries[number])
-    whole = min(options.max_alloc, STEP * options.max_steps) / _HEADROOM
+    whole = _budget(options) / _HEADROOM
     most = max(rounds.values(), default=1)
     share = whole / max(4, math.sqrt(sum(map(bool, rounds.values()))))
     return {each: share / max(count or most, 1) for each, count in rounds.items()}
@@ -156,7 +160,7 @@ def unmetered(skeleton: sk.Skeleton, options: Options) -> sk.Skeleton:
     spends = [each for each in skeleton.statements() if isinstance(each, sk.Spend)]
     amounts = [each.term.value for each in spends if isinstance(each.term, sk.Lit) and each in skeleton.body]
     total = sum(max(each, 0) if isinstance(each, int) else math.inf for each in amounts)
-    if len(amounts) < len(spends) or total > min(options.max_alloc, STEP * options.max_steps):
+    if len(amounts) < len(spends) or total > _budget(options):
         return skeleton
     return replace(skeleton, body=tuple(each for each in skeleton.body if each not in spends))
 

@@ -38,6 +38,10 @@ class Numbers:
             self._known[key] = self.fresh()
         return self._known[key]
 
+    def origin(self, number: int) -> tuple[sk.Op, tuple[int, ...]]:
+        """An operation with no spelling stands for an origin that is not known."""
+        return self.origins.get(number, (sk.Op(""), ()))
+
     def constant(self, term: sk.Lit) -> int:
         self.constants[number := self.of(term)] = term
         self.objects[number] = term.value

@@ -159,7 +159,7 @@ class _Simplifier:
 
     def _in_round(self, loop: sk.Loop, source: int, known: Knowledge) -> Knowledge:
         """An item of a range lies between its ends."""
-        op, ends = self._numbers.origins.get(source, (sk.Op(""), ()))
+        op, ends = self._numbers.origin(source)
         if _RANGE.fullmatch(op.spelling) and len(loop.targets) == 1:
             known.values[loop.targets[0]] = item = self._numbers.fresh()
             known.types[item] = frozenset([int])

@@ -48,7 +48,7 @@ def of_result(op: sk.Op, operands: Sequence[int | None]) -> int | None:
 
 def tested(test: int, numbers: Numbers) -> int | None:
     """The value that has the width of a word if the test holds."""
-    op, args = numbers.origins.get(test, (sk.Op(""), ()))
+    op, args = numbers.origin(test)
     if op.meaning == "or":
         left, right = (tested(each, numbers) for each in args)
         return left if left == right else None
@@ -59,16 +59,16 @@ def tested(test: int, numbers: Numbers) -> int | None:
 
 
 def _of_type(test: int, kind: type, numbers: Numbers) -> int | None:
-    op, args = numbers.origins.get(test, (sk.Op(""), ()))
+    op, args = numbers.origin(test)
     return args[0] if op.spelling == "type(_0) is _1" and numbers.objects.get(args[1]) is kind else None
 
 
 def _short(test: int, numbers: Numbers) -> int | None:
     """The `x` of `x.bit_length() <= 64`."""
-    op, args = numbers.origins.get(test, (sk.Op(""), ()))
+    op, args = numbers.origin(test)
     if op.meaning != "<=" or numbers.constants.get(args[1]) != sk.Lit(64):
         return None
-    op, args = numbers.origins.get(args[0], (sk.Op(""), ()))
+    op, args = numbers.origin(args[0])
     return args[0] if op.spelling == "_0.bit_length()" else None
 
 
