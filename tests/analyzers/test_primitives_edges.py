@@ -13,8 +13,9 @@ from analyzers.primitive_checks.drawing import Call, Entry
 from analyzers.primitive_checks.samples import kind_of_source, made
 from filtergen._code import runtime
 from filtergen._skeleton import Var
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO
-from filtergen_analyzers.domain.atoms import INF, Int, Known, Plain, Region, hull
+from filtergen_analyzers.domain.atoms import INF, Int, Known, Plain, Region, hull, real
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import METHODS, PRIMITIVES, Outcome
@@ -153,7 +154,9 @@ def test_the_size_of_a_type_can_be_taken() -> None:
         ("operator.add ; 1 ; 2", lambda outcome: replace(outcome, linear={None: 4})),
         ("operator.mod ; 1 ; 0", lambda outcome: replace(outcome, requires=[])),
         ('operator.mul ; "a" ; 900', lambda outcome: replace(outcome, allocates=ZERO)),
-        ('.split ; "" ; None', lambda outcome: replace(outcome, shortest=1)),
+        ('.strip ; " "', lambda outcome: replace(outcome, type=(Plain(str, shortest=1),))),
+        ('.strip ; "x"', lambda outcome: replace(outcome, type=(Plain(str, letters=letters.HEX),))),
+        ("operator.add ; 0.5 ; 2", lambda outcome: replace(outcome, type=real(2))),
     ],
 )
 def test_a_wrong_rule_is_caught(text: str, spoil: Callable[[Outcome], Outcome]) -> None:

@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 import pytest
 
-from filtergen_analyzers.regex import _bounds, groups, growth, work
+from filtergen_analyzers.domain import letters
+from filtergen_analyzers.regex import _bounds, contents, groups, growth, work
 
 Mode = Literal["match", "fullmatch", "search", "scan"]
 Spans = dict[int, tuple[int, int]]
@@ -248,3 +249,32 @@ def test_a_certain_group_is_never_none() -> None:
         certain = groups(pattern)
         for found in filter(None, map(pattern.search, SHORT)):
             assert all(found.start(group) >= 0 for group, sure in enumerate(certain) if sure), found
+
+
+def test_a_group_holds_what_is_claimed() -> None:
+    rng = random.Random(5)
+    atoms = ["a", "k", "1", "9", r"\d", "[0-7]", "[a-f]", "[^a]", r"\w", ".", "$", "(?=1)", "(?<!a)", r"\1"]
+
+    def drawn(depth: int) -> str:
+        if not depth:
+            return rng.choice(atoms) + rng.choice(["", "", "+", "?", "*", "{2}"])
+        inner = rng.choice(["", "", "|"]).join(drawn(rng.randrange(depth)) for _ in range(rng.randint(1, 3)))
+        return (
+            rng.choice(["(", "(", "(", "(?:", "(?i:", "(?a:", "(?>"])
+            + inner
+            + rng.choice([")", ")", ")?", ")??", ")+"])
+        )
+
+    claims = 0
+    for _ in range(1500):
+        try:
+            pattern = re.compile(drawn(3) + drawn(1), rng.choice([0, re.IGNORECASE, re.ASCII]))
+        except re.error:
+            continue
+        for _ in range(20):
+            found = pattern.search("".join(rng.choices("aAk119 \u0661\u212a", k=rng.randrange(7))))
+            for group, (least, allowed) in enumerate(contents(pattern) if found else ()):
+                if (held := found[group]) is not None:
+                    assert len(held) >= least and not letters.of(held) & ~allowed, (pattern, found, group)
+                    claims += least > 0 and allowed != letters.ANY
+    assert claims > 400

@@ -15,7 +15,7 @@ def loops(derived):
 
 
 def test_a_site_that_follows_needs_no_check(derive):
-    found = derive("def handle(data):\n    return data[3] if len(data) > 5 else 0", [b"abcdef"])
+    found = derive("def handle(data):\n    return data[len(data) // 2] if len(data) > 5 else 0", [b"abcdef"])
     assert [(site.kind, site.status) for site in found.result.sites] == [("IndexError", "safe")]
     assert found.accepts(b"")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from filtergen._skeleton import Lit, Op, Term
 from filtergen._terms import binary
-from filtergen_analyzers.domain.atoms import Region, hull, kind_of
+from filtergen_analyzers.domain.atoms import Region, hull, kind_of, shortest
 from filtergen_analyzers.domain.heap import cells, largest, longest, reach
 from filtergen_analyzers.domain.sizes import NOTHING, Size, size
 from filtergen_analyzers.domain.values import Value
@@ -57,6 +57,8 @@ def length_term(value: Value) -> Term:
         return Lit(len(value.parts))
     if value.steady and value.length is not None:
         return value.length
+    if value.only(str, bytes, list, tuple) and longest(value.type).within(least := shortest(value.type)):
+        return Lit(least)
     return Op("len(_0)", (value.operand,), "len" if value.steady else "size", cells(value.type))
 
 

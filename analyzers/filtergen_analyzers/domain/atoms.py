@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from filtergen._skeleton import Cell, Tag
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.sizes import NOTHING, UNBOUNDED, Size, size
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ INF = math.inf
 WORD = 64
 SMALL_RANK = 8
 """An int of up to this rank fits in the room that a container is charged for each item."""
+_SHORT = 4096
 _MOST_CONSTANTS = {int: 1, float: 1, str: 48, bytes: 24}
 
 
@@ -85,10 +87,17 @@ class Int:
 
 @dataclass(frozen=True)
 class Plain:
-    """Any immutable value of this kind. For an exception, any that a primitive raises, subclasses too."""
+    """Any immutable value of this kind. For an exception, any that a primitive raises, subclasses too.
+
+    A str or bytes is no shorter than `shortest`, and holds only `letters`. A float that has a `magnitude` is
+    finite, and no further from zero.
+    """
 
     kind: type
     length: Size = field(default_factory=lambda: size(24))
+    shortest: int = 0
+    letters: int = letters.ANY
+    magnitude: float = INF
 
 
 @dataclass(frozen=True)
@@ -127,6 +136,7 @@ class Region:
     slots: list[Slot] | None = None
     fields: dict[str, Slot] = field(default_factory=dict)
     length: Size = NOTHING
+    shortest: int | None = None
     size: Size | None = None
     sources: dict[Region, None] = field(default_factory=dict)
     mutated: bool = False
@@ -216,6 +226,63 @@ def length_of(atom: Atom) -> Size:
     return UNBOUNDED
 
 
+def shortest(atoms: Iterable[Atom]) -> int:
+    """How many characters or items each certainly has."""
+    return min(map(_shortest, atoms), default=0)
+
+
+def _shortest(atom: Atom) -> int:
+    match atom:
+        case Known(value=str(text) | bytes(text)):
+            return len(text)
+        case Plain():
+            return atom.shortest
+        case Region() if atom.kind in (list, tuple) and not atom.changes:
+            return atom.shortest or 0
+    return 0
+
+
+def of_length(atoms: Type, count: Type) -> Type:
+    """What the strings among the atoms can be, given what their length can."""
+    span = hull(count)
+    assert span is not None
+
+    def fitted(atom: Plain) -> Plain:
+        shorter = span.high <= _SHORT and not atom.length.within(span.high)
+        least = max(atom.shortest, int(min(span.low, _SHORT)) if span.low > 0 else 0)
+        return replace(atom, length=size(span.high) if shorter else atom.length, shortest=least)
+
+    return tuple(
+        fitted(each) if isinstance(each, Plain) and each.kind in (str, bytes) else each for each in atoms
+    )
+
+
+def letters_in(atoms: Iterable[Atom]) -> int:
+    found = 0
+    for atom in atoms:
+        is_text = isinstance(atom, Known) and atom.kind in (str, bytes)
+        found |= letters.of(atom.value) if is_text else getattr(atom, "letters", letters.ANY)  # type: ignore[union-attr]
+    return found
+
+
+def magnitude(atoms: Iterable[Atom]) -> float:
+    """A whole number that no value exceeds either way, if all are finite numbers."""
+    return max(map(_magnitude, atoms), default=INF)
+
+
+def _magnitude(atom: Atom) -> float:
+    if number := as_int(atom):
+        return max(abs(number.low), abs(number.high))
+    if isinstance(atom, Known) and atom.kind is float and math.isfinite(atom.value):
+        return math.ceil(abs(atom.value))
+    return atom.magnitude if isinstance(atom, Plain) else INF
+
+
+def real(most: float) -> Type:
+    """A float whose exact value was at most `most`. Rounding cannot pass a bound that is itself a float."""
+    return (Plain(float, magnitude=most),) if most <= 1 << 53 else FLOAT
+
+
 def union(*types: Iterable[Atom]) -> Type:
     atoms = tuple(dict.fromkeys(atom for each in types for atom in each))
     if len(atoms) < 2:
@@ -245,7 +312,11 @@ def _merged(group: list[Atom]) -> list[Atom]:
     if number := hull(group):
         large = [each for each in map(as_int, group) if each and each.rank > SMALL_RANK]
         return [replace(number, parsed=True) if large and all(each.parsed for each in large) else number]
-    return [Plain(kind, functools.reduce(Size.__or__, map(length_of, group)))]
+    if kind is float:
+        return list(real(magnitude(group)))
+    return [
+        Plain(kind, functools.reduce(Size.__or__, map(length_of, group)), shortest(group), letters_in(group))
+    ]
 
 
 def widened(old: Type, new: Type, growths: int) -> Type:
@@ -264,7 +335,7 @@ def widened(old: Type, new: Type, growths: int) -> Type:
                 rank = INF if growths >= 6 and now.rank != then.rank else now.rank
                 found.append(Int(low, high, rank, now.parsed))
             case Plain() as now, Plain() as then if growths >= 3 and now != then:
-                found.append(Plain(now.kind, UNBOUNDED))  # type: ignore[arg-type]
+                found.append(Plain(now.kind, now.length if now.length == then.length else UNBOUNDED))  # type: ignore[arg-type]
             case _:
                 found.append(atom)  # type: ignore[arg-type]
     return tuple(found)

@@ -101,8 +101,12 @@ class Heap:
         self.changed |= not region.unset.issuperset(names)
         region.unset.update(names)
 
-    def stretch(self, region: Region, length: Size, whole: Size | None = None) -> None:
+    def stretch(self, region: Region, length: Size, whole: Size | None = None, shortest: int = 0) -> None:
         """`whole` bounds the size of one object with all that is inside it."""
+        if region.shortest is None:
+            region.shortest = shortest
+        elif shortest < region.shortest:
+            region.shortest, self.changed = min(shortest, 1), True
         before = region.length, region.size
         region.length |= length
         region.size = region.size if whole is None else whole | (region.size or NOTHING)
@@ -196,6 +200,7 @@ class Heap:
         region = self.region(key, type(first), width=len(first) if fixed else None)
         self._absorbed.update(map(id, things))
         region.constants, region.length = things, size(max(widths))
+        region.shortest = min(widths)
         if isinstance(first, dict):
             region.keys.type = self._atoms((key, "keys"), [each for thing in things for each in thing])  # type: ignore[attr-defined]
         for at, slot in enumerate(region.slots or ()):

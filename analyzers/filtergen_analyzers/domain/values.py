@@ -22,7 +22,7 @@ class Value:
 
     The rest is optional knowledge: the `parts` of a sequence or `entries` of a dict as it was built, its
     `length`, the `origin` of a range, an int as a `linear` sum, and what its truth says of other terms.
-    An int is at most `bound`, and a list has at least `shortest` items. A str starts with `prefix`.
+    An int is at most `bound`. A str starts with `prefix`.
     Where a rule sees one kind of several, `whole` is the type with them all.
     """
 
@@ -37,7 +37,6 @@ class Value:
     when_false: Narrowing = field(default_factory=dict)
     whole: Type | None = None
     bound: Size | None = None
-    shortest: int = 0
     prefix: str = ""
 
     @property

@@ -7,13 +7,24 @@ from dataclasses import replace
 from filtergen._skeleton import Op
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, exactly, length, length_term
-from filtergen_analyzers.domain.atoms import FLOAT, INF, Plain, Type, hull, integer, kind_of, union
+from filtergen_analyzers.domain.atoms import (
+    FLOAT,
+    INF,
+    Plain,
+    Type,
+    hull,
+    integer,
+    kind_of,
+    magnitude,
+    real,
+    union,
+)
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import formatting
 from filtergen_analyzers.primitives.costs import quadratic
-from filtergen_analyzers.primitives.integers import index_sized, on_integers
+from filtergen_analyzers.primitives.integers import float_result, index_sized, on_integers
 from filtergen_analyzers.primitives.merging import by_kind, merged
 from filtergen_analyzers.primitives.table import FAILS, SLOT, WIDTH, Outcome, Use, items_of, primitive
 
@@ -156,13 +167,13 @@ def _floats(symbol: str, left: Value, right: Value) -> Outcome:
         symbol == "**" and not right.span and not (left.span and left.span.low >= 0)
     ):
         return Outcome((*FLOAT, Plain(complex, size(60))), "ArithmeticError", steps=ZERO)
-    divisor = right.constant
+    divisor, atoms = right.constant, float_result(symbol, left, right)
     if symbol in ("/", "//", "%") and not (isinstance(divisor, int | float) and divisor):
         if wide:
-            return Outcome(FLOAT, "ZeroDivisionError", steps=ZERO)
+            return Outcome(atoms, "ZeroDivisionError", steps=ZERO)
         nonzero = binary(right.operand, "!=", 0) if right.span else Op("_0 != 0", (right.operand,))
-        return Outcome(FLOAT, requires=[(nonzero, ZeroDivisionError)], steps=ZERO)
-    return Outcome(FLOAT, "OverflowError" if wide or symbol == "**" else None, steps=ZERO)
+        return Outcome(atoms, requires=[(nonzero, ZeroDivisionError)], steps=ZERO)
+    return Outcome(atoms, "OverflowError" if wide or symbol == "**" else None, steps=ZERO)
 
 
 def _unary(use: Use) -> Outcome | None:
@@ -182,7 +193,7 @@ def _unary(use: Use) -> Outcome | None:
             cost = length(value) // 2 if result.rank == INF else ZERO
             outcomes.append(Outcome((result,), allocates=cost, steps=ZERO, meaning=use.method))
         elif kind is float and use.method != "invert":
-            outcomes.append(Outcome(FLOAT))
+            outcomes.append(Outcome(real(magnitude(value.type))))
         elif kind in (datetime.timedelta, decimal.Decimal, complex):
             outcomes.append(Outcome((Plain(kind, size(80)), *FLOAT * (kind is complex)), "ArithmeticError"))
         else:

@@ -4,6 +4,7 @@ import decimal
 from dataclasses import replace
 
 from filtergen._terms import binary, both
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO, count, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import (
     BOOL,
@@ -16,6 +17,11 @@ from filtergen_analyzers.domain.atoms import (
     Plain,
     hull,
     integer,
+    kind_of,
+    letters_in,
+    magnitude,
+    real,
+    shortest,
     union,
 )
 from filtergen_analyzers.domain.heap import longest
@@ -30,24 +36,38 @@ from filtergen_analyzers.primitives.text import TEXTS, text
 
 FLOAT_RANK = 33
 """The rank of the integer part of the largest float."""
+_MOST_DIGITS = 4300
 _NOT_NUMBERS = (type(None), list, dict, tuple, set, frozenset)
+
+
+def _is_numeral(value: Value, base: object) -> bool:
+    return shortest(value.type) > 0 and not letters_in(value.type) & ~letters.of_base(base)
 
 
 def _parsed(use: Use, digits: Value) -> Outcome:
     base, bound = use.constant(1, "base", 10), longest(digits.type)
     plain = use.fits(object) or (use.fits(object, int) and isinstance(base, int) and 0 <= base <= 36)
     classes = (ValueError,) if plain else ()
-    if bound.within(30) and isinstance(base, int) and 2 <= base <= 36:
-        most = base ** int(bound.fixed)
-        return Outcome((integer(-most, most),), "ValueError", classes=classes)
+    unsigned = plain and _is_numeral(digits, base)
+    failure = unless(unsigned and (base != 10 or bound.within(_MOST_DIGITS)), "ValueError")
+    if bound.within(40) and isinstance(base, int) and 2 <= base <= 36:
+        most = base ** int(bound.fixed) - 1
+        return Outcome((integer(0 if unsigned else -most, most),), failure, classes=classes)
     rank = DIGITS_RANK if base == 10 else int(bound.fixed) // 6 + 1 if bound.within(4096) else INF
     return Outcome(
-        (replace(integer(rank=rank), parsed=base == 10),),
-        "ValueError",
+        (replace(integer(0 if unsigned else -INF, rank=rank), parsed=base == 10),),
+        failure,
         steps=length(digits) // 8,
         allocates=length(digits) // 2 if base == 10 else ZERO if rank != INF else length(digits),
         classes=classes,
     )
+
+
+def whole_part(value: Value) -> Outcome:
+    """The floats among its atoms, rounded to an int in any way."""
+    if (most := magnitude(atom for atom in value.type if kind_of(atom) is float)) != INF:
+        return Outcome((integer(-most, most),))
+    return Outcome((integer(rank=FLOAT_RANK),), "OverflowError", classes=(OverflowError, ValueError))
 
 
 def truncated(value: Value) -> Outcome:
@@ -76,8 +96,7 @@ def _int(use: Use) -> Outcome | None:
         elif value.only(decimal.Decimal):
             outcomes.append(truncated(value))
         else:
-            whole = Outcome((integer(rank=FLOAT_RANK),), "OverflowError", classes=(OverflowError, ValueError))
-            outcomes.append(whole if value.only(float) else None)
+            outcomes.append(whole_part(value) if value.only(float) else None)
     return merged(outcomes)
 
 
@@ -85,6 +104,8 @@ def _int(use: Use) -> Outcome | None:
 def _float(use: Use) -> Outcome | None:
     if not use.fits((*TEXTS, *_NOT_NUMBERS, int, bool, float, decimal.Decimal), least=0):
         return None
+    if use.args and _is_numeral(use.first, 10) and longest(use.first.type).within(_MOST_DIGITS):
+        return Outcome(FLOAT)
     span = hull(use.first.type) if use.args else None
     failure = unless(use.fits((int, bool, float), least=0), "ValueError") or unless(
         span is None or span.rank <= 15, "OverflowError"
@@ -95,7 +116,8 @@ def _float(use: Use) -> Outcome | None:
         TypeError: not kinds.isdisjoint(_NOT_NUMBERS),
         OverflowError: span is not None and span.rank > 15,
     }
-    return Outcome(FLOAT, failure, classes=tuple(each for each in possible if possible[each]))
+    atoms = real(magnitude(use.first.type)) if use.args else FLOAT
+    return Outcome(atoms, failure, classes=tuple(each for each in possible if possible[each]))
 
 
 @primitive("round", roles="s")
@@ -115,8 +137,9 @@ def _round(use: Use) -> Outcome | None:
     if span and ndigits and ndigits.span and ndigits.span.low < -300:
         return None  # It computes ten to the power of the places.
     atoms = (integer(rank=span.rank + FLOAT_RANK * bool(ndigits)),) if span else ()
-    floats = () if float not in use.first.kinds else FLOAT if ndigits else (integer(rank=FLOAT_RANK),)
-    sure = not floats or (ndigits and ndigits.span and ndigits.span.low >= 0)
+    whole = whole_part(use.first)
+    floats = () if float not in use.first.kinds else FLOAT if ndigits else whole.type
+    sure = not floats or (ndigits.span and ndigits.span.low >= 0 if ndigits else not whole.raises)
     return Outcome(
         union(atoms, floats),
         unless(shape and use.first.only(int, bool, float)) or unless(sure, "OverflowError"),
@@ -135,7 +158,7 @@ def _ord(use: Use) -> Outcome:
 def _chr(use: Use) -> Outcome:
     span = use.first.span if use.fits(object) else None
     return Outcome(
-        (Plain(str, size(1)),),
+        (Plain(str, size(1), 1),),
         unless(span and span.low >= 0 and span.high <= 0x10FFFF, "ValueError"),
         steps=ZERO,
     )

@@ -7,6 +7,7 @@ import zlib
 from dataclasses import replace
 
 from filtergen._skeleton import Lit, Op
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
 from filtergen_analyzers.domain.atoms import (
     BOOL,
@@ -19,6 +20,7 @@ from filtergen_analyzers.domain.atoms import (
     Plain,
     Type,
     integer,
+    letters_in,
     union,
 )
 from filtergen_analyzers.domain.heap import cells
@@ -97,15 +99,17 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
         and set(handlers) <= {"strict", "ignore", "replace"}
         and not any("escape" in name or name in ("utf-7", "euc_kr") for name in found)
     )
-    outcome = text(use, kind, length(use.first) * (factor if simple else 40) + 4 * (kind is not str), failure)
     usual = set(found) <= {"utf-8", "ascii", "iso8859-1"}
+    unchanged = names and usual and not letters_in(use.first.type) & ~letters.ASCII
+    total = length(use.first) * (1 if unchanged else factor if simple else 40) + 4 * (kind is not str)
+    outcome = text(use, kind, total, failure)
     lenient = usual and set(handlers) <= {"ignore", "replace", *["surrogateescape"] * (kind is str)}
     complete = kind is str and set(found) <= {"iso8859-1", "cp437"}
     right = use.first.only(bytes, bytearray) if kind is str else use.first.only(str)
     shape = len(use.args) + len(use.kwargs) == 1 + bool(given) + bool(use.arg(2, "errors"))
     # bytes(text, errors=...) has no default encoding.
     if names and right and shape and (given or use.name not in ("bytes", "bytearray")):
-        if lenient or complete:
+        if lenient or complete or unchanged:
             outcome.raises = None
         elif usual and set(handlers) == {"strict"}:
             outcome.classes = (UnicodeDecodeError if kind is str else UnicodeEncodeError,)

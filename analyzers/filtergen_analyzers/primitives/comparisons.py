@@ -2,9 +2,22 @@
 
 import datetime
 import decimal
+from dataclasses import replace
 
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, INF, Atom, Int, Known, Region, Type, integer, kind_of
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    INF,
+    Atom,
+    Int,
+    Known,
+    Plain,
+    Region,
+    Type,
+    integer,
+    kind_of,
+    shortest,
+)
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value
@@ -42,7 +55,8 @@ def _within(value: Value, symbol: str, other: Int) -> Type:
         return ()
     if not value.only(int):
         return value.type
-    return (Known(int(low)) if low == high else integer(low, high, span.rank),)
+    parsed = all(isinstance(atom, Int) and atom.parsed for atom in value.type)
+    return (Known(int(low)) if low == high else replace(integer(low, high, span.rank), parsed=parsed),)
 
 
 def _compare(use: Use) -> Outcome | None:
@@ -171,11 +185,14 @@ def truths(value: Value) -> tuple[Type, Type]:
             false += [Known(0)] * (atom.low <= 0 <= atom.high)
         elif isinstance(atom, Region) and atom.slots is not None:
             (true if atom.slots else false).append(atom)
+        elif shortest([atom]):
+            true.append(atom)
+        elif isinstance(atom, Plain) and atom.kind in (str, bytes):
+            true.append(replace(atom, shortest=1))
+            false.append(Known(atom.kind()))
         else:
             true.append(atom)
             kind = kind_of(atom)
-            if not isinstance(atom, Region):
-                false.append(Known(kind()) if kind in (str, bytes) else atom)
-            elif hasattr(kind, "__len__") or hasattr(kind, "__bool__"):
+            if not isinstance(atom, Region) or hasattr(kind, "__len__") or hasattr(kind, "__bool__"):
                 false.append(atom)
     return tuple(true), tuple(false)

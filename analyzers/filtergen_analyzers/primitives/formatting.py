@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from filtergen._code.runtime import _widths
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
-from filtergen_analyzers.domain.atoms import Atom, Known, Region, Type, as_int, hull, kind_of
+from filtergen_analyzers.domain.atoms import Atom, Known, Region, Type, as_int, hull, kind_of, magnitude
 from filtergen_analyzers.domain.heap import largest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
@@ -230,11 +230,13 @@ def percent(use: Use, template: Value, given: Value) -> Outcome | None:
         rest = list(values)
         for found in specs:
             for _ in range(found.group(2, 3).count("*")):
-                total += _magnitude(rest.pop(0)) if rest else ZERO
+                width = rest.pop(0) if rest else None
+                total += _magnitude(width) if width else ZERO
+                fine = fine and width is not None and width.only(int) and magnitude(width.type) <= 4096
             value = rest.pop(0) if rest else None
             total += shown(value, quoted=found[4] != "s") * (2 if found[4] == "o" else 1) if value else ZERO
             fine = fine and value is not None and _accepts(found[4], value) and len(found[0]) < 8
-        fine = fine and not rest and not stars
+        fine = fine and not rest
     outcome = text(use, kind_of(template.type[0]), total + digits, unless(fine))
     return _converting(list(values or [given]), outcome, quadratic(digits))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from filtergen._skeleton import Op, Term
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Int, hull, integer
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Int, Type, hull, integer, magnitude, real
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Linear, Value
 from filtergen_analyzers.primitives.costs import quadratic
@@ -82,6 +82,23 @@ def _span(symbol: str, a: Int, b: Int) -> Int:
     return integer(0 if min(a.low, b.low) >= 0 else -top - 1, top, summed)
 
 
+def float_result(symbol: str, left: Value, right: Value) -> Type:
+    a, b = magnitude(left.type), magnitude(right.type)
+    if symbol == "/" and a <= 1 << 53:
+        span, divisor = right.span, right.constant
+        least = (
+            max(1, span.low, -span.high)
+            if span
+            else abs(divisor)
+            if b != INF and type(divisor) is float
+            else 0
+        )
+        return real(-(-a // int(least))) if least >= 1 else FLOAT
+    if max(a, b) > 1 << 53:
+        return FLOAT
+    return real({"+": a + b, "-": a + b, "*": a * b}.get(symbol, INF))
+
+
 def on_integers(symbol: str, left: Value, right: Value, a: Int, b: Int) -> Outcome:
     x, y = length(left), length(right)
     outcome = Outcome((), steps=(x + y) // 4000, meaning=symbol)
@@ -90,7 +107,12 @@ def on_integers(symbol: str, left: Value, right: Value, a: Int, b: Int) -> Outco
         if b.low <= 0 <= b.high:
             outcome.requires.append((binary(right.operand, "!=", 0), ZeroDivisionError))
     if symbol == "/":
-        return replace(outcome, type=FLOAT, meaning=None, raises="OverflowError" if a.rank > 15 else None)
+        return replace(
+            outcome,
+            type=float_result("/", left, right),
+            meaning=None,
+            raises="OverflowError" if a.rank > 15 else None,
+        )
     result = _span(symbol, a, b)
     outcome.type, total = (result,), x + y
     if symbol == "*":

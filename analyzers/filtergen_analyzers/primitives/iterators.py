@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length, length_term
-from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, union
+from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, shortest, union
 from filtergen_analyzers.domain.heap import cells, largest, longest
 from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
@@ -163,7 +163,7 @@ def _collect(use: Use) -> Outcome | None:
     if sorts and not _sorts_alike(items_of(atom for atom in source.type if atom.kind in (set, frozenset))):
         return None  # Items with no total order would show the set's own.
     whole = largest(source.type) * size(1 if source.only(list, tuple) else 40)
-    made = use.new(kind, items_of(source.type), total.bound, whole=whole)
+    made = use.new(kind, items_of(source.type), total.bound, whole=whole, shortest=shortest(source.type))
     outcome = Outcome((made,), sort_failure(use) if sorts else unless(all(map(iterable, source.type))))
     outcome.allocates = gathered(source, SLOT if _fresh_items(source) else 16) + SLOT
     outcome.steps = deep(source) if sorts else ZERO

@@ -6,6 +6,7 @@ from filtergen._skeleton import Op
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import SIZED, ZERO, deep, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import INDEX, NONE, Known, integer
+from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.comparisons import equality_failure
 from filtergen_analyzers.primitives.costs import gathered
@@ -178,8 +179,9 @@ def _index(use: Use) -> Outcome:
             sum(type(None) in part.kinds for part in parts),
         )
         return Outcome((Known(sure) if sure == maybe else integer(sure, maybe),), steps=ZERO)
+    bound = longest(use.first.type)
     return Outcome(
-        INDEX,
+        (integer(0, int(bound.fixed)),) if bound.within(1 << 40) else INDEX,
         unless(total, "ValueError") or equality_failure(*use.args),
         steps=deep(use.first) // 4 + (ZERO if total or len(use.args) < 2 else deep(use.args[1])),
         classes=(ValueError,) if use.fits(object, (str, bytes)) and not equality_failure(*use.args) else (),

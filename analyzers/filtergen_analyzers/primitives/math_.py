@@ -5,10 +5,22 @@ import math
 import unicodedata
 
 from filtergen_analyzers.domain.amounts import ZERO, count, deep, length
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Known, Plain, Type, hull, integer, union
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    FLOAT,
+    INF,
+    Known,
+    Plain,
+    Type,
+    hull,
+    integer,
+    magnitude,
+    real,
+    union,
+)
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.builtins_ import FLOAT_RANK, truncated
+from filtergen_analyzers.primitives.builtins_ import truncated, whole_part
 from filtergen_analyzers.primitives.costs import quadratic
 from filtergen_analyzers.primitives.table import Outcome, Use, export, items_of, iterable, primitive, unless
 from filtergen_analyzers.primitives.text import text
@@ -23,6 +35,7 @@ _FUNCTIONS = (
     "asinh acosh atanh expm1 exp2 cbrt erf erfc gamma lgamma remainder nextafter ulp"
 )
 _TOTAL = "fabs degrees radians"
+_LEAST_EXPONENT = 1074  # The least positive float is a half to this power.
 
 
 def _named(names: str) -> str:
@@ -36,7 +49,11 @@ def _is_real(use: Use) -> bool:
 
 @primitive(_named(f"{_FUNCTIONS} {_TOTAL} copysign"), roles="s")
 def _real(use: Use) -> Outcome:
-    return Outcome(FLOAT, unless(use.method in _TOTAL.split() and _is_real(use), "ValueError"))
+    is_small = (
+        use.method in ("log", "log2", "log10") and use.fits(object) and magnitude(use.first.type) < 1 << 64
+    )
+    atoms = real(_LEAST_EXPONENT) if is_small else FLOAT
+    return Outcome(atoms, unless(use.method in _TOTAL.split() and _is_real(use), "ValueError"))
 
 
 @primitive(_named("isnan isinf isfinite isclose"), roles="s")
@@ -50,13 +67,12 @@ def _whole(use: Use) -> Outcome | None:
         return truncated(use.first)
     if not use.fits(object) or decimal.Decimal in use.first.kinds:
         return None
-    span = hull(use.first.type)
+    span, whole = hull(use.first.type), whole_part(use.first)
     atoms = union(
-        (span,) if span else (),
-        BOOL * (bool in use.first.kinds),
-        (integer(rank=FLOAT_RANK),) * (float in use.first.kinds),
+        (span,) if span else (), BOOL * (bool in use.first.kinds), whole.type * (float in use.first.kinds)
     )
-    return Outcome(atoms, unless(use.first.span, "OverflowError"))
+    sure = use.first.span or (use.first.only(int, bool, float) and not whole.raises)
+    return Outcome(atoms, unless(sure, "OverflowError"))
 
 
 @primitive("math.modf math.frexp", roles="s")

@@ -131,10 +131,8 @@ def _pieces(use: Use) -> Outcome | None:
     elif groups > 1:
         piece = (use.record([piece] * groups),)
     most = (total * 2 + 2) * (groups + 1)
-    made = use.new(list, piece, most.bound, whole=most.bound * size(40))
-    outcome = Outcome(
-        (made,), unless(use.fits(object, object)), allocates=most * 40, shortest=int(use.method == "split")
-    )
+    made = use.new(list, piece, most.bound, whole=most.bound * size(40), shortest=int(use.method == "split"))
+    outcome = Outcome((made,), unless(use.fits(object, object)), allocates=most * 40)
     return _running(use, use.args[1], "scan", outcome)
 
 
@@ -208,7 +206,7 @@ def _group(use: Use, name: object, absent: Type = NONE) -> tuple[Type, bool]:
             bound = size(widest)
         atoms.append(
             (
-                Plain(type(pattern.pattern), bound),
+                Plain(type(pattern.pattern), bound, *(regex.contents(pattern)[number] if valid else ())),
                 *(() if valid and regex.groups(pattern)[number] else absent),
             )
         )

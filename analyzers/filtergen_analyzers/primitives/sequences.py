@@ -1,11 +1,12 @@
 """The length, items and slices of a sequence."""
 
 import collections
+import sys
 
 from filtergen._skeleton import Lit, Term
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import SIZED, ZERO, length, length_term
-from filtergen_analyzers.domain.atoms import INDEX, INF, NONE, Known, Type, integer, union
+from filtergen_analyzers.domain.atoms import INF, NONE, Known, Type, integer, shortest, union
 from filtergen_analyzers.domain.heap import largest, longest
 from filtergen_analyzers.domain.sizes import Size, size
 from filtergen_analyzers.domain.values import Value
@@ -28,7 +29,8 @@ VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 @primitive("__len__", on=(*SIZED, *VIEWS, range, collections.deque), roles="s", spelling="len(_0)")
 def _len(use: Use) -> Outcome:
     bound, term = longest(use.first.type), length_term(use.first)
-    atoms: Type = (integer(0, int(bound.fixed)),) if bound.within(1 << 40) else INDEX
+    most = int(bound.fixed) if bound.within(1 << 40) else sys.maxsize
+    atoms: Type = (integer(shortest(use.first.type), most),)
     if use.kind is range:
         return Outcome(atoms, "OverflowError", steps=ZERO)
     if isinstance(constant := getattr(term, "value", None), int):
@@ -45,8 +47,9 @@ def in_bounds(use: Use) -> Outcome:
     if span is None or use.kind is range:
         return Outcome(NONE, "IndexError", steps=ZERO, classes=(IndexError, TypeError) if reading else ())
     count = length_term(use.first)
+    least = shortest(use.first.type)
     conditions: list[Term] = []
-    if use.first.steady and -use.first.shortest <= span.low and span.high < use.first.shortest:
+    if -least <= span.low and span.high < least:
         pass
     elif isinstance(index.constant, int):
         conditions.append(
@@ -116,7 +119,19 @@ def slice_bound(use: Use) -> Size:
             apart >= 0 or stop.span.low >= 0 or start.span.high < 0
         ):
             most = min(most, max(0, apart))
+    if whole.within(shortest(sequence.type)):
+        most = _least_slice(use) or most
     return size(most) if most <= 4096 and not whole.within(most) else whole
+
+
+def _least_slice(use: Use) -> int:
+    """A slice between constants does not shrink as the sequence grows, unless only its start counts back."""
+    start, stop, step = (each.constant for each in use.args[1:])
+    if step is not None or not all(each is None or type(each) is int for each in (start, stop)):
+        return 0
+    if start is not None and stop is not None and start < 0 <= stop:
+        return 0
+    return len(range(shortest(use.first.type))[start:stop])
 
 
 def slice_failure(use: Use) -> str | None:
@@ -135,13 +150,20 @@ def slice_spelling(args: list[Value]) -> str:
 @primitive("__getslice__", on=SEQUENCES, roles="s")
 def _slice(use: Use) -> Outcome:
     sequence, start, stop, step = use.args
-    bound = slice_bound(use)
+    bound, least = slice_bound(use), _least_slice(use)
     if use.kind in (list, tuple):
         atoms: Type = (
-            use.new(use.kind, items_of(sequence.type), bound, whole=largest(sequence.type), tag=use.kind),
+            use.new(
+                use.kind,
+                items_of(sequence.type),
+                bound,
+                whole=largest(sequence.type),
+                tag=use.kind,
+                shortest=least,
+            ),
         )
     else:
-        atoms = use.sized(use.kind, bound)
+        atoms = use.piece(bound, least)
     outcome = Outcome(atoms, slice_failure(use), steps=ZERO, afterwards=WIDTH[use.kind])
     outcome.needs = needing((start, stop), int, bool, type(None))
     if (

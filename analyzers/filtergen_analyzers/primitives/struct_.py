@@ -20,7 +20,7 @@ ATTRIBUTES[struct.Struct, "size"] = INDEX
 ATTRIBUTES[struct.Struct, "format"] = (Plain(str, UNBOUNDED),)
 _MOST_FIELDS = 64
 _NOT_INTEGERS: dict[str, Type] = {
-    "c": (Plain(bytes, size(1)),),
+    "c": (Plain(bytes, size(1), 1),),
     "?": BOOL,
     **dict.fromkeys("efd", FLOAT),
     **dict.fromkeys("FD", (Plain(complex, size(60)),)),
@@ -55,7 +55,7 @@ def _fields(layout: str) -> tuple[list[Type], bool]:
     for digits, code in re.findall(r"(\d*)([a-zA-Z?])", layout):
         repeats = int(digits or 1)
         if code in "sp":
-            fields.append((Plain(bytes, size(repeats)),))
+            fields.append((Plain(bytes, size(repeats), repeats * (code == "s")),))
         elif code != "x":
             bits = 8 * struct.calcsize(order + code)
             number = (

@@ -8,7 +8,17 @@ from typing import Any, Literal
 
 from filtergen._skeleton import Op, Term
 from filtergen_analyzers.domain.amounts import ZERO, Amount
-from filtergen_analyzers.domain.atoms import BYTE, Atom, Known, Plain, Region, Type, kind_of, union
+from filtergen_analyzers.domain.atoms import (
+    BYTE,
+    Atom,
+    Known,
+    Plain,
+    Region,
+    Type,
+    kind_of,
+    letters_in,
+    union,
+)
 from filtergen_analyzers.domain.entities import MISSING, Class
 from filtergen_analyzers.domain.heap import Heap
 from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
@@ -50,7 +60,6 @@ class Outcome:
     same: Value | None = None
     origin: Op | None = None
     bound: Size | None = None
-    shortest: int = 0
     within: tuple[Term, str] | None = None
     classes: Classes = ()
     extent: Amount | None = None
@@ -123,6 +132,7 @@ class Use:
         tag: Hashable = "",
         cls: Class | None = None,
         entries: Mapping[str, Type] | None = None,
+        shortest: int = 0,
     ) -> Region:
         """A dict whose keys are all constant strings has `entries`."""
         region = self.heap.region((self.key, tag), kind, cls)
@@ -130,7 +140,7 @@ class Use:
         self.heap.file(region, entries)
         self.heap.grow(region.items, BYTE if kind is bytearray else items)
         self.heap.grow(region.keys, keys)
-        self.heap.stretch(region, length, whole)
+        self.heap.stretch(region, length, whole, shortest)
         return region
 
     def record(self, slots: Sequence[Type], *, tag: Hashable = "", cls: Class | None = None) -> Region:
@@ -139,12 +149,18 @@ class Use:
         for slot, atoms in zip(region.slots or (), slots, strict=True):
             self.heap.grow(slot, atoms)
         self.heap.grow(region.items, union(*slots))
-        self.heap.stretch(region, size(len(slots)))
+        self.heap.stretch(region, size(len(slots)), shortest=len(slots))
         return region
 
     def sized(self, kind: type, bound: Size, tag: Hashable = "") -> Type:
         """A str, bytes or bytearray."""
         return (self.new(bytearray, length=bound, tag=tag),) if kind is bytearray else (Plain(kind, bound),)
+
+    def piece(self, bound: Size, shortest: int = 0, tag: Hashable = "") -> Type:
+        """As `sized`, for a part of the first argument."""
+        if self.kind is bytearray:
+            return self.sized(bytearray, bound, tag)
+        return (Plain(self.kind, bound, shortest, letters_in(self.first.type)),)
 
     def store(
         self,
@@ -236,7 +252,7 @@ def items_of(atoms: Iterable[Atom]) -> Type:
         elif isinstance(atom, Known) and kind is range:
             found += map(Known, [*atom.value[:1], *atom.value[-1:]])
         elif kind in (str, bytes, memoryview):
-            found += (Plain(str, size(1)),) if kind is str else BYTE
+            found += (Plain(str, size(1), 1, letters_in([atom])),) if kind is str else BYTE
     return union(found)
 
 

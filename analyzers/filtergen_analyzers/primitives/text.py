@@ -1,9 +1,11 @@
 """The methods of str, bytes and bytearray."""
 
 import re
+from dataclasses import replace
 
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
-from filtergen_analyzers.domain.atoms import BOOL, NONE, Plain, integer, union
+from filtergen_analyzers.domain.atoms import BOOL, NONE, Plain, integer, letters_in, shortest, union
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import ITEM, size
@@ -22,6 +24,12 @@ from filtergen_analyzers.primitives.table import (
 TEXTS = (str, bytes, bytearray)
 _NOTHING = type(None)
 _INT = (int, bool)
+_LETTERS = {
+    "isascii": letters.ASCII,
+    "isdecimal": letters.DECIMAL,
+    "isdigit": letters.DECIMAL | letters.FOREIGN,
+}
+"""All that a string holds if it passes the test."""
 
 
 def text(use: Use, kind: type, total: Amount, failure: str | None = None) -> Outcome:
@@ -40,14 +48,35 @@ def _word_sized(args: list[Value]) -> bool:
 @primitive("isalnum isalpha isascii isdigit islower isspace istitle isupper", on=TEXTS)
 @primitive("isdecimal isidentifier isnumeric isprintable", on=(str,))
 def _predicate(use: Use) -> Outcome:
-    return Outcome(BOOL, unless(use.fits(object)))
+    outcome = Outcome(BOOL, unless(use.fits(object)))
+    kept = (
+        letters.DIGITS
+        if use.kind is bytes and use.method == "isdigit"
+        else _LETTERS.get(use.method, letters.ANY)
+    )
+    least = int(use.method not in ("isascii", "isprintable"))
+    outcome.when_true = {
+        use.first.term: tuple(
+            replace(atom, shortest=max(atom.shortest, least), letters=atom.letters & kept)
+            if isinstance(atom, Plain)
+            else atom
+            for atom in use.first.type
+        )
+    }
+    return outcome
 
 
 @primitive("lower upper title capitalize swapcase", on=TEXTS)
 @primitive("casefold", on=(str,))
 def _case(use: Use) -> Outcome:
     # One character can become three, as "ΐ" does in upper case.
-    return text(use, use.kind, length(use.first) * (3 if use.kind is str else 1), unless(use.fits(object)))
+    held = letters_in(use.first.type)
+    grows = use.kind is str and (held & ~letters.ASCII or use.first.whole)
+    outcome = text(use, use.kind, length(use.first) * (3 if grows else 1), unless(use.fits(object)))
+    if isinstance(made := outcome.type[0], Plain):
+        held = letters.ANY if held & letters.FOREIGN else held
+        outcome.type = (replace(made, shortest=shortest(use.first.type), letters=held),)
+    return outcome
 
 
 @primitive("strip lstrip rstrip removeprefix removesuffix", on=TEXTS)
@@ -58,6 +87,7 @@ def _strip(use: Use) -> Outcome:
         else use.fits(object, (*_like(use), _NOTHING), least=1)
     )
     outcome = text(use, use.kind, length(use.first), unless(fits))
+    outcome.type = use.piece(length(use.first).bound, tag=use.kind)
     if use.args[1:] and not longest(use.args[1].type).within(128):
         outcome.steps = (length(use.first) + 4) * (length(use.args[1]) + 4) // 64
     return outcome
@@ -121,19 +151,18 @@ def _split(use: Use) -> Outcome:
         if limit and limit.span and limit.span.low >= 0 and limit.span.high < 64:
             pieces = exactly(int(limit.span.high) + 1)
     whole = total.bound + (pieces.bound + size(1)) * size(ITEM + 1)
-    made = use.new(
-        list, use.sized(use.kind, total.bound, use.kind), pieces.bound, whole=whole, tag=(list, use.kind)
-    )
+    divides = bool(separator and separator.only(*TEXTS)) and use.method != "splitlines"
+    words = use.method != "splitlines" and (separator is None or separator.constant is None)
+    piece = use.piece(total.bound, int(words), use.kind)
+    made = use.new(list, piece, pieces.bound, whole=whole, tag=(list, use.kind), shortest=int(divides))
     cost = (
         total * WIDTH[use.kind] + pieces * 64 if pieces.bound.within(64) else total * (64 + WIDTH[use.kind])
     )
-    divides = bool(separator and separator.only(*TEXTS)) and use.method != "splitlines"
     return Outcome(
         (made,),
         failure,
         allocates=cost,
         steps=_searching(use),
-        shortest=int(divides),
         meaning="split"
         if divides
         and not use.kwargs
@@ -146,7 +175,7 @@ def _split(use: Use) -> Outcome:
 @primitive("partition rpartition", on=TEXTS)
 def _partition(use: Use) -> Outcome:
     total = length(use.first)
-    piece = use.sized(use.kind, total.bound, use.kind)
+    piece = use.piece(total.bound, tag=use.kind)
     separator = use.constant(1)
     fine = use.fits(object, _like(use)) and separator is not MISSING and separator
     # bytes.partition hands back the separator itself, whatever its kind.

@@ -7,6 +7,6 @@ Every approximation made here adds paths, so a bound can be too high but never t
 """
 
 from ._bounds import Growth, growth, longest, work
-from ._groups import captures_around, groups, widths
+from ._groups import captures_around, contents, groups, widths
 
-__all__ = ["Growth", "captures_around", "groups", "growth", "longest", "widths", "work"]
+__all__ = ["Growth", "captures_around", "contents", "groups", "growth", "longest", "widths", "work"]

@@ -199,6 +199,8 @@ def _apply(
         return folded
     if not written:
         folding.over_choices(m, spelling, values, outcome)
+        if outcome.raises and folding.never_fails(spelling, values, outcome):
+            outcome.raises = None
     read = frozenset().union(*(_reads(value, role) for value, role in zip(values, roles, strict=True)))
     m.program.effort += 1 + len(read) // 4
     op = sk.Op(
@@ -216,6 +218,8 @@ def _apply(
         procedures.resumed(m, args[0])
     m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
+    if name.endswith(".__len__"):
+        m.lengths_of[result.term] = args[0].term
     if name in ("set", "frozenset") and not any(
         kind in (set, frozenset) for each in args for kind in each.kinds
     ):
@@ -317,7 +321,6 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         linear=outcome.linear,
         origin=outcome.origin,
         bound=outcome.bound,
-        shortest=outcome.shortest,
         when_true=outcome.when_true,
         when_false=outcome.when_false,
     )

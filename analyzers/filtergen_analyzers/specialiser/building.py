@@ -42,7 +42,9 @@ def sequence(m: Machine, kind: type, parts: Sequence[Value]) -> Value:
     if kind is tuple:
         region = use(m, "tuple").record([part.type for part in parts])
     else:
-        region = use(m, "list").new(list, union(*(part.type for part in parts)), size(len(parts)))
+        region = use(m, "list").new(
+            list, union(*(part.type for part in parts)), size(len(parts)), shortest=len(parts)
+        )
     return replace(
         _made(m, f"({holes})" if kind is tuple else f"[{holes}]", parts, region), parts=tuple(parts)
     )

@@ -18,7 +18,7 @@ from filtergen._code import runtime
 from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
-from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, union
+from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, magnitude, union
 from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
 _MOST_CHOICES = 8
+_MOST_TRIALS = 64
 _LONGEST = 2_000_000
 _READERS = [
     "__getitem__",
@@ -136,6 +137,26 @@ def over_choices(m: Machine, spelling: str, values: list[Value], outcome: Outcom
     results = [_computed(spelling, list(things)) for things in itertools.product(*choices)]
     if all(type(each) in (str, bytes) for each in results):
         outcome.type = union(map(Known, results))
+
+
+def never_fails(spelling: str, values: list[Value], outcome: Outcome) -> bool:
+    """Whether the operands can be so few things that the operation was tried on all, and it returned."""
+    choices = [[value.constant] if value.constant is not MISSING else _each_of(value) for value in values]
+    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
+    return (
+        1 < math.prod(map(len, choices)) <= _MOST_TRIALS
+        and not outcome.within
+        and all(cost.within(1 << 16) for cost in costs)
+        and not any(
+            isinstance(_computed(spelling, list(each)), BaseException) for each in itertools.product(*choices)
+        )
+    )
+
+
+def _each_of(value: Value) -> list[object]:
+    if value.only(int) and (span := value.span) and magnitude(value.type) < 1 << 64:
+        return list(range(int(span.low), int(span.high) + 1)[: _MOST_TRIALS + 1])
+    return _choices(value)
 
 
 def _choices(value: Value) -> list[object]:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from filtergen import _skeleton as sk
 from filtergen._request import Options
 from filtergen._terms import negated
-from filtergen_analyzers.domain.atoms import BOOL, Known, Region, Slot, Type, kind_of, union
+from filtergen_analyzers.domain.atoms import BOOL, Known, Region, Slot, Type, kind_of, of_length, union
 from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
 from filtergen_analyzers.domain.heap import Heap
 from filtergen_analyzers.domain.values import Narrowing, Value
@@ -136,6 +136,7 @@ class Machine:
         self.fresh: dict[Region, sk.Term] = {}
         self.wishes: dict[sk.Var, str] = {}
         self.kinds_of: dict[sk.Term, Value] = {}
+        self.lengths_of: dict[sk.Term, sk.Term] = {}
         self.files: set[Region] = set()
         self.input_path: sk.Var | None = None
         self.filling: set[int] = set()
@@ -251,10 +252,13 @@ class Machine:
             # What is learned of `type(x)` is learned of `x`.
             source = self.kinds_of[term]
             facts[source.term] = tuple(atom for atom in source.type if Known(kind_of(atom)) in facts[term])
+        lengths = {self.lengths_of[term]: facts[term] for term in facts if term in self.lengths_of}
         if facts:
             for variable, value in self.state.items():
                 if value.term in facts:
                     self.state[variable] = value.narrowed(facts[value.term])
+                elif value.term in lengths:
+                    self.state[variable] = value.narrowed(of_length(value.type, lengths[value.term]))
 
     def follow(self, state: State, run: Callable[[], object]) -> tuple[sk.Body, State | None]:
         """Follows one path apart from the body being built, and gives the state in which it ends."""

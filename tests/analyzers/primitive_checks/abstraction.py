@@ -15,7 +15,21 @@ from typing import Any
 from analyzers.primitive_checks.samples import NAMES, compiled, kind_of_thing
 from filtergen._code.runtime import _length, _size
 from filtergen._skeleton import Lit, Table, Term, Var
-from filtergen_analyzers.domain.atoms import INF, Atom, Int, Known, Plain, Region, Type, integer, union
+from filtergen_analyzers.domain import letters
+from filtergen_analyzers.domain.atoms import (
+    INF,
+    Atom,
+    Int,
+    Known,
+    Plain,
+    Region,
+    Type,
+    integer,
+    magnitude,
+    real,
+    shortest,
+    union,
+)
 from filtergen_analyzers.domain.heap import SPELLABLE, Heap, largest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known
@@ -99,7 +113,7 @@ class Scene:
             return value
         if type(thing) in (list, tuple) and len(thing) < 5:
             parts = (Value(self._variable(each), (self._atom(each),)) for each in thing)
-            return replace(value, parts=tuple(parts), shortest=len(thing))
+            return replace(value, parts=tuple(parts))
         if type(thing) is dict and all(type(key) is str for key in thing):
             entries = {key: Value(self._variable(each), (self._atom(each),)) for key, each in thing.items()}
             return replace(value, entries=entries)
@@ -135,7 +149,17 @@ class Scene:
             return Plain(kind, UNBOUNDED)
         if kind in (*MUTABLE, *_COLLECTIONS, range, re.Match, Iterator):
             return self._region(thing, kind)
-        return Plain(kind, size(24) if kind is float else self._bound(_length(thing)))
+        if kind is float:
+            return real(
+                magnitude([Known(thing)]) * self._random.choice((1, 1, 3)) if self._chance(0.7) else INF
+            )[0]
+        if kind in (str, bytes) and self._chance(0.7):
+            extra = self._random.choice((0, 0, 0, letters.HEX, letters.FOREIGN_DIGITS * (kind is str)))
+            return Plain(kind, self._bound(len(thing)), self._least(thing), letters.of(thing) | extra)
+        return Plain(kind, self._bound(_length(thing)))
+
+    def _least(self, thing: Any) -> int:
+        return self._random.choice((len(thing), len(thing), len(thing) // 2))
 
     def _region(self, thing: Any, kind: type) -> Region:
         fixed = kind is tuple and len(thing) < 5 and not self._chance(0.4)
@@ -153,6 +177,8 @@ class Scene:
         region.length = (
             size(len(thing)) if fixed else self._bound(len(items) if kind is Iterator else extent(thing))
         )
+        if kind in (list, tuple):
+            region.shortest = self._least(thing)
         if kind is range:
             region.size = self._bound(min(_size(thing), 1 << 50))
         elif kind is re.Match:
@@ -183,7 +209,9 @@ class Scene:
                 small = atom.rank == INF or type(thing) is not int or thing.bit_length() <= 33 * atom.rank
                 return type(thing) is int and atom.low <= thing <= atom.high and small
             case Plain():
-                return type(thing) is atom.kind and extent(thing) <= limit(atom.length)
+                return (
+                    type(thing) is atom.kind and extent(thing) <= limit(atom.length) and _is_like(thing, atom)
+                )
             case Region():
                 return type(thing) is atom.kind and self._fits_region(thing, atom)
         return False
@@ -191,7 +219,7 @@ class Scene:
     def _fits_region(self, thing: Any, region: Region) -> bool:
         if isinstance(thing, MUTABLE) and self._homes.get(id(thing), (thing, region))[1] is not region:
             return False  # A change through one name would not be seen through the other.
-        if not region.changes and extent(thing) > limit(region.length):
+        if not region.changes and not shortest([region]) <= extent(thing) <= limit(region.length):
             return False
         if isinstance(thing, re.Match):
             return region.detail is thing.re
@@ -211,6 +239,12 @@ class Scene:
             each is thing or self.belongs(each, region.items.type)
             for each in items[:_LOOKED_AT] + items[_LOOKED_AT:][-2:]
         )
+
+
+def _is_like(thing: Any, atom: Plain) -> bool:
+    if type(thing) in (str, bytes):
+        return len(thing) >= atom.shortest and not letters.of(thing) & ~atom.letters
+    return atom.magnitude == INF or abs(thing) <= atom.magnitude
 
 
 def repr_equal(one: object, other: object) -> bool:

@@ -16,7 +16,7 @@ from analyzers.primitive_checks.samples import kind_of_thing, made
 from filtergen._code.runtime import _length, _Stop
 from filtergen._skeleton import Op
 from filtergen._smt import formula, number
-from filtergen_analyzers.domain.amounts import ZERO, Amount
+from filtergen_analyzers.domain.amounts import ZERO
 from filtergen_analyzers.domain.atoms import INF, Region, hull, kind_of
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives import METHODS, Outcome, Use
@@ -144,7 +144,11 @@ def _hold(
     span = hull(outcome.type)
     if isinstance(result, int) and span and (span.rank != INF or range in map(type, things)):
         before[id(result)] = result  # It is paid for where it is kept.
-    _hold_cost(outcome, result, _fresh_bytes([result, *things], before) + grown, allocated, steps)
+    _hold_cost(outcome, result, _fresh_bytes([result, *things], before) + grown, allocated)
+    # The term of one kind is also computed for the others, and a str may take 12 bytes where bytes take 1.
+    spread = 13 if any(len(by_kind(each)) > 1 for each in values) else 4
+    for amount, value in ((outcome.allocates, allocated), (outcome.steps or ZERO, steps)):
+        assert value <= spread * limit(amount.bound) + _SLACK, f"{value} is beyond {amount.bound}"
     _hold_facts(outcome, result, scene)
     if outcome.meaning:
         _hold_meaning(Op("", tuple(each.operand for each in values), outcome.meaning), things, result)
@@ -175,20 +179,13 @@ def _fresh_bytes(things: list[Any], before: dict[int, object]) -> int:
     return total
 
 
-def _hold_cost(outcome: Outcome, result: Any, fresh: int, allocated: int, steps: int) -> None:
+def _hold_cost(outcome: Outcome, result: Any, fresh: int, allocated: int) -> None:
     later = outcome.afterwards and outcome.afterwards * _length(result)
     if kind_of_thing(result) is type(result) and not hasattr(result, "mapping"):
         assert fresh <= max(allocated, 0) + later + _SLACK, f"{fresh} bytes made, {allocated} paid"
         assert fresh <= limit(outcome.allocates.bound) + later + _SLACK, (
             f"{fresh} bytes made, beyond the bound"
         )
-    for amount, value in ((outcome.allocates, allocated), (outcome.steps or ZERO, steps)):
-        assert _covers(amount, value), f"{value} is beyond {amount.bound}"
-
-
-def _covers(amount: Amount, value: int) -> bool:
-    """Among several kinds the term adds up their costs, while the bound takes the greatest."""
-    return value <= 4 * limit(amount.bound) + _SLACK
 
 
 def _same(one: object, other: object) -> bool:
@@ -208,8 +205,6 @@ def _hold_facts(outcome: Outcome, result: Any, scene: Scene) -> None:
         assert len(result) == scene.evaluate(outcome.length), "length"
     if outcome.bound is not None:
         assert result <= limit(outcome.bound), "bound"
-    if outcome.shortest:
-        assert len(result) >= outcome.shortest, "shortest"
     if outcome.origin is not None:
         assert result == scene.evaluate(outcome.origin), "origin"
     if outcome.linear is not None:
