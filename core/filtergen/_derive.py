@@ -17,7 +17,7 @@ from filtergen._choice import Chooser, Lesson
 from filtergen._errors import FiltergenError
 from filtergen._findings import findings
 from filtergen._observe import Walk
-from filtergen._quick import shortcut
+from filtergen._quick import MOST_SAMPLES, shortcut
 from filtergen._request import Corpus, Options, Sample
 from filtergen._result import Bound, LeftOut, Result
 from filtergen._shards.spool import MOST_BYTES, MOST_INPUTS
@@ -172,8 +172,11 @@ class _Derivation:
 
     def _with_shortcut(self, result: Result, fit: _Fit, taught: Mapping[int, Sample]) -> Result:
         """A shortcut is kept only if it lets in nothing that the report says is rejected."""
-        usual = [sample.value for at, sample in taught.items() if at not in fit.refused]
-        refused = (each.value for batch in self.corpus.spool.batches(fit.refused) for each in batch.values())
+        spool = self.corpus.spool
+        others = (at for at in shuffled(len(spool)) if at not in taught)
+        samples = {**taught, **spool.fetch(islice(others, max(MOST_SAMPLES - len(taught), 0)))}
+        usual = [sample.value for at, sample in samples.items() if at not in fit.refused]
+        refused = (each.value for batch in spool.batches(fit.refused) for each in batch.values())
         # An example of too many steps would take all of them to be turned away.
         shown = (site.example for site in result.sites if site.example and site.kind != "steps")
         examples = (each.data if each.kind == "stream" else each.value for each in shown)

@@ -274,7 +274,7 @@ def _magnitude(atom: Atom) -> float:
     if number := as_int(atom):
         return max(abs(number.low), abs(number.high))
     if isinstance(atom, Known) and atom.kind is float and math.isfinite(atom.value):
-        return math.ceil(abs(atom.value))
+        return math.ceil(abs(float(atom.value)))
     return atom.magnitude if isinstance(atom, Plain) else INF
 
 

@@ -13,12 +13,42 @@ def _deep_copy(value: Any, made: dict[int, Any]) -> Any:
     kind = type(value)
     if id(value) not in made:
         if kind is list or kind is tuple:
-            made[id(value)] = kind([_deep_copy(item, made) for item in value])
+            made[id(value)] = kind([item if type(item) is str else _deep_copy(item, made) for item in value])
         elif kind is dict:
-            made[id(value)] = {key: _deep_copy(item, made) for key, item in value.items()}
+            copy = value.copy()
+            for key, item in value.items():
+                if type(item) is not str:
+                    copy[key] = _deep_copy(item, made)
+            made[id(value)] = copy
         else:
             return value.copy() if kind is set or kind is bytearray else value
     return made[id(value)]
+
+
+def _json_checked_copy(value: Any, seen: set[int], depth: int) -> Any:
+    """Stops wherever `_json_size` does, and otherwise gives what `_json_copy` does."""
+    kind = type(value)
+    if kind is not dict and kind is not list:
+        if kind is str or kind is float or kind is bool or value is None:
+            return value
+        if kind is int and value.bit_length() <= 14284:
+            return value
+        raise _Stop
+    if depth > 99 or id(value) in seen:
+        raise _Stop
+    seen.add(id(value))
+    copy = value.copy()
+    if kind is list:
+        for at, item in enumerate(value):
+            if type(item) is not str:
+                copy[at] = _json_checked_copy(item, seen, depth + 1)
+        return copy
+    for key, item in value.items():
+        if type(key) is not str:
+            raise _Stop
+        if type(item) is not str:
+            copy[key] = _json_checked_copy(item, seen, depth + 1)
+    return copy
 
 
 class _File(io.BytesIO):

@@ -52,13 +52,15 @@ class Listing:
             opening.append(f"{given} = _stream_copy({given})")
         elif skeleton.kind != "json":
             tests.append(f"type({given}) is not {_TYPES[skeleton.kind]}")
+        copied = skeleton.kind == "json" and _changes_input(skeleton)
         if largest is not None:
             tests.append(f"{size or f'len({given})'} > {largest}")
-        elif skeleton.kind == "json" and whole:
+        elif skeleton.kind == "json" and whole and not copied:
             opening.append(f"{size}")
         opening += [f"if {' or '.join(tests)}:", "    raise _Stop"] if tests else []
-        if skeleton.kind == "json" and _changes_input(skeleton):
-            opening.append(f"{given} = _json_copy({given})")
+        if copied:
+            copy = f"_json_checked_copy({given}, set(), 0)" if largest is None else f"_json_copy({given})"
+            opening.append(f"{given} = {copy}")
         if printer.metered:
             self._speller.definitions.append(f"_fuel = min(MAX_ALLOC, {STEP} * MAX_STEPS)")
             opening.append("budget = [_fuel]" if skeleton.procedures else "budget = _fuel")

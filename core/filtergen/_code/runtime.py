@@ -91,9 +91,13 @@ def _data_size(value: Any) -> int:
 
 def _json_copy(value: Any) -> Any:
     """The target changes its input, so the walk works on a copy."""
-    if type(value) is dict:
-        return {key: _json_copy(item) for key, item in value.items()}
-    return [_json_copy(item) for item in value] if type(value) is list else value
+    if type(value) is not dict and type(value) is not list:
+        return value
+    copy = value.copy()
+    for key, item in value.items() if type(value) is dict else enumerate(value):
+        if type(item) is dict or type(item) is list:
+            copy[key] = _json_copy(item)
+    return copy
 
 
 def _length(value: Any) -> int:
@@ -119,19 +123,22 @@ def _size(value: Any) -> int:
     level = [value]
     for _ in range(150):
         below: list[Any] = []
+        total += 8 * len(level)
         for item in level:
             kind = type(item)
-            if kind is str or kind is int:
-                total += 8 + (len(item) if kind is str else item.bit_length() // 3 + 1)
+            if kind is str:
+                total += len(item)
                 continue
-            total += 8 + (len(item) if kind is list else _length(item))
+            total += len(item) if kind is list or kind is dict else _length(item)
             if kind is list:
                 below += item
-            elif isinstance(item, BaseException):
-                below.extend(item.args)
             elif isinstance(item, dict):
-                below.extend(item)
-                below.extend(item.values())
+                below += item
+                below += item.values()
+            elif kind is int or kind is float or kind is bool:
+                continue
+            elif isinstance(item, BaseException):
+                below += item.args
             elif type(item) is range:
                 total += (max(map(_length, (item.start, item.stop))) // 20) * _length(item)
                 total += sum(map(_length, (item.start, item.stop, item.step)))

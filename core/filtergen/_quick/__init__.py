@@ -5,6 +5,6 @@ rewritten code runs to its end, the proof's checks hold. Samples steer what is a
 assumption is tested at run time, so they bear on speed alone.
 """
 
-from filtergen._quick.pipeline import shortcut
+from filtergen._quick.pipeline import MOST_SAMPLES, shortcut
 
-__all__ = ["shortcut"]
+__all__ = ["MOST_SAMPLES", "shortcut"]

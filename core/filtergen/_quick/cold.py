@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen._quick.shapes import HUNCH, give_up, gives_up, mapped, with_arms
+from filtergen._quick.shapes import DISPLAY, HUNCH, give_up, gives_up, mapped, with_arms
 from filtergen._quick.trials import Profile
 
 
@@ -24,6 +24,21 @@ def pruned(skeleton: sk.Skeleton, profile: Profile, *, idle_too: bool) -> sk.Ske
         return tuple(map(inside, body))
 
     return _unwrapped(mapped(skeleton, change))
+
+
+def first_things_first(body: sk.Body) -> sk.Body:
+    """Tries `x == a` before `x in (a, b)`. If no sample needs more, nothing will have to compute `b`."""
+    found: list[sk.Statement] = []
+    for statement in body:
+        match found[-1:], statement:
+            case [sk.Bind(targets=(listed,), term=sk.Op(args=(sk.Var() as first, _, *_)) as made)], sk.Bind(
+                term=sk.Op(spelling="_1 in _0", args=(among, sought)), site=None, caught=False
+            ) if among == listed and DISPLAY.fullmatch(made.spelling) and first != listed:
+                same = sk.Op("_0 == _1", (first, sought), None, sk.reads_of(statement))
+                found.append(sk.Branch(same, (sk.Bind(statement.targets, sk.TRUE),), (statement,)))
+            case _:
+                found.append(sk.rebuilt(statement, first_things_first))
+    return tuple(found)
 
 
 def _is_idle(statement: sk.Statement) -> bool:

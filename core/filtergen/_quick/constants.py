@@ -28,6 +28,11 @@ def is_shared(value: object) -> bool:
     return type(value) in SCALARS or isinstance(value, type | sk.Tag | sk.Stub | sk.Table | re.Pattern)
 
 
+def is_unique(value: object) -> bool:
+    """Whether the constant is one object in the filter, and no other constant is the same."""
+    return isinstance(value, sk.Tag | sk.Stub | type | bool) or value is None
+
+
 def is_data(value: object) -> bool:
     """Whether the value is small, and the same in the filter as it is here."""
     if isinstance(value, tuple | list | set | frozenset | dict):
@@ -45,8 +50,7 @@ def is_data(value: object) -> bool:
 def evaluated(op: sk.Op, values: Sequence[object]) -> object:
     """The result on these operands, or UNKNOWN. The caller knows that nothing changes them."""
     if op.spelling == "_0 is _1":
-        unique = (isinstance(each, sk.Tag | sk.Stub | type | bool) or each is None for each in values)
-        return values[0] is values[1] if any(unique) else UNKNOWN
+        return values[0] is values[1] if any(map(is_unique, values)) else UNKNOWN
     if op.spelling == "bool(_0)" and isinstance(values[0], sk.Tag) and values[0].payload is None:
         return True
     # The order of a set, and so its text, differs from run to run.

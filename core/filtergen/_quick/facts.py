@@ -4,10 +4,12 @@ import math
 
 from filtergen import _skeleton as sk
 from filtergen._quick import widths
+from filtergen._quick.constants import is_unique
 from filtergen._quick.knowledge import ANY, Knowledge, Numbers, Span
 
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+_IDENTITIES = {"_0 is _1": "is", "type(_0) is _1": "type"}
 
 
 class Facts:
@@ -39,6 +41,8 @@ class Facts:
         if op.meaning in ("and", "or"):
             parts, decisive = [self.truth(each) for each in args], op.meaning == "or"
             return decisive if decisive in parts else None if None in parts else not decisive
+        if (choice := self._choice(number)) and (truth := self._chosen(*choice)) is not None:
+            return truth != (op.meaning == "differs")
         if op.spelling == "_0 is _1" and all(each in self._known.types for each in args):
             return False if self._known.types[args[0]].isdisjoint(self._known.types[args[1]]) else None
         kinds = self._known.types.get(args[0]) if args else None
@@ -46,10 +50,36 @@ class Facts:
             return True if fits == kinds else None if fits else False
         return None
 
-    def is_about_ints(self, number: int) -> bool:
-        """Whether the condition is a comparison of ints, or the denial of one."""
+    def subject(self, number: int) -> int | None:
+        """The value that a condition compares with a constant, if that is all it does. It cannot raise."""
         op, args = self._numbers.origin(number)
-        return op.meaning in _OPPOSITE or (op.meaning in ("not", "truth") and self.is_about_ints(args[0]))
+        if op.meaning in ("not", "truth") and not op.reads:
+            return self.subject(args[0])
+        if op.meaning in _OPPOSITE and any(each in self._numbers.constants for each in args):
+            return args[args[0] in self._numbers.constants]
+        return args[0] if self._choice(number) else None
+
+    def tells_type(self, number: int) -> bool:
+        """Whether the condition, which has a subject, is any but a comparison of ints."""
+        op, args = self._numbers.origin(number)
+        return self.tells_type(args[0]) if op.meaning in ("not", "truth") else op.meaning not in _OPPOSITE
+
+    def _choice(self, number: int) -> tuple[str, int, int] | None:
+        """How a test relates a value to a constant, if it can so relate it to no other."""
+        op, args = self._numbers.origin(number)
+        if len(args) != 2 or not (constant := self._numbers.constants.get(args[1])):
+            return None
+        if op.spelling in _IDENTITIES and is_unique(constant.value):
+            return _IDENTITIES[op.spelling], args[0], args[1]
+        is_text = type(constant.value) in (str, bytes) and not op.reads
+        return ("equals", args[0], args[1]) if op.meaning in ("same", "differs") and is_text else None
+
+    def _chosen(self, relation: str, value: int, constant: int) -> bool | None:
+        pinned, objects = self._known.pinned, self._numbers.objects
+        if (relation, value) in pinned:
+            return pinned[relation, value] == constant
+        is_instance = ("type", value) in pinned and isinstance(objects[pinned["type", value]], sk.Stub)
+        return False if relation == "is" and is_instance and isinstance(objects[constant], sk.Tag) else None
 
     def assume(self, number: int, truth: bool) -> None:
         self._known.truths[number] = truth
@@ -58,6 +88,8 @@ class Facts:
         if truth and (small := widths.tested(number, self._numbers)) is not None:
             self._known.widths[small] = widths.WORD
         op, args = self._numbers.origins[number]
+        if truth != (op.meaning == "differs") and (choice := self._choice(number)):
+            self._known.pinned[choice[:2]] = choice[2]
         if op.meaning in _OPPOSITE:
             symbol = op.meaning if truth else _OPPOSITE[op.meaning]
             self._narrow(args[0], symbol, self.span(args[1]))

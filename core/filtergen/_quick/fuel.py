@@ -20,6 +20,7 @@ Sum = dict[sk.Term, float]
 
 _ONE = sk.Lit(1)
 _MEASURES = ("len(", "_length(", "_size(", "_data_size(", "_inspect(", "_count(", "_tier(", "_widths(")
+_CAPS = (64, 256, 1024, 4096)
 _HEADROOM = 8  # An input may repeat a loop this many times more often than any sample did.
 
 
@@ -50,7 +51,7 @@ def allowances(skeleton: sk.Skeleton, profile: Profile, options: Options) -> dic
 
 
 def in_one_unit(
-    skeleton: sk.Skeleton, allowed: dict[sk.Statement, float], largest: int | None
+    skeleton: sk.Skeleton, allowed: dict[sk.Statement, float], largest: int | None, options: Options
 ) -> tuple[sk.Skeleton, bool]:
     """Charges a bound in place of a cost where that is allowed. Also says whether `largest` was relied on."""
     relied = False
@@ -67,11 +68,50 @@ def in_one_unit(
         return sk.Spend(_spelled(_summed(_tiered(spend.term, room), unit)), HUNCH)
 
     def change(body: sk.Body) -> sk.Body:
-        return tuple(
-            charge(each) if isinstance(each, sk.Spend) else sk.rebuilt(each, change) for each in body
-        )
+        return tuple(map(changed, body))
+
+    def changed(statement: sk.Statement) -> sk.Statement:
+        match statement:
+            case sk.Spend():
+                return charge(statement)
+            case sk.Require(term=sk.Op(meaning="<=", args=(steps, sk.Op(spelling="MAX_STEPS") as most))):
+                return replace(statement, term=binary(_tiered(steps, options.max_steps), "<=", most))
+        return sk.rebuilt(statement, change)
 
     return mapped(skeleton, change), relied
+
+
+def measures(skeleton: sk.Skeleton) -> dict[sk.Statement, list[sk.Term]]:
+    """The terms that each charge grows with, if it is one that a run may pay many times."""
+    once = set(skeleton.body)
+    spends = (each for each in skeleton.statements() if isinstance(each, sk.Spend) and each not in once)
+    return {
+        each: terms for each in spends if (terms := [term for term in _summed(each.term) if term != _ONE])
+    }
+
+
+def capped(skeleton: sk.Skeleton, profile: Profile, options: Options) -> sk.Skeleton:
+    """Holds what a charge grows with well above its peak in the samples, and charges that much."""
+    allowed = allowances(skeleton, profile, options)
+
+    def charge(spend: sk.Spend) -> sk.Body:
+        parts = _summed(spend.term)
+        fixed = parts.pop(_ONE, 0)
+        peaks = {term: profile.peaks.get((spend, term), math.inf) for term in parts}
+        caps = {term: next((cap for cap in _CAPS if cap >= 4 * peak), 0) for term, peak in peaks.items()}
+        most = sum(parts[term] * cap for term, cap in caps.items())
+        if not all(caps.values()) or most > allowed[spend] / 4:
+            return (spend,)
+        tests = (sk.Require(binary(term, "<=", cap), HUNCH) for term, cap in caps.items())
+        return *tests, sk.Spend(sk.Lit(math.ceil(fixed + most)), HUNCH)
+
+    def change(body: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for each in body:
+            found += charge(each) if isinstance(each, sk.Spend) else [sk.rebuilt(each, change)]
+        return tuple(found)
+
+    return mapped(skeleton, change)
 
 
 def _tiered(term: sk.Term, room: float) -> sk.Term:

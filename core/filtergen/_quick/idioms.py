@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen._quick.shapes import HUNCH, is_lookup, mapped
+from filtergen._quick.shapes import HUNCH, is_lookup, mapped, operations, uses_in, writes_in
 from filtergen._quick.trials import Trials
 
 _MOST_DELETED = 4  # characters, beyond which `replace` for each is slower than `translate`
@@ -27,8 +27,7 @@ class _Finder:
     def __init__(self, skeleton: sk.Skeleton) -> None:
         self.sources: dict[sk.Var, None] = {}
         self.texts: set[sk.Var] = set()
-        self._uses = _uses(tuple(skeleton.statements()))
-        self._uses.update(each.result for each in skeleton.procedures.values() if each.result)
+        self._uses, self._writes = uses_in(skeleton), writes_in(skeleton)
 
     def body(self, body: sk.Body) -> sk.Body:
         found: list[sk.Statement] = []
@@ -36,6 +35,7 @@ class _Finder:
             found.append(sk.rebuilt(statement, self.body))
             self._demand(found)
             self._join(found)
+            self._codes(found)
         return tuple(found)
 
     def _is_text(self, source: sk.Var) -> bool:
@@ -71,6 +71,47 @@ class _Finder:
                     found[-1] = sk.Bind(join.targets, scan)
                     found[at[1]] = _typed(text)
 
+    def _codes(self, found: list[sk.Statement]) -> None:
+        """`for c in text: ... ord(c) ...`, with no other use of `c`."""
+        match found[-1]:
+            case sk.Loop(targets=(item,), term=sk.Var() as source, caught=False) as loop:
+                names, copies = {item}, 0
+            case _:
+                return
+        for each in sk.walk(loop.body):
+            if isinstance(each, sk.Bind) and each.term in names and not each.unpack:
+                names.update(each.targets)
+                copies += 1
+        ops = (op for each in sk.walk(loop.body) for op in operations(sk.term_of(each)))
+        codes = sum(op.spelling == "ord(_0)" and op.args[0] in names for op in ops)
+        if not codes or sum(self._uses[each] for each in names) != copies + codes:
+            return
+        if all(self._writes[each] == 1 for each in names) and self._is_text(
+            text := self._behind(source, found[:-1])
+        ):
+            plain = sk.Require(sk.Op("_0.isascii()", (text,)), HUNCH)
+            found[-1:] = (
+                _typed(text),
+                plain,
+                sk.Loop((item,), sk.Op("_0.encode()", (text,)), _decoded(loop.body, names)),
+            )
+
+    def _behind(self, source: sk.Var, before: list[sk.Statement]) -> sk.Var:
+        """What an iterator was made from, if it was made for one use, by the assignments just before that."""
+        for each in reversed(before):
+            if (
+                not isinstance(each, sk.Bind | sk.Spend)
+                or not self._uses[source] == self._writes[source] == 1
+            ):
+                break
+            if isinstance(each, sk.Bind) and each.targets == (source,) and not each.unpack:
+                is_iter = isinstance(each.term, sk.Op) and each.term.spelling == "iter(_0)"
+                inner = each.term.args[0] if is_iter else each.term  # type: ignore[union-attr]
+                if not isinstance(inner, sk.Var) or self._writes[inner] > 1:
+                    break
+                source = inner
+        return source
+
     def _round(self, loop: sk.Loop) -> sk.Body:
         """The body with its lookups put where they are used. It is empty if a variable outlives a round."""
         inside = tuple(sk.walk(loop.body))
@@ -95,6 +136,19 @@ class _Finder:
 
 def _uses(statements: sk.Body) -> Counter[sk.Var]:
     return Counter(used for each in statements for used in sk.variables(sk.term_of(each)))
+
+
+def _decoded(body: sk.Body, names: set[sk.Var]) -> sk.Body:
+    """For variables that hold the codes of characters already."""
+
+    def bare(term: sk.Term) -> sk.Term:
+        if not isinstance(term, sk.Op):
+            return term
+        is_code = term.spelling == "ord(_0)" and term.args[0] in names
+        return term.args[0] if is_code else replace(term, args=tuple(map(bare, term.args)))
+
+    rebuilt = (sk.rebuilt(each, lambda inner: _decoded(inner, names)) for each in body)
+    return tuple(replace(each, term=bare(term)) if (term := sk.term_of(each)) else each for each in rebuilt)  # type: ignore[arg-type]
 
 
 def _typed(text: sk.Var) -> sk.Require:

@@ -53,7 +53,8 @@ class Knowledge:
     """`epochs` number the states of the heap's cells, and `era` the state of those that have none.
 
     `stored` has what places hold, with the cells whose change would alter that. The operations that are
-    `done` have been run, and have returned.
+    `done` have been run, and have returned. `pinned` has the constant that a value "is", that it "equals",
+    or that is its "type".
     """
 
     values: dict[sk.Var, int] = field(default_factory=dict)
@@ -65,6 +66,7 @@ class Knowledge:
     types: dict[int, frozenset[type]] = field(default_factory=dict)
     widths: dict[int, int] = field(default_factory=dict)
     done: set[int] = field(default_factory=set)
+    pinned: dict[tuple[str, int], int] = field(default_factory=dict)
 
     def copy(self) -> Knowledge:
         return Knowledge(
@@ -77,10 +79,13 @@ class Knowledge:
             self.types.copy(),
             self.widths.copy(),
             self.done.copy(),
+            self.pinned.copy(),
         )
 
-    def holder(self, number: int) -> sk.Var | None:
-        return next((variable for variable, held in self.values.items() if held == number), None)
+    def spelled(self, number: int, numbers: Numbers) -> sk.Term | None:
+        """The constant, or a variable that holds the value."""
+        holders = (variable for variable, held in self.values.items() if held == number)
+        return numbers.constants.get(number) or next(holders, None)
 
     def state_of(self, cells: Iterable[sk.Cell]) -> Hashable:
         return frozenset((cell, self.epochs.get(cell, self.era)) for cell in cells)
@@ -118,6 +123,7 @@ def _both(left: Knowledge, right: Knowledge, numbers: Numbers) -> Knowledge:
         types={at: kinds | right.types[at] for at, kinds in left.types.items() if at in right.types},
         widths={at: max(width, right.widths[at]) for at, width in left.widths.items() if at in right.widths},
         done=left.done & right.done,
+        pinned=dict(left.pinned.items() & right.pinned.items()),
         era=left.era if left.era == right.era else numbers.fresh(),
     )
     for cell in left.epochs | right.epochs:

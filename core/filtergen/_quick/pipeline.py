@@ -5,14 +5,27 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
-from filtergen._quick import cold, fuel, idioms, inlining, simplifying, touches, widths
+from filtergen._quick import cold, fuel, idioms, inlining, rewrites, simplifying, splitting, touches, widths
 from filtergen._quick.shapes import mapped, resliced
 from filtergen._quick.trials import Trials
 from filtergen._request import Options
 from filtergen._subject import Shortcut
 
-PASSES = frozenset(["touches", "cold", "bounds", "inlining", "simplifying", "widths", "gathering", "idioms"])
-_MOST_SAMPLES = 400
+PASSES = frozenset(
+    [
+        "touches",
+        "cold",
+        "bounds",
+        "inlining",
+        "simplifying",
+        "splitting",
+        "widths",
+        "gathering",
+        "idioms",
+        "caps",
+    ]
+)
+MOST_SAMPLES = 400
 _LEAST_SHARE = 0.8
 _GROWTH = 4  # An input may be this many times as large as any sample.
 
@@ -28,7 +41,7 @@ def shortcut(
     """It serves most of the `values`, and none that is `barred`. No pass needs another to be sound."""
     if lesson.skeleton.kind == "path" or not values:
         return None
-    trials = Trials(values[:_MOST_SAMPLES], options)
+    trials = Trials(values[:MOST_SAMPLES], options)
     try:
         is_json = lesson.skeleton.kind == "json"
         start = touches.touching(lesson, trials) if is_json and "touches" in passes else None
@@ -66,17 +79,26 @@ def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole
     allowed = fuel.allowances(code, profile, trials.options) if "bounds" in passes else {}
     if "cold" in passes:
         code = cold.pruned(code, profile, idle_too=False)
-    code, relied = fuel.in_one_unit(code, allowed, largest)
+    code, relied = fuel.in_one_unit(code, allowed, largest, trials.options)
     code = resliced(code)
     if "inlining" in passes:
         code = inlining.inlined(code)
     code = _tightened(code, passes)
     if "cold" in passes:
+        code = mapped(code, cold.first_things_first)
         code = _tightened(cold.pruned(code, passed.profile(code), idle_too=True), passes)
+    if "splitting" in passes and (copied := splitting.split(code)) is not code:
+        code = _tightened(copied, passes)
     if "widths" in passes and (usual := widths.usual_types(code, passed)):
         code = _tightened(resliced(simplifying.simplified(code, usual)), passes)
     if "idioms" in passes and (scanning := idioms.recognised(code, passed)) is not code:
-        code = _tightened(scanning, passes)
+        code = _if_as_good(_tightened(scanning, passes), code, passed)
+    for _ in range(2 * ("caps" in passes)):  # Capping the rounds of an inner loop makes new charges.
+        if measures := fuel.measures(code):
+            capped = fuel.capped(code, passed.profile(code, measured=measures), trials.options)
+            code = _if_as_good(_tightened(capped, passes), code, passed)
+    if "simplifying" in passes:
+        code = mapped(code, rewrites.polished)
     found = Shortcut(
         skeleton=fuel.unmetered(code, trials.options), largest=largest if relied else None, whole=whole
     )
@@ -89,3 +111,13 @@ def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
     if "simplifying" in passes:
         code = resliced(simplifying.simplified(code, {}))
     return resliced(fuel.gathered(code) if "gathering" in passes else code)
+
+
+def _if_as_good(new: sk.Skeleton, old: sk.Skeleton, trials: Trials) -> sk.Skeleton:
+    """The new code, unless it serves fewer samples."""
+
+    def served(code: sk.Skeleton) -> int:
+        return sum(map(trials.runner(Shortcut(skeleton=code, largest=None, whole=False)), trials.values))
+
+    count = served(new)
+    return new if count == len(trials.values) or count >= served(old) else old

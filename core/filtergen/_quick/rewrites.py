@@ -23,7 +23,9 @@ def result_type(op: sk.Op, kinds: Sequence[Kinds]) -> type | None:
     if is_test(op):
         return bool
     if _KEEPS_TEXT.fullmatch(op.spelling):
-        return str if kinds[0] == _TEXT else None
+        return str if kinds[0] == _TEXT else bytes if kinds[0] == frozenset([bytes]) else None
+    if op.spelling == "_0 + _1":
+        return str if kinds[0] == kinds[1] == _TEXT else None
     if DISPLAY.fullmatch(op.spelling):
         return tuple if op.spelling[0] == "(" else list
     return _MAKERS.get(op.spelling)
@@ -53,6 +55,10 @@ def rewritten(op: sk.Op, kinds: Sequence[Kinds], constants: Sequence[object]) ->
             return sk.TRUE if left else right
         case ("_0 and _1", (left, sk.TRUE)) | ("_0 or _1", (left, sk.FALSE)) if op.meaning:
             return left
+        case ("_0 + _1" | "_0 - _1", (number, sk.Lit(value=0))) | ("_0 + _1", (sk.Lit(value=0), number)) if (
+            all(each == frozenset([int]) for each in kinds)
+        ):
+            return number
         case "bool(_0)", (test,) if first == frozenset([bool]):
             return test
         case "_1 in _0", (sk.Var(), item) if (table := _table(constants[0])) is not None:
@@ -68,6 +74,27 @@ def rewritten(op: sk.Op, kinds: Sequence[Kinds], constants: Sequence[object]) ->
                 return None
             return replace(op, spelling=f"_0.{call[1]}({call[2]})", args=(compiled, *rest))
     return None
+
+
+def polished(body: sk.Body) -> sk.Body:
+    """Puts operators in place of method calls that cannot fail. It comes last, as it hides what they are."""
+    return tuple(
+        replace(each, term=_as_operator(each.term))
+        if isinstance(each, sk.Bind) and not (each.site or each.caught)
+        else sk.rebuilt(each, polished)
+        for each in body
+    )
+
+
+def _as_operator(term: sk.Term) -> sk.Term:
+    match term:
+        case sk.Op(spelling="_0.group(_1)"):
+            return replace(term, spelling="_0[_1]")
+        case sk.Op(spelling="_0.startswith(_1)", args=(_, sk.Lit(value=str(start) | bytes(start)))):
+            return replace(term, spelling=f"_0[:{len(start)}] == _1", meaning=None)
+        case sk.Op(spelling="_0.endswith(_1)", args=(_, sk.Lit(value=str(end) | bytes(end)))) if end:
+            return replace(term, spelling=f"_0[-{len(end)}:] == _1", meaning=None)
+    return term
 
 
 def _table(value: object) -> sk.Lit | None:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import reduce
@@ -16,6 +17,7 @@ HUNCH = sk.Site("", 0, "allocation")
 """The site of all that the passes add. A shortcut never says why it gave up."""
 SETITEM = "operator.setitem(_0, _1, _2)"
 DISPLAY = re.compile(r"\((_\d+, )+\)|\[(_\d+, )+\]")
+SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 _ARITHMETIC = frozenset(["+", "-", "*", "//", "%", "&", "|", "^", ">>", "neg", "min", "max", "at", "len"])
 _TESTS = frozenset(
@@ -71,10 +73,13 @@ def is_instant(op: sk.Op) -> bool:
     )
 
 
-def compares_lengths(term: sk.Term) -> bool:
-    """Whether the term only takes lengths and compares ints, which no check of a range has to precede."""
-    harmless = ("<", "<=", ">", ">=", "==", "!=", "not", "truth")
-    return all(each.meaning in harmless or each.spelling == "len(_0)" for each in operations(term))
+def is_lost(body: sk.Body) -> bool:
+    """Whether the body only leads to giving up."""
+    return gives_up(body[-1:]) and not any(map(may_jump, sk.walk(body)))
+
+
+def may_jump(statement: sk.Statement) -> bool:
+    return isinstance(statement, sk.Exit | sk.Raise | sk.Yield) or getattr(statement, "caught", False)
 
 
 def mapped(skeleton: sk.Skeleton, change: Callable[[sk.Body], sk.Body]) -> sk.Skeleton:
@@ -103,12 +108,13 @@ def operations(term: sk.Term | None) -> Iterator[sk.Op]:
     return (each for each in sk.subterms(term) if isinstance(each, sk.Op))
 
 
-def unused_numbers(skeleton: sk.Skeleton) -> Iterator[int]:
-    """Numbers that no variable and no label has."""
-    taken = [skeleton.input.number]
-    for procedure in skeleton.procedures.values():
-        taken += [each.number for each in (*procedure.parameters, procedure.result) if each]
-    for statement in skeleton.statements():
-        taken += [each.number for each in (*sk.targets_of(statement), *sk.variables(sk.term_of(statement)))]
-        taken += [statement.label] if isinstance(statement, sk.Block) else []
-    return itertools.count(max(taken) + 1)
+def writes_in(skeleton: sk.Skeleton) -> Counter[sk.Var]:
+    found = Counter(target for each in skeleton.statements() for target in sk.targets_of(each))
+    found.update(parameter for each in skeleton.procedures.values() for parameter in each.parameters)
+    return found + Counter([skeleton.input])
+
+
+def uses_in(skeleton: sk.Skeleton) -> Counter[sk.Var]:
+    found = Counter(used for each in skeleton.statements() for used in sk.variables(sk.term_of(each)))
+    found.update(each.result for each in skeleton.procedures.values() if each.result)
+    return found

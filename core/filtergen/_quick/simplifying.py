@@ -1,73 +1,67 @@
 """Goes forward through a function: folds constants, reuses values, and drops what is already known."""
 
 import re
+import struct
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import cast
 
 from filtergen import _skeleton as sk
-from filtergen._quick import rewrites, widths
-from filtergen._quick.constants import SCALARS, UNKNOWN, evaluated, is_shared
+from filtergen._quick import implied, unpacks, widths
+from filtergen._quick.copying import unused_numbers
 from filtergen._quick.facts import Facts
-from filtergen._quick.knowledge import Knowledge, Numbers, Place, joined
+from filtergen._quick.knowledge import Knowledge, joined
+from filtergen._quick.numbering import Numbering
 from filtergen._quick.shapes import (
-    DISPLAY,
     HUNCH,
     SETITEM,
-    compares_lengths,
     give_up,
     gives_up,
-    is_lookup,
-    is_test,
+    has_handlers,
+    is_lost,
     mapped,
+    may_jump,
     of_types,
 )
-from filtergen._terms import negated
+from filtergen._terms import binary, negated
 
-_FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
-_REPEATABLE = ("_size(_0)", "_data_size(_0)", "_inspect(_0)", "_0.lower()", "_0.upper()", "_0.group(_1)")
 _RANGE = re.compile(r"range\(_0(?:, _\d)*\)")
-_SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 
 def simplified(skeleton: sk.Skeleton, usual: Mapping[sk.Var, Sequence[type]]) -> sk.Skeleton:
     """A variable is held to its `usual` types where that spares a cost from measuring it."""
-    lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
-    changing = lazy.union(*map(sk.writes_of, skeleton.statements()))
+    numbering, fresh, handlers = Numbering(skeleton), unused_numbers(skeleton), has_handlers(skeleton)
     given = {"text": str, "bytes": bytes}.get(skeleton.kind)
 
     def function(body: sk.Body) -> sk.Body:
-        numbers, known = Numbers(), Knowledge()
+        known = Knowledge()
         if given and body is skeleton.body:
-            known.values[skeleton.input] = number = numbers.fresh()
+            known.values[skeleton.input] = number = numbering.numbers.fresh()
             known.types[number] = frozenset([given])
-        return _Simplifier(lazy, changing, numbers, usual).body(body, known)[0]
+        handled = handlers and body is not skeleton.body
+        simplifier = _Simplifier(numbering, usual, handled)
+        body = implied.strongest(
+            simplifier.body(body, known)[0], simplifier.tests, numbering.numbers, handled
+        )
+        return unpacks.fused(body, simplifier.stretches, fresh)
 
     return mapped(skeleton, function)
 
 
-def _is_repeatable(op: sk.Op) -> bool:
-    """Whether the result of one run can stand for that of another on the same values."""
-    unchanging = op.meaning == "slice" and not op.reads
-    return is_lookup(op) or (not op.writes and (unchanging or op.spelling in _REPEATABLE))
-
-
 class _Simplifier:
-    """Each method may change the knowledge that it is given, and gives what holds afterwards."""
+    """Each method may change the knowledge that it is given, and gives what holds afterwards.
 
-    def __init__(
-        self,
-        lazy: frozenset[sk.Cell],
-        changing: frozenset[sk.Cell],
-        numbers: Numbers,
-        usual: Mapping[sk.Var, Sequence[type]],
-    ) -> None:
-        self._lazy = lazy
+    Where code is not `handled`, an exception can only be a way to give up.
+    """
+
+    def __init__(self, numbering: Numbering, usual: Mapping[sk.Var, Sequence[type]], handled: bool) -> None:
+        self.tests: dict[sk.Statement, int] = {}
+        self._numbering = numbering
+        self._numbers = numbering.numbers
+        self._term = numbering.term
         self._usual = usual
-        self._changing = changing
-        self._numbers = numbers
-        self._demanded: dict[sk.Statement, int] = {}
+        self._handled = handled
+        self.stretches: dict[sk.Statement, unpacks.Stretch] = {}
         self._exits: dict[int, list[Knowledge]] = defaultdict(list)
 
     def body(self, body: sk.Body, known: Knowledge | None) -> tuple[sk.Body, Knowledge | None]:
@@ -77,28 +71,22 @@ class _Simplifier:
                 break
             made, known = self._statement(statement, known)
             found += made
-        return self._strongest(found), known
+        if gives_up(tuple(found[-1:])):
+            self._cut_short(found)
+        return tuple(found), known
 
-    def _strongest(self, body: list[sk.Statement]) -> sk.Body:
-        """Drops a check that a later one implies, if only checks and comparisons of ints lie between."""
-        found: list[sk.Statement] = []
-        later = Facts(Knowledge(), self._numbers)
-        for statement in reversed(body):
-            number = self._demanded.get(statement)
-            if number is not None and later.truth(number):
-                continue
-            if number is not None:
-                later.assume(number, True)
-            elif not (isinstance(statement, sk.Bind) and compares_lengths(statement.term)):
-                later = Facts(Knowledge(), self._numbers)
-            found.append(statement)
-        return tuple(reversed(found))
+    def _cut_short(self, body: list[sk.Statement]) -> None:
+        """Gives up as soon as nothing else can come of the body."""
+        while len(body) > 1 and not any(map(may_jump, sk.walk((body[-2],)))):
+            del body[-2]
+        match body[-2:]:
+            case [sk.Branch(orelse=()) as last, _] if sk.ends(last.then):
+                body[-2:] = [check := sk.Require(last.term, HUNCH), *last.then]
+                self.tests[check] = self.tests[last]
 
     def _require(self, test: sk.Term, known: Knowledge) -> sk.Statement:
         check = sk.Require(test, HUNCH)
-        number = self._term(test, Knowledge(known.values, known.era, known.epochs))[1]
-        if Facts(known, self._numbers).is_about_ints(number) and compares_lengths(test):
-            self._demanded[check] = number
+        self.tests[check] = self._numbering.unassumed(test, known)
         return check
 
     def _statement(self, statement: sk.Statement, known: Knowledge) -> tuple[sk.Body, Knowledge | None]:
@@ -125,11 +113,17 @@ class _Simplifier:
                 return (statement,), None
             case sk.Loop():
                 source, number = self._term(statement.term, known) if statement.term else (None, -1)
+                if self._numbers.parts.get(number) == () and self._numbering.changing.isdisjoint(
+                    statement.reads
+                ):
+                    return (), known
                 self._forget(statement, known)
                 body, _ = self.body(statement.body, self._in_round(statement, number, known.copy()))
                 return (replace(statement, term=source, body=body),), known if source else None
             case sk.Try():
+                outer, self._handled = self._handled, True
                 body, end = self.body(statement.body, known.copy())
+                self._handled = outer
                 self._forget(statement, known)
                 arms = [self.body(each.body, known.copy()) for each in statement.handlers]
                 handlers = (
@@ -175,7 +169,9 @@ class _Simplifier:
             for target in sk.targets_of(each):
                 known.values.pop(target, None)
             written |= sk.writes_of(each)
-            resumes = self._lazy and not self._lazy.isdisjoint(sk.reads_of(each) | sk.writes_of(each))
+            resumes = self._numbering.lazy and not self._numbering.lazy.isdisjoint(
+                sk.reads_of(each) | sk.writes_of(each)
+            )
             elsewhere |= bool(resumes) or isinstance(each, sk.Call | sk.Yield)
         known.change(None if elsewhere else frozenset(written), self._numbers)
 
@@ -190,14 +186,37 @@ class _Simplifier:
         Facts(otherwise, self._numbers).assume(number, False)
         then, yes = self.body(branch.then, known)
         orelse, no = self.body(branch.orelse, otherwise)
-        if _is_lost(orelse):
+        if is_lost(orelse):
             return (if_true, *then), yes
-        if _is_lost(then):
+        if is_lost(then):
             return (if_false, *orelse), no
-        return (sk.Branch(test, then, orelse),), joined([yes, no], self._numbers)
+        made = sk.Branch(test, then, orelse)
+        self.tests[made] = self.tests[if_true]
+        return (made,), joined([yes, no], self._numbers)
 
     def _bind(self, bind: sk.Bind, known: Knowledge) -> sk.Body:
         term, number = self._term(bind.term, known)
+        if isinstance(term, sk.Op) and not self._handled and (read := self._read(bind, term, number, known)):
+            return read
+        return self._bound(bind, term, number, known)
+
+    def _read(self, bind: sk.Bind, op: sk.Op, number: int, known: Knowledge) -> sk.Body:
+        """An unpack whose failure stands for the check of its operand's length. Empty for all else."""
+        args = self._numbers.origin(number)[1]
+        is_unpack = op.spelling == unpacks.UNPACK and not op.reads
+        if not is_unpack or not isinstance(layout := self._numbers.objects.get(args[0]), struct.Struct):
+            return ()
+        fits = binary(sk.Op("len(_0)", op.args[1:], "len"), "==", layout.size)
+        test = self._numbering.unassumed(fits, known)
+        tests, op = unpacks.in_place(op, args, self._numbers, known)
+        term, number = self._term(op, known)
+        made = self._bound(replace(bind, site=HUNCH), term, number, known)
+        self.tests[made[0]] = test
+        if stretch := unpacks.stretch(number, self._numbers):
+            self.stretches[made[0]] = stretch
+        return *tests, *made
+
+    def _bound(self, bind: sk.Bind, term: sk.Term, number: int, known: Knowledge) -> sk.Body:
         if bind.unpack:
             return self._unpack(replace(bind, term=term), known)
         if not isinstance(term, sk.Op) or (number in known.done and not term.writes):
@@ -210,11 +229,11 @@ class _Simplifier:
 
     def _effects(self, op: sk.Op, number: int, known: Knowledge) -> None:
         made, args = self._numbers.origins.get(number, (None, ()))
-        place = self._place(op, args) if made == op else None
+        place = self._numbering.place(op, args) if made == op else None
         known.done.add(number)
         if place and op.writes and (op.spelling == SETITEM or op.spelling.startswith("setattr(")):
             known.change(op.writes, self._numbers, place[1])
-            known.stored[place] = args[-1], op.writes
+            known.stored[place] = args[-1], self._numbering.behind(op.writes)
             return
         self._forget(sk.Bind((), op), known)
         if place and not op.writes and not op.spelling.startswith("getattr("):
@@ -227,9 +246,9 @@ class _Simplifier:
             state = known.state_of(bind.term.reads)
             parts = [self._numbers.of(("part", whole, at, len(parts), state)) for at in range(len(parts))]
             items = self._numbers.parts.get(whole, ())
-            if len(items) == len(parts) and self._changing.isdisjoint(bind.term.reads):
+            if len(items) == len(parts) and self._numbering.changing.isdisjoint(bind.term.reads):
                 parts = list(items)
-            held = [found for each in parts if (found := self._spelled(each, known))]
+            held = [found for each in parts if (found := known.spelled(each, self._numbers))]
             if parts and len(held) == len(parts) and not set(held) & set(bind.targets):
                 known.values.update(zip(bind.targets, parts, strict=True))
                 return tuple(
@@ -239,103 +258,6 @@ class _Simplifier:
         known.values.update(zip(bind.targets, parts, strict=True))
         return (bind,)
 
-    def _place(self, op: sk.Op, args: tuple[int, ...]) -> Place | None:
-        """The field, or the item under a constant string, that the operation reads or sets."""
-        if (op.reads or op.writes) and (field := _FIELD.fullmatch(op.spelling)):
-            return args[0], "".join(filter(None, field.groups())), True
-        if op.spelling in ("_0[_1]", SETITEM) and (key := self._numbers.constants.get(args[1])):
-            return (args[0], key.value, False) if type(key.value) is str else None
-        return None
-
-    def _spelled(self, number: int, known: Knowledge) -> sk.Term | None:
-        return self._numbers.constants.get(number) or known.holder(number)
-
-    def _term(self, term: sk.Term, known: Knowledge) -> tuple[sk.Term, int]:
-        """The simplest term that is sure to be equal, and its number."""
-        numbers = self._numbers
-        if isinstance(term, sk.Lit):
-            number = numbers.constant(term) if is_shared(term.value) else numbers.fresh()
-            numbers.objects[number] = term.value
-            if type(term.value) in SCALARS:
-                known.types[number] = frozenset([type(term.value)])
-            if width := widths.of_constant(term.value):
-                known.widths[number] = width
-            return term, number
-        if isinstance(term, sk.Var):
-            number = known.values.setdefault(term, numbers.fresh())
-            constant = numbers.constants.get(number)
-            return self._term(constant, known) if constant else (term, number)
-        if " for " in term.spelling or "lambda" in term.spelling:  # It may bind its own variables.
-            return term, numbers.fresh()
-        parts = [self._term(each, known) for each in term.args]
-        op, args = replace(term, args=tuple(part for part, _ in parts)), tuple(number for _, number in parts)
-        steady = self._changing.isdisjoint(op.reads) and not op.writes
-        objects = [numbers.objects.get(each, UNKNOWN) if steady else UNKNOWN for each in args]
-        value = UNKNOWN if not args or any(each is UNKNOWN for each in objects) else evaluated(op, objects)
-        if value is not UNKNOWN and is_shared(value):
-            return self._term(sk.Lit(value), known)
-        kinds = [known.types.get(each) for each in args]
-        if better := rewrites.rewritten(op, kinds, objects):
-            return self._term(better, known)
-        part = self._part(op, args) if steady else None
-        number = self._numbered(op, args, known) if part is None else part
-        if value is not UNKNOWN:
-            numbers.objects[number] = value
-            known.done.add(number)
-        if steady and (items := self._parts(op, args)) is not None:
-            numbers.parts[number] = items
-        if kind := rewrites.result_type(op, kinds):
-            known.types[number] = frozenset([kind])
-        if width := widths.of_result(op, [known.widths.get(each) for each in args]):
-            known.widths[number] = width
-        if op.spelling == "_0[_1]" and steady and widths.of_items(numbers.objects.get(args[0])):
-            known.widths[number] = widths.WORD
-        if is_test(op) and (truth := Facts(known, numbers).truth(number)) is not None:
-            return self._term(sk.Lit(truth), known)
-        return self._spelled(number, known) or op, number
-
-    def _parts(self, op: sk.Op, args: tuple[int, ...]) -> tuple[int, ...] | None:
-        """The items of the sequence that the operation makes."""
-        if DISPLAY.fullmatch(op.spelling):
-            return args
-        if not args or (whole := self._numbers.parts.get(args[0])) is None:
-            return None
-        if op.spelling in ("list(_0)", "tuple(_0)"):
-            return whole
-        if cut := _SLICE.fullmatch(op.spelling):
-            ends = [self._numbers.objects.get(args[int(at)], UNKNOWN) if at else None for at in cut.groups()]
-            if all(each is None or type(each) is int for each in ends):
-                return whole[slice(*cast("list[int | None]", ends))]
-        return None
-
-    def _part(self, op: sk.Op, args: tuple[int, ...]) -> int | None:
-        """An item of a sequence whose items are known, or its length."""
-        if not args or (whole := self._numbers.parts.get(args[0])) is None:
-            return None
-        if op.spelling == "len(_0)":
-            return self._numbers.constant(sk.Lit(len(whole)))
-        at = self._numbers.objects.get(args[-1]) if op.spelling == "_0[_1]" else None
-        return whole[at] if type(at) is int and -len(whole) <= at < len(whole) else None
-
-    def _numbered(self, op: sk.Op, args: tuple[int, ...], known: Knowledge) -> int:
-        numbers = self._numbers
-        held = known.stored.get(place) if not op.writes and (place := self._place(op, args)) else None
-        # A read may depend on cells that the store did not name, such as that of computed attributes.
-        if held and op.reads <= held[1]:
-            return held[0]
-        repeatable = _is_repeatable(op) and self._lazy.isdisjoint(op.reads)
-        number = numbers.of((op.spelling, args, known.state_of(op.reads))) if repeatable else numbers.fresh()
-        numbers.origins.setdefault(number, (op, args))
-        return number
-
 
 def _leaves(statement: sk.Statement, label: int) -> bool:
     return isinstance(statement, sk.Exit) and statement.label == label
-
-
-def _is_lost(body: sk.Body) -> bool:
-    """Whether the body only leads to giving up."""
-    return gives_up(body[-1:]) and not any(
-        isinstance(each, sk.Exit | sk.Raise | sk.Yield) or getattr(each, "caught", False)
-        for each in sk.walk(body)
-    )

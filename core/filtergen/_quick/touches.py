@@ -15,6 +15,7 @@ from filtergen._choice import Lesson
 from filtergen._code.module import STEP
 from filtergen._observable import Observable
 from filtergen._observe import in_place
+from filtergen._quick.copying import unused_numbers
 from filtergen._quick.shapes import (
     HUNCH,
     SETITEM,
@@ -23,7 +24,8 @@ from filtergen._quick.shapes import (
     of_types,
     operations,
     resliced,
-    unused_numbers,
+    uses_in,
+    writes_in,
 )
 from filtergen._quick.trials import Trials
 
@@ -65,8 +67,8 @@ def _mark_of(term: sk.Term | None) -> str | None:
     )
 
 
-def _mark(spelling: str, *args: sk.Term) -> sk.Statement:
-    return sk.Require(sk.Op(spelling, args), HUNCH)
+def _mark(spelling: str, *args: sk.Term, reads: frozenset[sk.Cell] = frozenset()) -> sk.Statement:
+    return sk.Require(sk.Op(spelling, args, None, reads), HUNCH)
 
 
 class _Marker:
@@ -81,10 +83,9 @@ class _Marker:
                 self._before[check.anchor][check.condition] = None
         self._numbers = unused_numbers(skeleton)
         statements = list(skeleton.statements())
-        uses = Counter(used for each in statements for used in sk.variables(sk.term_of(each)))
-        uses.update(each.result for each in skeleton.procedures.values() if each.result)
+        uses = uses_in(skeleton)
         uses.update(used for terms in self._before.values() for term in terms for used in sk.variables(term))
-        writes = Counter(target for each in statements for target in sk.targets_of(each))
+        writes = writes_in(skeleton)
         outer = [
             each.body
             for each in (*statements, *skeleton.procedures.values())
@@ -171,7 +172,7 @@ class _Marker:
                 opening = [sk.Bind((key, value), pair or sk.Op("_0", (item,)), unpack=True)]
                 opening += [of_types(key, [str]), _mark(_TYPED, value)]
             elif isinstance(loop.term, sk.Var):
-                yield _mark(_SOURCE, loop.term, sk.Lit(None))
+                yield _mark(_SOURCE, loop.term, sk.Lit(None), reads=loop.reads)
                 opening = [_mark(_SOURCE, loop.term, item)]
             else:
                 yield give_up()
@@ -190,7 +191,7 @@ class _Marker:
                 continue
             scalar = any(isinstance(each, sk.Lit) and type(each.value) in (str, int) for each in op.args)
             if op.spelling == "_1 in _0" and isinstance(op.args[0], sk.Var):
-                yield from (_mark(_SEARCHED, op.args[0]), *self._inspected(op.args[1], op))
+                yield from (_mark(_SEARCHED, op.args[0], reads=op.reads), *self._inspected(op.args[1], op))
             elif not (op.spelling in ("_0 == _1", "_0 != _1") and scalar):
                 for operand in op.args:
                     yield from self._inspected(operand, op)
@@ -207,7 +208,7 @@ def _has_plain_key(op: sk.Op) -> bool:
     )
 
 
-def _inspection(value: sk.Term, reads: frozenset[sk.Cell] = frozenset()) -> sk.Spend:
+def _inspection(value: sk.Term, reads: frozenset[sk.Cell]) -> sk.Spend:
     """It takes time, so it is paid for."""
     return sk.Spend(sk.Op("_inspect(_0)", (value,), None, reads), HUNCH)
 
@@ -243,11 +244,15 @@ def _tests(mark: sk.Op, types: dict[sk.Var, Counter[type]]) -> sk.Body:
     if mark.spelling == _TYPED:
         return (_one_of(value, seen),)
     if mark.spelling == _SEARCHED:
-        return (_one_of(value, seen),) if seen.keys() <= {dict, str} and seen else (_inspection(value),)
+        return (
+            (_one_of(value, seen),)
+            if seen.keys() <= {dict, str} and seen
+            else (_inspection(value, mark.reads),)
+        )
     if seen.keys() == {list} or seen.keys() == {dict}:
         if not rest:
             return (_one_of(value, seen),)
         return (_one_of(rest[0], types[rest[0]] if list in seen else Counter([str])),)
     # An iterator was made from operands that were inspected then.
     container = sk.Op("type(_0) in (list, dict)", (value,))
-    return () if rest else (sk.Branch(container, (_inspection(value),), ()),)
+    return () if rest else (sk.Branch(container, (_inspection(value, mark.reads),), ()),)

@@ -1,7 +1,7 @@
 """Runs a skeleton on samples, to learn where they go and what they hold."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from filtergen._subject import Shortcut
 
 Arm = tuple[sk.Statement, int] | int
 """One of a statement's bodies, or a procedure."""
+Measured = Mapping[sk.Statement, Sequence[sk.Term]]
 
 
 class _Wide(int):
@@ -27,11 +28,15 @@ def _type(value: object) -> type:
 
 @dataclass
 class Profile:
-    """Of the `values` that passed: the most times that one entered each arm, and the types of variables."""
+    """Of the `values` that passed: the most times that one entered each arm, and the types of variables.
+
+    `peaks` has the most that a term came to before a statement.
+    """
 
     values: list[object] = field(default_factory=list)
     entries: Counter[Arm] = field(default_factory=Counter)
     types: dict[sk.Var, Counter[type]] = field(default_factory=lambda: defaultdict(Counter))
+    peaks: dict[tuple[sk.Statement, sk.Term], int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,12 @@ class Trials:
     values: Sequence[object]
     options: Options
 
-    def profile(self, skeleton: sk.Skeleton, typed: Collection[sk.Var] = ()) -> Profile:
+    def profile(
+        self, skeleton: sk.Skeleton, typed: Collection[sk.Var] = (), measured: Measured | None = None
+    ) -> Profile:
         """A variable's type is noted wherever it is assigned."""
         arms: list[Arm] = []
+        gauges: list[tuple[sk.Statement, sk.Term]] = []
         variables = dict(enumerate(typed))
         indices = {variable: at for at, variable in variables.items()}
 
@@ -62,6 +70,9 @@ class Trials:
         def probed(body: sk.Body) -> sk.Body:
             found: list[sk.Statement] = []
             for each in body:
+                for term in (measured or {}).get(each, ()):
+                    found.append(sk.Bind((), sk.Op(f"_gauged(({len(gauges)}, _0))", (term,)), HUNCH))
+                    gauges.append((each, term))
                 found += [inside(each)] if sk.bodies(each) else [each, *notes(sk.targets_of(each))]
             return tuple(found)
 
@@ -74,16 +85,23 @@ class Trials:
         lines = listing.walk(tidied(replace(skeleton, body=body, procedures=procedures), nest=False), "_run")
         path: list[int] = []
         types: set[tuple[int, type]] = set()
-        passes = self._loaded(skeleton, listing, lines, _entered=path.append, _saw=types.add, _type=_type)
+        amounts: set[tuple[int, int]] = set()
+        peaks: dict[int, int] = {}
+        probes = {"_entered": path.append, "_saw": types.add, "_type": _type, "_gauged": amounts.add}
+        passes = self._loaded(skeleton, listing, lines, **probes)
         found, most = Profile(), Counter[int]()
         for value in self.values:
             path.clear()
             types.clear()
+            amounts.clear()
             if passes(value):
                 found.values.append(value)
                 most |= Counter(path)
                 for at, kind in types:
                     found.types[variables[at]][kind] += 1
+                for at, amount in amounts:
+                    peaks[at] = max(peaks.get(at, 0), amount)
+        found.peaks = {gauges[at]: peak for at, peak in peaks.items()}
         found.entries.update({arms[at]: count for at, count in most.items()})
         return found
 

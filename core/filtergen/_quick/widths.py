@@ -92,12 +92,12 @@ def measured(cost: sk.Term) -> dict[sk.Var, None]:
 
 
 def usual_types(skeleton: sk.Skeleton, trials: Trials) -> dict[sk.Var, list[type]]:
-    """For each measured variable that is a small number or a string in all samples, its types."""
+    """For each measured variable that is a small number, a string or a dict in all samples, its types."""
     costs = (each.term for each in skeleton.statements() if isinstance(each, sk.Spend))
     watched = {used: None for cost in costs for used in measured(cost)}
     types = trials.profile(skeleton, watched).types if watched else {}
     return {
         variable: [kind for kind, _ in seen.most_common()]
         for variable, seen in types.items()
-        if seen and (seen.keys() <= {int, float} or seen.keys() in ({str}, {bytes}))
+        if seen and (seen.keys() <= {int, float} or seen.keys() in ({str}, {bytes}, {dict}))
     }
