@@ -5,6 +5,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._quick.shapes import DISPLAY, HUNCH, give_up, gives_up, mapped, with_arms
 from filtergen._quick.trials import Profile
+from filtergen._terms import binary
 
 
 def pruned(skeleton: sk.Skeleton, profile: Profile, *, idle_too: bool) -> sk.Skeleton:
@@ -27,7 +28,10 @@ def pruned(skeleton: sk.Skeleton, profile: Profile, *, idle_too: bool) -> sk.Ske
 
 
 def first_things_first(body: sk.Body) -> sk.Body:
-    """Tries `x == a` before `x in (a, b)`. If no sample needs more, nothing will have to compute `b`."""
+    """Gives the likeliest case an arm of its own, in the hope that the other is cold.
+
+    That is `x == a` for `x in (a, b)`, and `n == 1` for `"H" * n`.
+    """
     found: list[sk.Statement] = []
     for statement in body:
         match found[-1:], statement:
@@ -36,6 +40,12 @@ def first_things_first(body: sk.Body) -> sk.Body:
             ) if among == listed and DISPLAY.fullmatch(made.spelling) and first != listed:
                 same = sk.Op("_0 == _1", (first, sought), None, sk.reads_of(statement))
                 found.append(sk.Branch(same, (sk.Bind(statement.targets, sk.TRUE),), (statement,)))
+            case _, sk.Bind(
+                term=sk.Op(spelling="_0 * _1", args=(sk.Lit(value=str()) as code, sk.Var(low=int()) as count))
+            ):
+                found.append(
+                    sk.Branch(binary(count, "==", 1), (sk.Bind(statement.targets, code),), (statement,))
+                )
             case _:
                 found.append(sk.rebuilt(statement, first_things_first))
     return tuple(found)

@@ -19,12 +19,14 @@ class Facts:
         self._known = known
         self._numbers = numbers
 
-    def span(self, number: int) -> Span:
+    def span(self, number: int, depth: int = 2) -> Span:
         if (constant := self._numbers.constants.get(number)) and isinstance(constant.value, int):
             return constant.value, constant.value
-        origin = self._numbers.origins.get(number)
-        least = (0, math.inf) if origin and origin[0].spelling == "len(_0)" else ANY
-        return self._known.spans.get(number, least)
+        op, args = self._numbers.origin(number)
+        low, high = self._known.spans.get(number, (0, math.inf) if op.spelling == "len(_0)" else ANY)
+        if op.meaning == "+" and depth and all(self.span(each, depth - 1)[0] >= 0 for each in args):
+            low = max(low, 0)
+        return low, high
 
     def truth(self, number: int) -> bool | None:
         """For a value that is a bool."""

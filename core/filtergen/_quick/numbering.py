@@ -9,7 +9,7 @@ from filtergen import _skeleton as sk
 from filtergen._quick import rewrites, slices, unpacks, widths
 from filtergen._quick.constants import SCALARS, UNKNOWN, evaluated, is_shared
 from filtergen._quick.facts import Facts
-from filtergen._quick.knowledge import Knowledge, Numbers, Place
+from filtergen._quick.knowledge import ANY, Knowledge, Numbers, Place
 from filtergen._quick.shapes import DISPLAY, SETITEM, SLICE, is_lookup, is_test, operations
 
 _FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
@@ -72,6 +72,8 @@ class Numbering:
         if " for " in term.spelling or "lambda" in term.spelling:  # It may bind its own variables.
             return term, numbers.fresh()
         parts = [self.term(each, known) for each in term.args]
+        if term.meaning in ("+", "-", "*"):  # These give the same for a bool as for its int.
+            parts = [self._exact(each, known) for each in parts]
         op, args = replace(term, args=tuple(part for part, _ in parts)), tuple(number for _, number in parts)
         steady = self.changing.isdisjoint(op.reads) and not op.writes
         objects = [numbers.objects.get(each, UNKNOWN) for each in args]
@@ -101,6 +103,10 @@ class Numbering:
             return self.term(sk.Lit(truth), known)
         return known.spelled(number, numbers) or op, number
 
+    def _exact(self, part: tuple[sk.Term, int], known: Knowledge) -> tuple[sk.Term, int]:
+        low, high = known.spans.get(part[1], ANY)
+        return self.term(sk.Lit(int(low)), known) if low == high else part
+
     def _from_origins(self, op: sk.Op, args: tuple[int, ...], known: Knowledge) -> sk.Term | None:
         found = (each(op, args, self.numbers, known) for each in _SHORTCUTS)
         return next(filter(None, found), None)
@@ -121,6 +127,8 @@ class Numbering:
 
     def _part(self, op: sk.Op, args: tuple[int, ...]) -> int | None:
         """An item of a sequence whose items are known, or a measure of it."""
+        if op.spelling == "len(_0)" and (count := unpacks.fields(args[0], self.numbers)) is not None:
+            return self.numbers.constant(sk.Lit(count))
         if not args or (whole := self.numbers.parts.get(args[0])) is None:
             return None
         if op.spelling in ("len(_0)", "bool(_0)"):

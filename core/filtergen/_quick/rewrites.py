@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._quick.constants import SCALARS, UNKNOWN, is_shared
-from filtergen._quick.shapes import DISPLAY, is_test
+from filtergen._quick.shapes import DISPLAY, UNPACKS, is_test
 from filtergen._terms import binary
 
 Kinds = frozenset[type] | None
@@ -24,6 +24,8 @@ def result_type(op: sk.Op, kinds: Sequence[Kinds]) -> type | None:
         return bool
     if _KEEPS_TEXT.fullmatch(op.spelling):
         return str if kinds[0] == _TEXT else bytes if kinds[0] == frozenset([bytes]) else None
+    if UNPACKS.fullmatch(op.spelling):
+        return tuple
     if op.spelling == "_0 + _1":
         return str if kinds[0] == kinds[1] == _TEXT else None
     if DISPLAY.fullmatch(op.spelling):

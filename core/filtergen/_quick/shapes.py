@@ -17,6 +17,7 @@ HUNCH = sk.Site("", 0, "allocation")
 """The site of all that the passes add. A shortcut never says why it gave up."""
 SETITEM = "operator.setitem(_0, _1, _2)"
 DISPLAY = re.compile(r"\((_\d+, )+\)|\[(_\d+, )+\]")
+UNPACKS = re.compile(r"(?:_0|struct)\.unpack(?:_from)?\([_\d, ]+\)")
 SLICE = re.compile(r"_0\[(?:_(1))?:(?:_(2))?\]")
 
 _ARITHMETIC = frozenset(["+", "-", "*", "//", "%", "&", "|", "^", ">>", "neg", "min", "max", "at", "len"])

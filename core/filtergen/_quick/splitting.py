@@ -6,7 +6,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._code.naming import anonymous
 from filtergen._quick.copying import Copier
-from filtergen._quick.shapes import DISPLAY, mapped, operations, uses_in, writes_in
+from filtergen._quick.shapes import DISPLAY, UNPACKS, mapped, operations, uses_in, writes_in
 
 Settled = dict[sk.Var, bool | None]
 """Variables whose identity or truth some way settles. Each has that truth, if it is known here."""
@@ -14,7 +14,7 @@ Settled = dict[sk.Var, bool | None]
 _MOST_ADDED = 1500  # statements, in all
 _WORTH = 40  # statements that may be added to spare one question
 _ROUNDS = 4  # How often a question in a loop counts.
-_PASSING = ("bool(_0)", "not _0", "_0 is _1", "type(_0) is _1")
+_PASSING = ("bool(_0)", "not _0", "_0 is _1", "type(_0) is _1", "isinstance(_0, (_1))")
 
 
 def split(skeleton: sk.Skeleton) -> sk.Skeleton:
@@ -108,7 +108,7 @@ def _settled(fork: sk.Statement) -> Settled:
                     value if isinstance(value, bool) and found.get(target, value) is value else None
                 )
             case sk.Bind(targets=(target,), term=sk.Op(spelling=spelling), unpack=False):
-                if spelling == "_0()" or DISPLAY.fullmatch(spelling):
+                if spelling == "_0()" or DISPLAY.fullmatch(spelling) or UNPACKS.fullmatch(spelling):
                     found[target] = None
             case sk.Bind(targets=(target,), term=sk.Var() as source, unpack=False) if source in found:
                 found[target] = None

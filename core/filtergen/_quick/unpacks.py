@@ -10,7 +10,7 @@ from filtergen import _skeleton as sk
 from filtergen._quick import slices
 from filtergen._quick.fuel import is_natural
 from filtergen._quick.knowledge import Knowledge, Numbers
-from filtergen._quick.shapes import HUNCH, may_jump
+from filtergen._quick.shapes import HUNCH, UNPACKS, may_jump
 from filtergen._terms import binary
 
 UNPACK = "_0.unpack(_1)"
@@ -43,7 +43,7 @@ def _bytes(number: int, numbers: Numbers, known: Knowledge) -> sk.Term | None:
 
 
 def _digits(number: int, numbers: Numbers, depth: int = 8) -> list[tuple[object, int, int]]:
-    """For `x[i] << 8 | x[j]` and its kin, each shift with its `x` and its index. Other parts have no shift."""
+    """For `x[i] << 8 | x[j]` and its kin, each shift with its `x` and index. Other parts have none."""
     op, args = numbers.origin(number)
     if op.meaning in ("|", "+") and depth:
         return [digit for each in args for digit in _digits(each, numbers, depth - 1)]
@@ -87,6 +87,17 @@ def summed(op: sk.Op, args: tuple[int, ...], numbers: Numbers, known: Knowledge)
         checksum = sk.Op("zlib.adler32(_0[_1:_2], 0) & 65535", (data, *map(sk.Lit, piece.span())))
         total = binary(total, "+", checksum)
     return total
+
+
+def fields(number: int, numbers: Numbers) -> int | None:
+    """How many items a value has, if it was unpacked by a known layout."""
+    op, args = numbers.origin(number)
+    layout = numbers.objects.get(args[0]) if UNPACKS.fullmatch(op.spelling) else None
+    return _count(layout) if isinstance(layout, struct.Struct) and layout.size <= _LONGEST else None
+
+
+def _count(layout: struct.Struct) -> int:
+    return len(layout.unpack(bytes(layout.size)))
 
 
 def in_place(op: sk.Op, args: tuple[int, ...], numbers: Numbers, known: Knowledge) -> tuple[sk.Body, sk.Op]:
@@ -135,18 +146,18 @@ def fused(body: sk.Body, stretches: Mapping[sk.Statement, Stretch], fresh: Itera
     changed: dict[sk.Statement, sk.Body] = {}
     for run in (each for each in runs if len(each) > 1):
         layouts = [stretches[each].layout for each in run]
-        fields: list[sk.Var] = []
+        targets: list[sk.Var] = []
         for bind, layout in zip(run, layouts, strict=True):
-            own = tuple(sk.Var("~field", next(fresh)) for _ in layout.unpack(bytes(layout.size)))
+            own = tuple(sk.Var("~field", next(fresh)) for _ in range(_count(layout)))
             display = "".join(f"_{at}, " for at in range(len(own)))
             changed[bind] = (replace(bind, term=sk.Op(f"({display})", own), site=None),)
-            fields += own
+            targets += own
         joint = struct.Struct(layouts[0].format[0] + "".join(each.format[1:] for each in layouts))
         first = run[0].term
         assert isinstance(first, sk.Op)
         tests = () if is_natural(first.args[2]) else (sk.Require(binary(first.args[2], ">=", 0), HUNCH),)
         whole = replace(first, args=(sk.Lit(joint), *first.args[1:]))
-        changed[run[0]] = (*tests, sk.Bind(tuple(fields), whole, HUNCH, unpack=True), *changed[run[0]])
+        changed[run[0]] = (*tests, sk.Bind(tuple(targets), whole, HUNCH, unpack=True), *changed[run[0]])
     return tuple(
         sk.rebuilt(made, lambda inner: fused(inner, stretches, fresh))
         for each in body
