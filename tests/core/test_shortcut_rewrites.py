@@ -1,5 +1,6 @@
 """Rewrites of a shortcut that need particular code: each is made, and none lets in what the walk refuses."""
 
+import itertools
 import os
 from collections import Counter
 from random import Random
@@ -7,6 +8,8 @@ from random import Random
 import pytest
 
 from core.test_shortcut import FIRST, Foreign, is_quick, learned, quick
+from filtergen._quick import shortcut
+from filtergen._quick.trials import Trials
 
 PARSERS = int(os.environ.get("FILTERGEN_PROGRAMS", "40"))
 
@@ -137,6 +140,49 @@ def test_random_parsers_of_bytes(tmp_path, seed):
     assert min(tally["passed"], tally["harmful"]) > 500
 
 
+EXACT = [
+    *(f"assert len(data[1:4]) {symbol} {length}" for symbol in ("<", "<=", ">", ">=") for length in (1, 2)),
+    *(
+        f"assert data[:1] == b'0' or len(data[1:3]) {test} or data[0]"
+        for test in ("> 2", ">= 3", "== 2", "!= 2")
+    ),
+    "6 // (data[1:3][data[0] & 0] + data[1:3][1])",
+    "6 // (data[1:3][2] if data[0] == 1 else 1)",
+    "6 // (struct.unpack('<H', data[:2])[0] - struct.unpack('>H', data[2:4])[0] + 255)",
+    "6 // (big(data[1:]) - 256) + 6 // (little(data) - 256)",
+    "kind = (A, B, C)[data[0]]; assert kind is not C; m = 6 // data[1] if kind is A else 6 // data[2]",
+    "n = data[0]; assert n != 2; m = 6 // data[1] if n == 1 else 6 // data[2]",
+    "n = data[0]; assert n != 2; m = n; n = data[1]; m = 6 // data[3] if m == 1 else n",
+    "b = data[:1]; assert b != b'\\2'; m = 6 // data[1] if b == b'\\1' else 6 // data[2]",
+    "box = (A, B, C)[data[0]](); m = 6 // box.size; m = data[3] if type(box) is A else data[1]",
+    "box.n = data[0]; setattr(box, 'nm'[data[1] & 1], 0); 6 // box.n",
+]
+HANDLED = [
+    ("assert len(data) > 1; n = data[1]; assert len(data) > 2; n = 6 // n", "IndexError"),
+    ("assert len(data[:2]) == 2; n = 6 // struct.unpack('<H', data[:2])[0]", "struct.error"),
+    ("n = 6 // struct.unpack('<B', data[:1])[0] + struct.unpack('<H', data[1:3])[0]", "struct.error"),
+]
+
+
+@pytest.mark.parametrize(
+    "code",
+    EXACT
+    + [
+        f"try:\n            {body}; n = struct.unpack('B', data[3:4]) + (data[4],)\n        except {caught}:\n            pass"
+        for body, caught in HANDLED
+    ],
+)
+def test_a_shortcut_that_has_seen_every_path_passes_all_that_is_harmless_and_no_more(tmp_path, code):
+    path = tmp_path / "target.py"
+    path.write_text(f"{PRELUDE}    for _ in range(len(data) // 9 + 1):\n        {code}\n")
+    exec(path.read_text(), target := {})
+    probes = [bytes(each) for length in range(6) for each in itertools.product(range(3), repeat=length)]
+    corpus = [each for each in probes if returns(target["handle"], each)]
+    found = learned(path, corpus, entry="handle", kind="bytes")
+    passes = Trials(corpus, found.options).runner(shortcut(found.lesson, corpus, found.options))
+    assert [*filter(passes, probes)] == corpus != probes
+
+
 def returns(function, value):
     try:
         function(value)
@@ -215,7 +261,9 @@ def handle(text):
     total = 0
     for each in text:
         total ^= ord(each)
-    int(text) if text == '!' else 6 // total
+    if text[0] == '!':
+        return int(text[1:]) // int(text[2:])
+    6 // total
 """
     assert ".encode()" in spelled(quick(derive, source, ["ab", "zb"], prefer="permissive"))
     found = quick(derive, source, ["ab", "\u00e9b"], prefer="permissive")
