@@ -38,6 +38,17 @@ CASES = {
         ['{"items": [1, 2]}'],
         {(3, "ValueError"), (5, "KeyError")},
     ),
+    "a number written out in bytes": (
+        """
+        import re
+        def handle(data: bytes):
+            found = re.match(rb"W=(\\d+)?;", data)
+            if found:
+                return found[1].strip()
+        """,
+        [b"W=640; and more"],
+        {(5, "AttributeError")},
+    ),
     "a magic word that the corpus lacks": (
         """
         import struct
@@ -187,3 +198,11 @@ def test_the_search_is_repeatable_and_leaves_the_corpus_alone(derive):
     first = examples(derive(source, inputs))
     assert first
     assert (examples(derive(source, inputs)), json.dumps(inputs)) == (first, before)
+
+
+def test_a_number_in_bytes_is_made_too_long_for_int(derive):
+    source = (
+        "import re\ndef handle(data: bytes):\n    return [int(each) for each in re.findall(rb'\\d+', data)]"
+    )
+    derived = derive(source, [b"W=640; H=480"] * 100)
+    assert raised(derived, examples(derived)[3, "ValueError"].value) == 3

@@ -162,16 +162,14 @@ HANDLED = [
     ("assert len(data[:2]) == 2; n = 6 // struct.unpack('<H', data[:2])[0]", "struct.error"),
     ("n = 6 // struct.unpack('<B', data[:1])[0] + struct.unpack('<H', data[1:3])[0]", "struct.error"),
 ]
+UNDER_A_HANDLER = """\
+try:
+            {}; n = struct.unpack('B', data[3:4]) + (data[4],)
+        except {}:
+            pass"""
 
 
-@pytest.mark.parametrize(
-    "code",
-    EXACT
-    + [
-        f"try:\n            {body}; n = struct.unpack('B', data[3:4]) + (data[4],)\n        except {caught}:\n            pass"
-        for body, caught in HANDLED
-    ],
-)
+@pytest.mark.parametrize("code", [*EXACT, *(UNDER_A_HANDLER.format(*each) for each in HANDLED)])
 def test_a_shortcut_that_has_seen_every_path_passes_all_that_is_harmless_and_no_more(tmp_path, code):
     path = tmp_path / "target.py"
     path.write_text(f"{PRELUDE}    for _ in range(len(data) // 9 + 1):\n        {code}\n")

@@ -1,6 +1,8 @@
 """Edits of bytes, a field at a time. A number is looked for in each usual width and byte order."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from random import Random
 from typing import Any, Literal
 
@@ -9,6 +11,8 @@ from filtergen._examples.text import cut_down, numerals, places
 _ORDERS: tuple[Literal["big", "little"], ...] = ("big", "little")
 _FIELDS = (b"\0", b"\xff", b"\0\0", b"\xff\xff", bytes(4), b"\xff" * 4, b"\x7f\xff\xff\x7f", b"\xff" * 8)
 _HEAD = 600
+_DIGITS = re.compile(rb"[\d.]*\d")
+_TOO_MANY_DIGITS = b"9" * 4301
 
 
 def _over(value: bytes, at: int, new: bytes) -> bytes:
@@ -62,12 +66,16 @@ class Binary:
         elif old := _encoded(found):
             for at in places(value, old)[:2]:
                 end = at + len(old)
-                yield from (value[:at], value[: end - 1], value[: at + 1])
+                yield from (value[:at], value[: end - 1], value[: at + 1], value[:at] + value[end:])
                 yield from (_over(value, at, fill * len(old)) for fill in (b"\xff", b"\0", b"9", b"\x7f"))
                 yield from (_over(value, at, new) for new in (b"\xff", b"x", b"-", *self._payloads))
                 yield from (value[:at] + new + value[end:] for new in self._payloads)
 
     def swept(self, value: bytes) -> Iterator[bytes]:
+        for number in islice(_DIGITS.finditer(value), 12):
+            yield from (
+                value[: number.start()] + new + value[number.end() :] for new in (b"", _TOO_MANY_DIGITS)
+            )
         for at, byte in enumerate(value[:_HEAD]):
             # The inside of a run of one byte is most likely padding.
             if at < 4 or value[at - 4 : at + 4].count(byte) < 8:

@@ -9,7 +9,8 @@ from typing import Any, AnyStr
 _TOKEN = re.compile(r"\d+|[^\W\d]+|\s+|.", re.DOTALL)
 # Beyond 32 bits, 64 bits, a float, and the digits that `int` reads.
 NUMBERS = ("0", "-1", "9" * 10, "9" * 20, "9" * 310, "9" * 4301, "1e999", "nan", "99", "1.1.1", "\u00b2")
-WORDS = ("", "x", " ", "0", "\u00e9", "\0", "\n", ".", "-")
+# The last turns into `a/c` when it is normalised.
+WORDS = ("", "x", " ", "0", "\u00e9", "\0", "\n", ".", "-", "\u2100")
 _MOST_PLACES = 4
 _LONG = 1200
 

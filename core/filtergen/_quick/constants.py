@@ -51,6 +51,8 @@ def evaluated(op: sk.Op, values: Sequence[object]) -> object:
     """The result on these operands, or UNKNOWN. The caller knows that nothing changes them."""
     if op.spelling == "_0 is _1":
         return values[0] is values[1] if any(map(is_unique, values)) else UNKNOWN
+    if op.spelling == "type(_0) is _1" and isinstance(values[0], sk.Tag) and isinstance(values[1], sk.Stub):
+        return False
     if op.spelling == "bool(_0)" and isinstance(values[0], sk.Tag) and values[0].payload is None:
         return True
     # The order of a set, and so its text, differs from run to run.

@@ -91,27 +91,25 @@ def measures(skeleton: sk.Skeleton) -> dict[sk.Statement, list[sk.Term]]:
 
 
 def capped(skeleton: sk.Skeleton, profile: Profile, options: Options) -> sk.Skeleton:
-    """Holds what a charge grows with well above its peak in the samples, and charges that much."""
-    allowed = allowances(skeleton, profile, options)
+    """Holds what a charge grows with well above its peak in the samples, and charges that much.
 
-    def charge(spend: sk.Spend) -> sk.Body:
-        parts = _summed(spend.term)
+    Gives the skeleton itself where no charge allows that.
+    """
+    charges: dict[sk.Statement, sk.Body] = {}
+    for spend, allowed in allowances(skeleton, profile, options).items():
+        parts = _summed(sk.term_of(spend) or _ONE)
         fixed = parts.pop(_ONE, 0)
         peaks = {term: profile.peaks.get((spend, term), math.inf) for term in parts}
         caps = {term: next((cap for cap in _CAPS if cap >= 4 * peak), 0) for term, peak in peaks.items()}
         most = sum(parts[term] * cap for term, cap in caps.items())
-        if not all(caps.values()) or most > allowed[spend] / 4:
-            return (spend,)
-        tests = (sk.Require(binary(term, "<=", cap), HUNCH) for term, cap in caps.items())
-        return *tests, sk.Spend(sk.Lit(math.ceil(fixed + most)), HUNCH)
+        if caps and all(caps.values()) and most <= allowed / 4:
+            tests = (sk.Require(binary(term, "<=", cap), HUNCH) for term, cap in caps.items())
+            charges[spend] = (*tests, sk.Spend(sk.Lit(math.ceil(fixed + most)), HUNCH))
 
     def change(body: sk.Body) -> sk.Body:
-        found: list[sk.Statement] = []
-        for each in body:
-            found += charge(each) if isinstance(each, sk.Spend) else [sk.rebuilt(each, change)]
-        return tuple(found)
+        return tuple(made for each in body for made in charges.get(each) or (sk.rebuilt(each, change),))
 
-    return mapped(skeleton, change)
+    return mapped(skeleton, change) if charges else skeleton
 
 
 def _tiered(term: sk.Term, room: float) -> sk.Term:

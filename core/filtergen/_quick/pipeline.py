@@ -1,6 +1,6 @@
 """Runs the passes, and keeps the shortcut if most samples can take it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -43,13 +43,22 @@ def shortcut(
         return None
     trials = Trials(values[:MOST_SAMPLES], options)
     try:
-        is_json = lesson.skeleton.kind == "json"
-        start = touches.touching(lesson, trials) if is_json and "touches" in passes else None
-        found = _derived(start, trials, passes, whole=False) if start else None
-        found = found or _derived(_checks(lesson), trials, passes, whole=True)
-        return None if not found or any(map(trials.runner(found), barred)) else found
+        for found in _candidates(lesson, trials, passes):
+            lets_in = trials.runner(found)
+            if sum(map(lets_in, trials.values)) >= _LEAST_SHARE * len(trials.values):
+                return None if any(map(lets_in, barred)) else found
     except (SyntaxError, RecursionError, MemoryError):  # It nests more deeply than Python can compile.
-        return None
+        pass
+    return None
+
+
+def _candidates(lesson: Lesson, trials: Trials, passes: frozenset[str]) -> Iterator[Shortcut]:
+    is_json = lesson.skeleton.kind == "json"
+    start = touches.touching(lesson, trials) if is_json and "touches" in passes else None
+    if start and (found := _derived(start, trials, passes, whole=False)):
+        yield found
+    if found := _derived(_checks(lesson), trials, passes, whole=True):
+        yield found
 
 
 def _checks(lesson: Lesson) -> sk.Skeleton:
@@ -83,28 +92,31 @@ def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole
     code = resliced(code)
     if "inlining" in passes:
         code = inlining.inlined(code)
-    code = _tightened(code, passes)
-    if "cold" in passes:
-        code = mapped(code, cold.first_things_first)
-        code = _tightened(cold.pruned(code, passed.profile(code), idle_too=True), passes)
-    if "splitting" in passes and (copied := splitting.split(code)) is not code:
-        code = _tightened(copied, passes)
-    if "widths" in passes and (usual := widths.usual_types(code, passed)):
-        code = _tightened(resliced(simplifying.simplified(code, usual)), passes)
-    if "idioms" in passes and (scanning := idioms.recognised(code, passed)) is not code:
-        code = _if_as_good(_tightened(scanning, passes), code, passed)
-    for _ in range(2 * ("caps" in passes)):  # Capping the rounds of an inner loop makes new charges.
-        if measures := fuel.measures(code):
-            capped = fuel.capped(code, passed.profile(code, measured=measures), trials.options)
-            code = _if_as_good(_tightened(capped, passes), code, passed)
-    if "simplifying" in passes:
-        code = mapped(code, rewrites.polished)
-    found = Shortcut(
+    code = _specialised(_tightened(code, passes), passed, passes)
+    return Shortcut(
         skeleton=fuel.unmetered(code, trials.options), largest=largest if relied else None, whole=whole
     )
-    return (
-        found if sum(map(trials.runner(found), trials.values)) >= _LEAST_SHARE * len(trials.values) else None
-    )
+
+
+def _specialised(code: sk.Skeleton, trials: Trials, passes: frozenset[str]) -> sk.Skeleton:
+    """Makes the guesses that all the samples bear out."""
+    if "cold" in passes:
+        code = mapped(code, cold.first_things_first)
+        code = _tightened(cold.pruned(code, trials.profile(code), idle_too=True), passes)
+    if "splitting" in passes and (copied := splitting.split(code)) is not code:
+        code = _tightened(copied, passes)
+    if "widths" in passes and (usual := widths.usual_types(code, trials)):
+        code = _tightened(resliced(simplifying.simplified(code, usual)), passes)
+    if "idioms" in passes and (scanning := idioms.recognised(code, trials)) is not code:
+        code = _if_as_good(_tightened(scanning, passes), code, trials)
+    for _ in range(2 * ("caps" in passes)):  # Capping the rounds of an inner loop makes new charges.
+        if not (measures := fuel.measures(code)):
+            break
+        capped = fuel.capped(code, trials.profile(code, measured=measures), trials.options)
+        if capped is code:
+            break
+        code = _if_as_good(_tightened(capped, passes), code, trials)
+    return mapped(code, rewrites.polished) if "simplifying" in passes else code
 
 
 def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
@@ -117,7 +129,8 @@ def _if_as_good(new: sk.Skeleton, old: sk.Skeleton, trials: Trials) -> sk.Skelet
     """The new code, unless it serves fewer samples."""
 
     def served(code: sk.Skeleton) -> int:
-        return sum(map(trials.runner(Shortcut(skeleton=code, largest=None, whole=False)), trials.values))
+        passes = trials.runner(Shortcut(skeleton=code, largest=None, whole=False), nest=False)
+        return sum(map(passes, trials.values))
 
     count = served(new)
     return new if count == len(trials.values) or count >= served(old) else old

@@ -1,6 +1,7 @@
 """Copies the code after a fork into its arms, where each arm settles something that the code asks again."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -35,7 +36,7 @@ class _Splitter:
         at = 0
         while at < len(body):
             statement, at = body[at], at + 1
-            if (ways := _ways(statement)) > 1 and (settled := _settled(statement)):
+            if (ways := _ways(statement)) > 1 and (settled := _settled(statement, ways)):
                 count, size = _worthwhile(body[at:], settled, ways - 1, self.room)
                 if count:
                     self.room -= (ways - 1) * size
@@ -99,20 +100,29 @@ def _ways(statement: sk.Statement) -> int:
     )
 
 
-def _settled(fork: sk.Statement) -> Settled:
-    found: Settled = {}
+def _settled(fork: sk.Statement, ways: int) -> Settled:
+    """A variable with more values than there are ways would still have several in some copy."""
+    values: dict[sk.Var, set[sk.Term]] = defaultdict(set)
     for each in sk.walk((fork,)):
-        match each:
-            case sk.Bind(targets=(target,), term=sk.Lit(value=value), unpack=False) if type(value) is not int:
-                found[target] = (
-                    value if isinstance(value, bool) and found.get(target, value) is value else None
-                )
-            case sk.Bind(targets=(target,), term=sk.Op(spelling=spelling), unpack=False):
-                if spelling == "_0()" or DISPLAY.fullmatch(spelling) or UNPACKS.fullmatch(spelling):
-                    found[target] = None
-            case sk.Bind(targets=(target,), term=sk.Var() as source, unpack=False) if source in found:
-                found[target] = None
-    return found
+        if isinstance(each, sk.Bind) and len(each.targets) == 1 and not each.unpack:
+            values[each.targets[0]] |= _outlines(each.term, values)
+    return {
+        variable: True if seen == {sk.TRUE} else False if seen == {sk.FALSE} else None
+        for variable, seen in values.items()
+        if 0 < len(seen) <= ways
+    }
+
+
+def _outlines(term: sk.Term, values: Mapping[sk.Var, set[sk.Term]]) -> set[sk.Term]:
+    """The constants that the term may be, and the classes that it may be made of."""
+    match term:
+        case sk.Var():
+            return values.get(term, set())
+        case sk.Lit():
+            return set() if type(term.value) is int else {term}
+        case sk.Op(spelling="_0()"):
+            return {term}
+    return {sk.Lit(tuple)} if DISPLAY.fullmatch(term.spelling) or UNPACKS.fullmatch(term.spelling) else set()
 
 
 def _worthwhile(rest: sk.Body, settled: Settled, copies: int, room: int) -> tuple[int, int]:

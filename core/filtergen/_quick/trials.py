@@ -105,10 +105,12 @@ class Trials:
         found.entries.update({arms[at]: count for at, count in most.items()})
         return found
 
-    def runner(self, shortcut: Shortcut) -> Callable[[object], bool]:
-        """Tells whether a value needs no walk."""
+    def runner(self, shortcut: Shortcut, *, nest: bool = True) -> Callable[[object], bool]:
+        """Tells whether a value needs no walk. With `nest` it runs the very code that a filter holds."""
         listing = Listing()
-        lines = listing.quick(tidied(shortcut.skeleton), "_run", shortcut.largest, whole=shortcut.whole)
+        lines = listing.quick(
+            tidied(shortcut.skeleton, nest=nest), "_run", shortcut.largest, whole=shortcut.whole
+        )
         return self._loaded(shortcut.skeleton, listing, lines)
 
     def largest(self, kind: Kind) -> int:
