@@ -190,4 +190,4 @@ def _blaming(name: str) -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise FiltergenError(f"{name}: cannot unpack: {error or type(error).__name__}") from error
+        raise FiltergenError(f"{name}: cannot unpack: {str(error) or type(error).__name__}") from error

@@ -12,7 +12,7 @@ from filtergen import FiltergenError
 from filtergen.corpus import Note, is_clutter
 
 _DEEPEST_FOLDER = 100
-_SUFFIX = re.compile(r"(\.7z|\.[a-z][a-z0-9]*)(?:[.-][0-9]+)*\Z")
+_SUFFIX = re.compile(r"(\.7z|\.[a-z][a-z0-9]*)(?:[.-][0-9]+)*\Z", re.ASCII | re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Entry:
 
 def split_suffix(file_name: str) -> tuple[str, str]:
     """The stem and the suffix in lower case. The number or date of a rotated log is dropped."""
-    found = _SUFFIX.search(file_name.lower())
-    return (file_name[: found.start()], found[1]) if found else (file_name, "")
+    found = _SUFFIX.search(file_name)
+    return (file_name[: found.start()], found[1].lower()) if found else (file_name, "")
 
 
 def on_disk(path: Path) -> Iterator[Entry | Note]:

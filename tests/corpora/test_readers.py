@@ -139,6 +139,11 @@ def test_suffixes_give_the_kind(names, kind):
     assert FileReader().guess_kind(Path()) == kind
 
 
+def test_a_letter_that_is_longer_in_lower_case_does_not_move_the_suffix():
+    path = put("\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}zmir.JSONL.gz", gzip.compress(b"1\n2"))
+    assert (FileReader().guess_kind(path), values(path, "json")) == ("json", [1, 2])
+
+
 def test_suffixes_that_disagree_are_not_guessed_at():
     put("c.zip", zipped({"a.json": b"", "README.md": b""}))
     with pytest.raises(FiltergenError, match=r"README\.md looks like text, c\.zip/a\.json looks like json"):
@@ -264,6 +269,13 @@ def test_an_archive_reads_as_its_folder_does_and_damage_is_never_passed_over(nam
     assert noted(name, "json", "hidden") == [f"{name}/.git"]
     for size in (0, 30, min(1024, len(PACKINGS[name]) - 9)):
         assert "cannot unpack" in complaint(put(name, PACKINGS[name][:size]), "json")
+
+
+def test_damage_has_a_cause_even_if_the_library_gives_no_message():
+    with zipfile.ZipFile("c.zip", "w") as archive:
+        archive.writestr("a", b"1")
+        archive.getinfo("a").file_size = archive.getinfo("a").compress_size = 9999
+    assert complaint("c.zip", "bytes").partition("cannot unpack: ")[2]
 
 
 def test_a_parser_of_archives_gets_the_files_of_a_folder_whole():
