@@ -61,14 +61,14 @@ def measure(case: Path, about: dict[str, Any]) -> Counter[str]:
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(case))
     target = importlib.import_module("target").handle
+    kind = about["input"]
 
     def harms(inputs: list[Any]) -> list[Harm | None]:
-        given = [io.BytesIO(each) if about["input"] == "stream" else each for each in inputs]
+        given = [io.BytesIO(each) if kind == "stream" else each for each in inputs]
         return replay(target, given, memory=MEMORY, seconds=SECONDS, allow=tuple(about.get("allow", ())))
 
     # What the target itself shows to be harmable, with no help from the search that is being measured.
-    stored = about["input"].replace("stream", "bytes")
-    trials = values(case / "bad.jsonl", stored) + mutants(values(case / "benign.jsonl", stored), MUTANTS)
+    trials = values(case / "bad.jsonl", kind) + mutants(values(case / "benign.jsonl", kind), MUTANTS)
     guarded = {(site.file, site.line) for site in results["default"].sites if site.status == "guarded"}
     known = {
         line
@@ -85,7 +85,7 @@ def measure(case: Path, about: dict[str, Any]) -> Counter[str]:
         for site in (site for site in result.sites if site.status == "guarded"):
             tally.update(["guarded", family(site)] * (name == "default"))
             if site.example:
-                (harm,) = harms([site.example.data if stored == "bytes" else site.example.value])
+                (harm,) = harms([site.example.data if kind in ("bytes", "stream") else site.example.value])
                 tally.update(
                     [f"{name} examples", f"{name} {family(site)}"] + [f"{name} harmful"] * bool(harm)
                 )

@@ -18,8 +18,8 @@ _VALUES: tuple[Any, ...] = (
 )
 
 
-def mutants(benign: Sequence[Any], count: int, seed: int = 0) -> list[Any]:
-    chance = random.Random(seed)
+def mutants(benign: Sequence[Any], count: int) -> list[Any]:
+    chance = random.Random(0)
     made = []
     for _ in range(count):
         value = chance.choice(benign)

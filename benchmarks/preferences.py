@@ -41,8 +41,7 @@ def with_lessons(case: Path, about: dict[str, Any], prefer: str) -> tuple[filter
 
 
 def measure(case: Path, about: dict[str, Any]) -> dict[str, dict[str, float]]:
-    kind, stored = about["input"], about["input"].replace("stream", "bytes")
-    corpus = cases.corpus(case, about | {"input": stored})
+    kind, corpus = about["input"], cases.corpus(case, about)
     trials = mutants(corpus, MUTANTS)
     plain = 8 * sum(len(each if isinstance(each, str | bytes) else repr(each)) for each in corpus)
     scores = {}

@@ -247,15 +247,15 @@ def _factored(every: bool, parts: list[Formula]) -> list[Formula]:
     if len(inner := [each for each in parts if isinstance(each, Joined) and each.every != every]) < 2:
         return parts
     groups = [each.parts for each in inner]
+    idle = values.NOTHING if every else values.ANYTHING
     for path in dict.fromkeys(each.path for group in groups for each in group if isinstance(each, At)):
         merged: dict[frozenset[Formula], tuple[Values, tuple[Formula, ...]]] = {}
         for group in groups:
             own = next((each for each in group if isinstance(each, At) and each.path == path), None)
             others = tuple(each for each in group if each is not own)
-            allowed = own.values if own else values.NOTHING if every else values.ANYTHING
+            allowed = own.values if own else idle
             before = merged.get(frozenset(others), (allowed,))[0]
             merged[frozenset(others)] = before & allowed if every else before | allowed, others
-        idle = values.NOTHING if every else values.ANYTHING
         groups = [(*[At(path, each)] * (each != idle), *others) for each, others in merged.values()]
     if len(groups) == len(inner):
         return parts

@@ -38,10 +38,16 @@ _MIRRORED: dict[type, type] = {ast.Lt: ast.Gt, ast.LtE: ast.GtE, ast.Gt: ast.Lt,
 _TEXTS, _LISTS, _DICTS = OF_TYPE[str], OF_TYPE[list], OF_TYPE[dict]
 _TYPE_ERROR = just(Raised(TypeError))
 _MOST_ENTRIES = 2000
+_PLAIN_FORMAT = re.compile(r"[<>^]?[+-]?\d{0,2},?(\.\d\d?)?[dfs%]?")
 
 
 def is_data(leaf: Leaf) -> bool:
     return lv.possible(leaf, {}) is not None
+
+
+def has_truth(leaf: Leaf) -> bool:
+    """Whether asking for its truth cannot raise."""
+    return is_data(leaf) or leaf == lv.MATCH
 
 
 def binary(kind: type, left: Leaf, right: Leaf, facts: fo.Facts) -> Rows:
@@ -139,11 +145,10 @@ def item(container: Leaf, index: Leaf, facts: fo.Facts) -> Rows:
         case Some(own), Const(str()) if not own & _DICTS:
             return _TYPE_ERROR
         case Part() | Some(), Const(at) if type(at) is int:
-            long = values.sized(span(at + 1 if at >= 0 else -at, None))
-            exact = isinstance(container, Part) and 0 <= at < 64
-            taken: Leaf = Part((*container.path, at)) if exact and isinstance(container, Part) else lv.OPAQUE
             if isinstance(container, Some) and container.values & _DICTS:
                 return UNKNOWN
+            long = values.sized(span(at + 1 if at >= 0 else -at, None))
+            taken = Part((*container.path, at)) if isinstance(container, Part) and 0 <= at < 64 else lv.OPAQUE
             return [
                 (among(container, long & _LISTS), taken),
                 (among(container, long & _TEXTS), lv.CHARACTER),
@@ -208,7 +213,7 @@ def _instances(wanted: object) -> Values | None:
 
 def called(name: str, args: Sequence[Leaf], facts: fo.Facts) -> Rows:
     match name, args:
-        case "bool", [leaf] if is_data(leaf) or leaf == lv.MATCH:
+        case "bool", [leaf] if has_truth(leaf):
             return just(lv.Truth(lv.truth(leaf)))
         case "type", [leaf]:
             return just(lv.TypeOf(leaf))
@@ -254,9 +259,6 @@ def called(name: str, args: Sequence[Leaf], facts: fo.Facts) -> Rows:
             total = just(Some(values.of_types(int, float)))
             return choice(kinds, choice(alike, total, UNKNOWN), just(Raised(None)))
     return UNKNOWN
-
-
-_PLAIN_FORMAT = re.compile(r"[<>^]?[+-]?\d{0,2},?(\.\d\d?)?[dfs%]?")
 
 
 def _product(left: Leaf, right: Leaf) -> Rows:

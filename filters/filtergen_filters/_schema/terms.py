@@ -15,6 +15,8 @@ from filtergen_filters._schema.leaves import UNKNOWN, Const, Leaf, Rows, just
 
 _TYPES = {each.__name__: each for each in (*values.OF_TYPE, bytes, tuple, set, frozenset)}
 _MOST_COMBINATIONS = 64
+# Their constructors may refuse an argument, or make another class.
+_PARTICULAR = (OSError, SyntaxError, UnicodeError, ExceptionGroup)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -130,7 +132,7 @@ class Evaluator:
 def tested(leaf: Leaf, then: Rows, orelse: Rows) -> Rows:
     """What is not data may raise when it is asked for its truth."""
     found = lv.choice(lv.truth(leaf), then, orelse)
-    return found if operations.is_data(leaf) or leaf == lv.MATCH else [*found, UNKNOWN[1]]
+    return found if operations.has_truth(leaf) else [*found, UNKNOWN[1]]
 
 
 def _shortened(op: ast.boolop, first: Leaf, later: Rows) -> Rows:
@@ -141,7 +143,7 @@ def _shortened(op: ast.boolop, first: Leaf, later: Rows) -> Rows:
 
 def _negation(leaf: Leaf) -> Rows:
     negated = just(lv.Truth(fo.negated(lv.truth(leaf))))
-    return negated if operations.is_data(leaf) or leaf == lv.MATCH else UNKNOWN
+    return negated if operations.has_truth(leaf) else UNKNOWN
 
 
 def _held(outcome: Leaf | lv.Raised, name: str) -> Leaf | lv.Raised:
@@ -181,14 +183,11 @@ def _table(*entries: Leaf) -> Rows:
 
 
 def _made(callee: Leaf) -> Rows:
-    """These exceptions take any arguments."""
+    """An exception, if its class takes any arguments."""
     kind = callee.value if isinstance(callee, Const) else None
     if isinstance(kind, sk.Stub | type) and derives(kind, Exception) and not derives(kind, _PARTICULAR):
         return just(lv.Error(kind))
     return UNKNOWN
-
-
-_PARTICULAR = (OSError, SyntaxError, UnicodeError, ExceptionGroup)
 
 
 def derives(kind: sk.Stub | type, base: sk.Stub | type | tuple[sk.Stub | type, ...]) -> bool:

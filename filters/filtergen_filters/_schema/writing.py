@@ -64,7 +64,7 @@ class Writer:
     def _values(self, allowed: Values) -> Schema:
         if allowed == values.PRESENT:
             return {}
-        if 0 < len(missing := list(self._arms(values.PRESENT - allowed))) == 1 and "enum" in missing[0]:
+        if len(missing := list(self._arms(values.PRESENT - allowed))) == 1 and "enum" in missing[0]:
             return {"not": missing[0]}
         arms = list(self._arms(allowed))
         types = [each["type"] for each in arms]
