@@ -5,6 +5,7 @@ Statements compare by identity, so that a check can name the one it stands befor
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -254,6 +255,12 @@ class Skeleton:
         yield from walk(self.body)
         for procedure in self.procedures.values():
             yield from walk(procedure.body)
+
+    def uses(self) -> Counter[Var]:
+        """How often each variable is read. Being a procedure's result counts."""
+        found = Counter(used for each in self.statements() for used in variables(term_of(each)))
+        found.update(each.result for each in self.procedures.values() if each.result)
+        return found
 
 
 @dataclass(frozen=True)

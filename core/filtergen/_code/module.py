@@ -3,7 +3,6 @@
 import ast
 import functools
 import inspect
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from filtergen._code.printing import Line, Printer, place
 from filtergen._code.spelling import Speller
 
 _TYPES = {"bytes": "bytes", "text": "str", "path": "str"}
+_SIZES = {"json": "_json_size({})", "stream": "len({}.getvalue())", "path": "_bytes"}
 STEP = 64
 """How many bytes a step counts for in a shortcut's one budget."""
 
@@ -29,7 +29,7 @@ class Listing:
         self, skeleton: sk.Skeleton, name: str, refusal: Callable[[sk.Site, str], str], accept: str
     ) -> list[Line]:
         """The body of a function that needs no budget, no procedure and no handler."""
-        printer = Printer(self._speller, {}, refusal, accept, False, _uses(skeleton))
+        printer = Printer(self._speller, {}, refusal, accept, False, skeleton.uses())
         body = (_type_check(skeleton), *skeleton.body)
         return [
             Line(f"def {name}({self._speller.value(skeleton.input)}):"),
@@ -47,16 +47,16 @@ class Listing:
         printer = self._printer(skeleton, "budget[0]" if skeleton.procedures else "budget")
         given = self._speller.value(skeleton.input)
         opening, tests = [], []
-        size = {"json": f"_json_size({given})", "stream": f"len({given}.getvalue())"}.get(skeleton.kind)
+        size = _SIZES.get(skeleton.kind, "len({})").format(given)
         if skeleton.kind == "stream":
             opening.append(f"{given} = _stream_copy({given})")
         elif skeleton.kind != "json":
             tests.append(f"type({given}) is not {_TYPES[skeleton.kind]}")
         copied = skeleton.kind == "json" and _changes_input(skeleton)
         if largest is not None:
-            tests.append(f"{size or f'len({given})'} > {largest}")
+            tests.append(f"{size} > {largest}")
         elif skeleton.kind == "json" and whole and not copied:
-            opening.append(f"{size}")
+            opening.append(size)
         opening += [f"if {' or '.join(tests)}:", "    raise _Stop"] if tests else []
         if copied:
             copy = f"_json_checked_copy({given}, set(), 0)" if largest is None else f"_json_copy({given})"
@@ -78,7 +78,7 @@ class Listing:
                 each for each in procedure.name if each.isascii() and (each.isalnum() or each == "_")
             )
             called[number] = f"_run_{stem.strip('_').lower()}_{self._procedures}"
-        uses = _uses(skeleton)
+        uses = skeleton.uses()
         return Printer(self._speller, called, lambda *_: "raise _Stop", "return", metered, uses, counter)
 
     def _function(
@@ -95,10 +95,10 @@ class Listing:
 
     def _opening(self, skeleton: sk.Skeleton, printer: Printer) -> list[Line]:
         given = self._speller.value(skeleton.input)
+        size = _SIZES.get(skeleton.kind, "len({})").format(given)
         if skeleton.kind == "json":
-            check = f"_json_size({given})"
             text = (
-                f"    {f'budget = _Budget({check})' if printer.metered else check}  # {place(skeleton.entry)}"
+                f"    {f'budget = _Budget({size})' if printer.metered else size}  # {place(skeleton.entry)}"
             )
             lines = [Line(text, skeleton.entry, f"{given} is JSON data, nested at most 100 deep")]
             if _changes_input(skeleton):
@@ -109,7 +109,6 @@ class Listing:
             lines = [Line(text, skeleton.entry, f"{given} is an open io.BytesIO or binary file")]
         else:
             lines = list(printer.body((_type_check(skeleton),), 1))
-        size = {"stream": f"len({given}.getvalue())", "path": "_bytes"}.get(skeleton.kind, f"len({given})")
         if skeleton.kind == "path":
             text = f"    _bytes = _file_size({given})  # {place(skeleton.entry)}"
             lines.append(Line(text, skeleton.entry, f"{given} names a regular file no larger than MAX_ALLOC"))
@@ -135,13 +134,6 @@ class Listing:
             wanted = wanted.union(*(used for name, (_, used) in _runtime().items() if name in wanted))
         definitions = [text for name, (text, _) in _runtime().items() if name in wanted]
         return [f"import {name}" for name in sorted(wanted & MODULES)], list(constants), definitions
-
-
-def _uses(skeleton: sk.Skeleton) -> Counter[sk.Var]:
-    results = [each.result for each in skeleton.procedures.values() if each.result]
-    return Counter(
-        [*results, *(used for each in skeleton.statements() for used in sk.variables(sk.term_of(each)))]
-    )
 
 
 def _changes_input(skeleton: sk.Skeleton) -> bool:

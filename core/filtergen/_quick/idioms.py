@@ -1,10 +1,11 @@
-"""Replaces loops over the characters of a string with scans that run in C."""
+"""Replaces loops over the characters of a string with scans that run in C, or with loops over its bytes."""
 
 from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 
 from filtergen import _skeleton as sk
-from filtergen._quick.shapes import HUNCH, is_lookup, mapped, operations, uses_in, writes_in
+from filtergen._quick.shapes import HUNCH, is_lookup, mapped, operations, writes_in
 from filtergen._quick.trials import Trials
 
 _MOST_DELETED = 4  # characters, beyond which `replace` for each is slower than `translate`
@@ -27,7 +28,7 @@ class _Finder:
     def __init__(self, skeleton: sk.Skeleton) -> None:
         self.sources: dict[sk.Var, None] = {}
         self.texts: set[sk.Var] = set()
-        self._uses, self._writes = uses_in(skeleton), writes_in(skeleton)
+        self._uses, self._writes = skeleton.uses(), writes_in(skeleton)
 
     def body(self, body: sk.Body) -> sk.Body:
         found: list[sk.Statement] = []
@@ -86,30 +87,22 @@ class _Finder:
         codes = sum(op.spelling == "ord(_0)" and op.args[0] in names for op in ops)
         if not codes or sum(self._uses[each] for each in names) != copies + codes:
             return
-        if all(self._writes[each] == 1 for each in names) and self._is_text(
-            text := self._behind(source, found[:-1])
-        ):
-            plain = sk.Require(sk.Op("_0.isascii()", (text,)), HUNCH)
-            found[-1:] = (
-                _typed(text),
-                plain,
-                sk.Loop((item,), sk.Op("_0.encode()", (text,)), _decoded(loop.body, names)),
-            )
+        if all(self._writes[each] == 1 for each in names):
+            text = self._behind(source, found[:-1])
+            if self._is_text(text):
+                scan = sk.Loop((item,), sk.Op("_0.encode()", (text,)), _decoded(loop.body, names))
+                found[-1:] = _typed(text), sk.Require(sk.Op("_0.isascii()", (text,)), HUNCH), scan
 
     def _behind(self, source: sk.Var, before: list[sk.Statement]) -> sk.Var:
         """What an iterator was made from, if it was made for one use, by the assignments just before that."""
-        for each in reversed(before):
-            if (
-                not isinstance(each, sk.Bind | sk.Spend)
-                or not self._uses[source] == self._writes[source] == 1
-            ):
-                break
-            if isinstance(each, sk.Bind) and each.targets == (source,) and not each.unpack:
-                is_iter = isinstance(each.term, sk.Op) and each.term.spelling == "iter(_0)"
-                inner = each.term.args[0] if is_iter else each.term  # type: ignore[union-attr]
-                if not isinstance(inner, sk.Var) or self._writes[inner] > 1:
-                    break
-                source = inner
+        for each in takewhile(lambda each: isinstance(each, sk.Bind | sk.Spend), reversed(before)):
+            match each:
+                case sk.Bind(
+                    term=(sk.Var() as inner) | sk.Op(spelling="iter(_0)", args=(sk.Var() as inner,)),
+                    unpack=False,
+                ) if each.targets == (source,):
+                    if self._uses[source] == self._writes[source] == self._writes[inner] == 1:
+                        source = inner
         return source
 
     def _round(self, loop: sk.Loop) -> sk.Body:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from filtergen import _skeleton as sk
 from filtergen._quick.facts import Facts
@@ -44,33 +45,30 @@ class _Pruner:
         self._facts = Facts(Knowledge(), numbers)
 
     def body(self, body: sk.Body, moved: Sequence[sk.Statement], handled: bool) -> sk.Body:
+        """The checks in `waiting` have been followed by nothing that needs them yet."""
         found: dict[sk.Statement, None] = {}
-        waiting: dict[int | None, list[sk.Statement]] = defaultdict(list)
-        stale: set[sk.Var] = set()  # Those that a waiting check may have read before they were assigned.
+        waiting: dict[int, list[sk.Statement]] = defaultdict(list)
         read: set[sk.Var] = set()
+        stale: set[sk.Var] = set()  # Assigned since a check read them, which therefore cannot move.
         for statement in (*moved, *body):
-            test = self._tests.get(statement)
-            subject = None if test is None else self._facts.subject(test)
-            if isinstance(statement, sk.Branch) and test is not None and subject is not None:
-                movable = [each for each in waiting[subject] if _is_steady(each, stale)]
-                if not _can_precede(sk.Bind((), statement.term), handled):
-                    movable = []
+            test = self._tests.get(statement, -1)
+            subject = self._facts.subject(test)
+            if isinstance(statement, sk.Branch) and subject is not None:
+                before = waiting[subject] if _can_precede(sk.Bind((), statement.term), handled) else []
+                movable = [each for each in before if stale.isdisjoint(sk.variables(sk.term_of(each)))]
                 to_else, to_then = (self._implied(movable, test, truth) for truth in (True, False))
                 for each in (*to_else, *to_then):
                     found.pop(each, None)
                 then = self.body(statement.then, to_then, handled)
                 waiting.clear()
                 if not statement.orelse and sk.ends(then):
-                    found |= dict.fromkeys((sk.Branch(statement.term, then, ()), *to_else))
-                    waiting[subject] = to_else
-                else:
-                    found[sk.Branch(statement.term, then, self.body(statement.orelse, to_else, handled))] = (
-                        None
-                    )
+                    waiting[subject], to_else = to_else, []
+                orelse = self.body(statement.orelse, to_else, handled)
+                found |= dict.fromkeys((sk.Branch(statement.term, then, orelse), *waiting[subject]))
                 continue
             if not _can_precede(statement, handled):
                 waiting.clear()
-            elif test is not None and subject is not None:
+            elif subject is not None:
                 for each in self._implied(waiting[subject], test, True):
                     waiting[subject].remove(each)
                     del found[each]
@@ -78,16 +76,11 @@ class _Pruner:
                     waiting[subject].append(statement)
                     read.update(sk.variables(statement.term))
             stale.update(read.intersection(sk.targets_of(statement)))
-            inside = handled or isinstance(statement, sk.Try)
-            found[sk.rebuilt(statement, lambda inner, inside=inside: self.body(inner, (), inside))] = None  # type: ignore[misc]
+            inner = partial(self.body, moved=(), handled=handled or isinstance(statement, sk.Try))
+            found[sk.rebuilt(statement, inner)] = None
         return tuple(found)
 
     def _implied(self, checks: Sequence[sk.Statement], test: int, truth: bool) -> list[sk.Statement]:
         facts = Facts(Knowledge(), self._numbers)
         facts.assume(test, truth)
         return [each for each in checks if facts.truth(self._tests[each])]
-
-
-def _is_steady(check: sk.Statement, stale: set[sk.Var]) -> bool:
-    """Whether the check would still test the same values."""
-    return stale.isdisjoint(sk.variables(sk.term_of(check)))

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._quick.copying import Copier
-from filtergen._quick.shapes import has_handlers, mapped, may_jump, resliced, uses_in, writes_in
+from filtergen._quick.shapes import has_handlers, mapped, may_jump, resliced, writes_in
 
 _MOST_ADDED = 400  # statements, by the copies of one procedure
 
@@ -41,7 +41,7 @@ class _Inliner:
         self.changed = False
         self._leaves = leaves
         self._copier = Copier(skeleton)
-        self._mentions = uses_in(skeleton) + writes_in(skeleton)
+        self._mentions = skeleton.uses() + writes_in(skeleton)
         self._handled = has_handlers(skeleton)
 
     def body(self, body: sk.Body) -> sk.Body:

@@ -5,7 +5,18 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._choice import Lesson
-from filtergen._quick import cold, fuel, idioms, inlining, rewrites, simplifying, splitting, touches, widths
+from filtergen._quick import (
+    cold,
+    fuel,
+    gathering,
+    idioms,
+    inlining,
+    rewrites,
+    simplifying,
+    splitting,
+    touches,
+    widths,
+)
 from filtergen._quick.shapes import mapped, resliced
 from filtergen._quick.trials import Trials
 from filtergen._request import Options
@@ -122,7 +133,7 @@ def _specialised(code: sk.Skeleton, trials: Trials, passes: frozenset[str]) -> s
 def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
     if "simplifying" in passes:
         code = resliced(simplifying.simplified(code, {}))
-    return resliced(fuel.gathered(code) if "gathering" in passes else code)
+    return resliced(gathering.gathered(code) if "gathering" in passes else code)
 
 
 def _if_as_good(new: sk.Skeleton, old: sk.Skeleton, trials: Trials) -> sk.Skeleton:

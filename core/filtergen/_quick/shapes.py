@@ -79,6 +79,10 @@ def is_lost(body: sk.Body) -> bool:
     return gives_up(body[-1:]) and not any(map(may_jump, sk.walk(body)))
 
 
+def leaves(statement: sk.Statement, block: sk.Statement) -> bool:
+    return isinstance(statement, sk.Exit) and isinstance(block, sk.Block) and statement.label == block.label
+
+
 def may_jump(statement: sk.Statement) -> bool:
     return isinstance(statement, sk.Exit | sk.Raise | sk.Yield) or getattr(statement, "caught", False)
 
@@ -113,9 +117,3 @@ def writes_in(skeleton: sk.Skeleton) -> Counter[sk.Var]:
     found = Counter(target for each in skeleton.statements() for target in sk.targets_of(each))
     found.update(parameter for each in skeleton.procedures.values() for parameter in each.parameters)
     return found + Counter([skeleton.input])
-
-
-def uses_in(skeleton: sk.Skeleton) -> Counter[sk.Var]:
-    found = Counter(used for each in skeleton.statements() for used in sk.variables(sk.term_of(each)))
-    found.update(each.result for each in skeleton.procedures.values() if each.result)
-    return found

@@ -19,6 +19,7 @@ from filtergen._quick.shapes import (
     gives_up,
     has_handlers,
     is_lost,
+    leaves,
     mapped,
     may_jump,
     of_types,
@@ -104,7 +105,7 @@ class _Simplifier:
             case sk.Block():
                 body, end = self.body(statement.body, known)
                 exits = self._exits.pop(statement.label, [])
-                if exits == [*exits[:1]] and body[-1:] and _leaves(body[-1], statement.label):
+                if len(exits) == 1 and leaves(body[-1], statement):
                     return body[:-1], exits[0]
                 made = (sk.Block(statement.label, body),) if exits else body
                 return made, joined([end, *exits], self._numbers)
@@ -113,9 +114,8 @@ class _Simplifier:
                 return (statement,), None
             case sk.Loop():
                 source, number = self._term(statement.term, known) if statement.term else (None, -1)
-                if self._numbers.parts.get(number) == () and self._numbering.changing.isdisjoint(
-                    statement.reads
-                ):
+                is_steady = self._numbering.changing.isdisjoint(statement.reads)
+                if is_steady and self._numbers.parts.get(number) == ():
                     return (), known
                 self._forget(statement, known)
                 body, _ = self.body(statement.body, self._in_round(statement, number, known.copy()))
@@ -164,14 +164,12 @@ class _Simplifier:
     def _forget(self, statement: sk.Statement, known: Knowledge) -> None:
         """Forgets all that the statement, or any inside it, may change."""
         written: set[sk.Cell] = set()
-        elsewhere = False
+        elsewhere, lazy = False, self._numbering.lazy
         for each in sk.walk((statement,)):
             for target in sk.targets_of(each):
                 known.values.pop(target, None)
             written |= sk.writes_of(each)
-            resumes = self._numbering.lazy and not self._numbering.lazy.isdisjoint(
-                sk.reads_of(each) | sk.writes_of(each)
-            )
+            resumes = lazy and not lazy.isdisjoint(sk.reads_of(each) | sk.writes_of(each))
             elsewhere |= bool(resumes) or isinstance(each, sk.Call | sk.Yield)
         known.change(None if elsewhere else frozenset(written), self._numbers)
 
@@ -257,7 +255,3 @@ class _Simplifier:
         self._forget(bind, known)
         known.values.update(zip(bind.targets, parts, strict=True))
         return (bind,)
-
-
-def _leaves(statement: sk.Statement, label: int) -> bool:
-    return isinstance(statement, sk.Exit) and statement.label == label

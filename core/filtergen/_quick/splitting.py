@@ -7,7 +7,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._code.naming import anonymous
 from filtergen._quick.copying import Copier
-from filtergen._quick.shapes import DISPLAY, UNPACKS, mapped, operations, uses_in, writes_in
+from filtergen._quick.shapes import DISPLAY, UNPACKS, leaves, mapped, operations, writes_in
 
 Settled = dict[sk.Var, bool | None]
 """Variables whose identity or truth some way settles. Each has that truth, if it is known here."""
@@ -29,7 +29,7 @@ class _Splitter:
     def __init__(self, skeleton: sk.Skeleton) -> None:
         self.room = _MOST_ADDED
         self._copier = Copier(skeleton)
-        self._mentions = uses_in(skeleton) + writes_in(skeleton)
+        self._mentions = skeleton.uses() + writes_in(skeleton)
 
     def body(self, body: sk.Body) -> sk.Body:
         found: list[sk.Statement] = []
@@ -62,7 +62,7 @@ class _Splitter:
         def leaving(body: sk.Body) -> sk.Body:
             found: list[sk.Statement] = []
             for each in body:
-                found += copy() if _leaves(each, fork) else ()
+                found += copy() if leaves(each, fork) else ()
                 found.append(sk.rebuilt(each, leaving))
             return tuple(found)
 
@@ -83,19 +83,15 @@ def _size(body: sk.Body) -> int:
     return sum(1 for _ in sk.walk(body))
 
 
-def _leaves(statement: sk.Statement, block: sk.Statement) -> bool:
-    return isinstance(statement, sk.Exit) and isinstance(block, sk.Block) and statement.label == block.label
-
-
 def _ways(statement: sk.Statement) -> int:
     """How many ways lead to the next statement. None counts if one comes out of a loop or a `try`."""
     if not isinstance(statement, sk.Branch | sk.Block):
         return 0
     inside = list(sk.walk((statement,))) if isinstance(statement, sk.Block) else []
     closed = (each for each in inside if isinstance(each, sk.Loop | sk.Try))
-    if any(_leaves(inner, statement) for each in closed for inner in sk.walk((each,))):
+    if any(leaves(inner, statement) for each in closed for inner in sk.walk((each,))):
         return 0
-    return sum(_leaves(each, statement) for each in inside) + sum(
+    return sum(leaves(each, statement) for each in inside) + sum(
         not sk.ends(each) for each in sk.bodies(statement)
     )
 

@@ -24,7 +24,6 @@ from filtergen._quick.shapes import (
     of_types,
     operations,
     resliced,
-    uses_in,
     writes_in,
 )
 from filtergen._quick.trials import Trials
@@ -83,7 +82,7 @@ class _Marker:
                 self._before[check.anchor][check.condition] = None
         self._numbers = unused_numbers(skeleton)
         statements = list(skeleton.statements())
-        uses = uses_in(skeleton)
+        uses = skeleton.uses()
         uses.update(used for terms in self._before.values() for term in terms for used in sk.variables(term))
         writes = writes_in(skeleton)
         outer = [

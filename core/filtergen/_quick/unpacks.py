@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 from filtergen import _skeleton as sk
 from filtergen._quick import slices
-from filtergen._quick.fuel import is_natural
 from filtergen._quick.knowledge import Knowledge, Numbers
 from filtergen._quick.shapes import HUNCH, UNPACKS, may_jump
+from filtergen._quick.sums import is_natural
 from filtergen._terms import binary
 
 UNPACK = "_0.unpack(_1)"

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen._quick.fuel import is_natural
 from filtergen._quick.knowledge import Numbers
 from filtergen._quick.shapes import operations
+from filtergen._quick.sums import is_natural
 from filtergen._quick.trials import Trials
 
 WORD = 24  # That of a float, and of an int of up to 64 bits.
