@@ -40,7 +40,8 @@ def read_source(path: str | os.PathLike[str]) -> str:
     except OSError as problem:
         raise FiltergenError(f"{path}: {problem.strerror}") from None
     except UnicodeDecodeError as problem:
-        line = data.count(b"\n", 0, problem.start) + 1
+        # The offset is into `problem.object`, which may lack the byte order mark.
+        line = problem.object[: problem.start].decode(problem.encoding, "replace").count("\n") + 1
         raise FiltergenError(f"{path}:{line}: not valid {problem.encoding}; save the file as UTF-8") from None
     if "\0" in text:
         raise FiltergenError(f"{path}: holds NUL bytes, so it is not UTF-8 text; save the file as UTF-8")
@@ -100,7 +101,7 @@ class Prolog:
         self.consult(read_source(path), name=str(path), budget=budget)
 
     def add(self, clause: Term) -> None:
-        """As assertz/1."""
+        """As assertz/1, except that a grammar rule is translated."""
         self._store(clause, False)
 
     def define(self, name: str, arity: int, function: Callable[..., Any], *, pure: bool = False) -> None:

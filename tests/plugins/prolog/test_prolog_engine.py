@@ -151,6 +151,12 @@ def test_a_code_page_is_not_guessed(tmp_path):
         Prolog().consult_file(tmp_path / "p.pl")
 
 
+def test_a_byte_order_mark_does_not_shift_the_line_of_a_bad_byte(tmp_path):
+    (tmp_path / "p.pl").write_bytes("a.\n".encode("utf-8-sig") + "été.".encode("cp1252"))
+    with pytest.raises(FiltergenError, match=r"p\.pl:2: not valid utf-8"):
+        Prolog().consult_file(tmp_path / "p.pl")
+
+
 @pytest.fixture
 def command(tmp_path, capsys, monkeypatch):
     (tmp_path / "p.pl").write_text("p('A b'). p([1]) :- write(hi). p(3) :- true, true.")
