@@ -1,4 +1,4 @@
-"""`filtergen prove`. Every start of the program imports this module, so the reasoning is imported late."""
+"""`filtergen prove`. The reasoning is imported late, so that `--help` does not wait for it."""
 
 import json
 import math

@@ -20,7 +20,8 @@ class _Command:
             str | None,
             typer.Option(
                 metavar="clauses|cost|bits",
-                help="What to minimise. By default clauses, or bits if the task has no metarules.",
+                help="What to minimise. By default clauses; bits with --code, "
+                "or if the task has neither metarules nor negative examples.",
             ),
         ] = None,
         time: Annotated[

@@ -15,6 +15,8 @@ from ._task import Atom, Key, Source, Task
 Argument = int | Pattern
 
 _CONTROL = {(";", 2), ("->", 2), ("*->", 2), ("|", 2), ("!", 0), (",", 2), ("\\+", 1), (":-", 1), ("-->", 2)}
+# These directives say how to run a theory, not what it means.
+_HINTS = ("table", "dynamic", "discontiguous")
 
 
 class Literal(NamedTuple):
@@ -97,7 +99,6 @@ def subset_bits(content: int, examples: int) -> float:
 def read_theory(task: Task, source: Source) -> list[Rule]:
     rules = []
     for clause in task.prolog.read_all(source.text, name=source.name):
-        # These say how to run a theory, not what it means.
         if is_compound(clause, ":-", 1) and any(is_compound(clause[1], name, 1) for name in _HINTS):
             continue
         try:
@@ -116,9 +117,6 @@ def read_theory(task: Task, source: Source) -> list[Rule]:
     if rules and not any(rule.head.key in task.targets for rule in rules):
         raise source.fault(f"no clause is for {task.indicator(task.targets[0])}, which the examples are of")
     return rules
-
-
-_HINTS = ("table", "dynamic", "discontiguous")
 
 
 def rule_of(task: Task, clause: Term) -> Rule:

@@ -13,7 +13,7 @@ from types import CodeType
 from ._clauses import Clause, Code, Predicate, index_key
 from ._emitter import Emitter, TooComplex, is_test
 from ._goals import Barrier, Goals, Step, flatten, has_cut
-from ._machine import FAIL, Machine, Role, assign
+from ._machine import Machine, Role, assign
 from ._terms import Term, Var, is_compound, variables
 
 _MAX_GOALS = 200
@@ -202,7 +202,7 @@ class _Compiler(Emitter):
             if kind is Step.CUT:
                 self.line(f"del m.choices[{self.local(goal[1])}:]")
             elif kind is Step.SOFT_CUT:
-                self.line(f"{self.constant(drop_choice)}(m, {self.local(goal[1])})")
+                self.line(f"m.drop_choice({self.local(goal[1])})")
             elif kind is Step.EITHER or kind is Step.IF:
                 self._branches(goal, rest, following)
                 return
@@ -271,11 +271,3 @@ class _Compiler(Emitter):
         self.assign(inner, f"{self.local(outer)} + 1")
         self.line(f"m.choices.append(({other}, len(trail)))")
         self._body((*condition, commit, *then), following)
-
-
-def drop_choice(machine: Machine, height: int) -> None:
-    """Disable one choice, and leave those above it where they are."""
-    if height == len(machine.choices) - 1:
-        machine.choices.pop()
-    elif height < len(machine.choices):
-        machine.choices[height] = (FAIL, machine.choices[height][1])

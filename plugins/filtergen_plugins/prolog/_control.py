@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NoReturn
 
-from ._clauses import Frame, body_of, unqualified
-from ._compiler import drop_choice
+from ._clauses import CONNECTIVES, Frame, body_of, unqualified
 from ._errors import Halt, Thrown, callable_term, integer, optional_integer, unbound, wrong_type
 from ._machine import ANSWER, FAIL, Branch, Machine, OnUndo, Outcome, Pause, Role, assign, leave_catch
 from ._registry import builtin
@@ -46,7 +45,7 @@ def _cut(frame: Frame) -> Frame:
 
 
 def _soft_cut(frame: Frame) -> Frame:
-    drop_choice(frame[1], frame[2])
+    frame[1].drop_choice(frame[2])
     return frame[3]
 
 
@@ -66,7 +65,7 @@ def calling(m: Machine, goal: Term, k: Frame) -> Frame:
 @builtin(" ".join(f"call/{arity}" for arity in range(1, 12)), "control")
 def call(m: Machine, goal: Term, *rest: Term) -> Frame:
     goal = (*callable_term(unqualified(goal)), *rest[:-1])
-    if len(goal) == 3 and goal[0] in (",", ";", "->", "*->", "|"):
+    if len(goal) == 3 and goal[0] in CONNECTIVES:
         return (interpret, m, body_of(goal), len(m.choices), rest[-1])
     return (m.database.resolve(goal[0], len(goal) - 1).entry, *goal[1:], rest[-1])
 
@@ -75,7 +74,7 @@ def _connective(name: str) -> None:
     builtin(f"{name}/2", "control")(lambda m, left, right, k: call(m, (name, left, right), k))
 
 
-for _name in (",", ";", "->", "*->", "|"):
+for _name in CONNECTIVES:
     _connective(_name)
 builtin("true/0 !/0 otherwise/0")(lambda m: True)
 builtin("fail/0 false/0")(lambda m: False)

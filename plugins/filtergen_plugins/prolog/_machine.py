@@ -119,8 +119,7 @@ class Branch:
         self.trail: list[Any] = []
         self.choices: list[tuple[Frame, int]] = []
         self.incomplete: dict[object, Table] = {}
-        # For adaptive control: the oldest choices at the last tick, and one that it found it must leave
-        # alone.
+        # For adaptive control: the oldest choices at the last tick, and one that it must leave alone.
         self.watched: list[tuple[Frame, int]] = []
         self.refused: tuple[Frame, int] | None = None
         self.measure_in = 0
@@ -158,6 +157,13 @@ class Machine:
 
     def push(self, frame: Frame) -> None:
         self.choices.append((frame, len(self.trail)))
+
+    def drop_choice(self, height: int) -> None:
+        """Disable one choice, and leave those above it where they are."""
+        if height == len(self.choices) - 1:
+            self.choices.pop()
+        elif height < len(self.choices):
+            self.choices[height] = (FAIL, self.choices[height][1])
 
     def spend(self, frame: Frame) -> None:
         """Count an inference, or pause before `frame` if there is no fuel for one."""

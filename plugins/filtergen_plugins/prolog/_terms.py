@@ -242,9 +242,6 @@ def variant_key(term: Term, limit: int = 3 * MAX_CELLS) -> tuple[object, ...]:
     return tuple(key)
 
 
-_RANKS = {Var: 0, float: 1, int: 1, String: 3, str: 4, tuple: 5}
-
-
 def compare(a: Term, b: Term) -> int:
     """-1, 0 or 1, by the standard order of terms."""
     todo = [(a, b)]
@@ -266,14 +263,17 @@ def compare(a: Term, b: Term) -> int:
 
 
 def _own_key(term: Term) -> Any:
+    """The rank of the term's kind, then its place among that kind. Arguments do not count."""
     kind = type(term)
     if kind is int or kind is float:
         return 1, term, kind is int
     if kind is tuple:
         return 5, len(term), term[0]
-    if term == NIL:
-        return 3.5, term
-    return _RANKS[kind], age(term) if kind is Var else term.text if kind is String else term
+    if kind is Var:
+        return 0, age(term)
+    if kind is String:
+        return 2, term.text
+    return 3 if term == NIL else 4, term
 
 
 def order_key(term: Term) -> list[Any]:

@@ -100,8 +100,7 @@ def _fill(values: Floats, tree: Tree, space: _grid.Space, cells: dict[int, Integ
     if tree.test.relation == "==":
         holds = own == axis.cell_of(cut.real)
     else:
-        holds = np.concatenate((np.arange(axis.spans), axis.spans_of(axis.atoms)))[
-            own
-        ] <= axis.cuts.searchsorted(cut)
+        spans = np.concatenate((np.arange(axis.spans), axis.spans_of(axis.atoms)))
+        holds = spans[own] <= axis.cuts.searchsorted(cut)
     _fill(values, tree.yes, space, cells | {variable: own[holds]})
     _fill(values, tree.no, space, cells | {variable: own[~holds]})

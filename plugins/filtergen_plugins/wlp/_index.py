@@ -1,7 +1,7 @@
 """Finds the rules of a family that can matter to one key, so that a table of n links grounds in linear time.
 
 A rule is filed under a predicate that it asks for, in its head or as a factor `[[P == name]]`. At other keys
-the first sort does not match. The second sort is zero, and one zero merges to the same value as many.
+such a head does not match. Such a factor makes the rule zero, and one zero merges to the same value as many.
 """
 
 from collections.abc import Hashable, Sequence

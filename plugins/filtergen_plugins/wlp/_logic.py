@@ -42,15 +42,6 @@ class _Thorough(DepthFirst):
         self._free: set[Vertex] = set()
         self._turns = 0
 
-    def explore(self, graph: Graph) -> Vertex | None:
-        if graph.newest not in self._edges:
-            parent = self._path[-1] if self._path else None
-            self._edges[graph.newest] = self._edges_from(graph.newest, parent)
-            self._path.append(graph.newest)
-        while self._path and self._is_done(self._path[-1]):
-            self._path.pop()
-        return self._path[-1] if self._path else None
-
     def _is_done(self, vertex: Vertex) -> bool:
         return vertex.explored or vertex in self._free or (vertex.successful and self._turns >= _PATIENCE)
 

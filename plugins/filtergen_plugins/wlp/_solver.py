@@ -59,7 +59,7 @@ class Definition:
 
 
 class Solver:
-    """`approximate` gives, for each key that is, the rules that made it so."""
+    """`approximate` gives, for each key whose value is approximate, the rules that made it so."""
 
     def __init__(
         self,

@@ -192,6 +192,5 @@ def summarise(kind: Kind, table: Table, variable: int) -> Grid | Table:
             return _grid.summarise(kind, dense(table), variable)
         # The default fills both unbounded cells, and outweighs every finite row.
         return Table(rest, table.columns(rest)[:0], table.values[:0], float(kind.over_line(table.default)))
-    return gathered(kind, rest, table.columns(rest), axis.weighed(kind, table.values, table.cells[:, index]))[
-        0
-    ]
+    weighed = axis.weighed(kind, table.values, table.cells[:, index])
+    return gathered(kind, rest, table.columns(rest), weighed)[0]

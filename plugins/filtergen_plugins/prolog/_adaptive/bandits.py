@@ -1,7 +1,7 @@
 """UCB1 and Exp4.P, over arms whose pulls differ in cost and which are not always available.
 
-Rewards arrive late, when a derivation that an arm began ends in an answer. Both algorithms want them in [0,
-1], so an arm's bits per inference are divided by those of the best arm on offer.
+Rewards arrive late, when a derivation that an arm began ends in an answer. Both algorithms want them in
+[0, 1], so an arm's bits per inference are divided by those of the best arm on offer.
 """
 
 import math

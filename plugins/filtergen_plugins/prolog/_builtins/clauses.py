@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .._clauses import Frame, Link, Predicate, head_and_body, unqualified, visible
 from .._control import call
 from .._database import in_library, static
-from .._errors import atom, callable_term, elements, error, natural, out_of_domain, wrong_type
+from .._errors import atom, callable_term, elements, error, natural, out_of_domain, unbound, wrong_type
 from .._grammar import translate_body, translate_rule
 from .._machine import Machine
 from .._registry import PROTECTED, builtin
@@ -200,7 +200,7 @@ def _property(m: Machine, term: Term, _: Term) -> list[Term]:
 @builtin("phrase/3", "control")
 def _phrase(m: Machine, body: Term, start: Term, end: Term, k: Frame) -> Frame:
     if type(deref(body)) is Var:
-        callable_term(body)
+        raise unbound()
     for each in map(deref, (start, end)):
         if not (type(each) is Var or each == NIL or is_compound(each, CONS, 2)):
             raise wrong_type("list", each)
