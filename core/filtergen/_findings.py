@@ -7,6 +7,9 @@ from filtergen._code import prose, tidied
 from filtergen._prove import Fate
 from filtergen._result import Finding
 
+# A reason that only points to another open site is given if the line has no other.
+_SECOND_HAND = ("it uses the result", "it depends on the open site")
+
 
 def findings(fates: Iterable[Fate], checks: sk.Skeleton) -> tuple[Finding, ...]:
     """`checks` is the slice that the filter runs, which words the conditions."""
@@ -22,20 +25,8 @@ def findings(fates: Iterable[Fate], checks: sk.Skeleton) -> tuple[Finding, ...]:
         groups.items(), key=lambda item: (item[0][0] != checks.entry.file, item[0])
     ):
         if reasons := dict.fromkeys(fate.reason or "" for fate in group if fate.checks is None):
-            found.append(
-                Finding(
-                    file=file,
-                    line=line,
-                    kind=kind,
-                    status="open",
-                    reason=min(
-                        reasons,
-                        key=lambda reason: reason.startswith(
-                            ("it uses the result", "it depends on the open site")
-                        ),
-                    ),
-                )
-            )
+            reason = min(reasons, key=lambda each: each.startswith(_SECOND_HAND))
+            found.append(Finding(file=file, line=line, kind=kind, status="open", reason=reason))
         elif guarded := [fate for fate in group if fate.checks]:
             conditions = dict.fromkeys(text for fate in guarded for text in worded.get(fate.site, ()))
             condition = "; ".join(list(conditions)[:3]) or "an earlier check covers it"

@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from itertools import islice
 
 from filtergen import _skeleton as sk
-from filtergen._contents import SYMBOL, Contents
+from filtergen._contents import SYMBOL, Call, Contents
 from filtergen._epochs import Epochs, Stamps
 from filtergen._smt import formula, number
 from filtergen._solver import Solver
 
-_NEAREST = 80
-_REACH = 1500
+_NEAREST = 80  # a query takes about so many facts
+_REACH = 1500  # from among so many of the latest
+_LONGEST_JOIN = 2500  # characters; of paths that differ by more, only what they share is kept
 _OF_CONTENTS = ("entry", "append", "pop", "replace", "split")
 
 
@@ -115,7 +116,7 @@ class Obligations:
             self._repeated[key] = value
         return value
 
-    def _call(self, term: sk.Term, path: _Path) -> tuple[object, ...] | None:
+    def _call(self, term: sk.Term, path: _Path) -> Call | None:
         return self._contents.call(term, lambda each: self._value(each, path), path.stamps)
 
     def _computed(self, term: sk.Term, path: _Path) -> str:
@@ -266,7 +267,7 @@ class Obligations:
                 for case, path in zip(cases, live, strict=True):
                     case.append(f"(= {symbol} {path.values[variable]})")
         text = "(or " + " ".join(f"(and true {' '.join(case)})" for case in cases) + ")"
-        if len(text) < 2500:
+        if len(text) < _LONGEST_JOIN:
             joined.add(text)
         return joined
 

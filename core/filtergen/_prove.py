@@ -40,7 +40,7 @@ def hypotheses(skeleton: sk.Skeleton, offers: Offers) -> list[sk.Check]:
 
 
 class _Knowledge:
-    """The offers as rules over atoms. An offer becomes a rule once the solver agrees with it."""
+    """The offers as rules over atoms. An offer becomes a rule once the checker agrees with it."""
 
     def __init__(self, skeleton: sk.Skeleton, offers: Offers, options: Options) -> None:
         self.goals = {Atom(f"site {index}"): statement for index, statement in enumerate(offers)}
@@ -51,15 +51,14 @@ class _Knowledge:
         }
         self.offers = dict(offers)
         self._atoms = {check: atom for atom, check in self.checks.items()}
-        self._solver = Checker(skeleton, self._atoms, options)
+        self._checker = Checker(skeleton, self._atoms, options)
 
     def rules(self, head: Atom) -> Iterator[Rule]:
-        statement = self.goals.get(head)
-        for offer in self.offers[statement] if statement else ():
-            assert statement is not None
-            if all(check in self._atoms for check in offer.checks) and self._solver.safe(
-                statement, offer.checks
-            ):
+        if (statement := self.goals.get(head)) is None:
+            return
+        for offer in self.offers[statement]:
+            observable = all(check in self._atoms for check in offer.checks)
+            if observable and self._checker.safe(statement, offer.checks):
                 yield Rule(head, tuple(self._atoms[check] for check in offer.checks), offer.kind)
 
     def assumable(self, atom: Atom) -> bool:

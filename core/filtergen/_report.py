@@ -3,7 +3,7 @@
 import math
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from filtergen._request import Options
@@ -101,7 +101,7 @@ def shown(example: Example) -> str:
 
 def _open(result: Result) -> list[str]:
     sites = (site for site in result.sites if site.status == "open")
-    rows = _distinct((_place(site.file, site.line), site.kind, site.reason or "") for site in sites)
+    rows = table([(_place(site.file, site.line), site.kind, site.reason or "") for site in sites])
     return _titled("Open, so an accepted input may still do harm here:", rows)
 
 
@@ -179,11 +179,6 @@ def _kept(result: Result) -> int:
 
 def _titled(title: str, lines: list[str]) -> list[str]:
     return [title, *lines] if lines else []
-
-
-def _distinct(rows: Iterable[tuple[str, str, str]]) -> list[str]:
-    """A function called from several places has the same site several times."""
-    return table(list(dict.fromkeys(rows)))
 
 
 def _place(file: str, line: int) -> str:

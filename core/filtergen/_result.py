@@ -28,7 +28,7 @@ class Example:
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """The fate of one site. `kind` is an exception's name, `allocation`, `steps` or `unknown`."""
+    """The fate of one site. `kind` is an exception's name, another kind of hazard, or `unknown`."""
 
     file: str
     line: int
@@ -52,7 +52,7 @@ class Bound:
 
 @dataclass(frozen=True, kw_only=True)
 class LeftOut:
-    """An input of the corpus that itself reaches a hazard, so that no sound filter accepts it."""
+    """An input of the corpus that the filter rejects, and the site at which it stops."""
 
     name: str
     file: str
@@ -64,6 +64,7 @@ class LeftOut:
 class Result:
     """`source` is the filter's text; `inputs` counts the corpus, with what was left out.
 
+    `left_out` are inputs that themselves reach a hazard, so that no sound filter accepts them.
     `given_up` are harmless inputs that `tolerate` let the filter reject, each with the check's site.
     `unchecked_hazards` are the kinds that were not asked for, of which the verdict says nothing.
     `logic` found the checks. `learned` are further demands of the filter, which the proof does not need.

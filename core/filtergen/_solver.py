@@ -12,6 +12,7 @@ import z3
 from filtergen._contents import DECLARATIONS, SYMBOL
 
 _EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
+_MOST_MILLISECONDS = 10_000  # a last resort, for work that z3 does not count
 _MOST_KEPT = 160  # Formulas that are switched off still slow the search.
 _FUNCTIONS = f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){DECLARATIONS}"
 
@@ -70,6 +71,6 @@ class _Incremental:
 def _solver(context: z3.Context) -> z3.Solver:
     solver = z3.SimpleSolver(ctx=context)
     solver.set("rlimit", _EFFORT)
-    solver.set("timeout", 10_000)
+    solver.set("timeout", _MOST_MILLISECONDS)
     solver.from_string(_FUNCTIONS)
     return solver

@@ -11,10 +11,9 @@ from filtergen._observe import Observation, Walk, observer
 from filtergen._offers import Offers
 from filtergen._prove import hypotheses
 from filtergen._request import Kind, Options, Sample
-from filtergen._sifting import Passes
+from filtergen._sifting import Passes, Progress
 from filtergen._subject import Subject
 
-Progress = Callable[[str, int, int], None]
 _ROUNDS = 5
 
 

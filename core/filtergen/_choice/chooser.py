@@ -13,8 +13,9 @@ from filtergen._observe import Observation
 from filtergen._offers import Offers, exact_first, extended, is_exact
 from filtergen._prove import prove
 from filtergen._request import Options
+from filtergen._sifting import Progress
 from filtergen._slice import sliced
-from filtergen._survey import Progress, Survey
+from filtergen._survey import Survey
 from filtergen._team_rules import TeamRules
 from filtergen.logic import Logic
 

@@ -41,7 +41,7 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
 
 def implication(head: Formula, body: Sequence[Formula], origin: str) -> Iterator[Rule]:
     """The rules that say that `body` implies `head`: one for each atom that it can conclude, and a denial."""
-    for part in conjuncts(head) or ():
+    for part in conjuncts(head):
         options = literals(part)
         options = (part,) if options is None else tuple(dict.fromkeys(options))
         for option in options:

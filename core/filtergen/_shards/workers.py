@@ -7,7 +7,6 @@ follows can tell how many workers there were, or which was first.
 import os
 import pickle
 import platform
-import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
@@ -16,6 +15,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import filtergen
 from filtergen._errors import FiltergenError
+from filtergen._record import PYTHON
 from filtergen._request import Kind
 from filtergen._shards import packing
 from filtergen.corpus import Shard
@@ -115,9 +115,8 @@ def _reporting() -> Iterator[None]:
 
 def _setting(kind: Kind) -> str:
     """What a filter's answer may depend on, besides its input."""
-    python = f"{platform.python_implementation()} {sys.version_info.major}.{sys.version_info.minor}"
     place = f", reading files from {platform.node()}:{os.getcwd()}" if kind == "path" else ""
-    return f"filtergen {filtergen.__version__} on {python}{place}"
+    return f"filtergen {filtergen.__version__} on {PYTHON}{place}"
 
 
 def _work_on(setting: str, kind: Kind, work: bytes, data: bytes) -> Any:
