@@ -104,7 +104,9 @@ class Knowledge:
 
     def _made(self, term: sk.Term) -> frozenset[str]:
         source = self.source(term)
-        match source.name if source else "", source.args if source else ():
+        if source is None or source.kwargs:
+            return frozenset()  # A keyword changes the result: `hex` takes a separator, `replace` a count.
+        match source.name, source.args:
             case "shlex.quote", _:
                 return frozenset(["quoted"])
             case "os.path.basename" | "pathlib.name", _:

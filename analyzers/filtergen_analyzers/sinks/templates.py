@@ -59,7 +59,9 @@ def pasted(operation: Operation) -> list[Pieces] | None:
             found = [_braces(each, operation) for each in texts]
         case "operator.mod", 2 if texts:
             found = [_percents(each, args[1]) for each in texts]
-        case "str.replace", 3 if texts and isinstance(old := args[1].constant, str) and old:
+        case "str.replace", 3 if (
+            texts and not operation.kwargs and isinstance(old := args[1].constant, str) and old
+        ):
             found = [
                 [piece for part in each.split(old) for piece in (Field(args[2]), part)][1:] for each in texts
             ]
