@@ -1,4 +1,8 @@
-"""Where each statement stands, how often it can come round, and which assignments reach it."""
+"""Where each statement stands, how often it can come round, and which assignments reach it.
+
+`sinks.flow` follows an assignment into the later rounds of a loop. Here it is unknown there, since a value
+that lives on may be used again in each, and a total would count it only once.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""The functions of operator that are not arithmetic."""
+"""The functions of operator that are no primitives."""
 
 from typing import Any
 

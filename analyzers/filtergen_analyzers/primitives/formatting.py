@@ -246,8 +246,8 @@ def _magnitude(width: Value) -> Amount:
     span = hull(width.type)
     if span is None or span.low >= 0:
         return count(width)
-    if max(-span.low, span.high) <= 4096:
-        return exactly(int(max(-span.low, span.high)))
+    if (most := magnitude([span])) <= 4096:
+        return exactly(int(most))
     return Amount(UNBOUNDED, Op("abs(_0) if isinstance(_0, int) else 0", (width.operand,)))
 
 

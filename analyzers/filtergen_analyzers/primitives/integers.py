@@ -1,30 +1,31 @@
-"""Arithmetic on ints: the bounds of a result, and what it costs."""
+"""Arithmetic on ints: the bounds of a result, and what it costs. Also the magnitude of a float result."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from filtergen._skeleton import Op, Term
+from filtergen._skeleton import Op
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
 from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Int, Type, hull, integer, magnitude, real
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Linear, Value
 from filtergen_analyzers.primitives.costs import quadratic
-from filtergen_analyzers.primitives.table import Outcome, Use, primitive
+from filtergen_analyzers.primitives.table import Outcome, Requirement, Use, primitive
 
 
-def index_sized(value: Value, bits: int = 63) -> list[tuple[Term, type[Exception]]]:
+def index_sized(value: Value) -> list[Requirement]:
     """C code takes a count or a position only if it fits a machine word."""
-    span = value.span
-    sides = (
-        []
-        if span is None
-        else [(span.low < -(1 << bits), ">=", -(1 << bits)), (span.high >= 1 << bits, "<", 1 << bits)]
-    )
+    span, word = value.span, 1 << 63
+    sides = [] if span is None else [(span.low < -word, ">=", -word), (span.high >= word, "<", word)]
     return [
         (binary(value.operand, symbol, limit), OverflowError) for needed, symbol, limit in sides if needed
     ]
+
+
+def word_sized(values: Iterable[Value]) -> bool:
+    """Whether each that is an int certainly fits a machine word."""
+    return not any(map(index_sized, values))
 
 
 def _times(a: float, b: float) -> float:
@@ -83,6 +84,7 @@ def _span(symbol: str, a: Int, b: Int) -> Int:
 
 
 def float_result(symbol: str, left: Value, right: Value) -> Type:
+    """A float, with a bound on its magnitude if the operands are small enough to be exact as floats."""
     a, b = magnitude(left.type), magnitude(right.type)
     if symbol == "/" and a <= 1 << 53:
         span, divisor = right.span, right.constant

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 from filtergen._skeleton import Lit, Op, Table
 from filtergen._terms import binary
@@ -11,8 +11,9 @@ from filtergen_analyzers.domain.amounts import ZERO, Amount, exactly, length
 from filtergen_analyzers.domain.atoms import INDEX, NONE, Known, Plain, Type, integer, union
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
-from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
+from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.integers import word_sized
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.merging import greatest
 from filtergen_analyzers.primitives.table import (
@@ -27,6 +28,7 @@ from filtergen_analyzers.primitives.table import (
     unless,
 )
 from filtergen_analyzers.primitives.text import text
+from filtergen_analyzers.regex import Mode
 
 export(re, "error Pattern Match")
 _FLAGS = "A ASCII I IGNORECASE M MULTILINE S DOTALL X VERBOSE U UNICODE NOFLAG"
@@ -38,7 +40,6 @@ ATTRIBUTES[re.Pattern, "groups"] = ATTRIBUTES[re.Pattern, "flags"] = INDEX
 ATTRIBUTES[re.Match, "pos"] = ATTRIBUTES[re.Match, "endpos"] = INDEX
 ATTRIBUTES[re.Match, "string"] = tuple(Plain(kind, UNBOUNDED) for kind in (str, bytes, memoryview))
 
-Mode = Literal["match", "fullmatch", "search", "scan"]
 _PER_STEP = 128  # Moves of the engine that count as one step.
 _SLOW = (
     "the pattern backtracks, and a subject as long as the corpus has could take too long; make it unambiguous"
@@ -108,10 +109,7 @@ def _match(use: Use) -> Outcome | None:
     if not _usable(use) or not use.fits(object, object, int, int, least=2):
         return None
     subject = use.args[1]
-    failure = unless(
-        all(arg.span and arg.span.low >= -(1 << 63) and arg.span.high < 1 << 63 for arg in use.args[2:]),
-        "OverflowError",
-    )
+    failure = unless(word_sized(use.args[2:]), "OverflowError")
     if use.method == "finditer":
         made = use.new(Iterator, _matches(use, subject), longest(subject.type) * size(2) + size(1))
         return _running(use, subject, "scan", Outcome((made,), failure))
@@ -161,13 +159,16 @@ def _substitute(use: Use) -> Outcome | None:
     return found
 
 
+def _subject_length(use: Use) -> Amount:
+    return Amount(longest(use.first.type), Op("len(_0.string)", (use.first.term,)))
+
+
 @primitive("expand", on=(re.Match,), roles="s", expands=True)
 def _expand(use: Use) -> Outcome | None:
     kinds = {type(region.detail.pattern) for region in use.first.regions}
     if use.first.whole or not use.fits(object, *kinds) or len(kinds) != 1:
         return None
-    subject = Amount(longest(use.first.type), Op("len(_0.string)", (use.first.term,)))
-    outcome = text(use, kinds.pop(), length(use.args[1]) * (subject + 1), "re.error")
+    outcome = text(use, kinds.pop(), length(use.args[1]) * (_subject_length(use) + 1), "re.error")
     outcome.steps = length(use.args[1]) * 2
     return outcome
 
@@ -215,8 +216,7 @@ def _group(use: Use, name: object, absent: Type = NONE) -> tuple[Type, bool]:
 
 
 def _copied(use: Use, copies: int) -> Amount:
-    bound: Size = longest(use.first.type)
-    return Amount(bound, Op("len(_0.string)", (use.first.term,))) * (4 * copies) + SLOT * copies
+    return _subject_length(use) * (4 * copies) + SLOT * copies
 
 
 @primitive("group", on=(re.Match,), roles="s")

@@ -51,7 +51,6 @@ class Outcome:
     steps: Amount | None = None
     afterwards: int = 0
     meaning: str | None = None
-    spelling: str | None = None
     parts: tuple[Value, ...] | None = None
     length: Term | None = None
     linear: Linear | None = None
@@ -109,15 +108,14 @@ class Use:
         given = self.arg(position, keyword)
         return default if given is None else given.constant
 
-    def fits(self, *kinds: type | tuple[type, ...], least: int | None = None, skip: int = 0) -> bool:
-        """Whether the arguments after the first `skip` are positional and of these kinds."""
-        args = self.args[skip:]
+    def fits(self, *kinds: type | tuple[type, ...], least: int | None = None) -> bool:
+        """Whether the arguments are positional and of these kinds. Those after `least` may be left out."""
         return (
             not self.kwargs
-            and (len(kinds) if least is None else least) <= len(args) <= len(kinds)
+            and (len(kinds) if least is None else least) <= len(self.args) <= len(kinds)
             and all(
                 kind is object or arg.only(*(kind if isinstance(kind, tuple) else (kind,)))
-                for arg, kind in zip(args, kinds, strict=False)
+                for arg, kind in zip(self.args, kinds, strict=False)
             )
         )
 

@@ -10,6 +10,7 @@ from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import ITEM, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.integers import word_sized
 from filtergen_analyzers.primitives.table import (
     SLOT,
     WIDTH,
@@ -39,10 +40,6 @@ def text(use: Use, kind: type, total: Amount, failure: str | None = None) -> Out
 
 def _like(use: Use) -> tuple[type, ...]:
     return (str,) if use.kind is str else (bytes, bytearray)
-
-
-def _word_sized(args: list[Value]) -> bool:
-    return all(arg.span is None or (arg.span.low >= -(1 << 63) and arg.span.high < 1 << 63) for arg in args)
 
 
 @primitive("isalnum isalpha isascii isdigit islower isspace istitle isupper", on=TEXTS)
@@ -141,7 +138,7 @@ def _split(use: Use) -> Outcome:
     if use.method == "splitlines":
         failure = unless(use.fits(object, bool, least=1))
     else:
-        fits = use.fits(object, (*_like(use), _NOTHING), _INT, least=1) and _word_sized(use.args)
+        fits = use.fits(object, (*_like(use), _NOTHING), _INT, least=1) and word_sized(use.args)
         nonempty = (
             separator is None
             or separator.constant is None
@@ -215,7 +212,7 @@ def _replace(use: Use) -> Outcome:
         use,
         use.kind,
         total,
-        unless(use.fits(object, _like(use), _like(use), _INT, least=3) and _word_sized(use.args)),
+        unless(use.fits(object, _like(use), _like(use), _INT, least=3) and word_sized(use.args)),
     )
 
 
@@ -233,7 +230,7 @@ def _pad(use: Use) -> Outcome:
         use,
         use.kind,
         length(use.first) + count(use.args[1]),
-        unless(fits) or unless(_word_sized(use.args), "OverflowError"),
+        unless(fits) or unless(word_sized(use.args), "OverflowError"),
     )
 
 

@@ -8,5 +8,6 @@ Every approximation made here adds paths, so a bound can be too high but never t
 
 from ._bounds import Growth, growth, longest, work
 from ._groups import captures_around, contents, groups, widths
+from ._program import Mode
 
-__all__ = ["Growth", "captures_around", "contents", "groups", "growth", "longest", "widths", "work"]
+__all__ = ["Growth", "Mode", "captures_around", "contents", "groups", "growth", "longest", "widths", "work"]

@@ -38,7 +38,7 @@ LOADERS = frozenset(
         "yaml.unsafe_load",
     ]
 )
-"""These run their first argument, or code that it names."""
+"""These run an argument, or code that one names."""
 
 OUTSIDE = DRIVERS | LOADERS
 """Their source is not followed."""

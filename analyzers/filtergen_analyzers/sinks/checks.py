@@ -12,6 +12,7 @@ from filtergen_analyzers.sinks import shell, sql
 from filtergen_analyzers.sinks.demands import condition, ladder
 from filtergen_analyzers.sinks.paths import JOINS, Start, Starts, is_checked
 from filtergen_analyzers.sinks.shapes import Joined, Unclear
+from filtergen_analyzers.sinks.sources import rewritten
 from filtergen_analyzers.sinks.templates import Field
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Reached, Trail
@@ -52,11 +53,7 @@ class Checks:
                     found = [] if self._is_open(site) else [(marker, sk.FALSE, site)]
                 for anchor, term, site in [(marker, sk.TRUE, reached.site), *found]:
                     self._added[anchor][term, site] = None
-        procedures = {
-            number: replace(each, body=self._body(each.body))
-            for number, each in self._skeleton.procedures.items()
-        }
-        return replace(self._skeleton, body=self._body(self._skeleton.body), procedures=procedures)
+        return rewritten(self._skeleton, self._with_checks)
 
     def _is_open(self, site: sk.Site) -> bool:
         return self._opened is None or site in self._opened
@@ -67,20 +64,11 @@ class Checks:
             raise Unclear(reason)
         return site
 
-    def _body(self, body: sk.Body) -> sk.Body:
-        found: list[sk.Statement] = []
-        for statement in body:
-            checks = [sk.Require(term, site) for term, site in self._added.get(statement, ())]
-            if statement in self._trail.sinks:
-                found += [
-                    *checks,
-                    *([sk.Unknown((), self._gaps[statement])] if statement in self._gaps else []),
-                ]
-            elif isinstance(statement, sk.Bind):
-                found += [statement, *checks]
-            else:
-                found += [*checks, sk.rebuilt(statement, self._body)]
-        return tuple(found)
+    def _with_checks(self, statement: sk.Statement) -> sk.Body:
+        checks = tuple(sk.Require(term, site) for term, site in self._added.get(statement, ()))
+        if statement in self._trail.sinks:
+            return (*checks, sk.Unknown((), self._gaps[statement])) if statement in self._gaps else checks
+        return (statement, *checks) if isinstance(statement, sk.Bind) else (*checks, statement)
 
     @cached_property
     def _surroundings(self) -> shell.Surroundings:

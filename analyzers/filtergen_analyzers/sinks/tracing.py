@@ -30,12 +30,13 @@ class Tracer:
         self._procedures = skeleton.procedures
         self._makers = {each: region.cell for each in skeleton.statements() if (region := self._made(each))}
         self.flow = Flow(skeleton, self._makers)
-        self.knowledge = Knowledge(trail, self.flow, paid_once(skeleton))
+        paid = paid_once(skeleton)
+        self.knowledge = Knowledge(trail, self.flow, paid)
         copies = any(
             isinstance(term := sk.term_of(each), sk.Op) and term.spelling.startswith("_deep_copy")
             for each in skeleton.statements()
         )
-        once = set() if copies else paid_once(skeleton)
+        once = set() if copies else paid
         self._followed = set(self._makers.values())
         self._single = self._followed - {cell for each, cell in self._makers.items() if each not in once}
         self._shapes: dict[Hashable, Either] = {}
