@@ -74,11 +74,15 @@ PRIMITIVE_ROUNDS=100 pytest tests/analyzers/test_primitives.py
 
 
 def _exported(path: Path) -> list[str]:
+    found: list[str] = []
     for node in ast.parse(path.read_bytes()).body:
         match node:
-            case ast.Assign(targets=[ast.Name(id="__all__")], value=value):
-                return list(ast.literal_eval(value))
-    return []
+            case (
+                ast.Assign(targets=[ast.Name(id="__all__")], value=value)
+                | ast.AugAssign(target=ast.Name(id="__all__"), value=ast.List() as value)
+            ):
+                found += ast.literal_eval(value)
+    return found
 
 
 def _functions() -> dict[str, set[str]]:
