@@ -6,8 +6,8 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from filtergen._skeleton import Lit, Op
-from filtergen_analyzers.domain.atoms import BOOL, Entity, Plain
-from filtergen_analyzers.domain.entities import Class, Comprehension, Instance, Module, Wrapper
+from filtergen_analyzers.domain.atoms import BOOL, Plain
+from filtergen_analyzers.domain.entities import Bound, Class, Comprehension, Foreign, Function, Wrapper
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.arithmetic import SYMBOLS
 from filtergen_analyzers.primitives.io_ import STREAMS
@@ -212,7 +212,8 @@ def _callable(m: Machine, _: str, value: Value, /) -> Value:
             return hazards.unknown(m, hazards.VAGUE)
         return known(
             operators.defines(part, "__call__")
-            or (isinstance(thing, Entity | type) and not isinstance(thing, Instance | Module | Wrapper))
+            or isinstance(thing, Function | Bound | Class | Foreign | type)
+            or (isinstance(thing, Wrapper) and thing.name == "staticmethod")
         )
 
     return dispatch.split(m, value, one)

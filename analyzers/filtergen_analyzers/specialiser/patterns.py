@@ -5,7 +5,7 @@ import collections
 from collections.abc import Callable
 
 from filtergen._skeleton import Var
-from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.entities import Class, Foreign
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     applying,
@@ -19,10 +19,13 @@ from filtergen_analyzers.specialiser import (
     operators,
     reflection,
     statements,
+    subclassing,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
 
 _MATCH_THEMSELVES = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)
+_SEQUENCES = (list, tuple, range, memoryview, collections.deque)
+_READERS = ("__len__", "__iter__", "__getitem__", "__contains__", "get", "keys")
 Captures = dict[str, Value]
 
 
@@ -70,7 +73,7 @@ def _match(
         case ast.MatchOr():
             _alternatives(m, node, subject, captures, miss)
         case ast.MatchSequence():
-            subject = demand(_is_container(m, subject, (list, tuple, range, collections.deque)))
+            subject = demand(_is_container(m, subject, _SEQUENCES))
             star = next(
                 (at for at, each in enumerate(node.patterns) if isinstance(each, ast.MatchStar)), None
             )
@@ -111,6 +114,9 @@ def _match(
                     operators.subscript(m, "del", rest, [key])
         case ast.MatchClass():
             (cls,) = expressions.operands(m, node, node.cls)
+            # Unlike `isinstance`, a pattern takes no tuple or union of classes.
+            if not cls.hidden and not all(issubclass(kind, Class | Foreign | type) for kind in cls.kinds):
+                hazards.unknown(m, "what this pattern names may be no class", [cls])
             subject = demand(reflection.is_instance(m, subject, cls))
             parts = _parts(m, node, cls.constant, subject, miss)
             for each, item in zip([*node.patterns, *node.kwd_patterns], parts, strict=True):
@@ -122,13 +128,26 @@ def _is_container(m: Machine, subject: Value, kinds: tuple[type, ...]) -> Value:
     def one(part: Value) -> Value:
         if (owner := operators.owner_of(part)) is None:
             return reflection.of_kinds(m, part, lambda kind: kind in kinds)
-        return (
-            hazards.unknown(m, "matching an abstract container has no model")
-            if owner.abstract_base
-            else known(owner.builtin in kinds)
-        )
+        if owner.abstract_base or any(
+            subclassing.may_be_adopted(m, owner, name) for name in ("Sequence", "Mapping")
+        ):
+            return hazards.unknown(m, "matching an abstract container has no model")
+        if _reads_otherwise(owner, kinds):
+            return hazards.unknown(m, f"matching an object of class {owner.name} as a container has no model")
+        return known(owner.builtin in kinds)
 
     return dispatch.split(m, subject, one)
+
+
+def _reads_otherwise(owner: Class, kinds: tuple[type, ...]) -> bool:
+    """Whether its built-in ancestor fails to tell if a pattern takes the object, or what it finds there."""
+    line = [each for each in owner.ancestry if isinstance(each, Class)]
+    if owner.builtin in kinds:
+        return any(name in each.attributes for each in line if not each.module.is_model for name in _READERS)
+    # A stand-in may stand for a real container, such as an array.
+    return owner.builtin is object and any(
+        each.module.is_model and "__getitem__" in each.attributes for each in line
+    )
 
 
 def _alternatives(

@@ -84,6 +84,14 @@ def _registered(owner: Class | type, cls: Class) -> bool | None:
     return True if True in verdicts else None if None in verdicts else False
 
 
+def may_be_adopted(m: Machine, owner: Class, name: str) -> bool:
+    """Whether `register` may have made it a subclass of this class of `collections.abc`."""
+    home = modules.find(m, "_collections_abc")
+    # Until that module has loaded, nothing has been registered with its classes.
+    abstract = home.names.get(name) if home else None
+    return isinstance(abstract, Class) and _registered(owner, abstract) is not False
+
+
 @intrinsic("abc.ABCMeta.register")
 def _register(m: Machine, _: str, cls: Value, other: Value, /) -> Value | None:
     abstract = cls.constant
