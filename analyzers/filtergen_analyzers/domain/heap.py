@@ -106,6 +106,7 @@ class Heap:
         if region.shortest is None:
             region.shortest = shortest
         elif shortest < region.shortest:
+            # Only whether it is empty is kept, so that a length which keeps falling settles.
             region.shortest, self.changed = min(shortest, 1), True
         before = region.length, region.size
         region.length |= length
@@ -170,6 +171,7 @@ class Heap:
             return thing
         if not isinstance(thing, CONTAINERS):
             return CHANGED if id(thing) in self.volatile or not _is_fixed(thing) else known(thing)
+        # For a constant, `growths` is how many things were volatile when it was last found to hold none.
         if id(thing) not in self._lifted or self._lifted[id(thing)][1].regions[0].growths != len(
             self.volatile
         ):

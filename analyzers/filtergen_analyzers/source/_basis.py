@@ -17,9 +17,9 @@ from filtergen.corpus import is_clutter
 from ._finder import Finder, Source, read
 from ._guards import newly_guarded
 from ._locate import module_of
+from ._search_path import INSTALLED, is_installed
 
 _MARKERS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")
-_INSTALLED = ("site-packages", "dist-packages")
 _MOST_FOLDERS = 20_000
 _STATES = {
     "standard": "in the standard library",
@@ -32,7 +32,7 @@ def basis(finder: Finder, target: Source) -> dict[str, object]:
     assert target.path is not None
     root = module_of(target.path)[0]
     project = _project(root)
-    installed = target.is_stdlib or any(part in _INSTALLED for part in root.parts)
+    installed = target.is_stdlib or is_installed(root)
     sources = {source.name: each for source, each in finder.digests.items() if not _is_model(source)}
     # The target's file may bear the name of another module, which an import of that name then finds.
     hidden = {
@@ -163,7 +163,7 @@ def _is_at(folder: Path, address: str, *, strict: bool = False) -> bool:
 def _folders(starts: Sequence[Path]) -> Iterator[Path]:
     for start in starts:
         for _, (folder, inner, _) in zip(range(_MOST_FOLDERS), os.walk(start), strict=False):
-            inner[:] = sorted(name for name in inner if not is_clutter(name) and name not in _INSTALLED)
+            inner[:] = sorted(name for name in inner if not is_clutter(name) and name not in INSTALLED)
             yield Path(folder)
 
 

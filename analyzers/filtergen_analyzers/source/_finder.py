@@ -16,7 +16,7 @@ from ._caches import localise_caches
 from ._guards import Guards
 from ._lower import MOST_BYTES, lower, parse
 from ._mangle import mangle
-from ._search_path import STDLIB, is_stdlib_folder, search_path
+from ._search_path import STDLIB, is_installed, is_stdlib_folder, search_path
 from ._trust import mark_trusted
 
 _SUFFIXES = (*EXTENSION_SUFFIXES, *SOURCE_SUFFIXES, ".pyc")
@@ -71,7 +71,7 @@ class Finder:
                 if is_target or self._is_own(source.path):
                     tree = lower(data, source.path)
                 else:
-                    vetted = any(map(source.path.is_relative_to, _VETTED)) and not _is_installed(source.path)
+                    vetted = any(map(source.path.is_relative_to, _VETTED)) and not is_installed(source.path)
                     tree = parse(data, source.path, vetted=vetted)
                 mark_trusted(tree, data)
                 if is_target:
@@ -89,7 +89,7 @@ class Finder:
 
     def _is_own(self, path: Path) -> bool:
         beside = any(path.is_relative_to(root) and not is_stdlib_folder(root) for root in self.roots)
-        return beside and not _is_installed(path)
+        return beside and not is_installed(path)
 
     def _find(self, name: str) -> _Found | None:
         if name not in self._found:
@@ -150,10 +150,6 @@ def read(path: Path) -> bytes:
             return file.read(MOST_BYTES + 1)
     except OSError as error:
         raise FiltergenError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _is_installed(path: Path) -> bool:
-    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _source(name: str, file: Path, *, is_package: bool, is_stdlib: bool) -> Source:

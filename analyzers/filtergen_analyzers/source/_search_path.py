@@ -9,6 +9,11 @@ from pathlib import Path
 from filtergen._errors import FiltergenError
 
 STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
+INSTALLED = ("site-packages", "dist-packages")
+
+
+def is_installed(path: Path) -> bool:
+    return any(part in INSTALLED for part in path.parts)
 
 
 def is_stdlib_folder(folder: Path) -> bool:
@@ -21,7 +26,7 @@ def search_path(python: Path | None = None) -> list[Path]:
     folders = [Path(entry).resolve() for entry in sys.path if isinstance(entry, str)]
     if (launcher := _launcher_folder()) in folders:
         folders.remove(launcher)
-    ours = [i for i, folder in enumerate(folders) if folder.name in ("site-packages", "dist-packages")]
+    ours = [i for i, folder in enumerate(folders) if folder.name in INSTALLED]
     split = ours[0] if ours else len(folders)
     if python is not None:
         return [*folders[:split], *_packages(_prefix_of(python))]

@@ -344,10 +344,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     for atom in value.type:
         if (receiver and isinstance(atom, Region)) or wording.passes(m, atom) or keys.passes(m, atom, name):
             continue
-        scalar = (
-            isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
-        )
-        if not (scalar and name.endswith(_KEEP_THEIR_KEY)) and (reason := _foreign(atom, role)):
+        if not (_is_scalar(atom) and name.endswith(_KEEP_THEIR_KEY)) and (reason := _foreign(atom, role)):
             return reason
         if role in "liop" and not sets.ordered(m, atom):
             return sets.UNORDERED
@@ -379,13 +376,7 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     ):
         return None  # A list or a dict is refused as a key before anything looks inside it.
     if folding.only_equates(name):
-        held = [
-            atom
-            for atom in held
-            if not (
-                isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
-            )
-        ]
+        held = [atom for atom in held if not _is_scalar(atom)]
     return next(
         filter(
             None,
@@ -397,6 +388,10 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
         ),
         None,
     )
+
+
+def _is_scalar(atom: Atom) -> bool:
+    return isinstance(atom, Known) and isinstance(atom.value, Instance) and atom.value.scalar is not None
 
 
 def _foreign(atom: Atom, role: str) -> str | None:

@@ -223,7 +223,7 @@ def _formatted(m: Machine, node: ast.JoinedStr) -> Value:
             or {"{", "}"} & set(spec.constant)
         ):
             if conversion:
-                value = showing.shown(m, {"s": "str", "r": "repr", "a": "ascii"}[conversion], value)
+                value = showing.shown(m, showing.CONVERSIONS[conversion], value)
             value, conversion, spec = showing.formatted(m, value, spec), "", known("")
         template += (
             "{" + f"!{conversion}" * bool(conversion) + f":{spec.constant}" * bool(spec.constant) + "}"

@@ -89,14 +89,16 @@ def raw(value: Value) -> object:
     return value.hidden or value.constant
 
 
+def _may_compute(outcome: Outcome, most: int) -> bool:
+    """Whether its model covers all such operands, and no cost can pass `most`."""
+    return not outcome.within and all(
+        cost.bound.within(most) for cost in (outcome.allocates, outcome.steps) if cost
+    )
+
+
 def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> Value | None:
     things = [value.constant for value in values]
-    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
-    if (
-        any(thing is MISSING for thing in things)
-        or outcome.within
-        or not all(cost.within(1 << 20) for cost in costs)
-    ):
+    if any(thing is MISSING for thing in things) or not _may_compute(outcome, 1 << 20):
         return None
     result = _computed(spelling, things)
     if isinstance(result, Exception) and (outcome.raises or outcome.requires):
@@ -125,13 +127,11 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
 def over_choices(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> None:
     """Text that is made from a few possible constants is itself one of a few."""
     choices = [[value.constant] if value.constant is not MISSING else _choices(value) for value in values]
-    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
     if (
         not 1 < math.prod(map(len, choices)) <= _MOST_CHOICES
         or not all(isinstance(atom, Plain) and atom.kind in (str, bytes) for atom in outcome.type)
         or isinstance(m.node, ast.AugAssign)  # It would take a pass for each round of a loop.
-        or outcome.within
-        or not all(cost.within(1 << 16) for cost in costs)
+        or not _may_compute(outcome, 1 << 16)
     ):
         return
     results = [_computed(spelling, list(things)) for things in itertools.product(*choices)]
@@ -142,11 +142,9 @@ def over_choices(m: Machine, spelling: str, values: list[Value], outcome: Outcom
 def never_fails(spelling: str, values: list[Value], outcome: Outcome) -> bool:
     """Whether the operands can be so few things that the operation was tried on all, and it returned."""
     choices = [[value.constant] if value.constant is not MISSING else _each_of(value) for value in values]
-    costs = [each.bound for each in (outcome.allocates, outcome.steps) if each]
     return (
         1 < math.prod(map(len, choices)) <= _MOST_TRIALS
-        and not outcome.within
-        and all(cost.within(1 << 16) for cost in costs)
+        and _may_compute(outcome, 1 << 16)
         and not any(
             isinstance(_computed(spelling, list(each)), BaseException) for each in itertools.product(*choices)
         )
@@ -154,6 +152,7 @@ def never_fails(spelling: str, values: list[Value], outcome: Outcome) -> bool:
 
 
 def _each_of(value: Value) -> list[object]:
+    """A longer run of ints is cut off just past the limit, which is enough to rule it out."""
     if value.only(int) and (span := value.span) and magnitude(value.type) < 1 << 64:
         return list(range(int(span.low), int(span.high) + 1)[: _MOST_TRIALS + 1])
     return _choices(value)

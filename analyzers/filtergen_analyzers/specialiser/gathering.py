@@ -194,6 +194,7 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
 
     So an exception is let through only while every item so far is one that the primitive takes.
     """
+    makes_bytes = "bytes" in name or "bytearray" in name
 
     def fill(add: Callable[[Value], None]) -> Count:
         def checked(item: Value) -> None:
@@ -207,7 +208,7 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
             safe["dict"] = all(
                 len(slots) == 2 and Value(item.term, slots[0].type).only(str, bytes, int) for slots in pairs
             )
-            if span is not None and "bytes" in name.replace("bytearray", "bytes"):
+            if span is not None and makes_bytes:
                 m.emit(
                     sk.Require(
                         both(binary(item.operand, ">=", 0), binary(item.operand, "<=", 255)),
@@ -217,10 +218,7 @@ def _carefully(m: Machine, value: Value, name: str) -> Value:
                 span = integer(0, 255)
             byte = span is not None and span.low >= 0 and span.high <= 255
             if not safe.get(
-                name,
-                byte
-                if "bytes" in name or "bytearray" in name
-                else name in ("set", "frozenset") and item.only(str, bytes, int),
+                name, byte if makes_bytes else name in ("set", "frozenset") and item.only(str, bytes, int)
             ):
                 item = hazards.unknown(
                     m, f"{name} has no model for these items, taken from an iterator inside a try", [item]

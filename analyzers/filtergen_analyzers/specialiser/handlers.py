@@ -185,12 +185,7 @@ def finally_(
 
     An exception that nothing further out catches is a hazard wherever it is raised, so it is not followed.
     """
-    outer = [] if m.loading else m.program.allowed
-    classes = (
-        (Exception,)
-        if swallows
-        else tuple(dict.fromkeys([*(c for k in m.catchers for cs in k.handlers for c in cs), *outer]))
-    )
+    classes = (Exception,) if swallows else hazards.catchable(m)
 
     def whole(done: Label) -> None:
         record = Cleanup(m.label().number)

@@ -60,13 +60,19 @@ def _route(m: Machine, atom: Atom, vague: bool) -> tuple[bool, bool]:
     return caught, False
 
 
-def _catchable(m: Machine) -> list[Class | type]:
-    allowed = [] if m.loading else m.program.allowed
-    return [*allowed, *(each for catcher in m.catchers for classes in catcher.handlers for each in classes)]
+def named_by_handlers(m: Machine) -> tuple[Class | type, ...]:
+    return tuple(
+        dict.fromkeys(each for catcher in m.catchers for classes in catcher.handlers for each in classes)
+    )
+
+
+def catchable(m: Machine) -> tuple[Class | type, ...]:
+    """The classes that the handlers around this point name, and those that may leave the entry."""
+    return tuple(dict.fromkeys([*named_by_handlers(m), *([] if m.loading else m.program.allowed)]))
 
 
 def handled(m: Machine, raised: Class | type) -> bool:
-    return derives(raised, Exception) and any(derives(raised, each) for each in _catchable(m))
+    return derives(raised, Exception) and any(derives(raised, each) for each in catchable(m))
 
 
 def may_raise(m: Machine, name: str, classes: Sequence[type[Exception]] = ()) -> tuple[sk.Site | None, bool]:
@@ -76,7 +82,7 @@ def may_raise(m: Machine, name: str, classes: Sequence[type[Exception]] = ()) ->
     """
     finer = (
         each is not raised and issubclass(each, raised)
-        for each in _catchable(m)
+        for each in catchable(m)
         if isinstance(each, type)
         for raised in classes
     )

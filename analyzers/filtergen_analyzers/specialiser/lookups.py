@@ -30,14 +30,14 @@ def hooked(m: Machine, owner: Value, cls: Class, name: str) -> Value | None:
     return m.state.pop(result)
 
 
-@intrinsic("object.__getattribute__ object.__delattr__ delattr")
+@intrinsic("object.__getattribute__ object.__delattr__")
 def _plainly(m: Machine, how: str, owner: Value, name: Value, /) -> Value | None:
     def one(part: Value) -> Value:
         cls = operators.owner_of(part)
         assert cls is not None
         if how == "object.__getattribute__":
             return attributes.of_object(m, part, cls, name.constant, plainly=True)
-        attributes.remove(m, part, name.constant, plainly=how != "delattr")
+        attributes.remove(m, part, name.constant, plainly=True)
         return known(None)
 
     objects = all(operators.owner_of(owner.narrowed((atom,))) for atom in owner.type)

@@ -210,14 +210,13 @@ def item_or_missing(m: Machine, owner: Value, key: Value) -> Value:
 
 
 def unary(m: Machine, name: str, value: Value) -> Value:
-    primitive = name if name == "abs" else f"operator.{name}"
     return dispatch.split(
         m,
         value,
         lambda part: (
             special(m, part, f"__{name}__", [])
             if defines(part, f"__{name}__")
-            else applying.function(m, primitive, [part])
+            else applying.function(m, f"operator.{name}", [part])
         ),
     )
 

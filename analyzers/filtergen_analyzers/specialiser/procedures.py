@@ -110,12 +110,6 @@ def _signature(value: Value) -> Hashable:
     )
 
 
-def _catchable(m: Machine) -> tuple[Class | type, ...]:
-    return tuple(
-        dict.fromkeys(each for catcher in m.catchers for handler in catcher.handlers for each in handler)
-    )
-
-
 def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
     """Taking an item runs generators, whose exceptions come out here: a site for them, and whether caught."""
     raised: list[Atom] = []
@@ -127,8 +121,9 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
             m.heap.changed |= not region.stored
             region.stored = True
         takers = m.memory.takers.setdefault(region, {})
-        m.heap.changed |= not takers.keys() >= set(_catchable(m))
-        takers.update(dict.fromkeys(_catchable(m)))
+        named = hazards.named_by_handlers(m)
+        m.heap.changed |= not takers.keys() >= set(named)
+        takers.update(dict.fromkeys(named))
         raised += m.heap.slot((region, "raises")).type
     if not raised:
         return None, False
@@ -148,7 +143,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
             [*bound.values(), *expressions.visible(m)],
         )
     given = {**{f"^{name}": value for name, value in captured.items()}, **bound}
-    classes = () if lazy else _catchable(m)
+    classes = () if lazy else hazards.named_by_handlers(m)
     within = m.procedure.within if m.procedure else {}
     shared = function in m.memory.outlined and function.node not in m.memory.outlined
     root = within.get(function) or (

@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
+CONVERSIONS = {"s": "str", "r": "repr", "a": "ascii"}
 _READS_ITEMS = ("__iter__", "__len__", "__getitem__")
 
 

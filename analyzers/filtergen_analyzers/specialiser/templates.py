@@ -17,7 +17,6 @@ from filtergen_analyzers.specialiser import (
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
-_CONVERSIONS = {"s": "str", "r": "repr", "a": "ascii"}
 _PERCENT = re.compile(r"%(?:\(([^()]*)\))?([-+ #0]*\d*(?:\.\d*)?)([a-gi-kn-zA-KM-Z])|%%|%", re.ASCII)
 _FIELD = re.compile(r"(\d{0,6}|[^\W\d]\w*)((?:\.\w+|\[(?:\d{1,6}|[^\W\d]\w*)\])*)", re.ASCII)
 _STEP = re.compile(r"\.(\w+)|\[(\w+)\]", re.ASCII)
@@ -43,8 +42,8 @@ def percent(m: Machine, template: Value, given: Value) -> Value | None:
     ]
 
     def field(spec: re.Match[str], value: Value) -> Value:
-        if spec[3] in _CONVERSIONS:
-            text = showing.shown(m, _CONVERSIONS[spec[3]], value)
+        if spec[3] in showing.CONVERSIONS:
+            text = showing.shown(m, showing.CONVERSIONS[spec[3]], value)
             return applying.function(m, "operator.mod", [known(f"%{spec[2]}s"), text]) if spec[2] else text
         return dispatch.split(
             m,
@@ -94,7 +93,7 @@ def braces(
             if (
                 not (found := _FIELD.fullmatch(name))
                 or "{" in (spec or "")
-                or conversion not in (None, *_CONVERSIONS)
+                or conversion not in (None, *showing.CONVERSIONS)
             ):
                 return None
             literals.append("")
@@ -125,7 +124,7 @@ def braces(
                 if attribute
                 else operators.subscript(m, "get", value, [known(int(key) if key.isdigit() else key)])
             )
-        value = showing.shown(m, _CONVERSIONS[conversion], value) if conversion else value
+        value = showing.shown(m, showing.CONVERSIONS[conversion], value) if conversion else value
         texts.append(showing.formatted(m, value, known(spec)))
     return _joined(m, literals, texts)
 
