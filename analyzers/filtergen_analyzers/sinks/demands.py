@@ -39,6 +39,8 @@ def condition(hole: Hole, demand: Demand) -> sk.Term:
             return sk.Op(f"all({test.spelling.replace('_0', 'str(item)')} for item in _0)", (hole.text,))
         if hole.constants:
             return sk.Op(f"_0 in _1 or {test.spelling}", (hole.text, sk.Lit(hole.constants)))
+        if hole.unless_str is not None:
+            return sk.Op(f"isinstance(_1, str) or {test.spelling}", (hole.text, hole.unless_str))
         return sk.Op(test.spelling, (hole.text,))
 
     return ladder([rung(test) for test in demand])

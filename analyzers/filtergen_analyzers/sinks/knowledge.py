@@ -111,7 +111,7 @@ class Knowledge:
                 return frozenset(["quoted"])
             case "os.path.basename" | "pathlib.name", _:
                 return frozenset(["component"])
-            case "bytes.hex", [_]:
+            case "bytes.hex", [raw] if raw.only(bytes, bytearray, memoryview):  # A float has the method too.
                 return _PLAIN | {"hex", "undashed"}
             case "str.replace", [
                 _,

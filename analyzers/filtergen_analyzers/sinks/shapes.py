@@ -17,7 +17,7 @@ class Hole:
 
     With `each`, `text` gives a collection, and the hole is any item of that. `known` has what the target has
     made sure of. The hole may also be one of the target's `constants`. One that is `doubtful` may hold text
-    of the target's that could not be followed.
+    of the target's that could not be followed. If `unless_str` gives a str, other holes cover this one.
     """
 
     anchor: sk.Statement
@@ -26,6 +26,7 @@ class Hole:
     constants: tuple[str, ...] = ()
     each: bool = False
     doubtful: bool = False
+    unless_str: sk.Term | None = None
 
 
 @dataclass(eq=False)

@@ -70,7 +70,7 @@ def pasted(operation: Operation) -> list[Pieces] | None:
 
 
 def _braces(template: str, operation: Operation) -> Pieces | None:
-    given = {**{str(at): each for at, each in enumerate(operation.args[1:])}, **operation.kwargs}
+    given = {**operation.kwargs, **{str(at): each for at, each in enumerate(operation.args[1:])}}
     found: list[str | Field] = []
     numbers = itertools.count()
     try:

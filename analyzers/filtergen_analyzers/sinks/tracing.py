@@ -22,6 +22,7 @@ Origin = tuple[sk.Statement, Value]
 """A statement, and a value that it takes and passes on unchanged."""
 _NOTHING = Chain(())
 _COPIES = ("list", "tuple", "list.copy")
+_FIELD_READS = ("_0.", "getattr(_0,", "vars(_0).get(")
 
 
 class Tracer:
@@ -97,11 +98,13 @@ class Tracer:
             case sk.Call() if (result := self._procedures[writer.procedure].result) is not None:
                 returns = [self._passed(each, result) for each in self.flow.writers(result)]
                 return None if None in returns else [each for found in returns for each in found or ()]
-            case sk.Bind(term=sk.Op(reads=reads), unpack=False) if reads and all(name for _, name in reads):
+            case sk.Bind(term=sk.Op(spelling=spelling, reads=reads), unpack=False) if (
+                reads and all(name for _, name in reads) and spelling.startswith(_FIELD_READS)
+            ):
                 stores = [each for cell in sorted(reads) for each in self.flow.writers(cell)]
                 terms = [(each, sk.term_of(each)) for each in stores]
                 found = [
-                    (each, self.value(term.args[1]))
+                    (each, self.value(term.args[-1]))
                     for each, term in terms
                     if isinstance(term, sk.Op) and term.spelling.startswith("setattr(_0,")
                 ]
@@ -151,7 +154,7 @@ class Tracer:
         origins = self.origins(at, value) if field.spelling in ("_0", "str(_0)") else []
         facts = self.knowledge.of(field, at)
         if not facts and any(self._is_built(each.term) for _, each in origins):
-            return Either([self._origin(*each) for each in origins])
+            return Either([*(self._origin(*each) for each in origins), *self._changed(at, field)])
         own = tuple(dict.fromkeys(text for _, each in origins for text in constants(each) or ()))
         raw = [self.knowledge.of(shown(each), where) for where, each in origins if not constants(each)]
         if origins and not raw:
@@ -162,6 +165,13 @@ class Tracer:
         facts |= frozenset.intersection(*raw) if raw else frozenset()
         return Hole(at, text, facts, own, doubtful=self._is_doubtful(value.term))
 
+    def _changed(self, at: sk.Statement, field: Field) -> Iterator[Hole]:
+        """A container may have changed since its origin, so its text is checked where it is shown too."""
+        value, held = field.value, cells(reach(field.value.type))
+        writers = (each for cell in held for each in self.flow.writers(cell))
+        if field.spelling != "_0" and any(each not in self._makers for each in writers):
+            yield Hole(at, sk.Op(field.spelling, (value.operand,), None, held), unless_str=value.operand)
+
     def _origin(self, at: sk.Statement, value: Value) -> Shape:
         definition = self.flow.definition(value.term)
         if definition is None or constants(value) or not self._is_built(value.term):
@@ -170,9 +180,9 @@ class Tracer:
 
     def _is_built(self, term: sk.Term) -> bool:
         operation = self.knowledge.source(term)
-        return operation is not None and bool(
-            operation.name == "str.join" or pasted(operation) or repeated(operation)
-        )
+        if operation and operation.name == "str.join":
+            return operation.args[0].only(str)  # It has this name too where the separator may be bytes.
+        return operation is not None and bool(pasted(operation) or repeated(operation))
 
     def _is_pasted(self, term: sk.Term) -> bool:
         operation = self.knowledge.source(term)
