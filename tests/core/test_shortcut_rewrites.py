@@ -2,13 +2,14 @@
 
 import itertools
 import os
+import struct
 from collections import Counter
 from random import Random
 
 import pytest
 
 from core.test_shortcut import FIRST, Foreign, is_quick, learned, quick
-from filtergen._quick import shortcut
+from filtergen._quick import shortcut, unpacks
 from filtergen._quick.trials import Trials
 
 PARSERS = int(os.environ.get("FILTERGEN_PROGRAMS", "40"))
@@ -293,3 +294,35 @@ def test_an_input_that_the_target_changes_is_checked_as_it_is_copied(derive, odd
     given = {"a": [2], "b": {"c": [1.5, None, "x"]}}
     assert is_quick(found.module, given) and given["a"] == [2]
     assert not found.accepts({"a": [2], "b": {"c": odd}})
+
+
+def test_a_layout_that_cannot_be_unpacked_still_has_a_number_of_fields(derive):
+    source = """\
+import struct
+def handle(data):
+    for each in data:
+        try:
+            6 // (len(struct.unpack('B0p' if each else 'B', data[:1])) - each)
+        except SystemError:
+            6 // (each - 2)
+"""
+    assert not quick(derive, source, [b"\1"], prefer="permissive").accepts(b"\2")
+
+
+@pytest.mark.parametrize("layout", ["", "<3x", "2B0H 3s", "@?0s2d", b">x4pQ"])
+def test_fields_are_counted_as_struct_counts_them(layout):
+    compiled = struct.Struct(layout)
+    assert unpacks._count(compiled) == len(compiled.unpack(bytes(compiled.size)))
+
+
+@pytest.mark.parametrize("pair", ["(pair, pair)", "[pair, pair]"])
+def test_a_constant_that_keeps_doubling_is_not_folded(derive, pair):
+    doubling = f"        pair = {pair}\n" * 40
+    source = f"""\
+def handle(data):
+    for each in data:
+        pair = 'a' if each < 9 else 'b'
+{doubling}
+        6 // (len(pair if each else (1,)) - 1)
+"""
+    assert not quick(derive, source, [b"\1\2"], prefer="permissive").accepts(b"\0")

@@ -10,6 +10,7 @@ SCALARS = frozenset([str, bytes, int, float, bool, type(None)])
 UNKNOWN = object()
 
 _LONGEST = 512
+_MOST_PARTS = 2048  # at all depths
 _METHODS = "lower upper strip split isdigit startswith endswith match fullmatch search group groups groupdict"
 _PURE = re.compile(
     rf"(?:_0\.(?:{'|'.join(_METHODS.split())})|int|str|float|range|set|frozenset)"
@@ -17,10 +18,26 @@ _PURE = re.compile(
 )
 
 
+def _has_few_parts(value: object) -> bool:
+    """A part counts each time that it is held, so `pair = (pair, pair)` doubles them."""
+    parts = [value]
+    for each in parts:
+        parts += _held(each)
+        if len(parts) > _MOST_PARTS:
+            return False
+    return True
+
+
+def _held(value: object) -> list[object]:
+    if isinstance(value, dict):
+        return [*value, *value.values()]
+    return [*value] if isinstance(value, tuple | list | set | frozenset) else []
+
+
 def is_shared(value: object) -> bool:
     """Whether a constant may be written out again wherever a variable holds it."""
     if type(value) is tuple:
-        return len(value) <= 16 and all(map(is_shared, value))
+        return len(value) <= 16 and _has_few_parts(value) and all(map(is_shared, value))
     if isinstance(value, float):
         return value == value
     if isinstance(value, str | bytes):
@@ -36,8 +53,8 @@ def is_unique(value: object) -> bool:
 def is_data(value: object) -> bool:
     """Whether the value is small, and the same in the filter as it is here."""
     if isinstance(value, tuple | list | set | frozenset | dict):
-        held = [*value, *(value.values() if isinstance(value, dict) else ())]
-        return len(held) <= _LONGEST and all(map(is_data, held))
+        held = _held(value)
+        return len(held) <= _LONGEST and _has_few_parts(value) and all(map(is_data, held))
     if isinstance(value, range):
         return not value[_LONGEST:]
     if isinstance(value, str | bytes):

@@ -97,7 +97,9 @@ def fields(number: int, numbers: Numbers) -> int | None:
 
 
 def _count(layout: struct.Struct) -> int:
-    return len(layout.unpack(bytes(layout.size)))
+    """It is read off the format, since CPython may fail to unpack "0p"."""
+    codes = re.findall(r"(\d*)([a-zA-Z?])", layout.format)
+    return sum(1 if code in "sp" else int(count or 1) for count, code in codes if code != "x")
 
 
 def in_place(op: sk.Op, args: tuple[int, ...], numbers: Numbers, known: Knowledge) -> tuple[sk.Body, sk.Op]:
