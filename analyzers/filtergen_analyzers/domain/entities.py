@@ -243,6 +243,8 @@ class Class(Entity):
     @property
     def seen_as(self) -> Class | type:
         """A stand-in's class may stand for a built-in type that has no model as data."""
+        if self.module.is_model and self.name == "Sentinel":
+            return object
         real = self.attributes.get("_stands_for_") if self.module.is_model else None
         return real if isinstance(real, type) else _NAMELESS.get(real, self)
 

@@ -38,6 +38,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     operators,
+    originals,
     reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -171,6 +172,8 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
             return folding.constant(m, found.function)
         case Wrapper(name="classmethod"):
             return method(m, found.function, known(cls))
+        case Wrapper(name="property", function=None) if receiver:
+            return hazards.fail(m, AttributeError)
         case Wrapper(name="property") if receiver:
             return calls.call(m, folding.constant(m, found.function), [receiver])
         case Instance() if found.cls.overrides("__get__"):
@@ -184,13 +187,28 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
 def class_attribute(m: Machine, cls: Class, name: str) -> object:
     if not m.loading and any((id(each), name) in m.heap.volatile for each in cls.ancestry):
         return CHANGED
+    if name == "__hash__":
+        # A class that defines `__eq__` alone gets None for it.
+        own = (each.attributes for each in cls.ancestry if isinstance(each, Class))
+        if name not in next((each for each in own if {"__eq__", name} & each.keys()), (name,)):
+            return None
     return modules.resolved(m, cls.find(name))
 
 
 def is_data_descriptor(found: object) -> bool:
     return (isinstance(found, Wrapper) and found.name == "property") or (
-        isinstance(found, Instance) and found.cls.overrides("__set__")
+        isinstance(found, Instance) and any(map(found.cls.overrides, ("__set__", "__delete__")))
     )
+
+
+def takes_reads(found: object) -> bool:
+    """Whether a class attribute comes before the object's own field."""
+    return is_data_descriptor(found) and (not isinstance(found, Instance) or found.cls.overrides("__get__"))
+
+
+def _is_sealed(m: Machine, cls: Class, name: str) -> bool:
+    """A model may keep fields of its own in any of its objects."""
+    return not m.frame.module.is_model and originals.is_sealed(cls, name)
 
 
 def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool = False) -> Value:
@@ -199,14 +217,18 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
         return hooked
     if name == "__class__" and not cls.overrides(name):
         return reflection.type_of(m, owner)
-    if cls.seen_as is not cls and name in ("__dict__", "__doc__", "__module__", "__slots__"):
+    if name == "__weakref__":
+        return hazards.unknown(m, "__weakref__ has no model", [owner])
+    if name in ("__dict__", "__doc__", "__module__", "__slots__") and (
+        cls.seen_as is not cls or _is_sealed(m, cls, name)
+    ):
         return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [owner])
     if name == "__dict__" and not cls.overrides("__slots__") and cls.builtin is object:
         return intrinsics.helper(m, "Fields", [owner], home="protocols")
     if name == "__dict__":
         return hazards.unknown(m, f"{cls.name}.__dict__ has no model", [owner])
     found = class_attribute(m, cls, name)
-    if is_data_descriptor(found):
+    if takes_reads(found):
         return bound(m, found, owner, cls)
 
     def absent() -> Value:
@@ -224,6 +246,8 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
             )
         if cls.overrides("__getattr__") and not plainly:
             return operators.special(m, owner, "__getattr__", [known(name)])
+        if originals.omits(cls, name):
+            return hazards.unknown(m, f"{cls.name}.{name} has no model", [owner])
         return hazards.fail(m, AttributeError)
 
     value = fields.read(m, owner, name)
@@ -255,6 +279,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
                 else calls.call(m, folding.constant(m, found.setter), [part, value])
             )
         if isinstance(found, Instance) and is_data_descriptor(found):
+            if not found.cls.overrides("__set__"):
+                hazards.fail(m, AttributeError)
             return operators.special(m, known(found), "__set__", [part, value])
         if (
             name == "args"
@@ -265,7 +291,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             return exceptions.set_arguments(m, part, parts)
         if (isinstance(found, Hidden) and found is not CHANGED) or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
-        if not fields.has_room(cls, name):
+        if not fields.has_room(cls, name) or _is_sealed(m, cls, name):
             hazards.fail(m, AttributeError)
         fields.write(m, part, name, value)
         return value

@@ -140,6 +140,8 @@ def spread(m: Machine, value: Value) -> list[Value] | None:
     """The items for `*value` in a call, if their number is fixed."""
     if (parts := iteration.parts_of(m, value, 256)) is not None:
         return list(parts)
+    if any(region.cls and region.cls.overrides("__iter__") for region in value.regions):
+        return None
     widths = {
         len(atom.slots) if isinstance(atom, Region) and atom.slots is not None else None
         for atom in value.type

@@ -17,6 +17,7 @@ from filtergen_analyzers.specialiser import (
     keys,
     modules,
     operators,
+    originals,
     payloads,
     reflection,
 )
@@ -153,6 +154,8 @@ def _special(m: Machine, name: str, args: list[Value]) -> Value:
         if Known(NOT_IMPLEMENTED) not in result.type and (name != "bytes" or result.only(bytes)):
             return result
     elif fitting and getattr(operators.owner_of(first), "builtin", None) is object:
+        if originals.omits(operators.owner_of(first), method):
+            return hazards.unknown(m, f"{name} has no model for this object", args)
         if name == "bytes":
             return applying.function(m, name, [index(m, first)])
         if not operators.defines(first, "__getitem__"):

@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     intrinsics,
     modules,
     operators,
+    originals,
     reflection,
     wording,
 )
@@ -30,7 +31,7 @@ class _Sample:
 def of_class(m: Machine, cls: Class, name: str) -> Value:
     meta = cls.metaclass
     above = attributes.class_attribute(m, meta, name) if meta and meta.overrides(name) else MISSING
-    if meta and (attributes.is_data_descriptor(above) or isinstance(above, Hidden)):
+    if meta and (attributes.takes_reads(above) or isinstance(above, Hidden)):
         return attributes.bound(m, above, known(cls), meta)
     if found := _structure(m, cls, name):
         return found
@@ -52,6 +53,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
             m, foreign(f"{'type' if name[0] == '_' else 'abc.ABCMeta'}.{name}"), known(cls)
         )
     internal = name[0] == name[-1] == "_" and (cls.members is not None or name in _MADE_FOR_IT)
+    internal = internal or originals.omits(cls, name)
     if internal or (name != "register" and (hasattr(abc.ABC, name) or hasattr(abc.ABCMeta, name))):
         return hazards.unknown(m, f"the attribute {name} of a class has no model")
     if _is_slot(cls, name):
@@ -73,7 +75,7 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
     """The attributes that `type` gives to every class."""
     match name:
         case "__name__" | "__qualname__":
-            text = cls.name if name == "__name__" else cls.qualname
+            text = getattr(originals.of(cls), name, cls.name if name == "__name__" else cls.qualname)
             return wording.of(m, known(text)) if "<locals>" in text else known(text)
         case "__mro__" | "__bases__":
             line = cls.ancestry if name == "__mro__" else cls.bases

@@ -105,9 +105,13 @@ def _contains(m: Machine, container: Value, item: Value) -> Value:
     if operators.defines(container, "__contains__"):
         return operators.truth(m, operators.special(m, container, "__contains__", [item]))
     owner = operators.owner_of(container) or metaclasses.of(container)
-    if owner and owner.builtin in (object, type):
+    if owner and not hasattr(owner.builtin, "__contains__"):
         return intrinsics.helper(m, "contains", [container, item])
     if container.only(list, tuple) and not m.loading and has_own_equality(container, item):
+        if operators.defines(container, "__iter__"):
+            return hazards.unknown(
+                m, "`in` on a sequence with its own __iter__ has no model", [container, item]
+            )
         return intrinsics.helper(m, "contains", [container, item])
     return operators.plain(m, "__contains__", container, [item])
 

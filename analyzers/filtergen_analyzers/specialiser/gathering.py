@@ -5,7 +5,7 @@ from collections.abc import Callable
 from filtergen import _skeleton as sk
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain import amounts
-from filtergen_analyzers.domain.atoms import Region, integer
+from filtergen_analyzers.domain.atoms import Atom, Region, integer
 from filtergen_analyzers.domain.entities import Class, Comprehension
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import Size, size
@@ -42,6 +42,19 @@ _FAILS_MIDWAY = (
     "math.fsum",
     "dict.fromkeys",
 )
+_READ_DIRECTLY = ("set", "frozenset", "bytes", "bytearray", "int")
+"""These take a set, a buffer, a number or a string as it is, even one of a subclass."""
+
+
+def _is_bypassed(atom: Atom) -> bool:
+    owner = hazards.class_of(atom)
+    return (
+        isinstance(owner, Class)
+        and owner.builtin in (set, frozenset, bytearray, *payloads.SCALARS)
+        and (
+            owner.overrides("__iter__") or (owner.builtin in (int, float) and owner.overrides("__getitem__"))
+        )
+    )
 
 
 def prepared(
@@ -52,6 +65,8 @@ def prepared(
         return value
     if role == "p" and not dispatch.is_plain(value) and not isinstance(value.constant, Comprehension):
         return dispatch.split(m, value, lambda part: _as_pairs(m, part, receiver))
+    if name.partition(".")[0] in _READ_DIRECTLY and any(map(_is_bypassed, value.type)):
+        return hazards.unknown(m, f"{name} may ignore how this object iterates", [value])
     if not isinstance(value.constant, Comprehension):
         source, value = value, iteration.iterable_of(m, value)
         if role != "l" and name != "unpack" and not m.loading:

@@ -104,6 +104,7 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
         field: folding.constant(m, default)
         for field, default in zip(reversed(fields), reversed(defaults), strict=False)
     }
+    namespace["_field_defaults"] = dict(zip(fields[len(fields) - len(defaults) :], defaults, strict=False))
     return classes.create(m, name, [tuple], namespace, {})
 
 

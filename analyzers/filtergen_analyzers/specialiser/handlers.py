@@ -312,10 +312,10 @@ def run_raise(m: Machine, node: ast.Raise) -> None:
 
 
 def _raise(m: Machine, error: Value) -> Value:
-    if isinstance(error.constant, Class | type):
-        error = (
-            calls.call(m, error, []) if derives(error.constant, BaseException) else hazards.fail(m, TypeError)
-        )
+    if isinstance(named := error.constant, Class | type):
+        error = calls.call(m, error, []) if derives(named, BaseException) else hazards.fail(m, TypeError)
+        if not error.hidden and not all(derives(hazards.class_of(atom), named) for atom in error.type):
+            return hazards.unknown(m, "the class that is raised makes an object of another", [error])
     if (
         error.hidden
         or isinstance(error.constant, Instance) > m.loading

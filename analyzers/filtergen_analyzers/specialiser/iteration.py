@@ -1,6 +1,6 @@
 """Loops: what they carry from round to round, what they cost, and what can be iterated."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from filtergen import _skeleton as sk
 from filtergen._terms import binary
@@ -115,6 +115,14 @@ def iterable_of(m: Machine, source: Value) -> Value:
             ):
                 return found
             return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
+        if (
+            isinstance(owner, Class)
+            and not hasattr(owner.builtin, "__iter__")
+            and owner.overrides("__getitem__")
+        ):
+            return callbacks.items(m, part)
+        if operators.defines(part, "__next__") and issubclass(getattr(owner, "builtin", object), Collection):
+            return hazards.unknown(m, "iterating a container that has a __next__ has no model", [part])
         part = payloads.unwrapped(m, part)
         if isinstance(part.constant, Entity | type) or (isinstance(owner, Class) and owner.builtin is object):
             return callbacks.items(m, part)

@@ -229,7 +229,7 @@ def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | Non
 def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
     def present(owner: Value, each: str) -> Value:
         if dispatch.is_plain(owner) and not any(
-            issubclass(kind, BaseException) or kind.__name__ == "Iterator" for kind in owner.kinds
+            issubclass(kind, BaseException | type) or kind.__name__ == "Iterator" for kind in owner.kinds
         ):
             return reflection.has_attribute(m, owner, each)
 

@@ -31,7 +31,9 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     metaclasses,
+    originals,
     payloads,
+    precedence,
     reflection,
     slices,
     templates,
@@ -166,6 +168,8 @@ def length(m: Machine, value: Value) -> Value:
 def plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
     if isinstance(receiver.constant, Class | type):
         return hazards.unknown(m, "an operator on a class has no model", args)
+    if originals.omits(owner := owner_of(receiver), name) and owner:
+        return hazards.unknown(m, f"{owner.name}.{name} has no model", [receiver, *args])
     if _is_bare(receiver):
         return (
             hazards.unknown(m, "an object is searched by its items", [receiver])
@@ -239,7 +243,7 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
     ):
         return found
     stem = name.rstrip("_")
-    if in_place and (left.regions or m.loading):
+    if in_place and (left.regions or m.loading or has_own(left, f"__i{stem}__")):
         if len({dispatch.mutable_group_of(atom) for atom in left.type}) > 1:
             return dispatch.split(
                 m,
@@ -252,7 +256,12 @@ def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool =
                 m, special(m, left, f"__i{stem}__", [right]), lambda: binary(m, name, left, right)
             )
         method, kinds = _IN_PLACE.get((kind_of(left.type[0]), name), ("", ()))
-        if method and (not kinds or right.only(*kinds)):
+        # A sequence is extended only once the other side's `__radd__` has declined.
+        if (
+            method
+            and (not kinds or right.only(*kinds))
+            and not (name == "add" and has_own(right, "__radd__"))
+        ):
             intrinsics.method(m, method, [left, right], {})
             return left
         if any(hasattr(each, f"__i{stem}__") for each in left.kinds):
@@ -345,6 +354,14 @@ def _sequences(m: Machine, name: str, left: Value, right: Value, kind: type) -> 
 def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, str]) -> Value:
     (left, _), (right, _) = first, second
     a, b = owner_of(left), owner_of(right)
+    if b and dispatch.is_plain(left) and (b.builtin is object or defines(right, second[1])):
+        taking = {kind for kind in left.kinds if precedence.may_take(kind, name, b.builtin)}
+        if taking and taking != left.kinds:
+            return reflection.split_by_kind(
+                m, left, taking.__contains__, lambda part: _rich(m, name, (part, first[1]), second)
+            )
+        if taking and not (left.only(str) and b.builtin is not str):
+            return hazards.unknown(m, "this operator between data and an object has no model", [left, right])
     tries = [(first, right), (second, left)]
     if (
         a
@@ -364,6 +381,9 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
                 return payloads.as_template(m, left)
             if not any(map(_is_bare, bare)):
                 return _primitive(m, name, *bare)
+            omitted = originals.omits(a, first[1]) or originals.omits(b, second[1])
+            if omitted or any(precedence.takes_iterables(kind, name) for kind in right.kinds):
+                return hazards.unknown(m, "this operator on these objects has no model", [left, right])
             if name not in ("eq", "ne"):
                 return _repetition(m, name, *bare) or hazards.fail(m, TypeError)
             same = comparing.identical(m, left, right)
@@ -373,7 +393,7 @@ def _rich(m: Machine, name: str, first: tuple[Value, str], second: tuple[Value, 
             return _primitive(m, name, left, right)
         if defines(receiver, method):
             return _unless_refused(m, special(m, receiver, method, [other]), lambda: attempt(at + 1))
-        if name == "ne" and defines(receiver, "__eq__"):
+        if name == "ne" and defines(receiver, "__eq__") and precedence.inverts_equality(owner_of(receiver)):
             result = special(m, receiver, "__eq__", [other])
             if Known(NOT_IMPLEMENTED) not in result.type:
                 return opposite(truth(m, result), m)

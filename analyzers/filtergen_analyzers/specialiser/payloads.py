@@ -81,6 +81,8 @@ def as_argument(m: Machine, value: Value, name: str, role: str, receiver: bool) 
     method = name.rpartition(".")[2]
     if not owners or role == "r" or method in _HAND_BACK:
         return value
+    if role == "d" and any(isinstance(each, Class) and each.overrides("__missing__") for each in owners):
+        return value
     raw = name.startswith(("str.", "bytes.", "Pattern.")) and role in "sd" and method != "translate"
     if (
         receiver

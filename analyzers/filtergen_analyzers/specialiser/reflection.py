@@ -8,6 +8,8 @@ from filtergen import _skeleton as sk
 from filtergen._terms import either
 from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, Plain, kind_of
 from filtergen_analyzers.domain.entities import (
+    MISSING,
+    NOT_IMPLEMENTED,
     Bound,
     Class,
     Foreign,
@@ -31,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     operators,
+    originals,
     subclassing,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
@@ -106,7 +109,7 @@ def of_kinds(m: Machine, value: Value, wanted: Callable[[type], bool]) -> Value:
 def has_attribute(m: Machine, value: Value, name: str) -> Value:
     if name in files.DIFFERING:
         files.demand_in_memory(m, value)
-    return of_kinds(m, value, lambda kind: hasattr(kind, name))
+    return of_kinds(m, value, lambda kind: originals.gives(kind, name))
 
 
 def classes_in(m: Machine, value: Value) -> list[Class | type] | None:
@@ -200,7 +203,11 @@ def _owner(atom: Atom) -> Class | type:
             Function: types.FunctionType,
             Bound: types.MethodType,
             Module: types.ModuleType,
+            Super: super,
         }
+        real = NotImplemented if atom.value is NOT_IMPLEMENTED else originals.of(atom.value)
+        if real is not MISSING:
+            return type(real)
         if isinstance(atom.value, Wrapper):
             return _WRAPPERS[foreign(atom.value.name)]
         return kinds.get(type(atom.value), types.BuiltinFunctionType)
@@ -215,7 +222,7 @@ def type_of(m: Machine, value: Value) -> Value:
         if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
             return m.bind(sk.Op("type(_0)", (part.term,)), (Plain(type),), "kind")
         if any(map(generics.is_form, owners)) or not all(
-            isinstance(each, Class) or each is type or _can_name(each) for each in owners
+            isinstance(each, Class) or each in (type, object) or _can_name(each) for each in owners
         ):
             return hazards.unknown(m, "the type of this value has no model")
         if owners == [type] and getattr(part.constant, "abstract_base", False):

@@ -45,6 +45,8 @@ def percent(m: Machine, template: Value, given: Value) -> Value | None:
         if spec[3] in showing.CONVERSIONS:
             text = showing.shown(m, showing.CONVERSIONS[spec[3]], value)
             return applying.function(m, "operator.mod", [known(f"%{spec[2]}s"), text]) if spec[2] else text
+        if operators.has_own(value, "__int__", "__float__", "__index__"):
+            return hazards.unknown(m, "% on an object that converts itself has no model", [value])
         return dispatch.split(
             m,
             value,
