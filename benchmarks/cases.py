@@ -66,6 +66,7 @@ def measured(measure: Callable[[Path, dict[str, Any]], Mapping[str, Any]]) -> li
                 [sys.executable, "-m", "pip", "install", "-q", "--target", libraries, *requires], check=True
             )
         environment = os.environ | {"PYTHONPATH": str(libraries), "OPENBLAS_NUM_THREADS": "1"}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         done = subprocess.run(
             [sys.executable, sys.argv[0], file.parent], env=environment, stdout=subprocess.PIPE
         )

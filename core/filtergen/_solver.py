@@ -20,6 +20,8 @@ _FUNCTIONS = f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){DECLARA
 class Solver:
     def __init__(self) -> None:
         self._context = z3.Context()
+        # The collector or a profiler may free one of its objects on another thread, during a search.
+        z3.Z3_enable_concurrent_dec_ref(self._context.ref())
         self._answers: dict[str, bool] = {}
         self._kept: _Incremental | None = None
         self._expects_a_model = False
