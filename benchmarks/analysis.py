@@ -50,7 +50,7 @@ def analysed(target: Path, corpus: Path, cache: Path, code: int = 0) -> float:
 
 def start(scratch: Path) -> None:
     pairs = [
-        [seconds(*e, "--help", cache=scratch) for e in (FILTERGEN, ("-c", BARE_TYPER))] for _ in range(9)
+        [seconds(*e, "--help", cache=scratch) for e in (FILTERGEN, ("-c", BARE_TYPER))] for _ in range(25)
     ]
     ours, bare = map(min, zip(*pairs, strict=True))
     table(
@@ -110,20 +110,24 @@ def growth(scratch: Path) -> None:
         (corpus / f"{number}.bin").write_bytes(bytes(draw.randint(1, 255) for _ in range(1000)))
 
     def timed(lines: list[str], code: int = 0) -> float:
-        return min(analysed(written(lines, scratch), corpus, scratch, code) for _ in range(3))
+        return analysed(written(lines, scratch), corpus, scratch, code)
 
-    least, rows = timed(indexes(1)), []
+    rows = []
     for name, make, count in GROWING:
-        few, many = timed(make(count)), timed(make(10 * count))
+        # They take turns, since a machine's speed drifts by more than the small target adds.
+        rounds = [[timed(each) for each in (indexes(1), make(count), make(10 * count))] for _ in range(5)]
+        least, few, many = map(statistics.median, zip(*rounds, strict=True))
         ratios = f"{many / few:.1f}", f"{(many - least) / (few - least):.1f}"
-        rows.append([f"{count} to {10 * count:,} {name}", f"{few:.2f} s", f"{many:.2f} s", *ratios])
-    table(["Target", "Small", "Large", "Ratio", f"Ratio past the time for one site ({least:.2f} s)"], rows)
+        rows.append(
+            [f"{count} to {10 * count:,} {name}", *(f"{e:.2f} s" for e in (least, few, many)), *ratios]
+        )
+    table(["Target", "One site", "Small", "Large", "Ratio", "Ratio past the time for one site"], rows)
     refused = {
         "64 MiB of source": ["total += 1"] * ((64 << 20) // 15),
         "a sum of 100,000 terms": ["total = 1" + " + 1" * 100_000],
         "10,000 brackets": ["(" * 10_000 + "1" + ")" * 10_000],
     }
-    times = {name: timed(lines, 2) for name, lines in refused.items()}
+    times = {name: min(timed(lines, 2) for _ in range(3)) for name, lines in refused.items()}
     table(
         ["Refused", "Time", "Over the time for one site"],
         [[name, f"{each:.2f} s", f"{each / least:.1f}"] for name, each in times.items()],

@@ -7,6 +7,7 @@ Usage: python benchmarks/examples.py CASES [--only TEXT] [--libraries FOLDER]
 
 import importlib
 import io
+import logging
 import statistics
 import sys
 import time
@@ -60,6 +61,7 @@ def measure(case: Path, about: dict[str, Any]) -> Counter[str]:
         return Counter()
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(case))
+    logging.disable()  # A target may warn about each mutant.
     target = importlib.import_module("target").handle
     kind = about["input"]
 
