@@ -135,6 +135,8 @@ class Frame:
     """Variables that live in the heap: what `variables` has for one is the cell."""
     lifted: frozenset[str] = frozenset()
     """Variables of enclosing functions that came as arguments."""
+    annotated: dict[str, str] = field(default_factory=dict)
+    """In a class, the name that each annotation so far starts with."""
 
     def keeps(self, name: str) -> bool:
         """Whether what `variables` has for the name never changes once it is set."""

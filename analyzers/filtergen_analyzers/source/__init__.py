@@ -2,7 +2,7 @@
 
 from ._basis import basis, changes
 from ._caches import FILLED, KEY, MARK
-from ._changes import Changes, changed_by_functions
+from ._changes import MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
 from ._locate import Located, locate
@@ -16,6 +16,7 @@ __all__ = [
     "FILLED",
     "KEY",
     "MARK",
+    "MUTATORS",
     "Changes",
     "Finder",
     "Located",

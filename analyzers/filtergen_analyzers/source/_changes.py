@@ -13,7 +13,7 @@ from typing import Literal
 from ._aliases import origins_of
 from ._blocks import Block, Def, blocks_of, is_static
 
-_MUTATORS = frozenset(
+MUTATORS = frozenset(
     {"append", "appendleft", "extend", "extendleft", "insert", "add", "update", "setdefault"}
     | {"pop", "popleft", "popitem", "remove", "discard", "clear", "resize"}
     | {"sort", "reverse", "rotate", "move_to_end", "subtract"}
@@ -74,7 +74,7 @@ def _changes_in(block: Block) -> Iterator[_Change]:
                 yield _Change("mutate", node.value, block)
             case ast.Attribute(ctx=ast.Store() | ast.Del()):
                 yield _Change("assign", node.value, block, (node.attr,))
-            case ast.Attribute() if node.attr in _MUTATORS:
+            case ast.Attribute() if node.attr in MUTATORS:
                 # Called or not: `add = seen.add` is called later.
                 yield _Change("mutate", node.value, block)
             case ast.AugAssign() if _may_work_in_place(node):
@@ -84,7 +84,7 @@ def _changes_in(block: Block) -> Iterator[_Change]:
             case ast.Call(ast.Name("setattr" | "delattr"), [subject, *_]):
                 yield _Change("mutate", subject, block)
             case ast.Call(ast.Attribute(ast.Name(kind), method), [subject, *_]):
-                if kind in _CONTAINER_TYPES and method in _MUTATORS and block.owner(kind).parent is None:
+                if kind in _CONTAINER_TYPES and method in MUTATORS and block.owner(kind).parent is None:
                     yield _Change("mutate", subject, block)
 
 

@@ -1,36 +1,54 @@
-"""What a module-level statement that could not be followed might have registered, had it been."""
+"""What a module-level statement that could not be followed might have changed, had it been."""
 
 import ast
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Hashable, Iterator, Mapping
 
 from filtergen_analyzers.domain.atoms import Hidden
-from filtergen_analyzers.domain.entities import Class, Function, Imported, Instance, Module, Wrapper
-from filtergen_analyzers.source import changed_by_functions, scope_of
-from filtergen_analyzers.specialiser import hazards, modules
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    Bound,
+    Class,
+    Foreign,
+    Frame,
+    Function,
+    Imported,
+    Instance,
+    Module,
+    Wrapper,
+)
+from filtergen_analyzers.source import MUTATORS, Changes, changed_by_functions, scope_of
+from filtergen_analyzers.specialiser import folding, hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine
 
+Lookup = Callable[[str], object]
+Call = tuple[object, object, Mapping[str | int, object]]
+"""A callee, the object that it was taken from, and the arguments by their place or keyword."""
+_GIVEN = "^"
+_STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
 _HOOKS = ("__init_subclass__", "__new__", "__init__", "__call__")
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
 def give_up(m: Machine, statement: ast.stmt) -> None:
-    """Hides the tables that its decorators, its calls and the hooks of its base classes fill."""
-    seen: set[Function] = set()
+    """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
+    pending: list[Call] = []
+    if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+        _hide(m, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
     for node in _running(statement):
         _namespaces(m, node)
-        decorators = getattr(node, "decorator_list", [])
-        for callee in [*decorators, *([node.func] if isinstance(node, ast.Call) else [])]:
-            callee = callee.func if isinstance(callee, ast.Call) else callee
-            owner = _named(m, callee.value) if isinstance(callee, ast.Attribute) else None
-            _called(m, _named(m, callee), owner, seen)
+        callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
+        pending += (_call(m, each, None) for each in callees)
         for each in (
             (*node.bases, *(e.value for e in node.keywords)) if isinstance(node, ast.ClassDef) else ()
         ):
             if isinstance(base := _named(m, each), Class):
                 meta = base if base.builtin is type else base.metaclass
                 for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
-                    _called(m, hook, base, seen)
-                    _called(m, hook, meta, set())
+                    pending += (hook, base, {}), (hook, meta, {})
+    seen: set[Hashable] = set()
+    while pending:
+        pending += _called(m, seen, *pending.pop())
 
 
 def patch_modules(m: Machine, tree: ast.Module) -> None:
@@ -72,37 +90,86 @@ def _running(node: ast.AST) -> Iterator[ast.AST]:
             yield from _running(child)
 
 
-def _named(m: Machine, node: ast.expr) -> object:
-    found: object = None
+def _named(m: Machine, node: ast.expr, variable: Lookup | None = None) -> object:
+    """What a name or a chain of attributes stands for, as far as that is loaded."""
+    if isinstance(node, ast.Attribute):
+        return _member(m, _named(m, node.value, variable), node.attr)
     if isinstance(node, ast.Name):
-        found = m.frame.module.names.get(node.id)
-    elif isinstance(node, ast.Attribute):
-        match _named(m, node.value):
-            case Module() as module:
-                found = module.names.get(node.attr)
-            case Instance(cls=cls) | (Class() as cls):
-                found = cls.find(node.attr)
-            case Function() as function:
-                found = function.attributes.get(node.attr)
-    return modules.resolved(m, found) if isinstance(found, Imported) and found.module.started else found
+        return _loaded(m, variable(node.id) if variable else _variable(m.frame, m.frame.module, node.id))
+    return None
 
 
-def _called(m: Machine, thing: object, owner: object, seen: set[Function]) -> None:
-    function = thing.function if isinstance(thing, Wrapper) else thing
-    if not isinstance(function, Function) or function in seen or isinstance(function.node, ast.Lambda):
+def _variable(scope: Frame | None, module: Module, name: str) -> object:
+    frame = scope and scope.owner(name)
+    return (frame.constants or {}).get(name) if frame else module.names.get(name)
+
+
+def _member(m: Machine, owner: object, name: str) -> object:
+    match owner:
+        case Module():
+            return _loaded(m, owner.names.get(name))
+        case Instance():
+            return owner.fields.get(name, owner.cls.find(name))
+        case Class():
+            return owner.find(name)
+        case Function():
+            return owner.attributes.get(name)
+    return None
+
+
+def _loaded(m: Machine, thing: object) -> object:
+    return modules.resolved(m, thing) if isinstance(thing, Imported) and thing.module.started else thing
+
+
+def _call(m: Machine, node: ast.expr, variable: Lookup | None) -> Call:
+    """A call, or a decorator."""
+    callee, args, named = (
+        (node.func, node.args, node.keywords) if isinstance(node, ast.Call) else (node, [], [])
+    )
+    owner = _named(m, callee.value, variable) if isinstance(callee, ast.Attribute) else None
+    given: dict[str | int, object] = {at: _named(m, each, variable) for at, each in enumerate(args)}
+    given |= {each.arg: _named(m, each.value, variable) for each in named if each.arg}
+    return _named(m, callee, variable), owner, given
+
+
+def _called(
+    m: Machine, seen: set[Hashable], thing: object, owner: object, given: Mapping[str | int, object]
+) -> Iterator[Call]:
+    """Hides what the call may change itself, and gives the calls that it may make."""
+    is_method = isinstance(owner, Instance) or (isinstance(owner, Class) and not given)
+    if isinstance(thing, Bound):
+        owner, thing, is_method = thing.receiver.constant, thing.function, True
+        if isinstance(thing, Foreign) and thing.name.rpartition(".")[2] in MUTATORS:
+            hazards.spoil(m, owner)
+    elif isinstance(thing, Instance):
+        thing, owner, is_method = thing.cls.find("__call__"), thing, True
+    elif isinstance(thing, Class):
+        owner, thing, is_method = Instance(thing.name, thing), thing.find("__init__"), True
+    if isinstance(thing, Wrapper):
+        owner = owner.cls if isinstance(owner, Instance) else owner
+        is_method, thing = thing.name == "classmethod", thing.function
+    if not isinstance(function := thing, Function):
         return
-    seen.add(function)
+    shape = function.node.args
+    positional = [each.arg for each in (*shape.posonlyargs, *shape.args)]
+    bound = {name: folding.raw(default) for name, default in function.defaults.items()}
+    for key, each in given.items():
+        bound |= dict.fromkeys([key] if isinstance(key, str) else positional[key + is_method :][:1], each)
+    bound |= dict.fromkeys(positional[:is_method], owner)
+    bound = {name: each for name, each in bound.items() if isinstance(each, _STATEFUL)}
+    call = function, _identity("", owner), frozenset(_identity(name, each) for name, each in bound.items())
+    if call in seen:
+        return
+    seen.add(call)
+    own = scope_of(function.node).locals
 
     def variable(name: str) -> object:
-        frame = function.closure and function.closure.owner(name)
-        return (frame.constants or {}).get(name) if frame else function.module.names.get(name)
+        if name in own or name.startswith(_GIVEN):
+            return bound.get(name.removeprefix(_GIVEN))
+        return _variable(function.closure, function.module, name)
 
-    outer = [ast.Name(name, ast.Store()) for name in sorted(scope_of(function.node).free)]
-    changes = changed_by_functions(
-        ast.Module([ast.Assign([*outer], ast.List([], ast.Load())), function.node], [])
-    )
-    for first, *_ in changes.mutated:
-        hazards.spoil(m, variable(first))
+    changes = _changes(m, function.node)
+    _hide(m, changes, variable)
     for name in changes.rebound:
         function.module.names[name] = Hidden(f"{function.name} sets {name} in code that cannot be followed")
     for node in ast.walk(function.node):
@@ -110,13 +177,60 @@ def _called(m: Machine, thing: object, owner: object, seen: set[Function]) -> No
             isinstance(node, ast.Attribute) and node.attr in _GROWS
         )
         if grown and isinstance(held := node.value, ast.Attribute):  # type: ignore[attr-defined]
-            for holder in (owner, variable(held.value.id) if isinstance(held.value, ast.Name) else None):
-                if isinstance(holder, Instance):
-                    hazards.spoil(m, holder.fields.get(held.attr, holder.cls.find(held.attr)))
-                elif isinstance(holder, Class):
-                    hazards.spoil(m, holder.find(held.attr))
-        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-            _called(m, variable(node.func.id), None, seen)
-        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            if isinstance(owner, Instance | Class):
+                hazards.spoil(m, _member(m, owner, held.attr))
+        elif isinstance(node, ast.Call):
+            yield _call(m, node, variable)
             cls = owner.cls if isinstance(owner, Instance) else owner
-            _called(m, cls.find(node.func.attr) if isinstance(cls, Class) else None, owner, seen)
+            if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
+                yield cls.find(node.func.attr), owner, {}
+
+
+def _identity(name: str, thing: object) -> Hashable:
+    """Objects that have no fields are alike, so that constructors which call each other end."""
+    return name, id(thing.cls if isinstance(thing, Instance) and not thing.fields else thing)
+
+
+def _changes(m: Machine, node: ast.AST) -> Changes:
+    """What a function or a statement may change. A path that starts at a parameter has a mark before it."""
+    if ("changes", node) not in m.program.synthetic:
+        function = ast.parse("def _(): pass").body[0]
+        assert isinstance(function, ast.FunctionDef)
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+            shape = node.args
+            listed = [each.arg for each in (*shape.posonlyargs, *shape.args, *shape.kwonlyargs)]
+            function.args.args = [ast.arg(name) for name in listed]
+            function.args.defaults = [ast.Name(_GIVEN + name, ast.Load()) for name in listed]
+            function.args.vararg, function.args.kwarg = shape.vararg, shape.kwarg
+            function.body = node.body if isinstance(node.body, list) else [ast.Expr(node.body)]
+        else:
+            assert isinstance(node, ast.stmt)
+            function.body = [node]
+        outer: list[ast.expr] = [
+            ast.Name(name, ast.Store())
+            for name in sorted({each.id for each in ast.walk(function) if isinstance(each, ast.Name)})
+        ]
+        tree = ast.Module([ast.Assign(outer, ast.List([], ast.Load())), function], [])
+        m.program.synthetic["changes", node] = changed_by_functions(tree)
+    found: Changes = m.program.synthetic["changes", node]
+    return found
+
+
+def _is_found(thing: object) -> bool:
+    return thing is not None and thing is not MISSING and not isinstance(thing, Wrapper)
+
+
+def _hide(m: Machine, changes: Changes, variable: Lookup) -> None:
+    def along(path: tuple[str, ...]) -> object:
+        thing = _loaded(m, variable(path[0]))
+        for name in path[1:]:
+            thing = _member(m, thing, name)
+        return thing
+
+    for path in sorted(changes.mutated):
+        # Where the path cannot be followed to its end, the last object on it holds what changes.
+        found = (along(path[:end]) for end in range(len(path), 0, -1))
+        hazards.spoil(m, next((each for each in found if _is_found(each)), None))
+    for path in sorted(changes.assigned):
+        if isinstance(owner := along(path[:-1]), Module | Class | Instance | Function):
+            m.heap.unsettle(owner, path[-1])

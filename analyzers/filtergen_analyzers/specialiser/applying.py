@@ -30,6 +30,7 @@ from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of, lacking
 from filtergen_analyzers.specialiser import (
+    caches,
     callbacks,
     dispatch,
     folding,
@@ -341,6 +342,8 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     """Why a filter could not do to the value what the primitive does in the target."""
     if role == "h":
         return None
+    if role not in "sli" and not receiver and any(caches.blurs(m, atom) for atom in value.type):
+        return caches.SHARED
     for atom in value.type:
         if (receiver and isinstance(atom, Region)) or wording.passes(m, atom) or keys.passes(m, atom, name):
             continue
@@ -375,6 +378,8 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
         and value.kinds.isdisjoint((tuple, frozenset, set))
     ):
         return None  # A list or a dict is refused as a key before anything looks inside it.
+    if m.memory.cached and any(caches.blurs(m, atom) for atom in reach(held)):
+        return caches.SHARED
     if folding.only_equates(name):
         held = [atom for atom in held if not _is_scalar(atom)]
     return next(

@@ -1,15 +1,30 @@
 """Caches. One changes nothing if equal keys are the same value, and nobody changes what it holds."""
 
-from filtergen_analyzers.domain.atoms import Region
+from filtergen_analyzers.domain.atoms import Atom, Region
 from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import FILLED, KEY, MARK
-from filtergen_analyzers.specialiser import hazards, iteration
+from filtergen_analyzers.specialiser import closures, hazards, iteration
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _UNSEEN = "what a cache holds from earlier calls cannot be seen"
+SHARED = "a filter cannot tell whether two calls got the same object from a cache"
+
+
+def keeps(m: Machine, atom: Atom) -> bool:
+    """Whether a cache may give the target one object where a filter makes several."""
+    return isinstance(atom, Region) and atom.number in m.memory.cached
+
+
+def blurs(m: Machine, atom: Atom) -> bool:
+    """Whether it is also equal only to itself."""
+    return keeps(m, atom) and isinstance(atom, Region) and atom.kind is object and not _equates(atom)
+
+
+def _equates(region: Region) -> bool:
+    return region.cls is not None and region.cls.overrides("__eq__")
 
 
 @intrinsic(f"support.cache_begin {MARK}")
@@ -41,8 +56,13 @@ def _key(m: Machine, _: str, key: Value, /) -> Value:
 @intrinsic(f"support.cache_filled {FILLED}")
 def _filled(m: Machine, _: str, held: Value, /) -> Value:
     """From here on, a write to what the cache holds would reach later calls."""
-    regions = [atom for atom in reach(held.type, fields=True) if isinstance(atom, Region)]
     if not m.loading:
+        values, assigned = closures.opened(m, [held], m.state)
+        if assigned:
+            m.heap.escaped += assigned.values()  # Once they are boxed, their variables are fields.
+            hazards.unknown(m, _UNSEEN, [held])
+        atoms = reach([atom for each in values for atom in each.type], fields=True)
+        regions = [atom for atom in atoms if isinstance(atom, Region)]
         m.heap.changed |= any(region.single for region in regions)
         m.memory.shared.update(regions)
         numbers = {region.number for region in regions if not region.constants}

@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from filtergen._skeleton import Lit
 from filtergen_analyzers.domain.atoms import Entity, Hidden
@@ -141,12 +141,13 @@ def _arguments(
     given: list[Value],
     start: int,
     finish: Callable[[list[Value], Keywords], Value],
+    ready: Sequence[Value] = (),
 ) -> Value:
     """Evaluates the arguments from `start` on, and finishes the call once for each number they may have."""
     args = list(given)
 
     def resume(at: int, items: list[Value]) -> Value:
-        return _arguments(m, node, callee, args + items, at, finish)
+        return _arguments(m, node, callee, args + items, at, finish, ready)
 
     for at, each in enumerate(node.args[start:], start):
         if not isinstance(each, ast.Starred):
@@ -157,13 +158,16 @@ def _arguments(
             )
             continue
         value = comprehensions.consumed(m, each.value)
+        if len(node.args) == 1 and all(keyword.arg for keyword in node.keywords[:-1]):
+            # Python takes the items of a lone `*` argument only once the keywords are evaluated.
+            ready = expressions.operands(m, node, *(keyword.value for keyword in node.keywords))
         m.at(node)
         if (items := building.spread(m, value)) is None:
             return _by_length(m, value, functools.partial(resume, at + 1))
         args += items
     kwargs: dict[str, Value] = {}
-    for keyword in node.keywords:
-        (value,) = expressions.operands(m, node, keyword.value)
+    for at, keyword in enumerate(node.keywords):
+        value = ready[at] if ready else expressions.operands(m, node, keyword.value)[0]
         entries = (
             {keyword.arg: value}
             if keyword.arg

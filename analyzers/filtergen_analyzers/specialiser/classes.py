@@ -93,7 +93,8 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         frame.node = node
     with m.having(frame=frame):
         for statement in node.body:
-            modules.top_level(m, statement)
+            if not modules.top_level(m, statement) and _may_annotate(statement):
+                namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
             if is_enum:
                 enums.number(m, node.name, bases, namespace)
     if id(namespace) in m.heap.volatile:
@@ -105,8 +106,10 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         namespace["_is_protocol"] = True
         options.setdefault("metaclass", known(_ABSTRACT))
     m.at(node)
-    annotated = annotated_in(node)
+    annotated = tuple(name for name, head in frame.annotated.items() if head != "ClassVar")
     if bases == [foreign("typing.NamedTuple")]:
+        if "__annotations__" in namespace:
+            raise Opaque(f"the annotations of {node.name} cannot be seen")
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
     meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
@@ -115,17 +118,14 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")
     cell.constants = {"__class__": cls}
     cls.annotated = annotated
-    m.program.synthetic["statement", cls] = node
+    m.program.synthetic["annotations", cls] = frame.annotated
     return known(cls)
 
 
-def annotated_in(node: ast.ClassDef) -> tuple[str, ...]:
-    return tuple(
-        each.target.id
-        for each in node.body
-        if isinstance(each, ast.AnnAssign)
-        and isinstance(each.target, ast.Name)
-        and "ClassVar" not in ast.unparse(each.annotation)
+def _may_annotate(statement: ast.stmt) -> bool:
+    """Whether it has annotations of the class's that run only on some condition."""
+    return not isinstance(statement, ast.AnnAssign | ast.FunctionDef | ast.ClassDef) and any(
+        isinstance(each, ast.AnnAssign) for each in ast.walk(statement)
     )
 
 

@@ -8,15 +8,17 @@ place must box starts the analysis afresh, since the types found so far hide wha
 
 import ast
 import types
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
+from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Known
 from filtergen_analyzers.domain.entities import UNSET, Bound, Class, Function
+from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import calls, fields, folding, functions, instances, modules, names
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Machine, State
 
 _HELD = "held"
 
@@ -28,6 +30,28 @@ def note_escapes(m: Machine) -> None:
         elif isinstance(each, tuple):
             m.program.boxed.add(each)
     m.heap.escaped.clear()
+
+
+def opened(m: Machine, values: Iterable[Value], state: State) -> tuple[list[Value], dict[sk.Var, Function]]:
+    """The values with all that their closures and bound methods hold, and the variables that those assign."""
+    found, assigned, seen = list(values), {}, set()
+    for value in found:
+        for atom in reach(value.type, fields=True):
+            thing = atom.value if isinstance(atom, Known) else None
+            if not isinstance(thing, Bound | Function) or thing in seen:
+                continue
+            seen.add(thing)
+            if isinstance(thing, Bound):
+                found += [thing.receiver, known(thing.function)]
+            elif thing.home:
+                found += thing.defaults.values()
+                outer = {n for e in ast.walk(thing.node) if isinstance(e, ast.Nonlocal) for n in e.names}
+                for name, frame in functions.captures(thing).items():
+                    if (variable := frame.variables[name]) in state:
+                        found.append(state[variable])
+                        if name in outer and name not in frame.cells:
+                            assigned[variable] = thing
+    return found, assigned
 
 
 def _class(m: Machine, key: Hashable, name: str, real: type, contents: object) -> Class:

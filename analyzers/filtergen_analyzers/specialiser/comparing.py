@@ -13,6 +13,7 @@ from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     attributes,
+    caches,
     dispatch,
     enums,
     hazards,
@@ -38,6 +39,9 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
         ):
             return hazards.unknown(m, "`is` between these objects has no model")
         return known(left.constant is right.constant)
+    kept = [{hazards.class_of(e) for e in side.type if caches.keeps(m, e)} for side in (left, right)]
+    if kept[0] & kept[1] and left.term != right.term:
+        return hazards.unknown(m, caches.SHARED)
     if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
         left, right = right, left
     if not (_has_identity(left) or _has_identity(right)):

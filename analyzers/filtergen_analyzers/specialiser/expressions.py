@@ -141,6 +141,8 @@ def joined(m: Machine, first: Value, conjunction: bool, following: Callable[[], 
         )
 
     result = m.choose(test, *((go_on, stop) if conjunction else (stop, go_on)))
+    if not result.steady or operators.has_own(result, "__bool__", "__len__"):
+        return result  # Its truth at a later time says nothing of the way that was taken.
     if not later or test.constant is not MISSING:
         return result
     same, other = (

@@ -10,7 +10,7 @@ from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.table import SLOT
-from filtergen_analyzers.specialiser import applying, building, folding, hazards
+from filtergen_analyzers.specialiser import ahead, applying, building, folding, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 
 ANY_FIELD = "*"
@@ -109,6 +109,7 @@ def _is_set(m: Machine, owner: Value, region: Region, name: str) -> bool:
 def write(m: Machine, owner: Value, name: str, value: Value) -> None:
     if isinstance(thing := owner.constant, Instance):
         if m.loading:
+            ahead.touch(m, thing, writes=True)
             thing.fields[name] = folding.raw(value)
         else:
             m.heap.unsettle(thing, name)
@@ -172,6 +173,8 @@ def read_named(m: Machine, owner: Value, name: Value) -> Value:
 def snapshot(m: Machine, owner: Value) -> Value:
     """A new dict of all the fields of an object of one class, in order."""
     if isinstance(thing := owner.constant, Instance):
+        if not m.loading and any(each is thing for each, _ in m.heap.volatile.values()):
+            return hazards.unseen(m, CHANGED)
         return building.mapping(m, [(known(name), read(m, owner, name)) for name in thing.fields])
     if not _in_heap(m, owner):
         m.refuse("NameError")

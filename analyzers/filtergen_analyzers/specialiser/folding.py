@@ -23,7 +23,7 @@ from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
-from filtergen_analyzers.specialiser import hazards, keys, modules
+from filtergen_analyzers.specialiser import ahead, hazards, keys, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
@@ -68,6 +68,7 @@ def constant(m: Machine, thing: object, name: str = "table") -> Value:
     if isinstance(thing, Imported) and (thing := modules.resolved(m, thing)) is MISSING:
         thing = Hidden(f"{name} cannot be imported")
     if m.loading:
+        ahead.touch(m, thing)
         if not isinstance(thing, Hidden) and id(thing) not in m.heap.volatile:
             return known(thing)
         return hazards.unseen(m, thing if isinstance(thing, Hidden) else CHANGED)
@@ -211,9 +212,13 @@ def while_loading(
             )
     if not _modest(entry, things):
         raise Opaque(f"{entry.name} would take too much to compute")
-    if is_method and m.heap.was_lifted(things[0]) and entry.name.rpartition(".")[2] not in _READERS:
-        m.heap.unsettle(things[0])  # A module that loads late changes a table which is already in use.
+    if is_method and entry.name.rpartition(".")[2] not in _READERS:
+        ahead.touch(m, things[0], writes=True)
+        if m.heap.was_lifted(things[0]):
+            m.heap.unsettle(things[0])  # A module that loads late changes a table which is already in use.
     result = _computed(spelling, things)
+    if isinstance(result, Opaque):
+        raise result
     if isinstance(result, runtime._Stop):
         raise Opaque("its data nests too deeply")
     if isinstance(result, Exception) and not any(

@@ -7,6 +7,8 @@ from filtergen_analyzers.domain.entities import MISSING, Frame, Function
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
+    ahead,
+    annotating,
     applying,
     building,
     closures,
@@ -40,6 +42,11 @@ def captures(function: Function) -> dict[str, Frame]:
     return {name: frame for name, frame in owners.items() if frame and frame.constants is None}
 
 
+def _is_local(value: Value) -> bool:
+    """Whether it means something only where it was made."""
+    return value.constant is MISSING or getattr(value.constant, "home", None) is not None
+
+
 def define(m: Machine, node: Node) -> Value:
     positional = [*node.args.posonlyargs, *node.args.args]
     pairs = [*zip(positional[len(positional) - len(node.args.defaults) :], node.args.defaults, strict=True)]
@@ -50,6 +57,8 @@ def define(m: Machine, node: Node) -> Value:
     ]
     defaults = {name.arg: expressions.evaluate(m, default) for name, default in pairs}
     m.at(node)
+    if not isinstance(node, ast.Lambda):
+        annotating.evaluate(m, annotating.of_function(node))
     function = Function(getattr(node, "name", "lambda"), node, m.frame.module)
     if not m.loading:
         function = m.memory.entities.setdefault(m.key("function"), function)
@@ -58,7 +67,7 @@ def define(m: Machine, node: Node) -> Value:
     frames = captures(function)
     for frame in frames.values():
         frame.captured = True
-    function.home = m.home if frames or any(each.constant is MISSING for each in defaults.values()) else None
+    function.home = m.home if frames or any(map(_is_local, defaults.values())) else None
     return (function.home and node in m.program.boxed and closures.closure(m, function)) or known(function)
 
 
@@ -116,6 +125,7 @@ def invoke(
 ) -> Value:
     """A boxed closure brings its `defaults`, and the `outer` variables that it captured."""
     own = m.procedure is not None and function in m.procedure.within
+    own = own and not any(map(_is_local, function.defaults.values()))
     if not own and not names.within_reach(m, function.home):
         m.heap.escaped.append(function)
         return hazards.unknown(m, names.ELSEWHERE, [*args, *kwargs.values()])
@@ -183,12 +193,15 @@ def give_back(m: Machine, value: Value) -> None:
 
 def _gathered(m: Machine, function: Function, bound: dict[str, Value]) -> Value:
     """While a module loads, a generator runs to its end at once."""
-    items: list[object] = []
-    with m.having(catchers=[]):
-        if len(m.stack) > _DEEPEST // 2:
-            raise Opaque("generators nest too deeply")
-        follow(m, function, bound, function.closure, {"yield": items})
-    return known(iter(items))
+    if len(m.stack) > _DEEPEST // 2:
+        raise Opaque("generators nest too deeply")
+    m.ahead.append(made := ahead.Ahead())
+    try:
+        with m.having(catchers=[]):
+            follow(m, function, bound, function.closure, {"yield": made.items})
+    finally:
+        made.running = False
+    return known(made)
 
 
 def _misfit(m: Machine, function: Function) -> Value:

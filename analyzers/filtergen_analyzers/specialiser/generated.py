@@ -142,18 +142,13 @@ def _listed(m: Machine, value: Value) -> list[Any] | None:
 
 def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instance]:
     """The fields that the class's own body adds."""
-    node = m.program.synthetic.get(("statement", cls))
-    if node is None or "__annotations__" in cls.attributes:
+    notes = m.program.synthetic.get(("annotations", cls))
+    if notes is None or "__annotations__" in cls.attributes:
         raise Opaque(f"the annotations of {cls.name} cannot be seen")
     kind, missing = (modules.helper(m, each, "dataclasses") for each in ("Field", "MISSING"))
-    notes = {
-        each.target.id: ast.unparse(each.annotation)
-        for each in node.body
-        if isinstance(each, ast.AnnAssign) and isinstance(each.target, ast.Name)
-    }
     fields = {}
     for name in cls.annotated:
-        if "KW_ONLY" in notes[name]:
+        if notes[name] == "KW_ONLY":
             keyword_only = True
             continue
         found = cls.find(name)
@@ -165,7 +160,7 @@ def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instanc
         else:
             cls.attributes[name] = found.fields["default"]
         assert isinstance(found, Instance)
-        found.fields |= {"name": name, "_passing": "InitVar" in notes[name]}
+        found.fields |= {"name": name, "_passing": notes[name] == "InitVar"}
         found.fields["kw_only"] = (
             keyword_only if found.fields["kw_only"] is missing else found.fields["kw_only"]
         )
@@ -243,6 +238,8 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
     written = _written(m, "\n".join(lines), constants)
     if options["slots"]:
         written["__slots__"] = tuple(stored)
+        for name in stored:
+            cls.attributes.pop(name, None)
     cls.attributes.update({name: each for name, each in written.items() if name not in cls.attributes})
     vars(cls).pop("inert", None)
 

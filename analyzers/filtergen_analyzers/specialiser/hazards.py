@@ -11,6 +11,7 @@ from filtergen_analyzers.domain.entities import Class, Instance, derives
 from filtergen_analyzers.domain.heap import cells, inside, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.specialiser import closures
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 
 _ROUND = {"allocation": 1024, "steps": 16}
@@ -172,6 +173,10 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
         m.refuse("unknown", reason)
     if not assumed:
         m.memory.gaps[m.node] = reason
+    # It may call the closures and bound methods that it is given.
+    involved, assigned = closures.opened(m, involved, m.state)
+    for variable in assigned:
+        m.assign(variable, unseen_of(m, "value", (Hidden(UNSEEN),), reason))
     regions = [
         atom for value in involved for atom in reach(value.type, fields=True) if isinstance(atom, Region)
     ]
@@ -182,7 +187,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
             m.heap.may_lack(region, [ESCAPED])
             m.heap.changed |= region.single is not None and region not in m.memory.shared
             m.memory.shared.add(region)
-            for slot in (region.items, *region.fields.values()):
+            for slot in (region.items, *[region.keys] * (region.kind is dict), *region.fields.values()):
                 m.heap.grow(slot, [result])
             written.update((region.number, name) for name in region.fields)
         else:

@@ -12,7 +12,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import Source
-from filtergen_analyzers.specialiser import dispatch, folding, hazards, modules, names
+from filtergen_analyzers.specialiser import calls, dispatch, folding, hazards, modules, names
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STAND_INS = "filtergen_analyzers.models."
@@ -26,6 +26,19 @@ def _absolute(m: Machine, node: ast.ImportFrom) -> str:
     return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
 
 
+def _doubt(m: Machine, name: str, reason: str) -> None:
+    """An import in a function would fail here. If benign input runs it, it works where the target runs."""
+    if m.loading or m.frame.module.is_model:
+        return
+    if not (hazards.is_open(m, reason) or calls.is_trusted(m, name) or _is_home_of_trusted(m, name)):
+        m.refuse("unknown", reason)
+    m.assumptions[f"{name} can be imported where the target runs"] = None
+
+
+def _is_home_of_trusted(m: Machine, name: str) -> bool:
+    return any(each.startswith(f"{name}.") for each in m.program.options.trust)
+
+
 def _import(m: Machine, name: str) -> Module | Hidden:
     """Modules of the same project load at once, in order, for what they do to each other."""
     if m.frame.module.is_model and name.startswith(_STAND_INS):
@@ -35,7 +48,9 @@ def _import(m: Machine, name: str) -> Module | Hidden:
     if module is None:
         if hazards.handled(m, ModuleNotFoundError):
             hazards.fail(m, ModuleNotFoundError)
-        return Hidden(f"the module {name} is not installed; activate its environment or pass --python", name)
+        reason = f"the module {name} is not installed; activate its environment or pass --python"
+        _doubt(m, name, reason)
+        return Hidden(reason, name)
     here, there = m.frame.module.source, module.source
     if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
         same_package = name.partition(".")[0] == here.name.partition(".")[0]
@@ -90,6 +105,8 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
         elif (found := modules.attribute(m, module, alias.name)) is MISSING:
             hazards.fail(m, ImportError)
         else:
+            if not m.loading and modules.lacks(m, module, alias.name):
+                _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
             if isinstance(found, Module):
                 _import(m, found.name)
             changing = alias.name in module.rebound

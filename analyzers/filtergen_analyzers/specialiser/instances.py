@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     classes,
+    closures,
     comparing,
     dispatch,
     exceptions,
@@ -25,7 +26,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
 )
-from filtergen_analyzers.specialiser.machine import Machine, Tally
+from filtergen_analyzers.specialiser.machine import Machine, State, Tally
 
 Keywords = Mapping[str, Value]
 _OBJECT = 256
@@ -62,8 +63,8 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
     for name in region.fields:
         m.assign(fields.variable(m, region, name), known(UNSET))
 
-    def lacking() -> list[str]:
-        markers = {name: m.state.get(fields.variable(m, region, name)) for name in region.fields}
+    def lacking(state: State | None = None) -> list[str]:
+        markers = {name: (state or m.state).get(fields.variable(m, region, name)) for name in region.fields}
         # Inside a procedure the markers are out of sight, but handing the object over has noted them.
         return [
             name
@@ -71,17 +72,33 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
             if m.procedure is home and not (marker and marker.constant is True)
         ]
 
-    home = m.procedure
+    home, before = m.procedure, dict(m.state)
+    earlier = {(each, at): len(arrivals) for each in m.catchers for at, arrivals in each.arrivals.items()}
     m.heap.building.append((region, lacking))
     try:
         with m.having(fresh={**m.fresh, region: made.term}):
             _initialised(m, made, cls, args, kwargs)
     finally:
         m.heap.building.pop()
+        # A handler may find the half-made object, if `__init__` left it somewhere before it raised.
+        for catcher in m.catchers:
+            for at, arrivals in catcher.arrivals.items():
+                for state, _ in arrivals[earlier.get((catcher, at), 0) :]:
+                    if _is_left_behind(m, region, before, state):
+                        m.heap.may_lack(region, lacking(state))
     m.heap.may_lack(region, lacking())
     for name in region.fields:
         m.state.pop(fields.variable(m, region, name), None)
     return made
+
+
+def _is_left_behind(m: Machine, region: Region, before: State, state: State) -> bool:
+    changed = [
+        value
+        for variable, value in state.items()
+        if (value.term != before[variable].term if variable in before else variable in m.lasting)
+    ]
+    return any(region in value.type for value in closures.opened(m, changed, state)[0])
 
 
 def _lacks_methods(cls: Class) -> bool:

@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.entities import Class, Frame, Function, Wrapper,
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import docstring
-from filtergen_analyzers.specialiser import classes, expressions, functions, hazards
+from filtergen_analyzers.specialiser import annotating, classes, expressions, functions, hazards
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _REASON = "a class that is defined on each call has no model; move it to the module"
@@ -76,6 +76,8 @@ def _detached(loader: Machine, name: str, bases: list[object], namespace: dict[s
 
 def _enter(m: Machine, node: ast.stmt, namespace: dict[str, object]) -> bool:
     """Follows one statement of the body. Says whether it could."""
+    if isinstance(node, ast.AnnAssign):
+        annotating.evaluate(m, [node.annotation])
     match node:
         case ast.Pass() | ast.Expr(value=ast.Constant()) | ast.AnnAssign(value=None):
             return True

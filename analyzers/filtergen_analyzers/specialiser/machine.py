@@ -144,6 +144,7 @@ class Machine:
         self.clocks: set[sk.Term] = set()
         self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}
         self.suspended: sk.Var | None = None
+        self.ahead: list[Any] = []
         self.trail = Trail()
         self.comprehensions = 0
         self.nesting = 0

@@ -38,7 +38,7 @@ from filtergen_analyzers.source import (
     trusted_line,
     without_setup,
 )
-from filtergen_analyzers.specialiser import abandoned, hazards, names, statements
+from filtergen_analyzers.specialiser import abandoned, ahead, hazards, names, statements
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -222,6 +222,13 @@ def is_closed(module: Module) -> bool:
     )
 
 
+def lacks(m: Machine, module: Module, name: str) -> bool:
+    """Whether it is a standard module that is not followed, and has no such name here."""
+    if not (module.source and module.source.is_stdlib and module.name in _CLOSED):
+        return False
+    return not hasattr(importlib.import_module(module.name), name) and not find(m, f"{module.name}.{name}")
+
+
 def variable(m: Machine, module: Module, name: str) -> object:
     """A name as the module's own code sees it."""
     found = _own(m, module, name)
@@ -334,6 +341,7 @@ def load(m: Machine, module: Module) -> None:
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
     for statement in tree.body:
         top_level(loader, statement)
+        ahead.settle(loader)
     if not (source.is_stdlib or module.is_model):
         abandoned.patch_modules(loader, tree)
     vouched = {
@@ -378,8 +386,9 @@ def _along(m: Machine, module: Module, path: tuple[str, ...]) -> object:
     return thing
 
 
-def top_level(m: Machine, statement: ast.stmt) -> None:
-    """A statement of a module or class. If it cannot be followed, all that it may have changed is hidden."""
+def top_level(m: Machine, statement: ast.stmt) -> bool:
+    """Follows a statement of a module or class. If it cannot, all that this may have changed is hidden."""
+    followed = True
     before = m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body
     m.emitted, m.body = 0, []
     try:
@@ -390,6 +399,7 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
         if isinstance(error, Dead) and before[2]:
             raise
         m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body = before
+        followed = False
         m.at(statement)
         where = f"{Path(m.place[0]).name}:{statement.lineno}"
         hidden = Hidden(
@@ -407,7 +417,9 @@ def top_level(m: Machine, statement: ast.stmt) -> None:
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
         abandoned.give_up(m, statement)
-        for name in sorted(bound_names([statement]) - {"*"}):
-            names.store(m, name, hazards.unseen(m, hidden))
+        with m.having(ahead=[]):
+            for name in sorted(bound_names([statement]) - {"*"}):
+                names.store(m, name, hazards.unseen(m, hidden))
     m.program.loaded += m.emitted
     m.body = before[-1]
+    return followed

@@ -5,7 +5,7 @@ from filtergen_analyzers.domain.atoms import Hidden, Known, integer
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import closures, dispatch, folding, hazards, modules
+from filtergen_analyzers.specialiser import ahead, closures, dispatch, folding, hazards, modules
 from filtergen_analyzers.specialiser.machine import Machine, State
 
 ELSEWHERE = "a closure or bound method is used inside a generator or a recursion that did not make it"
@@ -30,6 +30,7 @@ def load(m: Machine, name: str) -> Value:
     frame = m.frame.owner(name)
     if frame is None:
         module = m.frame.module
+        ahead.touch(m, module.names, name)
         start = module.names.get(name)
         if (
             not m.loading
@@ -44,6 +45,7 @@ def load(m: Machine, name: str) -> Value:
     if frame.constants is not None:
         if name in frame.shared and not m.loading:
             return hazards.unseen(m, CHANGED)
+        ahead.touch(m, frame.constants, name)
         thing = modules.resolved(m, frame.constants[name])
         return hazards.fail(m, NameError) if thing is UNSET else folding.constant(m, thing, name)
     if not within_reach(m, frame.home) or frame.variables[name] not in m.state:
@@ -68,6 +70,7 @@ def store(m: Machine, name: str, value: Value) -> None:
         # Once the module has loaded, such a variable is hidden from every reader.
         if m.loading:
             table = m.frame.module.names if frame is None or frame.constants is None else frame.constants
+            ahead.touch(m, table, name, writes=True)
             table[name] = folding.raw(value)
             if hasattr(type(table[name]), "__next__") and (frame is None or frame.is_class):
                 table[name] = Hidden("an iterator that a module keeps has no model")

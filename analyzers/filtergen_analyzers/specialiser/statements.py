@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import bound_names
 from filtergen_analyzers.specialiser import (
+    annotating,
     applying,
     attributes,
     building,
@@ -44,8 +45,12 @@ def execute(m: Machine, node: ast.stmt) -> None:
             for target in node.targets:
                 assign(m, target, value)
         case ast.AnnAssign():
+            if m.frame.is_class and node.simple and isinstance(node.target, ast.Name):
+                m.frame.annotated[node.target.id] = annotating.head(m, node.annotation)
             if node.value:
                 assign(m, node.target, expressions.evaluate(m, node.value))
+            elif isinstance(node.target, ast.Attribute | ast.Subscript):
+                expressions.evaluate(m, node.target.value)
         case ast.AugAssign():
             _augment(m, node)
         case ast.Delete():
