@@ -96,3 +96,41 @@ def test_division_is_pythons(left, right, symbol):
     for guess in (expected, expected + 1):
         site = sk.Require(binary(value, "==", guess), SITE)
         assert safe((site,), site) == (guess == expected)
+
+
+def test_a_variable_of_the_target_does_not_take_the_name_of_a_flag(derive):
+    source = """\
+def search(data, k):
+    done = 6 - k
+    for a in data:
+        for b in data:
+            if a == b + 100:
+                return 1
+    return done
+def handle(data):
+    done = data[0] + 1
+    x, y = search(data, data[1]), search(data, data[2])
+    return 6 // (y - 3) + 6 // (x - 2) + 6 // (done - 1) + 6 // (done - 2)
+"""
+    found = derive(source, [b"abcd", b"\5\x69\1"], prefer="permissive")
+    assert found.accepts(b"\7\5\7")
+    assert not found.accepts(b"\7\4\7")
+
+
+@pytest.mark.parametrize("name", ["File", "TextFile", "Stop", "Budget"])
+def test_a_class_of_the_target_does_not_take_the_name_of_one_that_the_filter_carries(derive, name):
+    source = f"""\
+class {name}(ValueError):
+    pass
+def handle(data):
+    for each in data:
+        try:
+            raise {name}() if each else KeyError()
+        except ValueError:
+            data[3]
+        except Exception:
+            data[0]
+"""
+    found = derive(source, [b"abcd", b"\0"], prefer="permissive")
+    assert found.accepts(b"abcd")
+    assert not found.accepts(b"a")

@@ -165,7 +165,7 @@ def _identifier(wish: str, used: set[str], handler: bool) -> str:
     name, count = base + "_" * (base in _TAKEN), 1
     while name in used:
         count += 1
-        name = f"{base}_{count}"
+        name = f"{'the_' * (base == 'done')}{base}_{count}"  # `done_2` is the name of a flag.
     return name
 
 

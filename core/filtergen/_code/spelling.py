@@ -11,8 +11,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from filtergen import _skeleton as sk
+from filtergen._code import copies, runtime, sinks
 
 _HOLE = re.compile(r"_(\d+)")
+_CARRIED = frozenset(["_SITES", *vars(runtime), *vars(copies), *vars(sinks)])
 _OPPOSITE: dict[type[ast.cmpop], type[ast.cmpop]] = {
     ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq,
@@ -115,7 +117,7 @@ class Speller:
         if key not in self._names:
             base = re.sub(r"[^A-Za-z0-9]+", "_", wish).strip("_") or "VALUE"
             name, count = f"_{'N' * base[0].isdigit()}{base}", 1
-            while name in self._names.values() or name in ("_Stop", "_Budget", "_SITES") or name.islower():
+            while name in self._names.values() or name in _CARRIED or name.islower():
                 count += 1
                 name = f"_{base[0].upper()}{base[1:]}_{count}" if base[0].isalpha() else f"_N{base}_{count}"
             self._names[key] = name
