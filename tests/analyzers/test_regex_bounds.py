@@ -158,3 +158,10 @@ def test_groups(source: str, expected: tuple[bool, ...]) -> None:
 )
 def test_only_a_group_inside_a_lookaround_can_overlap_later_matches(source, expected):
     assert captures_around(re.compile(source)) == expected
+
+
+@pytest.mark.parametrize("source", ["((a)|b|c)*+", "(?:(b)|(a))++", "x|(?:b(b)|(b)){2}+"])
+def test_a_group_in_a_possessive_repeat_has_no_model(derive, source):
+    found = derive(f"import re\ndef handle(data):\n    return re.match({source!r}, data)", ["a", "bb"])
+    assert found.result.verdict == "partial"
+    assert growth(re.compile("(a*+)(?:b|c)++"), "match") is not None

@@ -156,7 +156,10 @@ def source(rng: random.Random, depth: int, *, exotic: bool) -> str:
         return f"({inner()}|{inner()})"
     if kind < 9:
         count = rng.choice(["*", "+", "?", "", "{2}", "{0,2}", "{1,3}", "{2,}", "{3,900}"])
-        return f"({inner()}){count}{rng.choice(['', '', '?', '+' * exotic]) if count else ''}"
+        body, manner = inner(), rng.choice(["", "", "?", "+" * exotic]) if count else ""
+        if manner == "+":  # A possessive repeat may hold no capturing group.
+            return re.sub(r"\((?![?1])", "(?:", f"({body})") + count + manner
+        return f"({body}){count}{manner}"
     if exotic and rng.random() < 0.3:
         return f"(?(1){inner()}|{inner()})"
     return f"(?{rng.choice('=!>')}{inner()})"

@@ -30,7 +30,7 @@ _MAX_DEPTH = 100
 
 
 def parse(pattern: re.Pattern[Any]) -> Parsed:
-    """Parse a pattern that is small and shallow enough for the recursive passes that follow."""
+    """Parse a pattern that the engine runs rightly, and that is small enough for the recursive passes."""
     if not isinstance(pattern.pattern, str | bytes) or len(pattern.pattern) > _MAX_SOURCE:
         raise Unanalysable("the pattern's source is missing or too long")
     with warnings.catch_warnings():
@@ -42,7 +42,14 @@ def parse(pattern: re.Pattern[Any]) -> Parsed:
             raise Unanalysable("the pattern is nested too deeply") from None
     if any(depth > _MAX_DEPTH for _, depth in walk(parsed)):
         raise Unanalysable("the pattern is nested too deeply")
+    # The engine keeps the marks of a failed attempt there, so `((a)|b|c)*+` raises SystemError on "abb".
+    if any(opcode.name == "POSSESSIVE_REPEAT" and captures(held[-1]) for (opcode, held), _ in walk(parsed)):
+        raise Unanalysable("a possessive repeat holds a capturing group")
     return parsed
+
+
+def captures(parsed: Parsed) -> bool:
+    return any(opcode.name == "SUBPATTERN" and held[0] is not None for (opcode, held), _ in walk(parsed))
 
 
 def walk(parsed: Parsed) -> Iterator[tuple[Item, int]]:

@@ -108,10 +108,9 @@ def captures_around(pattern: re.Pattern[Any]) -> bool:
     except Unanalysable:
         return True
     return any(
-        inner.name == "SUBPATTERN" and held[0] is not None
+        _engine.captures(argument[-1])
         for (opcode, argument), _ in _engine.walk(parsed)
         if opcode.name in ("ASSERT", "ASSERT_NOT")
-        for (inner, held), _ in _engine.walk(argument[-1])
     )
 
 
