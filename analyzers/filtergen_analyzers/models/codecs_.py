@@ -8,11 +8,10 @@ __all__ = ["decode", "encode", "lookup"]
 
 
 def decode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
-    return (
-        obj.decode(encoding, errors)
-        if isinstance(obj, (bytes, bytearray))
-        else support.unmodelled("this codec")
-    )
+    if not isinstance(obj, (bytes, bytearray)):
+        return support.unmodelled("this codec")
+    support.primitive("_codec_name", encoding)  # The method does not look the codec up if there is no data.
+    return obj.decode(encoding, errors)
 
 
 def encode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:

@@ -21,7 +21,7 @@ class defaultdict(dict[Any, Any]):
         return value
 
     def copy(self) -> Any:
-        return defaultdict(self.default_factory, self.items())
+        return type(self)(self.default_factory, dict.items(self))
 
     def __repr__(self) -> str:
         return support.roughly(f"defaultdict({self.default_factory!r}, {dict(dict.items(self))!r})")
@@ -97,12 +97,20 @@ class Counter(dict[Any, Any]):
         for item in () if iterable is None else iterable:
             self[item] = self.get(item, 0) + 1
 
+    @classmethod
+    def fromkeys(cls, iterable: Any, v: Any = None) -> Any:
+        raise NotImplementedError("a Counter is not made from keys")
+
     def total(self) -> Any:
         return sum(self.values())
 
     def most_common(self, n: Any = None) -> list[Any]:
+        if n is not None and not isinstance(n, int):
+            support.unmodelled("a number of items that is no int")
+        if n is not None and n <= 0:
+            return []
         ranked = sorted(self.items(), key=lambda pair: pair[1], reverse=True)
-        return ranked if n is None else ranked[: max(n, 0)]
+        return ranked if n is None else ranked[:n]
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this method of a Counter")

@@ -11,6 +11,8 @@ __all__ += ["_simple_enum", "auto", "unique"]
 AUTO = object()
 _FEW = 16
 """So many members are compared one by one, which tells a filter the value. More are looked up."""
+_MOST_BITS = 14_000
+"""Python writes the unnamed bits of a flag into its name, in decimal, which fails past 4300 digits."""
 
 
 class EnumType(type):
@@ -196,6 +198,8 @@ class IntFlag(int, Flag):
         if not isinstance(value, int):
             raise ValueError(f"{value!r} is not a valid {cls.__name__}")
         value = int(value)
+        if value.bit_length() > _MOST_BITS:
+            support.unmodelled("a flag this long")
         if value < 0:
             span = 1 << cls._flag_mask_.bit_length()
             snug = value >= -span and not value & (span - 1) & ~cls._flag_mask_

@@ -18,8 +18,8 @@ class File:
 
     def read(self, size: Any = -1, /) -> Any:
         self._check("r")
-        if size is not None and size != -1:
-            if not isinstance(size, int) or size < 0:
+        if size is not None:
+            if not isinstance(size, int) or size < -1:
                 support.unmodelled("this size of a read")
             support.reserve(size)
         return support.answer("bytes" if "b" in self.mode else "str")
@@ -37,6 +37,8 @@ class File:
     def write(self, data: Any, /) -> int:
         self._check("wax")
         if not isinstance(data, (bytes, bytearray, memoryview) if "b" in self.mode else str):
+            if not support.is_data(data):
+                support.unmodelled("writing this object to a file")
             raise TypeError("the data does not suit the file's mode")
         if isinstance(data, str):
             if self._encoding in ("utf-8", "utf8", "UTF-8") and self._errors == "strict":
@@ -47,6 +49,7 @@ class File:
         return len(data)
 
     def writelines(self, lines: Any, /) -> None:
+        self._check("wax")
         for line in lines:
             self.write(line)
 
@@ -67,6 +70,7 @@ class File:
         self.closed = True
 
     def __enter__(self) -> "File":
+        self._check("rwax")
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:

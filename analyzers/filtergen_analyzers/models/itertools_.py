@@ -1,5 +1,6 @@
 """itertools, as generators."""
 
+import operator
 from typing import Any
 
 from filtergen_analyzers.models import support
@@ -41,19 +42,24 @@ chain.from_iterable = lambda sources: _flattening(iter(sources))  # type: ignore
 
 
 def count(start: Any = 0, step: Any = 1) -> Any:
-    if not isinstance(start, (int, float)) or not isinstance(step, (int, float)):
-        raise TypeError("a number is required")
+    if type(start) not in (int, float) or type(step) not in (int, float):
+        support.unmodelled("counting in anything but ints and floats")
     return _counting(start, step)
 
 
 def _counting(value: Any, step: Any) -> Any:
     while True:
-        yield value
-        value += step
+        # The sum can overflow a float, and CPython takes it a round early.
+        current, value = value, value + step
+        yield current
 
 
-def repeat(value: Any, times: Any = None) -> Any:
-    return _repeating(value, _counting(0, 1) if times is None else range(times))
+def repeat(value: Any, times: Any = _END) -> Any:
+    if times is _END:
+        return _repeating(value, _counting(0, 1))
+    if not -(1 << 63) <= (times := operator.index(times)) < 1 << 63:
+        raise OverflowError("the number of repeats does not fit a word")
+    return _repeating(value, range(times))
 
 
 def _repeating(value: Any, rounds: Any) -> Any:
@@ -211,6 +217,7 @@ def _cycling(items: Any) -> Any:
 
 
 def product(*sources: Any, repeat: int = 1) -> Any:
+    repeat = operator.index(repeat)
     if repeat == 2 and len(sources) == 1:
         pool = tuple(sources[0])
         return _crossing(pool, pool)

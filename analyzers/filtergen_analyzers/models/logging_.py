@@ -28,6 +28,8 @@ __all__ = [
 
 NOTSET, DEBUG, INFO, WARNING, ERROR, CRITICAL = 0, 10, 20, 30, 40, 50
 WARN, FATAL = WARNING, CRITICAL
+_ABSENT = object()
+_LEVELS = "('NOTSET', 'DEBUG', 'INFO', 'WARN', 'WARNING', 'ERROR', 'FATAL', 'CRITICAL')"
 # The fields of a record, which `extra` must not overwrite.
 _TAKEN = frozenset(
     [
@@ -69,11 +71,13 @@ class Logger(Partial):
         *args: Any,
         exc_info: Any = None,
         stack_info: bool = False,
-        stacklevel: int = 1,
+        stacklevel: Any = _ABSENT,
         extra: Any = None,
     ) -> None:
         if extra is not None and (not isinstance(extra, dict) or any(key in _TAKEN for key in extra)):
             support.unmodelled("this extra of a log record")
+        if stacklevel is not _ABSENT:
+            support.demand("TypeError", "isinstance(_0, int)", stacklevel)
         support.log(msg, args)
 
     info = warning = warn = error = exception = critical = fatal = debug
@@ -87,13 +91,14 @@ class Logger(Partial):
         return support.setting() if isinstance(level, int) else support.unmodelled("this level")
 
     def getChild(self, suffix: Any) -> Any:
-        return self if isinstance(suffix, str) else support.unmodelled("this name of a logger")
+        return getLogger(suffix) if isinstance(suffix, str) else support.unmodelled("this name of a logger")
 
     def addHandler(self, hdlr: Any) -> None:
         """Handlers are assumed to return."""
 
     def setLevel(self, level: Any) -> None:
         """Every message counts as written."""
+        support.demand("ValueError", "isinstance(_0, int) or _0 in " + _LEVELS, level)
 
 
 _LOGGER = Logger()
@@ -102,6 +107,8 @@ log = _LOGGER.log
 
 
 def getLogger(name: str | None = None) -> Logger:
-    if name and not isinstance(name, str):
-        raise TypeError("a logger's name is a string")
+    if name:
+        if not isinstance(name, str):
+            raise TypeError("a logger's name is a string")
+        support.reserve(name.count(".") * len(name))  # Each name above it is kept.
     return _LOGGER

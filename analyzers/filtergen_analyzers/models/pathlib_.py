@@ -108,7 +108,7 @@ class Parents:
         return isinstance(other, PurePosixPath) and self._path != other and self._path.is_relative_to(other)
 
     def __getitem__(self, index: Any) -> Any:
-        if index not in (0, 1, 2, 3) or self._path == self._path.parent:
+        if not isinstance(index, int) or index not in (0, 1, 2, 3) or self._path == self._path.parent:
             support.unmodelled("this parent of a path")
         above = self._path.parent
         return Parents(above)[index - 1] if index else above

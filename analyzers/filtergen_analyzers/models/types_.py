@@ -12,7 +12,7 @@ class MappingProxyType:
 
     def __init__(self, mapping: Any) -> None:
         if not isinstance(mapping, dict):
-            raise TypeError("a mapping is required")
+            support.unmodelled("a proxy of anything but a dict")
         self._mapping = mapping
 
     def __getitem__(self, key: Any) -> Any:

@@ -8,11 +8,12 @@ from filtergen_analyzers.models.partial_ import Partial
 __all__ = ["catch_warnings", "filterwarnings", "simplefilter", "warn"]
 
 
-def warn(message: Any, category: Any = None, stacklevel: int = 1, source: Any = None) -> None:
+def warn(message: Any, category: Any = None, stacklevel: Any = 1, source: Any = None) -> None:
     if not isinstance(message, (str, Warning)):
         support.unmodelled("a warning that is no string")
     if isinstance(message, str) and category is not None and not issubclass(category, Warning):
         raise TypeError("category must be a Warning subclass")
+    support.demand("TypeError", "isinstance(_0, int) and abs(_0) < 2**63", stacklevel)
     support.log(message, ())
 
 

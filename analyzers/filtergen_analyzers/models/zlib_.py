@@ -17,7 +17,8 @@ class Decompress:
         self.eof, self.unused_data, self._spent = False, b"", False
 
     def decompress(self, data: Any, /, max_length: int = 0) -> bytes:
-        if self._spent or max_length != 0 or not isinstance(data, (bytes, bytearray)):
+        limited = not isinstance(max_length, int) or max_length != 0
+        if self._spent or limited or not isinstance(data, (bytes, bytearray)):
             support.unmodelled("decompressing up to a limit, from a view, or after a failure or a flush")
         self._spent = True
         self._taken += bytes(data)

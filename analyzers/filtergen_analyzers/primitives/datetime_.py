@@ -61,7 +61,8 @@ def _make(use: Use) -> Outcome | None:
 
 
 def _time_parts(use: Use) -> Type:
-    return (use.record([(integer(0, 10_000),), *[(integer(-1, 367),)] * 8]),)
+    """A day in week 53 can lie past the year's end, and `tm_yday` then counts on."""
+    return (use.record([(integer(0, 10_000),), *[(integer(-1, 378),)] * 8]),)
 
 
 @primitive("datetime.datetime.strptime")
