@@ -3,10 +3,12 @@
 import decimal
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import pytest
 
+import filtergen
 from analyzers.primitive_checks.abstraction import Scene
 from analyzers.primitive_checks.comparing import compare, outcome_of
 from analyzers.primitive_checks.drawing import Call, Entry
@@ -96,6 +98,52 @@ def test_a_short_argument_with_a_vast_result_is_charged_for(text: str) -> None:
             assert scene.evaluate(outcome.allocates.term) > 1 << 28
             return
     pytest.fail("it has no model")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'operator.eq ; [D("1")] ; [1 << 300_000]',
+        'operator.lt ; [D("1")] ; [1 << 300_000]',
+        '.__contains__ ; (1 << 300_000, 2) ; D("1")',
+        '.count ; [1 << 300_000] ; D("1")',
+        '.remove ; [1 << 300_000] ; D("1")',
+        '.sort ; [1 << 300_000, D("1")]',
+        'sorted ; [1 << 300_000, D("1")]',
+        'max ; [1 << 300_000, D("1")]',
+        'max ; 1 << 300_000 ; D("1")',
+    ],
+)
+def test_a_long_int_that_meets_a_decimal_is_charged_for_its_conversion(text: str) -> None:
+    outcome, scene = modelled(text)
+    assert outcome.steps
+    assert scene.evaluate(outcome.steps.term) > 1_000_000
+
+
+@pytest.mark.parametrize(
+    ("body", "modest", "costly"),
+    [
+        ("logging.getLogger(data)", "a.b", "a." * 20_000),
+        ("logging.getLogger('a').getChild(data)", "a.b", "a." * 20_000),
+        (
+            "return [(s := io.BytesIO(data), s.write(b'x')) for _ in range(len(data) // 100)]",
+            b"a" * 200,
+            b"a" * 200_000,
+        ),
+    ],
+    ids=["logger", "child", "shared buffer"],
+)
+def test_memory_that_grows_with_the_square_of_the_input_is_refused(
+    tmp_path: Path, body: str, modest: object, costly: object
+) -> None:
+    target = tmp_path / "target.py"
+    target.write_text(f"import io, logging\ndef handle(data):\n    {body}\n", encoding="utf-8")
+    result = filtergen.analyze(target, [modest], max_alloc="16MiB")
+    module: dict = {}
+    exec(result.source, module)
+    assert result.verdict == "proved"
+    assert module["accepts"](modest)
+    assert not module["accepts"](costly)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from filtergen_analyzers.domain.atoms import (
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.costs import holds, quadratic
+from filtergen_analyzers.primitives.costs import converting, holds, quadratic
 from filtergen_analyzers.primitives.table import Outcome, Use, items_of, primitive, unless
 
 SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -79,6 +79,7 @@ def _compare(use: Use) -> Outcome | None:
     kinds = left.kinds | right.kinds
     if decimal.Decimal in kinds:
         return Outcome(BOOL, "ArithmeticError", steps=quadratic(deep(left) + deep(right)))
+    outcome.steps = shorter(left, right) + converting(left, right)
     if symbol not in ("==", "!="):
         alike: tuple[set[type], ...] = ({int, bool, float}, {str}, {bytes, bytearray})
         scalars = Value(left.term, items_of((*left.type, *right.type))).only(int, str, bytes)
@@ -152,7 +153,7 @@ def _search(use: Use) -> Outcome:
     each = deep(use.args[1])
     steps = length(use.first) * (each // 16 + 1) if each.bound.within(256) else deep(use.first) // 4
     failure = unless(use.kind is not type({}.items())) or equality_failure(*use.args)
-    return _membership(use, Outcome(BOOL, failure, steps=steps))
+    return _membership(use, Outcome(BOOL, failure, steps=steps + converting(*use.args)))
 
 
 @primitive("__contains__", on=(dict, set, frozenset, type({}.keys())), roles="kc", spelling="_1 in _0")

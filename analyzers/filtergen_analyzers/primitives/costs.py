@@ -3,8 +3,8 @@
 import decimal
 
 from filtergen._skeleton import Op
-from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
-from filtergen_analyzers.domain.atoms import Region, hull, kind_of
+from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, exactly, length
+from filtergen_analyzers.domain.atoms import INF, Region, hull, kind_of
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
@@ -32,3 +32,14 @@ def places(value: Value) -> Amount:
 def quadratic(digits: Amount) -> Amount:
     """The steps of long division, or of a change of base, on numbers of this length."""
     return digits * digits // 5000
+
+
+def converting(*values: Value) -> Amount:
+    """The steps of comparing what they hold, if an int of any length can meet a Decimal and be made one."""
+    if not any(holds(each, decimal.Decimal) for each in values):
+        return ZERO
+    span = hull(reach(atom for each in values for atom in each.type))
+    if span is None or span.rank != INF:
+        return ZERO
+    total = sum(map(deep, values), ZERO)
+    return quadratic(total) * sum((length(each) for each in values if each.regions), exactly(1))

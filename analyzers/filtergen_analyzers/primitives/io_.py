@@ -47,10 +47,11 @@ def _open(use: Use) -> Outcome | None:
     if not use.fits(object, least=0):
         return None
     total = sum(map(length, use.args), ZERO)
-    # Bytes are shared with the stream, not copied.
-    copied = ZERO if use.fits(bytes) else total * 4
+    made = stream(use, kind, total.bound)
+    # Bytes are shared with the stream until it is changed.
+    copied = total * 4 if not use.fits(bytes) else total if made.mutated else ZERO
     return Outcome(
-        (stream(use, kind, total.bound),),
+        (made,),
         unless(use.fits(contents, least=0)),
         allocates=copied + SLOT,
         steps=ZERO,
@@ -161,6 +162,8 @@ def _flush(use: Use) -> Outcome | None:
 @primitive("truncate", on=STREAMS, roles="s")
 def _truncate(use: Use) -> Outcome:
     _moved(use)
+    for region in use.first.regions:
+        use.heap.mutate(region, resizes=False)
     return Outcome(INDEX, "ValueError", steps=ZERO)
 
 

@@ -9,8 +9,9 @@ from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, int
 from filtergen_analyzers.domain.heap import cells, largest, longest
 from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.costs import gathered, holds, quadratic
+from filtergen_analyzers.primitives.costs import converting, gathered, holds, quadratic
 from filtergen_analyzers.primitives.lists import sort_failure
+from filtergen_analyzers.primitives.merging import beyond_reading
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, iterable, primitive, unless
 
 _UNORDERED = "a NaN in a set is sorted to a place that differs from run to run"
@@ -166,7 +167,7 @@ def _collect(use: Use) -> Outcome | None:
     made = use.new(kind, items_of(source.type), total.bound, whole=whole, shortest=shortest(source.type))
     outcome = Outcome((made,), sort_failure(use) if sorts else unless(all(map(iterable, source.type))))
     outcome.allocates = gathered(source, SLOT if _fresh_items(source) else 16) + SLOT
-    outcome.steps = deep(source) if sorts else ZERO
+    outcome.steps = deep(source) + converting(source) if sorts else ZERO
     if sorts and source.kinds & {set, frozenset} and holds(source, float):
         outcome.within = Op("not _has_nan(_0)", (source.operand,), None, cells(source.type)), _UNORDERED
     if source.steady and not outcome.raises and range not in source.kinds:
@@ -181,7 +182,7 @@ def _sorted_by(use: Use) -> Outcome:
     total, keys = length(use.first), use.args[1]
     failure = sort_failure(replace(use, args=[keys])) or unless(use.args[2].only(bool))
     made = use.new(list, items_of(use.first.type), total.bound)
-    return Outcome((made,), failure, allocates=total * SLOT, steps=deep(keys))
+    return Outcome((made,), failure, allocates=total * SLOT, steps=deep(keys) + converting(keys))
 
 
 @primitive("sum", roles="od")
@@ -237,9 +238,10 @@ def _extreme(use: Use) -> Outcome | None:
         return Outcome((result,), meaning=use.name, steps=ZERO)
     if len(use.args) > 1:
         atoms = union(*(arg.type for arg in use.args))
-        return Outcome(atoms, unless(not use.kwargs and all(arg.only(int, bool, float) for arg in use.args)))
+        failure = unless(not use.kwargs and all(arg.only(int, bool, float) for arg in use.args))
+        return Outcome(atoms, failure, steps=beyond_reading(converting(*use.args)))
     return Outcome(
         union(items_of(use.first.type), *(each.type for each in use.kwargs.values())),
         "ValueError",
-        steps=deep(use.first) // 4,
+        steps=deep(use.first) // 4 + converting(use.first),
     )

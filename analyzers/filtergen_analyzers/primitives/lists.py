@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.atoms import INDEX, NONE, Known, integer
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.comparisons import equality_failure
-from filtergen_analyzers.primitives.costs import gathered
+from filtergen_analyzers.primitives.costs import converting, gathered
 from filtergen_analyzers.primitives.sequences import in_bounds, slice_failure
 from filtergen_analyzers.primitives.table import (
     SLOT,
@@ -147,7 +147,7 @@ def _reorder(use: Use) -> Outcome:
 @primitive("remove", on=MUTABLE, roles="c")
 def _remove(use: Use) -> Outcome:
     use.store()
-    return Outcome(NONE, "ValueError", steps=deep(use.first) // 4)
+    return Outcome(NONE, "ValueError", steps=deep(use.first) // 4 + converting(*use.args))
 
 
 @primitive("sort", on=(list,), roles="c")
@@ -155,7 +155,8 @@ def _sort(use: Use) -> Outcome | None:
     if set(use.kwargs) - {"reverse"}:
         return None
     use.store()
-    return Outcome(NONE, sort_failure(use), allocates=length(use.first) * 8, steps=deep(use.first))
+    steps = deep(use.first) + converting(use.first)
+    return Outcome(NONE, sort_failure(use), allocates=length(use.first) * 8, steps=steps)
 
 
 def sort_failure(use: Use) -> str | None:
@@ -183,7 +184,9 @@ def _index(use: Use) -> Outcome:
     return Outcome(
         (integer(0, int(bound.fixed)),) if bound.within(1 << 40) else INDEX,
         unless(total, "ValueError") or equality_failure(*use.args),
-        steps=deep(use.first) // 4 + (ZERO if total or len(use.args) < 2 else deep(use.args[1])),
+        steps=deep(use.first) // 4
+        + (ZERO if total or len(use.args) < 2 else deep(use.args[1]))
+        + converting(*use.args),
         classes=(ValueError,) if use.fits(object, (str, bytes)) and not equality_failure(*use.args) else (),
     )
 

@@ -44,7 +44,7 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
         union(*(each.type for each in found)),
         min(failures, key=lambda name: name == "TypeError", default=None),
         allocates=greatest(each.allocates for each in found),
-        steps=greatest(steps) if len(steps) == len(found) else _with_default(steps),
+        steps=greatest(steps) if len(steps) == len(found) else beyond_reading(greatest(steps)),
         afterwards=max(each.afterwards for each in found),
         within=(functools.reduce(both, limits), next(iter(limits.values()))) if limits else None,
         classes=tuple(dict.fromkeys(classes)) if named else (),
@@ -52,8 +52,7 @@ def merged(outcomes: Sequence[Outcome | None]) -> Outcome | None:
     )
 
 
-def _with_default(steps: list[Amount]) -> Amount | None:
-    extra = greatest(steps)
+def beyond_reading(extra: Amount) -> Amount | None:
     return None if extra == ZERO else Extra(extra.bound, extra.term)
 
 
