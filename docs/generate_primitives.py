@@ -12,6 +12,7 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS
 PAGE = Path(__file__).with_name("primitives.md")
 _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models"
 _INTERNAL = {"digest", "inflate", "sorted_by"}
+_WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv"]
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",
@@ -54,11 +55,13 @@ A listed name can still be open for some arguments, and the report then says so.
 - A regular expression and a `strptime` layout must not come from the input.
 - Paths and commands are those of POSIX, and a path must be text. `os.walk`, `glob`, `tempfile` and `os.exec*`
   have no model. [Hazards](hazards.md) says what is checked at each sink.
+- `os.environ` and `os.getenv` cover reading, with a default, a variable that is not set.
 - Of numpy, only the integer scalars have a model.
 
 The models assume that:
 
 - a dict or set finds a key in constant time. Integer keys that are chosen to collide make it slower;
+- a pass over a dict or set takes time by its length. The gaps that deleted keys leave make it slower;
 - the `decimal` context and the limit on the digits of an `int` are the defaults.
 
 ## How the models are tested
@@ -87,6 +90,7 @@ def _exported(path: Path) -> list[str]:
 
 def _functions() -> dict[str, set[str]]:
     names = [name for name in (*PRIMITIVES, *INTRINSICS) if not name.startswith(("support.", "pathlib."))]
+    names += _WITH_A_STAND_IN_OF_THEIR_OWN
     for path in _MODELS.glob("*_.py"):
         names += [f"{path.stem.removesuffix('_')}.{name}" for name in _exported(path)]
     found = defaultdict(set)
