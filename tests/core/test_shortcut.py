@@ -106,7 +106,7 @@ def test_so_it_does_in_the_corners_of_python(tmp_path, source, kind):
 def test_a_shortcut_that_lets_an_example_in_is_dropped(derive):
     source = "def handle(data):\n    return [1 // each if each < 9 else data[each] for each in data]"
     assert "_quick" in derive(source, [b"\1\2"]).module
-    with mock.patch.object(pipeline, "_tightened", lambda code, _: replace(code, body=())):
+    with mock.patch.object(pipeline, "_tightened", lambda code, *_: replace(code, body=())):
         found = derive(source, [b"\1\2"])
     assert "_quick" not in found.module
     assert not found.accepts(b"\0")

@@ -326,3 +326,39 @@ def handle(data):
         6 // (len(pair if each else (1,)) - 1)
 """
     assert not quick(derive, source, [b"\1\2"], prefer="permissive").accepts(b"\0")
+
+
+@pytest.mark.parametrize("method", ["lower", "upper"])
+def test_two_copies_of_a_bytearray_stay_two(derive, method):
+    source = f"""\
+def handle(data):
+    for _ in data:
+        whole = bytearray(data)
+        one, other = whole.{method}(), whole.{method}()
+        one.append(1)
+        other[2] // one[1]
+"""
+    assert not quick(derive, source, [b"\3\4\5"], prefer="permissive").accepts(b"\2\2")
+
+
+SEARCHING = """\
+import re
+PATTERN = re.compile({!r})
+def handle(data):
+    for each in data:
+        text = 'a' if each < 200 else chr(each) + chr(data[5])
+        share = 1
+        if each == 9:
+            share = 0 if PATTERN.match(text) else 2
+        6 // share
+        6 // each
+"""
+
+
+def test_a_search_of_a_constant_is_folded_if_a_sample_has_made_it(derive):
+    assert "match" not in spelled(quick(derive, SEARCHING.format("b+"), [b"a\t"], prefer="permissive"))
+
+
+def test_a_search_that_no_sample_has_made_is_not_run(derive):
+    found = derive(SEARCHING.format("(?:|){60}x"), [b"ab"], prefer="permissive")
+    assert not found.accepts(b"\t")

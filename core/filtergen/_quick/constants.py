@@ -1,13 +1,15 @@
 """Computes what does not depend on the input once the cold arms are gone."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from filtergen import _skeleton as sk
 from filtergen._quick.shapes import DISPLAY, is_lookup
 
 SCALARS = frozenset([str, bytes, int, float, bool, type(None)])
 UNKNOWN = object()
+Search = tuple[object, ...]
+"""The spelling of a call of a pattern's method, and its operands."""
 
 _LONGEST = 512
 _MOST_PARTS = 2048  # at all depths
@@ -16,6 +18,7 @@ _PURE = re.compile(
     rf"(?:_0\.(?:{'|'.join(_METHODS.split())})|int|str|float|range|set|frozenset)"
     r"\((?:_\d+(?:, )?)*\)|_0 \| _1"
 )
+SEARCHES = ("_0.match(", "_0.fullmatch(", "_0.search(", "_0.split(")
 
 
 def _has_few_parts(value: object) -> bool:
@@ -64,8 +67,19 @@ def is_data(value: object) -> bool:
     return isinstance(value, re.Pattern | re.Match) or (type(value) in SCALARS and value == value)
 
 
-def evaluated(op: sk.Op, values: Sequence[object]) -> object:
-    """The result on these operands, or UNKNOWN. The caller knows that nothing changes them."""
+def search_of(spelling: str, values: Sequence[object]) -> Search | None:
+    """The call, if it runs a pattern on operands that could be folded."""
+    if not isinstance(values[0], re.Pattern):
+        return None
+    is_plain = all(type(each) in SCALARS and is_data(each) for each in values[1:])
+    return (spelling, *values) if is_plain else None
+
+
+def evaluated(op: sk.Op, values: Sequence[object], searches: Set[Search]) -> object:
+    """The result on these operands, or UNKNOWN. The caller knows that nothing changes them.
+
+    Nothing can stop a pattern that backtracks, so only `searches` are run, which a sample has finished.
+    """
     if op.spelling == "_0 is _1":
         return values[0] is values[1] if any(map(is_unique, values)) else UNKNOWN
     if op.spelling == "type(_0) is _1" and isinstance(values[0], sk.Tag) and isinstance(values[1], sk.Stub):
@@ -77,6 +91,9 @@ def evaluated(op: sk.Op, values: Sequence[object]) -> object:
         return UNKNOWN
     pure = is_lookup(op) or op.meaning in ("slice", "concat") or _PURE.fullmatch(op.spelling)
     if op.writes or not (pure or DISPLAY.fullmatch(op.spelling)) or not all(map(is_data, values)):
+        return UNKNOWN
+    is_search = isinstance(values[0], re.Pattern) and op.spelling.startswith(SEARCHES)
+    if is_search and search_of(op.spelling, values) not in searches:
         return UNKNOWN
     try:
         value = eval(op.spelling, {f"_{at}": each for at, each in enumerate(values)})

@@ -13,10 +13,11 @@ def gathered(skeleton: sk.Skeleton) -> sk.Skeleton:
     """Pays all constant charges of a function or a round at its start, and joins the others."""
 
     def function(body: sk.Body, handled: bool) -> sk.Body:
-        body, cost = _hoisted(body, handled)
+        body, cost = _hoisted(body, handled, lazy)
         return _joined(_opening(cost) + body)
 
     handled = has_handlers(skeleton)
+    lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
     procedures = {
         at: replace(each, body=function(each.body, handled)) for at, each in skeleton.procedures.items()
     }
@@ -27,14 +28,14 @@ def _opening(cost: int) -> sk.Body:
     return (sk.Spend(sk.Lit(cost), HUNCH),) if cost else ()
 
 
-def _hoisted(body: sk.Body, handled: bool) -> tuple[sk.Body, int]:
+def _hoisted(body: sk.Body, handled: bool, lazy: frozenset[sk.Cell]) -> tuple[sk.Body, int]:
     """The body without its constant charges, and the most that those come to."""
     found: list[sk.Statement] = []
     total = 0
     costs: list[int] = []
 
     def arm(inner: sk.Body) -> sk.Body:
-        inner, cost = _hoisted(inner, handled or isinstance(statement, sk.Try))
+        inner, cost = _hoisted(inner, handled or isinstance(statement, sk.Try), lazy)
         costs.append(cost)
         return inner
 
@@ -48,7 +49,7 @@ def _hoisted(body: sk.Body, handled: bool) -> tuple[sk.Body, int]:
         rebuilt = sk.rebuilt(statement, arm)
         if not isinstance(rebuilt, sk.Loop):
             total += max(costs) if isinstance(rebuilt, sk.Branch) else sum(costs)
-        elif isinstance(count := _rounds(rebuilt, handled), int):
+        elif isinstance(count := _rounds(rebuilt, handled, lazy), int):
             total += count * costs[0]
         elif count and costs[0]:
             found.append(sk.Spend(binary(count, "*", costs[0]), HUNCH))
@@ -58,8 +59,11 @@ def _hoisted(body: sk.Body, handled: bool) -> tuple[sk.Body, int]:
     return tuple(found), total
 
 
-def _rounds(loop: sk.Loop, handled: bool) -> sk.Term | int | None:
-    """The most rounds that a loop makes, if that is known before it starts."""
+def _rounds(loop: sk.Loop, handled: bool, lazy: frozenset[sk.Cell]) -> sk.Term | int | None:
+    """The most rounds that a loop makes, if that is known before it starts.
+
+    Using one of the `lazy` cells runs a generator, which may add to what the loop goes through.
+    """
     if isinstance(loop.term, sk.Lit):
         source = loop.term.value.contents if isinstance(loop.term.value, sk.Table) else loop.term.value
         return len(source) if isinstance(source, str | bytes | tuple | list | dict | frozenset) else None
@@ -68,7 +72,9 @@ def _rounds(loop: sk.Loop, handled: bool) -> sk.Term | int | None:
     if handled or loop.writes or any(isinstance(each, sk.Call | sk.Yield) for each in inner):
         return None
     if loop.reads and any(
-        not loop.reads.isdisjoint(sk.writes_of(each)) or (isinstance(each, sk.Loop) and each.writes)
+        not loop.reads.isdisjoint(sk.writes_of(each))
+        or (isinstance(each, sk.Loop) and each.writes)
+        or (lazy and not lazy.isdisjoint(sk.reads_of(each) | sk.writes_of(each)))
         for each in inner
     ):
         return None

@@ -2,35 +2,41 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Set
 from dataclasses import replace
 from typing import cast
 
 from filtergen import _skeleton as sk
 from filtergen._quick import rewrites, slices, unpacks, widths
-from filtergen._quick.constants import SCALARS, UNKNOWN, evaluated, is_shared
+from filtergen._quick.constants import SCALARS, UNKNOWN, Search, evaluated, is_shared
 from filtergen._quick.facts import Facts
 from filtergen._quick.knowledge import ANY, Knowledge, Numbers, Place
 from filtergen._quick.shapes import DISPLAY, SETITEM, SLICE, is_lookup, is_test, operations
 
 _FIELD = re.compile(r"_0\.(\w+)|getattr\(_0, '(\w+)', _1\)|setattr\(_0, '(\w+)', _1\)")
 _MEASURES = ("_size(_0)", "_data_size(_0)", "_inspect(_0)")
-_REPEATABLE = (*_MEASURES, "_0.lower()", "_0.upper()", "_0.group(_1)")
+_REPEATABLE = (*_MEASURES, "_0.group(_1)")
+_RECASING = ("_0.lower()", "_0.upper()")
 _SHORTCUTS = (slices.bypassed, unpacks.summed, unpacks.assembled)
 _VIEWS = ("_0.items()", "_0.keys()", "_0.values()")
 _EMPTY = 16  # No measure of an empty container is larger.
 
 
 def _is_repeatable(op: sk.Op) -> bool:
-    """Whether the result of one run can stand for that of another on the same values."""
-    unchanging = op.meaning == "slice" and not op.reads
+    """Whether the result of one run can stand for that of another on the same values.
+
+    A copy of something that can change, such as a bytearray, is another object each time.
+    """
+    unchanging = (op.meaning == "slice" or op.spelling in _RECASING) and not op.reads
     return is_lookup(op) or (not op.writes and (unchanging or op.spelling in _REPEATABLE))
 
 
 class Numbering:
     """Reading one of the `lazy` cells runs a generator. Nothing writes a cell that is not `changing`."""
 
-    def __init__(self, skeleton: sk.Skeleton) -> None:
+    def __init__(self, skeleton: sk.Skeleton, searches: Set[Search]) -> None:
         self.numbers = Numbers()
+        self._searches = searches
         self.lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
         self.changing = self.lazy.union(*map(sk.writes_of, skeleton.statements()))
         self._read_with: dict[sk.Cell, set[sk.Cell]] = defaultdict(set)
@@ -78,7 +84,8 @@ class Numbering:
         steady = self.changing.isdisjoint(op.reads) and not op.writes
         objects = [numbers.objects.get(each, UNKNOWN) for each in args]
         objects = [each if steady or type(each) in SCALARS else UNKNOWN for each in objects]
-        value = UNKNOWN if not args or any(each is UNKNOWN for each in objects) else evaluated(op, objects)
+        is_constant = args and not any(each is UNKNOWN for each in objects)
+        value = evaluated(op, objects, self._searches) if is_constant else UNKNOWN
         if value is not UNKNOWN and is_shared(value):
             return self.term(sk.Lit(value), known)
         kinds = [known.types.get(each) for each in args]

@@ -91,10 +91,10 @@ def _checks(lesson: Lesson) -> sk.Skeleton:
 def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole: bool) -> Shortcut | None:
     if code.allowed:
         code = replace(code, body=(sk.Try(code.body, (sk.Handler(code.allowed, None, ()),)),), allowed=())
-    profile = trials.profile(code)
+    profile = trials.profile(code, searching=True)
     if len(profile.values) < _LEAST_SHARE * len(trials.values):
         return None
-    passed = replace(trials, values=profile.values)
+    passed = replace(trials, values=profile.values, searches=profile.searches)
     largest = 1 << max(10, (_GROWTH * passed.largest(code.kind)).bit_length()) if whole else None
     allowed = fuel.allowances(code, profile, trials.options) if "bounds" in passes else {}
     if "cold" in passes:
@@ -103,7 +103,7 @@ def _derived(code: sk.Skeleton, trials: Trials, passes: frozenset[str], *, whole
     code = resliced(code)
     if "inlining" in passes:
         code = inlining.inlined(code)
-    code = _specialised(_tightened(code, passes), passed, passes)
+    code = _specialised(_tightened(code, passed, passes), passed, passes)
     return Shortcut(
         skeleton=fuel.unmetered(code, trials.options), largest=largest if relied else None, whole=whole
     )
@@ -113,26 +113,26 @@ def _specialised(code: sk.Skeleton, trials: Trials, passes: frozenset[str]) -> s
     """Makes the guesses that all the samples bear out."""
     if "cold" in passes:
         code = mapped(code, cold.first_things_first)
-        code = _tightened(cold.pruned(code, trials.profile(code), idle_too=True), passes)
+        code = _tightened(cold.pruned(code, trials.profile(code), idle_too=True), trials, passes)
     if "splitting" in passes and (copied := splitting.split(code)) is not code:
-        code = _tightened(copied, passes)
+        code = _tightened(copied, trials, passes)
     if "widths" in passes and (usual := widths.usual_types(code, trials)):
-        code = _tightened(resliced(simplifying.simplified(code, usual)), passes)
+        code = _tightened(resliced(simplifying.simplified(code, usual, trials.searches)), trials, passes)
     if "idioms" in passes and (scanning := idioms.recognised(code, trials)) is not code:
-        code = _if_as_good(_tightened(scanning, passes), code, trials)
+        code = _if_as_good(_tightened(scanning, trials, passes), code, trials)
     for _ in range(2 * ("caps" in passes)):  # Capping the rounds of an inner loop makes new charges.
         if not (measures := fuel.measures(code)):
             break
         capped = fuel.capped(code, trials.profile(code, measured=measures), trials.options)
         if capped is code:
             break
-        code = _if_as_good(_tightened(capped, passes), code, trials)
+        code = _if_as_good(_tightened(capped, trials, passes), code, trials)
     return mapped(code, rewrites.polished) if "simplifying" in passes else code
 
 
-def _tightened(code: sk.Skeleton, passes: frozenset[str]) -> sk.Skeleton:
+def _tightened(code: sk.Skeleton, trials: Trials, passes: frozenset[str]) -> sk.Skeleton:
     if "simplifying" in passes:
-        code = resliced(simplifying.simplified(code, {}))
+        code = resliced(simplifying.simplified(code, {}, trials.searches))
     return resliced(gathering.gathered(code) if "gathering" in passes else code)
 
 

@@ -3,11 +3,12 @@
 import re
 import struct
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._quick import implied, unpacks, widths
+from filtergen._quick.constants import Search
 from filtergen._quick.copying import unused_numbers
 from filtergen._quick.facts import Facts
 from filtergen._quick.knowledge import Knowledge, joined
@@ -29,9 +30,12 @@ from filtergen._terms import binary, negated
 _RANGE = re.compile(r"range\(_0(?:, _\d)*\)")
 
 
-def simplified(skeleton: sk.Skeleton, usual: Mapping[sk.Var, Sequence[type]]) -> sk.Skeleton:
+def simplified(
+    skeleton: sk.Skeleton, usual: Mapping[sk.Var, Sequence[type]], searches: Set[Search]
+) -> sk.Skeleton:
     """A variable is held to its `usual` types where that spares a cost from measuring it."""
-    numbering, fresh, handlers = Numbering(skeleton), unused_numbers(skeleton), has_handlers(skeleton)
+    numbering = Numbering(skeleton, searches)
+    fresh, handlers = unused_numbers(skeleton), has_handlers(skeleton)
     given = {"text": str, "bytes": bytes}.get(skeleton.kind)
 
     def function(body: sk.Body) -> sk.Body:

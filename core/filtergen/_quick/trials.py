@@ -1,7 +1,7 @@
 """Runs a skeleton on samples, to learn where they go and what they hold."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from filtergen import _skeleton as sk
 from filtergen._code import Line, Listing, tidied
 from filtergen._code.runtime import _json_size
 from filtergen._observe import as_argument, loaded
+from filtergen._quick.constants import SEARCHES, Search, search_of
 from filtergen._quick.shapes import HUNCH, with_arms
 from filtergen._request import Kind, Options
 from filtergen._subject import Shortcut
@@ -30,24 +31,44 @@ def _type(value: object) -> type:
 class Profile:
     """Of the `values` that passed: the most times that one entered each arm, and the types of variables.
 
-    `peaks` has the most that a term came to before a statement.
+    `peaks` has the most that a term came to before a statement. `searches` are the calls of patterns that
+    any value made.
     """
 
     values: list[object] = field(default_factory=list)
     entries: Counter[Arm] = field(default_factory=Counter)
     types: dict[sk.Var, Counter[type]] = field(default_factory=lambda: defaultdict(Counter))
     peaks: dict[tuple[sk.Statement, sk.Term], int] = field(default_factory=dict)
+    searches: set[Search] = field(default_factory=set)
+
+    def note_search(self, spelling: str, *values: object) -> None:
+        if search := search_of(spelling, values):
+            self.searches.add(search)
+
+
+def _search_probe(statement: sk.Statement) -> sk.Body:
+    match statement:
+        case sk.Bind(term=sk.Op() as op) if op.spelling.startswith(SEARCHES):
+            holes = ", ".join(f"_{at}" for at in range(len(op.args)))
+            return (sk.Bind((), sk.Op(f"_searched({op.spelling!r}, {holes})", op.args), HUNCH),)
+    return ()
 
 
 @dataclass(frozen=True)
 class Trials:
     values: Sequence[object]
     options: Options
+    searches: Set[Search] = frozenset()
 
     def profile(
-        self, skeleton: sk.Skeleton, typed: Collection[sk.Var] = (), measured: Measured | None = None
+        self,
+        skeleton: sk.Skeleton,
+        typed: Collection[sk.Var] = (),
+        measured: Measured | None = None,
+        *,
+        searching: bool = False,
     ) -> Profile:
-        """A variable's type is noted wherever it is assigned."""
+        """A variable's type is noted wherever it is assigned, and a search only if `searching`."""
         arms: list[Arm] = []
         gauges: list[tuple[sk.Statement, sk.Term]] = []
         variables = dict(enumerate(typed))
@@ -73,6 +94,7 @@ class Trials:
                 for term in (measured or {}).get(each, ()):
                     found.append(sk.Bind((), sk.Op(f"_gauged(({len(gauges)}, _0))", (term,)), HUNCH))
                     gauges.append((each, term))
+                found += _search_probe(each) if searching else ()
                 found += [inside(each)] if sk.bodies(each) else [each, *notes(sk.targets_of(each))]
             return tuple(found)
 
@@ -88,8 +110,8 @@ class Trials:
         amounts: set[tuple[int, int]] = set()
         peaks: dict[int, int] = {}
         probes = {"_entered": path.append, "_saw": types.add, "_type": _type, "_gauged": amounts.add}
-        passes = self._loaded(skeleton, listing, lines, **probes)
         found, most = Profile(), Counter[int]()
+        passes = self._loaded(skeleton, listing, lines, _searched=found.note_search, **probes)
         for value in self.values:
             path.clear()
             types.clear()
