@@ -96,6 +96,8 @@ class Module(Entity):
     counters: frozenset[str] = frozenset()
     settled: frozenset[str] = frozenset()
     failure: str | None = None
+    raises: type[ImportError] | None = None
+    """What importing it raises here, for want of another module."""
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from filtergen_analyzers.domain.atoms import (
     union,
     widened,
 )
-from filtergen_analyzers.domain.entities import MISSING, Class, Instance
+from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Instance
 from filtergen_analyzers.domain.sizes import ITEM, NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known, literal
 
@@ -262,6 +262,8 @@ def inside(thing: object, *, instances: bool) -> Iterator[object]:
             held = thing
         elif instances and isinstance(thing, Instance):
             held = [*thing.fields.values(), *([] if thing.payload is MISSING else [thing.payload])]
+        elif instances and isinstance(thing, Bound):
+            held = [thing.receiver.constant]
         for each in held:
             if id(each) not in seen:
                 seen.add(id(each))

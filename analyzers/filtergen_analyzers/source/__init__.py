@@ -2,7 +2,7 @@
 
 from ._basis import basis, changes
 from ._caches import FILLED, KEY, MARK
-from ._changes import MUTATORS, Changes, changed_by_functions
+from ._changes import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
 from ._locate import Located, locate
@@ -13,6 +13,7 @@ from ._setup import without_setup
 from ._trust import is_argument, trusted_line
 
 __all__ = [
+    "ANY_ATTRIBUTE",
     "FILLED",
     "KEY",
     "MARK",

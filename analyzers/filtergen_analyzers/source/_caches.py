@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from ._scopes import bound_names, scope_of
 
 MARK = "support.<cache>"
-"""The name that the rewritten function calls first, with the cache's name."""
+"""The name that the rewritten function calls first, with the cache's name and any `cls` that it uses."""
 KEY = "support.<key>"
 """The name that it calls with the key, before it looks that up."""
 FILLED = "support.<filled>"
@@ -90,17 +90,18 @@ def _localised(
             key = _key_of(function, at, name)
             if key is None:
                 return None
+            misses = isinstance(statement, ast.If) and not isinstance(statement.body[0], ast.Return)
+            filling = [statement] if misses else function.body[at:]
+            marked: list[ast.expr] = [ast.Constant(name)]
+            if in_class and _uses(filling, "cls"):
+                marked.append(ast.Name("cls", ast.Load()))
             opening = [
-                ast.Expr(ast.Call(ast.Name(MARK, ast.Load()), [ast.Constant(name)], [])),
+                ast.Expr(ast.Call(ast.Name(MARK, ast.Load()), marked, [])),
                 ast.Assign([ast.Name(name, ast.Store())], copy.deepcopy(empty)),
                 ast.Expr(ast.Call(ast.Name(KEY, ast.Load()), [key], [])),
             ]
             filled = ast.Expr(ast.Call(ast.Name(FILLED, ast.Load()), [ast.Name(name, ast.Load())], []))
-            ending = (
-                at + 1
-                if isinstance(statement, ast.If) and not isinstance(statement.body[0], ast.Return)
-                else len(function.body) - 1
-            )
+            ending = at + 1 if misses else len(function.body) - 1
             function.body.insert(ending, ast.fix_missing_locations(ast.copy_location(filled, statement)))
             function.body[at:at] = [
                 ast.fix_missing_locations(ast.copy_location(each, statement)) for each in opening

@@ -13,6 +13,8 @@ from typing import Literal
 from ._aliases import origins_of
 from ._blocks import Block, Def, blocks_of, is_static
 
+ANY_ATTRIBUTE = "*"
+"""Stands for the name of an attribute where that is computed."""
 MUTATORS = frozenset(
     {"append", "appendleft", "extend", "extendleft", "insert", "add", "update", "setdefault"}
     | {"pop", "popleft", "popitem", "remove", "discard", "clear", "resize"}
@@ -37,12 +39,13 @@ class Changes:
     """`rebound` holds module variables. The others hold dotted paths that start at a module-level name.
 
     The object at a path of `mutated`, or something in it, may change in place. The last attribute of a path
-    of `assigned` may be set or deleted.
+    of `assigned` may be set or deleted. So may any attribute of the object at a path of `reassigned`.
     """
 
     rebound: frozenset[str]
     mutated: frozenset[tuple[str, ...]]
     assigned: frozenset[tuple[str, ...]]
+    reassigned: frozenset[tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ def _changes_in(block: Block) -> Iterator[_Change]:
                 yield _Change("assign", subject, block, (name,))
             case ast.Call(ast.Name("setattr" | "delattr"), [subject, *_]):
                 yield _Change("mutate", subject, block)
+                yield _Change("assign", subject, block, (ANY_ATTRIBUTE,))
             case ast.Call(ast.Attribute(ast.Name(kind), method), [subject, *_]):
                 if kind in _CONTAINER_TYPES and method in MUTATORS and block.owner(kind).parent is None:
                     yield _Change("mutate", subject, block)
@@ -148,10 +152,12 @@ class _Tracer:
                 seen.add(change)
                 pending += self._trace(change)
         variables, imports_star = rebound.union(self._module.bindings), self._module.imports_star
+        assigned = [path for path in self._assigned if imports_star or path[0] in variables]
         return Changes(
             rebound=rebound,
             mutated=frozenset(path for path in self._mutated if imports_star or path[0] in variables),
-            assigned=frozenset(path for path in self._assigned if imports_star or path[0] in variables),
+            assigned=frozenset(path for path in assigned if path[-1] != ANY_ATTRIBUTE),
+            reassigned=frozenset(path[:-1] for path in assigned if path[-1] == ANY_ATTRIBUTE),
         )
 
     def _trace(self, change: _Change) -> list[_Change]:

@@ -68,7 +68,7 @@ class Finder:
             if source.path is not None:
                 data = read(source.path)
                 self.digests[source] = digest(data)
-                if is_target or self._is_own(source.path):
+                if is_target or self.is_own(source.path):
                     tree = lower(data, source.path)
                 else:
                     vetted = any(map(source.path.is_relative_to, _VETTED)) and not is_installed(source.path)
@@ -87,7 +87,8 @@ class Finder:
             self._trees[source] = tree
         return self._trees[source]
 
-    def _is_own(self, path: Path) -> bool:
+    def is_own(self, path: Path) -> bool:
+        """Whether the file belongs to the target's project."""
         beside = any(path.is_relative_to(root) and not is_stdlib_folder(root) for root in self.roots)
         return beside and not is_installed(path)
 

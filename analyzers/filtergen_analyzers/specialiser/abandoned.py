@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -17,8 +17,10 @@ from filtergen_analyzers.domain.entities import (
     Module,
     Wrapper,
 )
-from filtergen_analyzers.source import MUTATORS, Changes, changed_by_functions, scope_of
-from filtergen_analyzers.specialiser import folding, hazards, modules
+from filtergen_analyzers.domain.heap import CHANGED, inside
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions, scope_of
+from filtergen_analyzers.specialiser import folding, hazards, modules, patching
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
@@ -30,11 +32,20 @@ _HOOKS = ("__init_subclass__", "__new__", "__init__", "__call__")
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
-def give_up(m: Machine, statement: ast.stmt) -> None:
+def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
     """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
     pending: list[Call] = []
     if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
         _hide(m, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Name):
+                hazards.spoil(m, m.frame.module.names.get(node.id))
+            if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
+                m.frame.module.failure = hidden.reason
+        for node in _running(statement):
+            # It may call any function that it mentions, or that is in a table which it mentions.
+            held = inside(_named(m, node), instances=False) if isinstance(node, ast.Name) else ()
+            pending += ((each, None, {}) for each in held if isinstance(each, Function | Bound))
     for node in _running(statement):
         _namespaces(m, node)
         callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
@@ -46,6 +57,28 @@ def give_up(m: Machine, statement: ast.stmt) -> None:
                 meta = base if base.builtin is type else base.metaclass
                 for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
                     pending += (hook, base, {}), (hook, meta, {})
+    _follow_up(m, pending)
+
+
+def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) -> None:
+    """Hides what a call may change that is not made, since an argument cannot be seen."""
+    _follow_up(m, [(callee, owner, {at: each.constant for at, each in enumerate(args)})])
+
+
+def skip_operator(m: Machine, name: str, left: object, right: object, *, in_place: bool) -> None:
+    if in_place and isinstance(getattr(left, "payload", left), list | dict | set | bytearray):
+        hazards.spoil(m, left)
+    for side, prefix in [(left, ""), (right, "r"), *[(left, "i")] * in_place]:
+        if isinstance(side, Instance):
+            skip(m, side.cls.find(f"__{prefix}{name}__"), side)
+
+
+def interrupt(m: Machine, frame: Frame) -> None:
+    """Hides what the rest of a call may change, through the variables that it has now."""
+    _follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))])
+
+
+def _follow_up(m: Machine, pending: list[Call]) -> None:
     seen: set[Hashable] = set()
     while pending:
         pending += _called(m, seen, *pending.pop())
@@ -173,6 +206,13 @@ def _called(
     for name in changes.rebound:
         function.module.names[name] = Hidden(f"{function.name} sets {name} in code that cannot be followed")
     for node in ast.walk(function.node):
+        for name in node.names if isinstance(node, ast.Nonlocal) else ():
+            if (
+                name not in own
+                and (frame := function.closure and function.closure.owner(name))
+                and frame.constants
+            ):
+                frame.constants[name] = CHANGED
         grown = (isinstance(node, ast.Subscript) and not isinstance(node.ctx, ast.Load)) or (
             isinstance(node, ast.Attribute) and node.attr in _GROWS
         )
@@ -192,16 +232,14 @@ def _identity(name: str, thing: object) -> Hashable:
 
 
 def _changes(m: Machine, node: ast.AST) -> Changes:
-    """What a function or a statement may change. A path that starts at a parameter has a mark before it."""
+    """What a function or a statement may change. A path from a local variable starts with a mark."""
     if ("changes", node) not in m.program.synthetic:
         function = ast.parse("def _(): pass").body[0]
         assert isinstance(function, ast.FunctionDef)
         if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
-            shape = node.args
-            listed = [each.arg for each in (*shape.posonlyargs, *shape.args, *shape.kwonlyargs)]
+            listed = scope_of(node).locals
             function.args.args = [ast.arg(name) for name in listed]
             function.args.defaults = [ast.Name(_GIVEN + name, ast.Load()) for name in listed]
-            function.args.vararg, function.args.kwarg = shape.vararg, shape.kwarg
             function.body = node.body if isinstance(node.body, list) else [ast.Expr(node.body)]
         else:
             assert isinstance(node, ast.stmt)
@@ -232,5 +270,6 @@ def _hide(m: Machine, changes: Changes, variable: Lookup) -> None:
         found = (along(path[:end]) for end in range(len(path), 0, -1))
         hazards.spoil(m, next((each for each in found if _is_found(each)), None))
     for path in sorted(changes.assigned):
-        if isinstance(owner := along(path[:-1]), Module | Class | Instance | Function):
-            m.heap.unsettle(owner, path[-1])
+        patching.may_have_changed(m, along(path[:-1]), path[-1])
+    for path in sorted(changes.reassigned):
+        patching.may_have_changed(m, along(path), ANY_ATTRIBUTE)

@@ -39,6 +39,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     originals,
+    patching,
     reflection,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -65,6 +66,10 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     match owner.constant:
         case Module() as module:
             found = modules.attribute(m, module, name)
+            tried = isinstance(m.node, ast.Attribute) and m.catchers and hazards.handled(m, AttributeError)
+            if tried and isinstance(found, Hidden) and modules.lacks(m, module, name):
+                # The target's process may have given the module the name.
+                return hazards.unknown(m, f"{module.name} has no {name} in this Python")
             return hazards.fail(m, AttributeError) if found is MISSING else folding.constant(m, found, name)
         case Class() as cls:
             return class_attributes.of_class(m, cls, name)
@@ -80,6 +85,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             found = start.find(name, parent.after) if start and parent.after in start.ancestry else MISSING
             if found is MISSING or start is None:
                 return hazards.unknown(m, f"super() finds no {name}")
+            found = CHANGED if patching.is_changed(m, start, name) else found
             return bound(
                 m, found, None if start is receiver.constant or name == "__new__" else receiver, start
             )
@@ -185,7 +191,7 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
 
 
 def class_attribute(m: Machine, cls: Class, name: str) -> object:
-    if not m.loading and any((id(each), name) in m.heap.volatile for each in cls.ancestry):
+    if patching.is_changed(m, cls, name):
         return CHANGED
     if name == "__hash__":
         # A class that defines `__eq__` alone gets None for it.
@@ -268,7 +274,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
         if cls is None and (done := metaclasses.put(m, part, name, value, plainly=plainly)):
             return done
         if cls is None:
-            return _put_on_entity(m, part, name, value)
+            return patching.put(m, part, name, value)
         if cls.overrides("__setattr__") and not plainly:
             return operators.special(m, part, "__setattr__", [known(name), value])
         found = class_attribute(m, cls, name)
@@ -299,32 +305,19 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
     hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
 
 
-def _put_on_entity(m: Machine, owner: Value, name: str, value: Value) -> Value:
-    thing = owner.constant
-    if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
-        return value
-    if not isinstance(thing, Module | Class | Function):
-        return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
-    if isinstance(thing, Module):
-        modules.load(m, thing)
-    if m.loading and not (isinstance(thing, Module) and not thing.started):
-        (thing.names if isinstance(thing, Module) else thing.attributes)[name] = folding.raw(value)
-        vars(thing).pop("inert", None)
-    elif name.startswith("__") and not isinstance(thing, Function):
-        return hazards.unknown(m, f"setting {name} has no model", [value])
-    else:
-        m.heap.unsettle(thing, name)
-    return value
-
-
 def remove(m: Machine, owner: Value, name: str, *, plainly: bool = False) -> None:
     cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
     if cls and cls.overrides("__delattr__") and not plainly:
         operators.special(m, owner, "__delattr__", [known(name)])
         return
     if cls is None or isinstance(cls.find(name), Entity | Hidden):
+        if m.loading and isinstance(thing := owner.constant, Class) and not thing.metaclass:
+            if thing.attributes.pop(name, MISSING) is MISSING:
+                hazards.fail(m, AttributeError)
+            vars(thing).pop("inert", None)
+            return
         if m.loading:
-            m.heap.unsettle(owner.constant, name)
+            patching.may_have_changed(m, owner.constant, name)
         hazards.unknown(m, "deleting this attribute has no model", [owner])
         return
     m.branch(

@@ -1,6 +1,8 @@
 """Caches. One changes nothing if equal keys are the same value, and nobody changes what it holds."""
 
-from filtergen_analyzers.domain.atoms import Atom, Region
+from collections.abc import Hashable
+
+from filtergen_analyzers.domain.atoms import Atom, Known, Region
 from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
@@ -28,29 +30,29 @@ def _equates(region: Region) -> bool:
 
 
 @intrinsic(f"support.cache_begin {MARK}")
-def _begin(m: Machine, _: str, name: Value, /) -> Value:
+def _begin(m: Machine, _: str, name: Value, cls: Value | None = None, /) -> Value:
+    """`cls` is given where what the cache holds depends on it, though subclasses share the cache."""
+    m.cache = name.constant
+    if cls and not m.loading and len(m.heap.grow(m.heap.slot(("cache's class", m.node)), cls.type)) > 1:
+        hazards.unknown(m, _UNSEEN)
     m.assumptions[f"the cache {name.constant} holds only what would be computed again"] = None
     m.filling.add(len(m.stack))
     return known(None)
 
 
-def _is_exact(m: Machine, key: Value) -> bool:
-    """1, 1.0 and True are one key, and three values."""
-    parts = (
-        list(key.entries.values())
-        if key.entries is not None
-        else iteration.parts_of(m, key, 32)
-        if key.only(tuple)
-        else None
-    )
-    if parts is not None:
-        return all(_is_exact(m, part) for part in parts)
-    return not {int, bool} <= key.kinds and key.only(str, bytes, int, bool, type(None), Class, type)
+def _is_exact(m: Machine, key: Value, place: Hashable) -> bool:
+    """1, 1.0 and True are one key, and three values, even if each comes from a call of its own."""
+    if key.entries is not None:
+        return all(_is_exact(m, part, (place, name)) for name, part in key.entries.items())
+    if key.only(tuple) and (parts := iteration.parts_of(m, key, 32)) is not None:
+        return all(_is_exact(m, part, (place, len(parts), at)) for at, part in enumerate(parts))
+    numbers = m.heap.grow(m.heap.slot(("key", place)), map(Known, key.kinds & {int, bool}))
+    return len(numbers) < 2 and key.only(str, bytes, int, bool, type(None), Class, type)
 
 
 @intrinsic(f"support.cache_key {KEY}")
 def _key(m: Machine, _: str, key: Value, /) -> Value:
-    return known(None) if m.loading or _is_exact(m, key) else hazards.unknown(m, _UNSEEN, [key])
+    return known(None) if m.loading or _is_exact(m, key, m.cache) else hazards.unknown(m, _UNSEEN, [key])
 
 
 @intrinsic(f"support.cache_filled {FILLED}")

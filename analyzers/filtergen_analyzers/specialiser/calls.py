@@ -11,6 +11,7 @@ from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.specialiser import (
+    abandoned,
     applying,
     attributes,
     building,
@@ -163,6 +164,8 @@ def _arguments(
             ready = expressions.operands(m, node, *(keyword.value for keyword in node.keywords))
         m.at(node)
         if (items := building.spread(m, value)) is None:
+            if m.loading and value.hidden:
+                abandoned.skip(m, callee.constant, None, args)
             return _by_length(m, value, functools.partial(resume, at + 1))
         args += items
     kwargs: dict[str, Value] = {}
@@ -180,6 +183,8 @@ def _arguments(
             )
         )
         if entries is None or keywords.REST in entries:
+            if m.loading:
+                abandoned.skip(m, callee.constant, None, args)
             if m.loading or value.hidden:
                 return hazards.unknown(m, keywords.CHOSEN, [*args, *kwargs.values(), value])
             kwargs = keywords.with_rest(m, kwargs, value)

@@ -38,6 +38,8 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     if cls.members and name in ("name", "value") and name in cls.members:
         return known(cls.members[name])
     own = attributes.class_attribute(m, cls, name)
+    if isinstance(own, Hidden) and cls.find(name) is MISSING:
+        return hazards.unknown(m, own.reason)  # It may not be there.
     if own is not MISSING:
         return (
             attributes.bound(m, own, None, cls)

@@ -63,6 +63,8 @@ def read(m: Machine, owner: Value, name: str) -> Value:
     """The field of an object of one class. It is UNSET where the object lacks it."""
     if isinstance(thing := owner.constant, Instance):
         if not m.loading and ((id(thing), name) in m.heap.volatile or id(thing) in m.heap.volatile):
+            if name not in thing.fields and thing.cls.find(name) is MISSING:
+                return hazards.unknown(m, CHANGED.reason)  # It may not be there.
             return hazards.unseen(m, CHANGED)
         return folding.constant(m, thing.fields.get(name, UNSET), name)
     if region := _single(m, owner):

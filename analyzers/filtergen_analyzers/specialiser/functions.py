@@ -7,6 +7,7 @@ from filtergen_analyzers.domain.entities import MISSING, Frame, Function
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
+    abandoned,
     ahead,
     annotating,
     applying,
@@ -181,7 +182,12 @@ def follow(
     with m.having(
         context=key, stack=[*m.stack, function], node=m.node, place=m.place, filling=set(m.filling)
     ):
-        m.block(body, before_join=lambda state: names.release(m, frame, state))
+        try:
+            m.block(body, before_join=lambda state: names.release(m, frame, state))
+        except Opaque:
+            if m.loading and not function.module.is_model:
+                abandoned.interrupt(m, frame)
+            raise
     return m.state.pop(result)
 
 

@@ -7,12 +7,13 @@ from filtergen_analyzers.domain.entities import (
     MISSING,
     Imported,
     Module,
+    derives,
     outside,
 )
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import Source
-from filtergen_analyzers.specialiser import calls, dispatch, folding, hazards, modules, names
+from filtergen_analyzers.specialiser import calls, dispatch, folding, hazards, modules, names, patching
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STAND_INS = "filtergen_analyzers.models."
@@ -50,13 +51,26 @@ def _import(m: Machine, name: str) -> Module | Hidden:
             hazards.fail(m, ModuleNotFoundError)
         reason = f"the module {name} is not installed; activate its environment or pass --python"
         _doubt(m, name, reason)
+        _pass_on(m, ModuleNotFoundError)
         return Hidden(reason, name)
     here, there = m.frame.module.source, module.source
     if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
         same_package = name.partition(".")[0] == here.name.partition(".")[0]
-        if same_package or here.path.parent == there.path.parent:
-            modules.load(m, module)
+        if same_package or here.path.parent == there.path.parent or modules.is_own(m, module):
+            with patching.late(m, module):
+                modules.load(m, module)
+            if module.raises and any(derives(module.raises, each) for each in hazards.named_by_handlers(m)):
+                hazards.fail(m, module.raises)
+            if module.raises:
+                _doubt(m, name, f"importing {name} raises {module.raises.__name__} here")
+            _pass_on(m, module.raises)
     return module
+
+
+def _pass_on(m: Machine, raised: type[ImportError] | None) -> None:
+    """The rest of the module is still followed, but an importer that has a fallback takes that."""
+    if m.loading and not m.stack:
+        m.frame.module.raises = m.frame.module.raises or raised
 
 
 def by_name(m: Machine, name: Value) -> Value | None:
@@ -105,7 +119,9 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
         elif (found := modules.attribute(m, module, alias.name)) is MISSING:
             hazards.fail(m, ImportError)
         else:
-            if not m.loading and modules.lacks(m, module, alias.name):
+            if isinstance(found, Hidden) and modules.lacks(m, module, alias.name):
+                if hazards.handled(m, ImportError):
+                    hazards.fail(m, ImportError)
                 _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
             if isinstance(found, Module):
                 _import(m, found.name)

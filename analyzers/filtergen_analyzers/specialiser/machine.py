@@ -22,6 +22,7 @@ from filtergen_analyzers.source import Finder, Source
 T = TypeVar("T")
 State = dict[sk.Var, Value]
 _FIRST_TEMPORARY = 10_000_000
+_IMPORT_ERRORS = {each.__name__: each for each in (ImportError, ModuleNotFoundError)}
 
 
 class Dead(Exception):
@@ -30,6 +31,14 @@ class Dead(Exception):
 
 class Opaque(Exception):
     """A statement of a module that is loading cannot be followed."""
+
+
+class Unimportable(Opaque):
+    """It certainly raises an `ImportError` that the module does not catch."""
+
+    def __init__(self, raised: type[ImportError]) -> None:
+        super().__init__(f"it raises {raised.__name__}")
+        self.raised = raised
 
 
 class TooLarge(Exception):
@@ -140,6 +149,7 @@ class Machine:
         self.files: set[Region] = set()
         self.input_path: sk.Var | None = None
         self.filling: set[int] = set()
+        self.cache: object = None
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.clocks: set[sk.Term] = set()
         self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}
@@ -238,6 +248,8 @@ class Machine:
         return value
 
     def refuse(self, kind: str, reason: str | None = None) -> Any:
+        if self.loading and kind in _IMPORT_ERRORS and not reason:
+            raise Unimportable(_IMPORT_ERRORS[kind])
         if self.loading:
             raise Opaque(reason or f"it raises {kind}")
         self.emit(sk.Require(sk.FALSE, self.site(kind, reason)))

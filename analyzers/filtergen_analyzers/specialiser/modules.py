@@ -30,6 +30,7 @@ from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, changeable
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
+    ANY_ATTRIBUTE,
     Source,
     bound_names,
     changed_by_functions,
@@ -38,8 +39,8 @@ from filtergen_analyzers.source import (
     trusted_line,
     without_setup,
 )
-from filtergen_analyzers.specialiser import abandoned, ahead, hazards, names, statements
-from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
+from filtergen_analyzers.specialiser import abandoned, ahead, hazards, names, patching, statements
+from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque, Unimportable
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 _MOST_LOADED = 300_000
@@ -209,6 +210,11 @@ def find(m: Machine, name: str) -> Module | None:
     return of_source(m, source) if source else None
 
 
+def is_own(m: Machine, module: Module) -> bool:
+    path = module.source.path if module.source else None
+    return path is not None and not module.is_model and m.program.finder.is_own(path)
+
+
 def is_closed(module: Module) -> bool:
     source = module.source
     return (
@@ -224,7 +230,7 @@ def is_closed(module: Module) -> bool:
 
 def lacks(m: Machine, module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and has no such name here."""
-    if not (module.source and module.source.is_stdlib and module.name in _CLOSED):
+    if not (module.source and module.source.is_stdlib and module.name in (*_CLOSED, *_ALIASES)):
         return False
     return not hasattr(importlib.import_module(module.name), name) and not find(m, f"{module.name}.{name}")
 
@@ -240,6 +246,10 @@ def _own(m: Machine, module: Module, name: str) -> object:
         return CHANGED
     if name in module.rebound and not m.loading:
         return changeable(f"{module.name}.{name}")
+    if (id(module), name) in m.heap.volatile and not m.loading:
+        if (dotted := f"{module.name}.{name}") not in m.program.options.trust:
+            return changeable(dotted)
+        m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
     if name in module.names:
         found = resolved(m, module.names[name])
         return Hidden(f"{name} cannot be imported") if found is MISSING else found
@@ -326,6 +336,9 @@ def resolved(m: Machine, thing: object) -> object:
 
 def load(m: Machine, module: Module) -> None:
     source = module.source
+    # Python runs a package first, and that may well import the module.
+    if not module.started and is_own(m, module) and (package := find(m, module.name.rpartition(".")[0])):
+        load(m, package)
     if module.started or source is None or is_closed(module):
         return
     module.started = True
@@ -356,8 +369,11 @@ def load(m: Machine, module: Module) -> None:
         if not _is_trusted(m, module, ".".join(path), vouched):
             hazards.spoil(m, _along(loader, module, path), ".".join([module.name, *path]))
     for *start, last in changes.assigned:
-        if isinstance(owner := _along(loader, module, tuple(start)), Module | Class | Instance | Function):
-            m.heap.unsettle(owner, last)
+        patching.may_change(m, _along(loader, module, tuple(start)), last)
+    for path in sorted(changes.reassigned):
+        owner = _along(loader, module, path)
+        if isinstance(owner, Class) and not _is_trusted(m, module, ".".join(path), vouched):
+            patching.may_change(m, owner, ANY_ATTRIBUTE)
 
 
 def _is_trusted(m: Machine, module: Module, name: str, vouched: dict[str, int]) -> bool:
@@ -400,23 +416,14 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
             raise
         m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body = before
         followed = False
+        if isinstance(error, Unimportable) and isinstance(m.node, ast.Raise):
+            m.frame.module.raises = error.raised
         m.at(statement)
         where = f"{Path(m.place[0]).name}:{statement.lineno}"
         hidden = Hidden(
             f"the module-level code at {where} cannot be followed: {error or 'it does not finish'}"
         )
-        for node in ast.walk(statement) if not isinstance(statement, ast.FunctionDef | ast.ClassDef) else ():
-            if isinstance(node, ast.Name):
-                hazards.spoil(m, m.frame.module.names.get(node.id))
-            if (
-                isinstance(node, ast.Attribute)
-                and not isinstance(node.ctx, ast.Load)
-                and isinstance(node.value, ast.Name)
-            ):
-                m.heap.unsettle(m.frame.module.names.get(node.value.id), node.attr)
-            if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
-                m.frame.module.failure = hidden.reason
-        abandoned.give_up(m, statement)
+        abandoned.give_up(m, statement, hidden)
         with m.having(ahead=[]):
             for name in sorted(bound_names([statement]) - {"*"}):
                 names.store(m, name, hazards.unseen(m, hidden))

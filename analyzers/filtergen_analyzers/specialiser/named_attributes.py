@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import Class, Module, outside
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
@@ -21,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     operators,
+    patching,
     reflection,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine, opposite
@@ -165,6 +167,8 @@ def _write(
     hooked: bool,
 ) -> Value:
     """If `hooked`, a class's own `__setattr__` has the say."""
+    if m.loading and name.hidden:
+        patching.may_have_changed(m, owner.constant, ANY_ATTRIBUTE)
 
     def follow(part: Value, each: str) -> Value:
         store(part, each)

@@ -41,6 +41,8 @@ def load(m: Machine, name: str) -> Value:
         ):
             return hazards.unseen_of(m, name, (integer(rank=3),), f"{name} changes from call to call")
         thing = modules.variable(m, m.frame.module, name)
+        if not m.loading and name in module.rebound and name not in module.names:
+            return hazards.unknown(m, f"{name} is not there until a function sets it")
         return hazards.fail(m, NameError) if thing is MISSING else folding.constant(m, thing, name)
     if frame.constants is not None:
         if name in frame.shared and not m.loading:
@@ -78,6 +80,10 @@ def store(m: Machine, name: str, value: Value) -> None:
                 del table[name]
         elif frame is None and name in m.frame.module.settled:
             hazards.unknown(m, f"it sets {name}, which is trusted to stay as importing left it", [value])
+        elif frame is None and name not in m.frame.module.rebound:
+            # A function that seemed only to set the module up is called from elsewhere.
+            m.frame.module.rebound |= {name}
+            m.heap.changed = True
     elif within_reach(m, frame.home):
         if isinstance(value.term, sk.Var) and not frame.module.is_model:
             m.wishes.setdefault(value.term, name)

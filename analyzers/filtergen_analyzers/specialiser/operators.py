@@ -21,6 +21,7 @@ from filtergen_analyzers.domain.values import Narrowing, Value, known
 from filtergen_analyzers.primitives.comparisons import truths
 from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.specialiser import (
+    abandoned,
     applying,
     attributes,
     calls,
@@ -235,6 +236,8 @@ def _unless_refused(m: Machine, result: Value, otherwise: Callable[[], Value]) -
 def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool = False) -> Value:
     """An arithmetic operator or a rich comparison."""
     if found := hazards.through_hidden(m, [left, right]):
+        if m.loading:
+            abandoned.skip_operator(m, name.rstrip("_"), left.constant, right.constant, in_place=in_place)
         return found
     if (
         name == "or_"

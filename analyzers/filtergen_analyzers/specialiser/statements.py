@@ -22,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     iteration,
     names,
     operators,
+    patching,
     patterns,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
@@ -89,6 +90,9 @@ def execute(m: Machine, node: ast.stmt) -> None:
                 m.at(node)
                 value = calls.call(m, decorator, [value])
             names.store(m, node.name, value)
+        case ast.Global() if m.frame.is_class:
+            for name in node.names:
+                patching.may_have_changed(m, m.frame.module, name)
         case ast.Pass() | ast.Global() | ast.Nonlocal():
             pass
         case _:

@@ -1,0 +1,138 @@
+"""Attributes of functions, classes, modules and module-level objects that code sets or may have set."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Instance, Module, Wrapper
+from filtergen_analyzers.domain.heap import CHANGED, inside
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.source import ANY_ATTRIBUTE
+from filtergen_analyzers.specialiser import folding, hazards, modules
+from filtergen_analyzers.specialiser.machine import Machine
+
+Owner = Module | Class | Instance | Function
+_STRUCTURAL = ("__code__", "__defaults__", "__kwdefaults__", "__bases__", "__class__")
+"""Setting one of these changes what the thing itself does."""
+
+
+def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
+    thing = owner.constant
+    if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
+        return value
+    if not isinstance(thing, Module | Class | Function):
+        return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
+    if isinstance(thing, Module):
+        modules.load(m, thing)
+    if m.loading and not (isinstance(thing, Module) and not thing.started):
+        if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
+            m.heap.unsettle(thing)
+        _table(thing)[name] = folding.raw(value)
+        vars(thing).pop("inert", None)
+    elif name in _STRUCTURAL or (name.startswith("__") and not isinstance(thing, Function)):
+        return hazards.unknown(m, f"setting {name} has no model", [value])
+    elif isinstance(thing, Module) and f"{thing.name}.{name}" in m.program.options.trust and not m.loading:
+        return hazards.unknown(m, f"it sets {name}, which is trusted to stay as importing left it", [value])
+    else:
+        m.heap.unsettle(thing, name)
+    return value
+
+
+def _table(thing: Owner) -> dict[str, object]:
+    return (
+        thing.names
+        if isinstance(thing, Module)
+        else thing.fields
+        if isinstance(thing, Instance)
+        else thing.attributes
+    )
+
+
+def _set_defaults(m: Machine, thing: object, name: str, given: object) -> bool:
+    """Says whether it could."""
+    if not isinstance(thing, Function):
+        return False
+    shape = thing.node.args
+    if name == "__defaults__" and isinstance(given, tuple | None):
+        own = [each.arg for each in (*shape.posonlyargs, *shape.args)]
+        fresh = dict(zip(reversed(own), reversed(given or ()), strict=False))
+    elif name == "__kwdefaults__" and isinstance(given, dict | None):
+        own = [each.arg for each in shape.kwonlyargs]
+        fresh = {key: each for key, each in (given or {}).items() if key in own}
+    else:
+        return False
+    thing.defaults = {key: each for key, each in thing.defaults.items() if key not in own}
+    thing.defaults |= {key: folding.constant(m, each) for key, each in fresh.items()}
+    return True
+
+
+def may_change(m: Machine, thing: object, name: str) -> None:
+    """A function may set or delete the attribute once the module has loaded."""
+    if isinstance(thing, Owner):
+        whole = name in _STRUCTURAL or (name == ANY_ATTRIBUTE and isinstance(thing, Instance))
+        m.heap.unsettle(thing, None if whole else name)
+
+
+def may_have_changed(m: Machine, thing: object, name: str) -> None:
+    """Code that was not followed may have done so, which hides it from the rest of the import too."""
+    may_change(m, thing, name)
+    if isinstance(thing, Module) and name == ANY_ATTRIBUTE:
+        m.heap.unsettle(thing.names)
+    elif isinstance(thing, Owner):
+        table = _table(thing)
+        chosen = [key for key, each in table.items() if isinstance(thing, Class) and is_setting(key, each)]
+        table.update(dict.fromkeys(chosen if name == ANY_ATTRIBUTE else [name], CHANGED))
+
+
+def is_setting(name: str, found: object) -> bool:
+    """Whether an attribute of a class counts as data. Nothing is taken to patch code under an unseen name."""
+    return not name.startswith("__") and not isinstance(found, Function | Wrapper | Foreign)
+
+
+def is_changed(m: Machine, cls: Class, name: str) -> bool:
+    """Whether a function may set the attribute of the class, or of an ancestor."""
+    volatile = m.heap.volatile
+    return not m.loading and any(
+        (id(each), name) in volatile
+        or ((id(each), ANY_ATTRIBUTE) in volatile and is_setting(name, cls.find(name)))
+        for each in cls.ancestry
+    )
+
+
+@contextmanager
+def late(m: Machine, module: Module) -> Iterator[None]:
+    """Hides what importing the module from a function changes in others, since not every call need do so."""
+    if m.loading or module.started:
+        yield
+        return
+    package = module.name.partition(".")[0]
+    others = [
+        each
+        for each in m.program.modules.values()
+        if each.started
+        and not each.is_model
+        and (modules.is_own(m, each) or each.name.split(".")[0] == package)
+    ]
+    classes = [
+        e for each in others for e in each.names.values() if isinstance(e, Class) and e.module in others
+    ]
+    tables = [*map(_table, others), *map(_table, classes)]
+    things = [*others, *classes, *inside([[*table.values()] for table in tables], instances=True)]
+    before = [
+        (each, _contents(each)) for each in things if isinstance(each, Owner | list | dict | set | bytearray)
+    ]
+    yield
+    for thing, old in before:
+        new = _contents(thing)
+        changed = [key for key in {**old, **new} if old.get(key, MISSING) is not new.get(key, MISSING)]
+        if isinstance(thing, Owner):
+            for name in changed:
+                m.heap.unsettle(thing, str(name))
+        elif changed:
+            m.heap.unsettle(thing)
+
+
+def _contents(thing: Any) -> dict[Any, object]:
+    if isinstance(thing, Owner):
+        return dict(_table(thing))
+    return dict(thing) if isinstance(thing, dict) else dict(enumerate(thing))
