@@ -9,7 +9,10 @@ from random import Random
 import pytest
 
 from core.test_shortcut import FIRST, Foreign, is_quick, learned, quick
+from filtergen import _skeleton as sk
 from filtergen._quick import shortcut, unpacks
+from filtergen._quick.shapes import HUNCH
+from filtergen._quick.simplifying import simplified
 from filtergen._quick.trials import Trials
 
 PARSERS = int(os.environ.get("FILTERGEN_PROGRAMS", "40"))
@@ -362,3 +365,23 @@ def test_a_search_of_a_constant_is_folded_if_a_sample_has_made_it(derive):
 def test_a_search_that_no_sample_has_made_is_not_run(derive):
     found = derive(SEARCHING.format("(?:|){60}x"), [b"ab"], prefer="permissive")
     assert not found.accepts(b"\t")
+
+
+def test_a_handlers_variable_is_not_read_once_python_has_unbound_it():
+    data, caught, error, pair, first = (sk.Var(f"~{name}", at) for at, name in enumerate("abcde"))
+    raising = (sk.Raise(sk.Op("ValueError()")),)
+    body = (
+        sk.Try(raising, (sk.Handler((ValueError,), caught, (sk.Bind((error,), caught),)),)),
+        sk.Bind((pair,), sk.Op("(_0, _1, )", (error, data))),
+        sk.Bind((first,), sk.Op("_0[_1]", (pair, sk.Lit(0)))),
+    )
+    skeleton = sk.Skeleton(
+        kind="bytes",
+        input=data,
+        cells=frozenset(),
+        entry=HUNCH,
+        receiver=sk.Receiver(("data",)),
+        body=body,
+        procedures={},
+    )
+    assert simplified(skeleton, {}, frozenset()).body[-1].term == error

@@ -37,6 +37,8 @@ class Numbering:
     def __init__(self, skeleton: sk.Skeleton, searches: Set[Search]) -> None:
         self.numbers = Numbers()
         self._searches = searches
+        tries = (each for each in skeleton.statements() if isinstance(each, sk.Try))
+        self._caught = {target for each in tries for target in sk.targets_of(each)}
         self.lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
         self.changing = self.lazy.union(*map(sk.writes_of, skeleton.statements()))
         self._read_with: dict[sk.Cell, set[sk.Cell]] = defaultdict(set)
@@ -72,6 +74,8 @@ class Numbering:
                 known.widths[number] = width
             return term, number
         if isinstance(term, sk.Var):
+            if term in self._caught:  # Python unbinds it at its handler's end, so it stands for no other.
+                return term, numbers.fresh()
             number = known.values.setdefault(term, numbers.fresh())
             constant = numbers.constants.get(number)
             return self.term(constant, known) if constant else (term, number)
