@@ -80,10 +80,10 @@ def _is_settled(m: Machine, node: ast.expr) -> bool:
     return False
 
 
-def _classes(m: Machine, node: ast.expr | None) -> Classes | None:
-    """The classes that a handler names, less those that are no `Exception`, which are always hazards."""
+def _named(m: Machine, node: ast.expr | None) -> Classes | None:
+    """The classes that a handler names, if they can be seen."""
     if node is None:
-        return (Exception,)
+        return (BaseException,)
     if not _is_settled(m, node):
         return None
     found: list[Value] = []
@@ -96,7 +96,12 @@ def _classes(m: Machine, node: ast.expr | None) -> Classes | None:
     ]
     if not all(isinstance(each, Class | type) and derives(each, BaseException) for each in things):
         return None
-    return tuple(
+    return tuple(things)
+
+
+def _catchable(things: Classes | None) -> Classes | None:
+    """Those that are no `Exception` are always hazards."""
+    return things and tuple(
         Exception if each is BaseException else each
         for each in things
         if each is BaseException or derives(each, Exception)
@@ -105,21 +110,17 @@ def _classes(m: Machine, node: ast.expr | None) -> Classes | None:
 
 def run_try(m: Machine, node: ast.Try) -> None:
     def attempt(done: Label) -> None:
-        handlers = []
+        handlers, broad = [], False
         for handler in node.handlers:
             state = m.state
-            classes, m.state = _classes(m, handler.type), state
+            named, m.state = _named(m, handler.type), state
+            classes = _catchable(named)
+            broad = broad or named is None or any(derives(GeneratorExit, each) for each in named)
             # A handler for classes that cannot be seen may take any exception.
             if classes != ():
                 handlers.append(
                     (classes or (Exception,), _responder(m, handler, done, seen=classes is not None))
                 )
-        broad = any(
-            each.type is None
-            or "BaseException" in (text := ast.unparse(each.type))
-            or "GeneratorExit" in text
-            for each in node.handlers
-        )
 
         def body() -> None:
             with m.having(targets={**m.targets, "sees the drop": broad or m.targets.get("sees the drop")}):
@@ -295,7 +296,7 @@ def run_raise(m: Machine, node: ast.Raise) -> None:
     callee = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
     if isinstance(callee, ast.Name | ast.Attribute) and not (m.loading or m.catchers or m.program.allowed):
         state = m.state
-        named, m.state = _classes(m, callee), state
+        named, m.state = _catchable(_named(m, callee)), state
         m.at(node)
         # Nobody sees the message of an exception that the filter prevents.
         if named and len(named) == 1 and named[0] is not Exception:
