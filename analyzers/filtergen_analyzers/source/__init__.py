@@ -1,7 +1,7 @@
 """Find and read Python source. Nothing here imports or runs any of the code that it reads."""
 
 from ._basis import basis, changes
-from ._caches import FILLED, KEY, MARK
+from ._caches import FILLED, KEY, MARK, remembers
 from ._changes import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
@@ -33,6 +33,7 @@ __all__ = [
     "locate",
     "lower",
     "mangle",
+    "remembers",
     "scope_of",
     "trusted_line",
     "without_setup",

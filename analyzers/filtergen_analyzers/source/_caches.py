@@ -44,6 +44,33 @@ def localise_caches(tree: ast.Module) -> None:
                 owner.body[at] = function
 
 
+def remembers(missing: ast.AST) -> bool:
+    """Whether a `__missing__` ends by storing its result under its key, and otherwise only reads fields."""
+    match missing:
+        case ast.FunctionDef(
+            args=ast.arguments(posonlyargs=[], args=[ast.arg(arg=table), ast.arg(arg=key)]),
+            body=[
+                *_,
+                ast.Assign(targets=targets, value=value) as store,
+                ast.Return(value=ast.Name(id=result)),
+            ],
+        ):
+            nodes = list(_nodes(missing.body))
+            called = {each.func for each in nodes if isinstance(each, ast.Call)}
+            reads = sum(
+                isinstance(each.ctx, ast.Load) and each not in called and ast.unparse(each.value) == table
+                for each in nodes
+                if isinstance(each, ast.Attribute)
+            )
+            return (
+                _stores(store, f"{table}[{key}]")
+                and result in map(ast.unparse, (*targets, value))
+                and _uses(missing.body, table) == reads + 1
+                and key not in bound_names(missing.body)
+            )
+    return False
+
+
 def _spelled(node: ast.AST) -> str:
     return node.id if isinstance(node, ast.Name) else node.attr if isinstance(node, ast.Attribute) else ""
 

@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 
 from filtergen_analyzers.domain.atoms import Atom, Known, Region
-from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.entities import Bound, Class, Function, foreign
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.source import FILLED, KEY, MARK
+from filtergen_analyzers.source import FILLED, KEY, MARK, remembers
 from filtergen_analyzers.specialiser import closures, hazards, iteration
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -67,8 +67,22 @@ def _filled(m: Machine, _: str, held: Value, /) -> Value:
         regions = [atom for atom in atoms if isinstance(atom, Region)]
         m.heap.changed |= any(region.single for region in regions)
         m.memory.shared.update(regions)
-        numbers = {region.number for region in regions if not region.constants}
+        numbers = {region.number for region in regions if not region.constants} - _memos(m, held)
         m.heap.changed |= not numbers <= m.memory.cached
         m.memory.cached |= numbers
     m.filling.discard(len(m.stack))
     return held
+
+
+def _memos(m: Machine, held: Value) -> set[int]:
+    """Dicts that are caches in their turn. Only their look-up is handed out, and it fills in a key."""
+    found = held.constant
+    if not (isinstance(found, Bound) and found.function is foreign("dict.__getitem__")):
+        return set()
+    numbers = set()
+    for region in found.receiver.regions:
+        missing = region.cls and region.cls.find("__missing__")
+        if region.cls and isinstance(missing, Function) and remembers(missing.node):
+            m.assumptions[f"the cache {region.cls.name} holds only what would be computed again"] = None
+            numbers.add(region.number)
+    return numbers
