@@ -280,6 +280,12 @@ def _from_plugin(m: Machine, home: str, name: str) -> object:
     return MISSING
 
 
+def surely_has(module: Module, name: str) -> bool | None:
+    """None unless the version of Python alone decides it."""
+    is_settled = module.source is not None and module.source.is_stdlib and module.name in _SETTLED
+    return hasattr(importlib.import_module(module.name), name) if is_settled else None
+
+
 def attribute(m: Machine, module: Module, name: str) -> object:
     dotted, source = f"{module.name}.{name}", module.source
     assert source is not None
@@ -301,11 +307,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         found = builtin(m, name) if module.name == "builtins" else modelled(m, dotted)
         if found is not MISSING:
             return found
-    if (
-        source.is_stdlib
-        and module.name in _SETTLED
-        and not hasattr(importlib.import_module(module.name), name)
-    ):
+    if surely_has(module, name) is False:
         return MISSING
     if is_closed(module):
         return find(m, dotted) if dotted in ("os.path", "json.decoder", *_OPEN) else outside(dotted)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import Class, Module, outside
+from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import (
@@ -236,6 +237,12 @@ def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
             issubclass(kind, BaseException | type) or kind.__name__ == "Iterator" for kind in owner.kinds
         ):
             return reflection.has_attribute(m, owner, each)
+        if (
+            isinstance(module := owner.constant, Module)
+            and modules.surely_has(module, each)
+            and modules.attribute(m, module, each) is not CHANGED
+        ):
+            return known(True)
 
         def probe() -> Value:
             found = attributes.get(m, owner, each)
