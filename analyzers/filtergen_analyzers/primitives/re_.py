@@ -120,15 +120,15 @@ def _match(use: Use) -> Outcome | None:
 @primitive("findall split", on=(re.Pattern,), roles="s")
 def _pieces(use: Use) -> Outcome | None:
     patterns = _patterns(use.first)
-    if len(patterns) != 1 or len(use.args) < 2 or regex.captures_around(patterns[0]):
+    if not _usable(use) or len(use.args) < 2 or any(map(regex.captures_around, patterns)):
         return None
-    groups, total = patterns[0].groups, length(use.args[1])
+    groups, total = sorted({each.groups for each in patterns}), length(use.args[1])
     piece: Type = (Plain(_kind(patterns), total.bound),)
     if use.method == "split":
-        piece += NONE * (not all(regex.groups(patterns[0])))
-    elif groups > 1:
-        piece = (use.record([piece] * groups),)
-    most = (total * 2 + 2) * (groups + 1)
+        piece += NONE * (not all(all(regex.groups(each)) for each in patterns))
+    else:
+        piece = union(*((use.record([piece] * count),) if count > 1 else piece for count in groups))
+    most = (total * 2 + 2) * (groups[-1] + 1)
     made = use.new(list, piece, most.bound, whole=most.bound * size(40), shortest=int(use.method == "split"))
     outcome = Outcome((made,), unless(use.fits(object, object)), allocates=most * 40)
     return _running(use, use.args[1], "scan", outcome)
@@ -137,15 +137,15 @@ def _pieces(use: Use) -> Outcome | None:
 @primitive("sub subn", on=(re.Pattern,), roles="s", expands=True)
 def _substitute(use: Use) -> Outcome | None:
     patterns = _patterns(use.first)
-    if len(patterns) != 1 or len(use.args) < 3 or not use.args[1].only(str, bytes):
+    if not _usable(use) or len(use.args) < 3 or not use.args[1].only(str, bytes):
         return None
     replacement, total = use.args[1].constant, length(use.args[2])
-    if regex.captures_around(patterns[0]):
+    if any(map(regex.captures_around, patterns)):
         return None
     try:
         fine = replacement is not MISSING and use.fits(object, _kind(patterns), object)
-        if fine:
-            patterns[0].sub(replacement, replacement[:0])
+        for each in patterns * fine:
+            each.sub(replacement, replacement[:0])
     except (re.error, IndexError, TypeError):
         fine = False
     outcome = text(use, _kind(patterns), (total + 1) * (length(use.args[1]) * 2 + 1), unless(fine))
