@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 MISSING: Any = object()
 _NAMELESS: dict[object, type] = {
     f"dict_{side}": type(getattr({}, side)()) for side in ("keys", "values", "items")
-}
+} | {"property": property}
 
 # Special methods that no primitive calls on an object that it merely compares, hashes or holds.
 _QUIET = frozenset(
@@ -308,6 +308,12 @@ def derives(cls: Class | type, ancestor: Class | type) -> bool:
             and any(isinstance(each, type) and issubclass(each, ancestor) for each in cls.ancestry)
         )
     return isinstance(ancestor, type) and issubclass(cls, ancestor)
+
+
+def stands_for(cls: Class | type, real: Class | type) -> bool:
+    """Whether it is, or derives from, a stand-in for that built-in type or for one below it."""
+    seen = (each.seen_as for each in getattr(cls, "ancestry", ()) if isinstance(each, Class))
+    return isinstance(real, type) and any(isinstance(each, type) and issubclass(each, real) for each in seen)
 
 
 def outside(name: str) -> Hidden:

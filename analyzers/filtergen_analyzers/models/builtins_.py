@@ -17,6 +17,8 @@ _ABSENT = Sentinel()
 class Property:
     """`property`, as the base of a class."""
 
+    _stands_for_ = "property"
+
     def __init__(self, fget: Any = None, fset: Any = None, fdel: Any = None, doc: Any = None) -> None:
         self.fget, self.fset, self.fdel = fget, fset, fdel
 

@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     originals,
     payloads,
     reflection,
+    zones,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -68,8 +69,10 @@ def _is_lazy(value: Value) -> bool:
 def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value | None:
     """None leaves the call to the primitive."""
     kind, _, method = name.rpartition(".")
-    if not args or any(each.hidden for each in args):
+    if any(each.hidden for each in args):
         return None
+    if (found := zones.instead(m, name, args, kwargs)) or not args:
+        return found
     if found := keys.instead(m, name, args, kwargs):
         return found
     if name in _FOLDS:

@@ -81,6 +81,8 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
             return wording.of(m, known(text)) if "<locals>" in text else known(text)
         case "__mro__" | "__bases__":
             line = cls.ancestry if name == "__mro__" else cls.bases
+            if any(isinstance(each, Class) and each.seen_as is not each for each in line):
+                return hazards.unknown(m, f"the bases of {cls.name} have no model")
             return folding.constant(m, folding.interned(m, line), name)
         case "__class__":
             return reflection.type_of(m, known(cls))

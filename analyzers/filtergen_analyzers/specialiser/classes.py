@@ -1,6 +1,7 @@
 """Class statements, and the standard library's ways of making classes: enums, named tuples, dataclasses."""
 
 import ast
+import datetime
 import io
 from collections.abc import Mapping, Sequence
 
@@ -132,6 +133,8 @@ def _may_annotate(statement: ast.stmt) -> bool:
 def _stand_in(m: Machine, base: object) -> object:
     if base is _ABSTRACT:
         return modules.helper(m, "Abstract", "abc")
+    if base is datetime.tzinfo:
+        return modules.helper(m, "tzinfo", "datetime")
     return modules.helper(m, "Property") if base is foreign("property") else base
 
 

@@ -120,7 +120,10 @@ def _read(
 
         if cls and not cls.overrides("__getattribute__") and not _is_patched(m, part, cls):
             own = [*_class_names(cls), *_field_names(part)]
-            return _each_name(m, name, own, follow, dir(cls.builtin), absent)
+            # A stand-in has private names that the real class lacks.
+            modelled = any(isinstance(each, Class) and each.module.is_model for each in cls.ancestry)
+            public = [each for each in own if not (modelled and each.startswith("_"))]
+            return _each_name(m, name, public, follow, [*own, *dir(cls.builtin)], absent)
         if isinstance(thing, Class) and not _is_patched(m, part, thing):
             meta = thing.metaclass
             if not (meta and any(map(meta.overrides, ("__getattr__", "__getattribute__")))):

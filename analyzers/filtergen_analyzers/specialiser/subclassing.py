@@ -3,7 +3,7 @@
 import collections.abc
 import numbers
 
-from filtergen_analyzers.domain.entities import Class, derives
+from filtergen_analyzers.domain.entities import Class, derives, stands_for
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.specialiser import building, folding, hazards, modules
@@ -52,7 +52,7 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
         return None
     if isinstance(cls, Class) and cls.attributes.get("_is_protocol"):
         return (derives(owner, cls) and cls.find("_is_runtime_protocol") is True) or None
-    if derives(owner, cls):
+    if derives(owner, cls) or stands_for(owner, cls):
         return True
     if (
         isinstance(cls, Class)
