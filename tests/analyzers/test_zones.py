@@ -18,6 +18,7 @@ def handle(data):
     a = data[0] % 4
 """
 MODELLED = [
+    "return datetime(2000, 1, 1, tzinfo=Fixed(a * 9)).timetz().isoformat()",
     "return datetime(2000, 1, a, tzinfo=Fixed(a))",
     "return time(a * 9, 0, 0, 0, UTC), datetime(2000, 1, 1, 0, 0, 0, 0, None if a else UTC)",
     "return datetime(2000, 1, 1, tzinfo=[UTC, None, timezone.utc, 3][a]).tzinfo",

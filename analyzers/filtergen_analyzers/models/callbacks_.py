@@ -101,10 +101,3 @@ def held_key(keys: list[Any], key: Any, method: str) -> Any:
 
 def hash_of_items(items: tuple[Any, ...]) -> int:
     return hash(tuple([hash(item) for item in items]))
-
-
-def distinct(items: Any) -> set[Any]:
-    made = set()
-    for item in items:
-        made.add(item)
-    return made

@@ -84,6 +84,9 @@ class datetime(_Zoned):
     def time(self) -> Any:
         return self._naive.time()
 
+    def timetz(self) -> Any:
+        return time(self._naive.time(), self._zone)
+
     def timestamp(self) -> Any:
         return self._fixed().timestamp()
 

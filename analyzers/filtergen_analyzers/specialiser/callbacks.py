@@ -49,7 +49,7 @@ def gathered(m: Machine, name: str, args: list[Value]) -> list[Value]:
     if name not in (*_FOLDS, *_UNORDERED) or not args or (name in ("min", "max") and args[1:]):
         return args
     point = m.node, m.context, name
-    if not _is_lazy(args[0]) or point in m.memory.outlined:
+    if not _is_lazy(args[0]) or point in m.memory.outlined or keys.fills_by_item(m, name, args):
         return args
     items = gathering.prepared(m, args[0], "u" if name in _UNORDERED else "o", name, None)
     if comparing.has_own_equality(items) and name not in _UNORDERED and not m.loading:

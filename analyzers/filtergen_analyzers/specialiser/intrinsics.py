@@ -1,6 +1,7 @@
 """Built-ins that may call the target's code, or that look at its objects."""
 
 import inspect
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
@@ -38,6 +39,10 @@ Keywords = Mapping[str, Value]
 _BY_FUNCTION = {"__iter__": "iter", "__reversed__": "reversed", "__str__": "str", "__repr__": "repr"}
 _BINARY = {name.rstrip("_"): name for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")}
 _SLOTS = {"__getitem__": 2, "__setitem__": 3, "__delitem__": 2, "__contains__": 2, "__len__": 1}
+_OF_PATTERNS = {
+    **dict.fromkeys(["match", "fullmatch", "search", "finditer", "findall"], ("string", "pos", "endpos")),
+    **dict.fromkeys(["sub", "subn"], ("repl", "string", "count")),
+}
 _IN_PYTHON: dict[str, tuple[str, tuple[type, ...]]] = {
     "timetuple": ("time", (date, datetime)),
     "utctimetuple": ("time", (datetime,)),
@@ -104,6 +109,10 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: 
     ):
         iteration.iterate(m, args[1], lambda item: applying.method(m, "append", [receiver, item]))
         return known(None)
+    if kwargs and name in _OF_PATTERNS and receiver.only(re.Pattern):
+        following = _OF_PATTERNS[name][len(args) - 1 :][: len(kwargs)]
+        if kwargs.keys() == set(following):
+            args, kwargs = [*args, *(kwargs[each] for each in following)], {}
     if name == "sub" and len(args) > 1 and not dispatch.is_plain(args[1]):
         return helper(m, "substitute", args, kwargs, "re")
     if (

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import deep, length
 from filtergen_analyzers.domain.atoms import Atom, Known, integer
-from filtergen_analyzers.domain.entities import MISSING, Class
+from filtergen_analyzers.domain.entities import MISSING, Class, Comprehension
 from filtergen_analyzers.domain.heap import cells, longest, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     intrinsics,
+    iteration,
     operators,
     reflection,
 )
@@ -71,12 +72,23 @@ def passes(m: Machine, atom: Atom, name: str, *, nested: bool = False) -> bool:
     )
 
 
+def fills_by_item(m: Machine, name: str, args: list[Value]) -> bool:
+    """Inside a `try`, it matters whether making an item of a set raises first, or adding one does."""
+    inside_try = bool(m.catchers) and not m.loading
+    return (
+        inside_try and name in _TABLES[1:] and len(args) == 1 and isinstance(args[0].constant, Comprehension)
+    )
+
+
 def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     kind, _, method = name.rpartition(".")
     if m.loading or kwargs or m.targets.get("keyed"):
         return None
-    if name in _TABLES[1:] and len(args) == 1 and any(map(_is_keyed, items_of(args[0].type))):
-        made = intrinsics.helper(m, "distinct", args, home="callbacks")
+    if fills_by_item(m, name, args) or (
+        name in _TABLES[1:] and len(args) == 1 and any(map(_is_keyed, items_of(args[0].type)))
+    ):
+        made = applying.function(m, "set", [])
+        iteration.iterate(m, args[0], lambda item: applying.method(m, "add", [made, item]))
         with m.having(targets={**m.targets, "keyed": (name,)}):
             return made if name == "set" else applying.function(m, name, [made])
     if kind not in _TABLES or method not in _BY_KEY or len(args) < 2 or len(args[0].kinds) > 1:

@@ -30,6 +30,8 @@ def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Va
     method = name.removeprefix("re.")
     before = {"split": 2, "sub": 3, "subn": 3}.get(method, 1)
     flags = [*args[before:], *([options.pop("flags")] if "flags" in options else [])]
+    if not options.keys().isdisjoint(("pos", "endpos")):
+        return hazards.fail(m, TypeError)  # Only a pattern's methods take these.
     if not pattern.only(re.Pattern) or flags:
         constant = pattern.only(str, bytes) and all(isinstance(atom, Known) for atom in pattern.type)
         by = (lambda atom: atom) if constant else dispatch.group_of
