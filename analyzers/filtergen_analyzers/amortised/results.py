@@ -117,7 +117,7 @@ def _new(totals: Totals, bind: sk.Bind, found: Operation, measure: Measure) -> M
             return of(0) + of(1) + fixed(24)
         case "int" if args and args[0].only(str, bytes):
             return of(0, "length") * 2 + fixed(2 + ITEM)
-        case "split" | "rsplit" | "splitlines" if args[0].only(str, bytes):
+        case "split" | "rsplit" | "splitlines" if args[0].only(str, bytes) and found.name != "os.path.split":
             pieces = of(0, "length") + fixed(1)
             return pieces * (ITEM + 2) + fixed(ITEM) if deep else pieces
         case "list" | "tuple" | "sorted" | "reversed" | "iter" if len(args) == 1 and has_size(args[0].type):

@@ -4,9 +4,57 @@ import sys
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
 _ONE_RUN = 64
 """CPython sorts fewer items than this by binary insertion alone."""
+
+_END = object()
+
+
+class Fragile(Partial):
+    """A generator ends when it raises, where `map` and its like can be asked for the next item."""
+
+    __slots__ = ("_failed", "_items")
+
+    def __init__(self, items: Any) -> None:
+        self._items, self._failed = items, False
+
+    def __iter__(self) -> "Fragile":
+        return self
+
+    def __next__(self) -> Any:
+        if self._failed:
+            support.unmodelled("going on with an iterator that has raised")
+        self._failed = True
+        item = next(self._items, _END)
+        self._failed = False
+        if item is _END:
+            raise StopIteration
+        return item
+
+
+def dict_fromkeys(cls: Any, keys: Any, value: Any = None, /) -> Any:
+    made = cls()
+    for key in keys:
+        made[key] = value
+    return made
+
+
+def bytes_fromhex(cls: Any, text: Any, /) -> Any:
+    return cls(bytes.fromhex(text))
+
+
+def bytearray_fromhex(cls: Any, text: Any, /) -> Any:
+    return cls(bytearray.fromhex(text))
+
+
+def float_fromhex(cls: Any, text: Any, /) -> Any:
+    return cls(float.fromhex(text))
+
+
+def int_from_bytes(cls: Any, /, *args: Any, **options: Any) -> Any:
+    return cls(int.from_bytes(*args, **options))
 
 
 def itself(item: Any) -> Any:

@@ -407,6 +407,8 @@ def _foreign(atom: Atom, role: str) -> str | None:
     owner = hazards.class_of(atom)
     thing = atom.value if isinstance(atom, Known) else None
     if isinstance(owner, Class):
+        if role in "liou" and owner.module.is_model and owner.builtin is dict and isinstance(atom, Region):
+            return None  # The dicts of collections iterate as any dict does.
         bare = not isinstance(atom, Region) or atom.kind is object
         if (
             not owner.inert

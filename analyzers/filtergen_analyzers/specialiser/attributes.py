@@ -45,6 +45,9 @@ from filtergen_analyzers.specialiser import (
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
+_CLASS_METHODS = ("dict.fromkeys", "bytes.fromhex", "bytearray.fromhex", "float.fromhex", "int.from_bytes")
+"""Through a subclass, these make an object of that subclass."""
+
 
 def get(m: Machine, owner: Value, name: str) -> Value:
     if (hidden := owner.hidden) and hidden.name and len(owner.type) == 1:
@@ -166,6 +169,8 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
     match found:
         case Function() if receiver:
             return method(m, found, receiver)
+        case Foreign(name=name) if name in _CLASS_METHODS and cls.builtin.__name__ == name.partition(".")[0]:
+            return method(m, modules.helper(m, name.replace(".", "_"), "callbacks"), known(cls))
         case Foreign() if (
             receiver
             and "." in found.name

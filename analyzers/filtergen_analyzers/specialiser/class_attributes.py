@@ -3,7 +3,7 @@
 import abc
 
 from filtergen_analyzers.domain.atoms import Hidden
-from filtergen_analyzers.domain.entities import MISSING, Class, Instance, Wrapper, foreign
+from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Instance, Wrapper, foreign
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.specialiser import (
@@ -43,7 +43,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     if own is not MISSING:
         return (
             attributes.bound(m, own, None, cls)
-            if isinstance(own, Wrapper | Instance)
+            if isinstance(own, Wrapper | Instance | Foreign)
             else folding.constant(m, own, name)
         )
     if meta and above is not MISSING:

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Class, Function, foreign
 from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.primitives.costs import places
+from filtergen_analyzers.primitives.costs import places, quadratic
 from filtergen_analyzers.specialiser import (
     applying,
     classes,
@@ -98,7 +98,7 @@ def _log(m: Machine, _: str, message: Value, args: Value, /) -> Value:
         if objects or part.hidden:
             showing.shown(m, "str", part)
         elif not m.loading:
-            hazards.spend(m, "steps", deep(part) // 4)
+            hazards.spend(m, "steps", deep(part) // 4 + quadratic(places(part)))
             hazards.spend(m, "allocation", deep(part) * 40 + places(part))
     return known(None)
 

@@ -82,6 +82,8 @@ class Memory:
     shared: set[Region] = field(default_factory=set)
     yields: dict[sk.Site, int] = field(default_factory=dict)
     generators: set[int] = field(default_factory=set)
+    retaken: set[Region] = field(default_factory=set)
+    """Generators of stand-ins that may be asked for an item by more than one run of one statement."""
     gaps: dict[ast.AST | None, str] = field(default_factory=dict)
 
 

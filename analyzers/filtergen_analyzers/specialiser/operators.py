@@ -422,7 +422,8 @@ def next_item(m: Machine, iterator: Value, finished: Callable[[], object]) -> Va
 
     def one(part: Value) -> Value:
         if defines(part, "__next__"):
-            return special(m, part, "__next__", [])
+            with m.having(targets={**m.targets, "generator": None}):  # Its StopIteration ends here.
+                return special(m, part, "__next__", [])
         if part.only(*STREAMS):
             return intrinsics.helper(m, "next_of", [part], home="io")
         return applying.function(m, "next", [part])

@@ -1,5 +1,7 @@
 """Functions that cannot stand in line: generators, recursions, and large ones that are called often."""
 
+from __future__ import annotations
+
 import ast
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +15,15 @@ from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import expressions, folding, functions, hazards, iteration, suspension
+from filtergen_analyzers.specialiser import (
+    expressions,
+    folding,
+    functions,
+    hazards,
+    intrinsics,
+    iteration,
+    suspension,
+)
 from filtergen_analyzers.specialiser.machine import Catcher, Machine, Opaque, Tally
 
 _MOST_FRAMES = 600
@@ -34,6 +44,8 @@ class Outline:
     region: Region | None
     closure: dict[str, sk.Var] = field(default_factory=dict)
     built: sk.Procedure | None = None
+    untaken: tuple[Outline | None, int] | None = None
+    """The procedure and depth of loops that made a stand-in's generator, until something takes from it."""
 
     @property
     def lazy(self) -> bool:
@@ -120,6 +132,7 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
         ):
             m.heap.changed |= not region.stored
             region.stored = True
+        _note_taking(m, region)
         takers = m.memory.takers.setdefault(region, {})
         named = hazards.named_by_handlers(m)
         m.heap.changed |= not takers.keys() >= set(named)
@@ -130,6 +143,15 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
     # A StopIteration comes out as a RuntimeError, so any built-in exception may.
     caught, escapes = hazards.route(m, [*raised, Plain(Exception, UNBOUNDED)])
     return m.site(hazards.exception_name(hazards.class_of(raised[0]))) if escapes else None, caught
+
+
+def _note_taking(m: Machine, region: Region) -> None:
+    for outline in m.procedures.values():
+        if outline.region is region:
+            if outline.untaken != (m.procedure, m.loops) and region not in m.memory.retaken:
+                m.memory.retaken.add(region)
+                m.heap.changed |= bool(m.heap.slot((region, "raises")).type)
+            outline.untaken = None
 
 
 def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bool) -> Value:
@@ -167,7 +189,7 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         if changing and outline.region.stored:
             m.heap.escaped.append(function)
             return hazards.unknown(m, _STALE, given.values())
-        m.snapshots[outline.region] = changing
+        m.snapshots[outline.region], outline.untaken = changing, (m.procedure, m.loops)
         hazards.spend(m, "allocation", exactly(512))
         atoms, caught = (outline.region,), False
     else:
@@ -177,7 +199,14 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
         )
     target = m.temporary(function.name, atoms)
     m.emit(sk.Call((target,), outline.number, arguments, caught))
-    return m.alive(Value(target, atoms))
+    made = m.alive(Value(target, atoms))
+    if (
+        function.module.is_model
+        and outline.region in m.memory.retaken
+        and m.heap.slot((outline.region, "raises")).type
+    ):
+        return intrinsics.helper(m, "Fragile", [made], home="callbacks")
+    return made
 
 
 def _build(
