@@ -141,6 +141,7 @@ class Region:
     sources: dict[Region, None] = field(default_factory=dict)
     mutated: bool = False
     resized: bool = False
+    shrunk: bool = False
     sure_keys: frozenset[object] | None = None
     by_key: dict[str, Slot] = field(default_factory=dict)
     mixed: bool = False

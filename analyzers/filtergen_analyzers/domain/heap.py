@@ -53,6 +53,8 @@ class Heap:
     def __init__(self, volatile: dict[object, tuple[object, str | None]]) -> None:
         self.changed = False
         self.attempt = 0
+        self.rewinds = False
+        """Whether any stream may go back."""
         self.volatile = volatile
         self.building: list[tuple[Region, Callable[[], list[str]]]] = []
         """Objects whose `__init__` is running, each with a way to name the fields that it may still lack."""
@@ -144,7 +146,9 @@ class Heap:
         if removes:
             self.keep_keys(region, ())
         self.changed |= not region.mutated or resizes > region.resized
+        self.changed |= region.cls is not None and removes > region.shrunk
         region.mutated = True
+        region.shrunk |= removes
         region.resized |= resizes
         for constant in region.constants:
             self.unsettle(constant)

@@ -13,22 +13,22 @@ _END = object()
 
 
 class Fragile(Partial):
-    """A generator ends when it raises, where `map` and its like can be asked for the next item."""
+    """A generator ends for good, but `map` and its like go on after an exception or a `seek`."""
 
-    __slots__ = ("_failed", "_items")
+    __slots__ = ("_failed", "_items", "_rewinds")
 
-    def __init__(self, items: Any) -> None:
-        self._items, self._failed = items, False
+    def __init__(self, items: Any, rewinds: bool) -> None:
+        self._items, self._rewinds, self._failed = items, rewinds, False
 
     def __iter__(self) -> "Fragile":
         return self
 
     def __next__(self) -> Any:
         if self._failed:
-            support.unmodelled("going on with an iterator that has raised")
+            support.unmodelled("going on with an iterator that has raised or ended")
         self._failed = True
         item = next(self._items, _END)
-        self._failed = False
+        self._failed = self._rewinds and item is _END
         if item is _END:
             raise StopIteration
         return item

@@ -136,7 +136,7 @@ def _seek(use: Use) -> Outcome:
     )
     for region in use.first.regions if use.method == "seek" else ():
         use.heap.changed |= not region.rewound
-        region.rewound = True
+        region.rewound = use.heap.rewinds = True
     opaque = use.kind is io.StringIO and _may_be_real(use)
     fine = (absolute if use.method == "seek" else use.fits(object)) and not opaque
     return Outcome(INDEX, _moved(use) or unless(fine, "ValueError"), steps=ZERO)

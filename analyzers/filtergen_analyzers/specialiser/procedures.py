@@ -145,12 +145,17 @@ def resumed(m: Machine, source: Value) -> tuple[sk.Site | None, bool]:
     return m.site(hazards.exception_name(hazards.class_of(raised[0]))) if escapes else None, caught
 
 
+def _may_go_on(m: Machine, region: Region) -> bool:
+    """Whether the iterator that a generator stands for could give an item once the generator is done."""
+    return m.heap.rewinds or bool(m.heap.slot((region, "raises")).type)
+
+
 def _note_taking(m: Machine, region: Region) -> None:
     for outline in m.procedures.values():
         if outline.region is region:
             if outline.untaken != (m.procedure, m.loops) and region not in m.memory.retaken:
                 m.memory.retaken.add(region)
-                m.heap.changed |= bool(m.heap.slot((region, "raises")).type)
+                m.heap.changed |= _may_go_on(m, region)
             outline.untaken = None
 
 
@@ -200,12 +205,8 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     target = m.temporary(function.name, atoms)
     m.emit(sk.Call((target,), outline.number, arguments, caught))
     made = m.alive(Value(target, atoms))
-    if (
-        function.module.is_model
-        and outline.region in m.memory.retaken
-        and m.heap.slot((outline.region, "raises")).type
-    ):
-        return intrinsics.helper(m, "Fragile", [made], home="callbacks")
+    if function.module.is_model and outline.region in m.memory.retaken and _may_go_on(m, outline.region):
+        return intrinsics.helper(m, "Fragile", [made, known(m.heap.rewinds)], home="callbacks")
     return made
 
 
