@@ -153,3 +153,17 @@ def test_the_depth_of_a_generator_is_checked_only_under_a_recursion(derive):
         derive, "text", "def nest(text):\n    yield from nest(text[1:]) if text else ()\nlist(nest(data))"
     )
     assert not deep.accepts("a" * 1200)
+
+
+@pytest.mark.parametrize(
+    "work",
+    ["bytes(100000)", "f'{1:100000}'", "7 ** 30000", "TEXT.upper()", "TEXT[1:]", "ROW[1:]", "-1 in ROW"],
+)
+def test_work_on_constants_is_paid_for_in_each_round(derive, work):
+    source = f"""
+        TEXT, ROW = 'x' * 100000, tuple(range(20000))
+        def handle(data):
+            return [{work} for _ in range(data[0] * data[1])]
+    """
+    found = derive(source, [b"\1\1"], max_alloc=64 << 20, max_steps=1_000_000)
+    assert found.accepts(b"\2\3") and not found.accepts(b"\xff\xff")

@@ -18,6 +18,7 @@ from filtergen._code import runtime
 from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
+from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, magnitude, union
 from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
@@ -122,7 +123,19 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
         if not isinstance(result, SPELLABLE):
             return None
         result = interned(m, result)
+    _pay(m, outcome, result)
     return constant(m, result)
+
+
+def _pay(m: Machine, outcome: Outcome, result: object) -> None:
+    """The target still does the work on every run, and may keep each result."""
+    made = int(outcome.allocates.bound.fixed)
+    if isinstance(result, str | bytes | tuple):
+        made += outcome.afterwards * len(result)
+    elif isinstance(result, int):
+        made += result.bit_length() // 256 * 36
+    hazards.spend(m, "steps", exactly(int(outcome.steps.bound.fixed) if outcome.steps else 0))
+    hazards.spend(m, "allocation", exactly(made))
 
 
 def over_choices(m: Machine, spelling: str, values: list[Value], outcome: Outcome) -> None:
