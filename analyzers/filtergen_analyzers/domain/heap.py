@@ -50,7 +50,7 @@ def changeable(name: str) -> Hidden:
 class Heap:
     """`volatile` holds the module-level objects, and (object, attribute) pairs, that functions change."""
 
-    def __init__(self, volatile: dict[object, tuple[object, str | None]]) -> None:
+    def __init__(self, volatile: dict[object, tuple[object, Hidden]]) -> None:
         self.changed = False
         self.attempt = 0
         self.rewinds = False
@@ -157,7 +157,16 @@ class Heap:
         """`name` is the module variable that holds it, if trusting that would help."""
         key = id(thing) if attribute is None else (id(thing), attribute)
         self.changed |= key not in self.volatile
-        self.volatile[key] = thing, name
+        if name or key not in self.volatile:
+            self.volatile[key] = thing, changeable(name) if name else CHANGED
+
+    def blame(self, reason: Hidden, since: int) -> None:
+        """Gives the reason to those that became volatile for none, once there were `since` of them."""
+        for key, (thing, known_reason) in list(self.volatile.items())[since:]:
+            self.volatile[key] = thing, reason if known_reason is CHANGED else known_reason
+
+    def why(self, thing: object) -> Hidden:
+        return self.volatile.get(id(thing), (thing, CHANGED))[1]
 
     def was_lifted(self, thing: object) -> bool:
         return id(thing) in self._absorbed
@@ -165,8 +174,7 @@ class Heap:
     def _why_hidden(self, thing: object) -> Hidden | None:
         for each in inside(thing, instances=False):
             if id(each) in self.volatile:
-                name = self.volatile[id(each)][1]
-                return changeable(name) if name else CHANGED
+                return self.why(each)
         return None
 
     def lift(self, thing: object, name: str) -> Value | Hidden:
@@ -174,7 +182,7 @@ class Heap:
         if isinstance(thing, Hidden):
             return thing
         if not isinstance(thing, CONTAINERS):
-            return CHANGED if id(thing) in self.volatile or not _is_fixed(thing) else known(thing)
+            return self.why(thing) if id(thing) in self.volatile or not _is_fixed(thing) else known(thing)
         # For a constant, `growths` is how many things were volatile when it was last found to hold none.
         if id(thing) not in self._lifted or self._lifted[id(thing)][1].regions[0].growths != len(
             self.volatile

@@ -21,7 +21,7 @@ from filtergen_analyzers import regex
 from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, magnitude, union
 from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, SPELLABLE, inside
+from filtergen_analyzers.domain.heap import CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
 from filtergen_analyzers.specialiser import ahead, hazards, keys, modules
@@ -72,7 +72,7 @@ def constant(m: Machine, thing: object, name: str = "table") -> Value:
         ahead.touch(m, thing)
         if not isinstance(thing, Hidden) and id(thing) not in m.heap.volatile:
             return known(thing)
-        return hazards.unseen(m, thing if isinstance(thing, Hidden) else CHANGED)
+        return hazards.unseen(m, thing if isinstance(thing, Hidden) else m.heap.why(thing))
     lifted = m.heap.lift(thing, name)
     if isinstance(lifted, Hidden):
         return hazards.unseen(m, lifted)

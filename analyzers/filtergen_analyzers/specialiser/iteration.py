@@ -143,7 +143,9 @@ def iterator_of(m: Machine, source: Value) -> Value:
 
 def _while_loading(m: Machine, source: Value, each: Each) -> Count:
     thing = iterable_of(m, source).constant
-    if thing is MISSING or isinstance(thing, set | frozenset | Entity) or not hasattr(thing, "__iter__"):
+    if isinstance(thing, set | frozenset):
+        raise Opaque(sets.UNORDERED)
+    if thing is MISSING or isinstance(thing, Entity) or not hasattr(thing, "__iter__"):
         raise Opaque("it iterates something that cannot be seen")
     try:
         for item in thing:

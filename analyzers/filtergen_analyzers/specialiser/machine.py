@@ -12,7 +12,17 @@ from typing import Any, TypeVar
 from filtergen import _skeleton as sk
 from filtergen._request import Options
 from filtergen._terms import negated
-from filtergen_analyzers.domain.atoms import BOOL, Known, Region, Slot, Type, kind_of, of_length, union
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    Hidden,
+    Known,
+    Region,
+    Slot,
+    Type,
+    kind_of,
+    of_length,
+    union,
+)
 from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
 from filtergen_analyzers.domain.heap import Heap
 from filtergen_analyzers.domain.values import Narrowing, Value
@@ -54,7 +64,7 @@ class Program:
     entry: str
     options: Options
     modules: dict[Hashable, Module] = field(default_factory=dict)
-    volatile: dict[object, tuple[object, str | None]] = field(default_factory=dict)
+    volatile: dict[object, tuple[object, Hidden]] = field(default_factory=dict)
     allowed: list[Class | type] = field(default_factory=list)
     memories: dict[str, Memory] = field(default_factory=dict)
     effort: int = 0

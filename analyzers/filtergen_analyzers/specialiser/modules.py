@@ -232,7 +232,11 @@ def lacks(m: Machine, module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and has no such name here."""
     if not (module.source and module.source.is_stdlib and module.name in (*_CLOSED, *_ALIASES)):
         return False
-    return not hasattr(importlib.import_module(module.name), name) and not find(m, f"{module.name}.{name}")
+    try:
+        real = importlib.import_module(module.name)
+    except ImportError:  # This Python was built without it.
+        return False
+    return not hasattr(real, name) and not find(m, f"{module.name}.{name}")
 
 
 def variable(m: Machine, module: Module, name: str) -> object:
@@ -243,7 +247,7 @@ def variable(m: Machine, module: Module, name: str) -> object:
 
 def _own(m: Machine, module: Module, name: str) -> object:
     if id(module.names) in m.heap.volatile:
-        return CHANGED
+        return m.heap.why(module.names)
     if name in module.rebound and not m.loading:
         return changeable(f"{module.name}.{name}")
     if (id(module), name) in m.heap.volatile and not m.loading:
@@ -406,7 +410,7 @@ def _along(m: Machine, module: Module, path: tuple[str, ...]) -> object:
 
 def top_level(m: Machine, statement: ast.stmt) -> bool:
     """Follows a statement of a module or class. If it cannot, all that this may have changed is hidden."""
-    followed = True
+    followed, unsettled = True, len(m.heap.volatile)
     before = m.frame, m.context, m.catchers, m.cleanups, m.handling, m.stack, m.targets, m.body
     m.emitted, m.body = 0, []
     try:
@@ -426,6 +430,7 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
             f"the module-level code at {where} cannot be followed: {error or 'it does not finish'}"
         )
         abandoned.give_up(m, statement, hidden)
+        m.heap.blame(hidden, unsettled)
         with m.having(ahead=[]):
             for name in sorted(bound_names([statement]) - {"*"}):
                 names.store(m, name, hazards.unseen(m, hidden))
