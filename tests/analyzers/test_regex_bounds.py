@@ -164,4 +164,4 @@ def test_only_a_group_inside_a_lookaround_can_overlap_later_matches(source, expe
 def test_a_group_in_a_possessive_repeat_has_no_model(derive, source):
     found = derive(f"import re\ndef handle(data):\n    return re.match({source!r}, data)", ["a", "bb"])
     assert found.result.verdict == "partial"
-    assert growth(re.compile("(a*+)(?:b|c)++"), "match") is not None
+    assert growth(re.compile("(a*+)(?:b|c)++((d)|e)?+"), "match") is not None

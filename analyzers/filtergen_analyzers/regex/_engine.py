@@ -42,8 +42,9 @@ def parse(pattern: re.Pattern[Any]) -> Parsed:
             raise Unanalysable("the pattern is nested too deeply") from None
     if any(depth > _MAX_DEPTH for _, depth in walk(parsed)):
         raise Unanalysable("the pattern is nested too deeply")
-    # The engine keeps the marks of a failed attempt there, so `((a)|b|c)*+` raises SystemError on "abb".
-    if any(opcode.name == "POSSESSIVE_REPEAT" and captures(held[-1]) for (opcode, held), _ in walk(parsed)):
+    # A failed round spoils the marks of the one before, so `((a)|b|c)*+` raises SystemError on "abb".
+    possessive = (held for (opcode, held), _ in walk(parsed) if opcode.name == "POSSESSIVE_REPEAT")
+    if any(most > 1 and captures(body) for _, most, body in possessive):
         raise Unanalysable("a possessive repeat holds a capturing group")
     return parsed
 

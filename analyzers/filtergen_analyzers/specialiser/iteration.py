@@ -25,6 +25,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     procedures,
+    reordering,
     sets,
     unordered,
 )
@@ -209,8 +210,7 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
         raise Dead
     # A handler may be entered after any number of rounds.
     m.state = {**before, **{variable: Value(variable, atoms) for variable, atoms in changing.items()}}
-    if any(map(_notices_moves, _disturbed(m, source, body))):
-        hazards.unknown(m, "taking keys out of an OrderedDict, or moving them, while a loop runs over it")
+    body = reordering.guarded(m, body, _disturbed(m, source, body))
     site, caught = procedures.resumed(m, source)
     touchy = any(region.kind not in (list, bytearray) for region in _disturbed(m, source, body))
     if not source.hidden and (
@@ -242,14 +242,6 @@ def _disturbed(m: Machine, source: Value, body: sk.Body, *, rewinding: bool = Fa
     )
     changing = (region for region in regions if region.resized or (rewinding and region.rewound))
     return [region for region in changing if anywhere or region.cell in written]
-
-
-def _notices_moves(region: Region) -> bool:
-    """An OrderedDict's iterator fails after any change to the keys, and a dict's only if the size differs."""
-    line = region.cls.ancestry if region.cls and region.shrunk else ()
-    return any(
-        isinstance(each, Class) and each.module.is_model and each.name == "OrderedDict" for each in line
-    )
 
 
 def _count(m: Machine, source: Value | None, body: sk.Body) -> Count:

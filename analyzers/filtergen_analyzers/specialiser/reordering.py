@@ -1,0 +1,49 @@
+"""Loops over an OrderedDict, whose iterator fails once its keys change, even if their number stays."""
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Region
+from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.specialiser import hazards
+from filtergen_analyzers.specialiser.machine import Machine
+
+_MOVED = "taking keys out of an OrderedDict, or moving them, while a loop runs over it"
+
+
+def guarded(m: Machine, body: sk.Body, changing: list[Region]) -> sk.Body:
+    """The loop's body, cut before anything that may remove a key from such a dict among `changing`."""
+    held = {region.cell for region in changing if region.shrunk and _is_ordered(region)}
+    if not held or not any(_may_remove(m, each, held, set()) for each in sk.walk(body)):
+        return body
+    if hazards.is_open(m, _MOVED):
+        hazards.unknown(m, _MOVED)
+        return body
+
+    def cut(inner: sk.Body) -> sk.Body:
+        found: list[sk.Statement] = []
+        for each in inner:
+            if _may_remove(m, each, held, set()):
+                found.append(sk.Require(sk.FALSE, m.site("unknown", _MOVED)))
+            found.append(sk.rebuilt(each, cut))
+        return tuple(found)
+
+    return cut(body)
+
+
+def _is_ordered(region: Region) -> bool:
+    line = region.cls.ancestry if region.cls else ()
+    return any(isinstance(e, Class) and e.module.is_model and e.name == "OrderedDict" for e in line)
+
+
+def _may_remove(m: Machine, statement: sk.Statement, held: set[sk.Cell], seen: set[int]) -> bool:
+    """`seen` has the procedures that are entered already. A `yield` of the loop's own may run anything."""
+    written = sk.writes_of(statement)
+    stores = getattr(sk.term_of(statement), "spelling", "").startswith("operator.setitem(")
+    if (isinstance(statement, sk.Yield) and not seen) or not (stores or held.isdisjoint(written)):
+        return True
+    for each in m.procedures.values():
+        called = isinstance(statement, sk.Call) and statement.procedure == each.number
+        if (called or (each.lazy and each.region.cell in written)) and each.number not in seen:
+            seen.add(each.number)
+            if each.built is None or any(_may_remove(m, e, held, seen) for e in sk.walk(each.built.body)):
+                return True
+    return False
