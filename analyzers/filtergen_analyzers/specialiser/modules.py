@@ -343,7 +343,8 @@ def resolved(m: Machine, thing: object) -> object:
 def load(m: Machine, module: Module) -> None:
     source = module.source
     # Python runs a package first, and that may well import the module.
-    if not module.started and is_own(m, module) and (package := find(m, module.name.rpartition(".")[0])):
+    above = module.name.rpartition(".")[0]
+    if above and not module.started and is_own(m, module) and (package := find(m, above)):
         load(m, package)
     if module.started or source is None or is_closed(module):
         return
