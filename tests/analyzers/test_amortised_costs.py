@@ -39,6 +39,14 @@ LINEAR = [
     ("text", "for word in data.split(','):\n    if word == 'x':\n        return data.upper()"),
     ("json", "for row in data['rows']:\n    for cell in row:\n        cell.lower()"),
     ("json", "return [row[0].lower() for row in data['rows']]"),
+    ("stream", "while piece := data.read(3):\n    piece.upper()"),
+    ("stream", "while (head := data.read(1)) != b'':\n    data.read(head[0]).upper()"),
+    ("stream", "while len(head := data.read(2)) == 2:\n    data.seek(head[0], 1)"),
+    (
+        "stream",
+        "import struct\nwhile True:\n    try:\n        (size,) = struct.unpack('B', data.read(1))\n"
+        "    except struct.error:\n        return\n    data.read(size).upper()",
+    ),
 ]
 
 # Each takes time or memory in proportion to the square of the input, or worse.
@@ -121,6 +129,50 @@ SQUARED = [
         WIDE,
     ),
     ("stream", "for line in data:\n    if line == b'x':\n        data.seek(0)", b"x"),
+    ("stream", "while piece := data.read(1):\n    if piece == b'x':\n        data.seek(-1, 1)", b"x"),
+    ("stream", "while piece := data.read(1):\n    data.seek(-(piece == b'x'), 1)", b"x"),
+    ("stream", "while piece := data.read(1):\n    data.seek(0, int(piece != b'x'))", b"x"),
+    ("stream", "while data.read(1) != b'a':\n    pass", b""),
+    ("stream", "while len(data.read(2)) != 2:\n    pass", b"x"),
+    ("stream", "head = data.read(1)\nwhile head == b'x':\n    data.read(1)", b"x"),
+    ("stream", "head = data.read(1)\nwhile data.read(1) or head == b'x':\n    pass", b"x"),
+    (
+        "stream",
+        "import struct\nwhile True:\n    try:\n        return struct.unpack('B', data.read(1))\n"
+        "    except struct.error:\n        pass",
+        b"",
+    ),
+    (
+        "stream",
+        "import struct\nwhile data.tell() != 2:\n    try:\n        struct.unpack('B', data.read(1))\n"
+        "    except struct.error:\n        pass",
+        b"",
+    ),
+    (
+        "stream",
+        "import io\nwhile (data := io.BytesIO(data.read()[:1])).read(1) == b'x':\n    data.seek(0)",
+        b"x",
+    ),
+    ("stream", "import io\nwhole = data.read()\nwhile io.BytesIO(whole).read(1) == b'x':\n    pass", b"x"),
+    (
+        "stream",
+        "def back(n):\n    return back(n - 1) if n else data.seek(0)\n"
+        "while data.read(1) == b'x':\n    back(data.tell())",
+        b"x",
+    ),
+    (
+        "stream",
+        "def pieces():\n    while piece := data.read(1):\n        yield piece\n"
+        "source = pieces()\nwhile next(source, None) == b'x':\n    data.seek(0)",
+        b"x",
+    ),
+    (
+        "stream",
+        "import io\nout = io.BytesIO(data.read())\nwhile out.read(1) == b'x':\n"
+        "    out.write(b'xx')\n    out.seek(-1, 1)",
+        b"x",
+    ),
+    ("stream", "for at in range(len(data.read())):\n    data.seek(at)\n    data.read().upper()", b"x" * 9000),
 ]
 
 
@@ -143,6 +195,21 @@ def test_more_than_linear_work_is_refused(derive, kind, body, costly):
     found = derived(derive, kind, body)
     costly = io.BytesIO(costly) if kind == "stream" else json.loads(json.dumps(costly))
     assert not found.accepts(costly)
+
+
+@pytest.mark.parametrize("allow", [[], ["struct.error"]])
+def test_a_filter_with_no_budget_stops_at_the_end_of_a_stream(derive, allow):
+    source = """
+        import io, struct
+        def handle(data: bytes):
+            file = io.BytesIO(data[8:])
+            for at in range(int.from_bytes(data[:8], "big")):
+                struct.unpack("H", file.read(2))
+                100 // (at % 7 - data[0] - 7)
+    """
+    found = derive(source, [bytes(7) + b"\1ab"], allow=allow)
+    assert "_Budget" not in found.result.source
+    assert found.accepts(b"\x7f" * 20) == bool(allow)
 
 
 def test_the_depth_of_a_generator_is_checked_only_under_a_recursion(derive):

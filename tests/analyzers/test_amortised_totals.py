@@ -75,11 +75,14 @@ def test_totals_hold_for_loops_over_parts(monkeypatch, tmp_path):
         for text in texts
         for width in (0, 3)
     ]
+    values = {
+        "text": [*texts, "," * 300, "a" * 300],
+        "json": [*tables, {"rows": "abc" * 99}],
+        "stream": [*(each.encode() for each in texts), b"", b"x" * 300, bytes(300), b"\1" * 301],
+    }
     for kind, body, *_ in [*LINEAR, *SQUARED]:
-        if kind != "stream":
-            (file := tmp_path / "target.py").write_text(f"def handle(data):\n{textwrap.indent(body, '    ')}")
-            values = [*texts, "," * 300, "a" * 300] if kind == "text" else [*tables, {"rows": "abc" * 99}]
-            compared += held(*claimed(monkeypatch, file, kind, CORPORA[kind]), values)
+        (file := tmp_path / "target.py").write_text(f"def handle(data):\n{textwrap.indent(body, '    ')}")
+        compared += held(*claimed(monkeypatch, file, kind, CORPORA[kind]), values[kind])
     assert compared > 200
 
 

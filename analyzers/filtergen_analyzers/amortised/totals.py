@@ -12,6 +12,7 @@ from filtergen_analyzers.amortised.cursors import Cursors
 from filtergen_analyzers.amortised.descent import Descents, Walk
 from filtergen_analyzers.amortised.layout import Layout, Reaching, Scope
 from filtergen_analyzers.amortised.masses import ANY, NONE, Mass, Measure, each_at_most, least, one_of
+from filtergen_analyzers.amortised.streams import Streams
 from filtergen_analyzers.domain.atoms import Region, Type, hull, kind_of
 from filtergen_analyzers.domain.heap import largest, longest, reach
 from filtergen_analyzers.domain.sizes import INPUT, ITEM, NOTHING, UNBOUNDED, Size, size
@@ -35,6 +36,7 @@ class Totals:
         self._skeleton, self._trail, self._layout = skeleton, trail, Layout(skeleton)
         self._known: dict[Hashable, Mass] = {}
         self._descents = Descents(self._layout, trail)
+        self._streams = Streams(skeleton, self._layout, trail)
         self._lazy = {each.cell for each in skeleton.procedures.values()}
 
     def spent(self, cost: sk.Spend) -> Size:
@@ -107,7 +109,22 @@ class Totals:
                 found &= self.of(loop.term, "size", loop) * (1 / (ITEM + 1)) + self.constant(1, loop)
             return found
 
-        return self._remembered(loop, count)
+        return self._remembered(loop, lambda: count() & self._until_the_end(loop))
+
+    def _until_the_end(self, loop: sk.Loop) -> Mass:
+        found = ANY
+        for stride, length in self._streams.strides(loop):
+            found &= each_at_most(length * size(1 / stride) + size(1), self._runs(loop))
+        return found
+
+    def _read(self, statement: sk.Statement, measure: Measure) -> Mass:
+        """What is read from a stream that only goes forward is never read again."""
+        found = ANY
+        for loop, length in self._streams.passes(statement) if measure != "value" else ():
+            found &= each_at_most(length, self._runs(loop)) + self.constant(
+                ITEM * (measure == "size"), statement
+            )
+        return found
 
     def _until_the_limit(self, loop: sk.Loop) -> Mass:
         if (limit := Cursors(self._layout, self._trail).limit(loop)) is None:
@@ -221,7 +238,7 @@ class Totals:
             looping = isinstance(statement, sk.Loop)
             runs = self._rounds_of(self._scope_of(statement)) if looping else self._runs(statement)
             found = each_at_most(_by_type(atoms, measure), runs) & self._derived(statement, variable, measure)
-            found &= self._in_tree(statement, measure)
+            found &= self._in_tree(statement, measure) & self._read(statement, measure)
             if measure == "length" and atoms and results.has_size(atoms):
                 contained = all(kind_of(atom) in results.CONTAINERS for atom in atoms)
                 found &= self._made(statement, variable, "size") * (1 / (ITEM + 1) if contained else 1)

@@ -46,6 +46,8 @@ class Trail:
     """The type of the input."""
     extents: dict[sk.Term, sk.Term] = field(default_factory=dict)
     """For a string that an operation makes, a bound on its length."""
+    ensured: dict[sk.Term, list[sk.Term]] = field(default_factory=dict)
+    """For the result of an operation, the conditions without which it would have raised."""
     loops: dict[sk.Var, tuple[Type, Type]] = field(default_factory=dict)
     """For a loop's item, the type of what it is taken from, and its own at the end of a round."""
     _operations: dict[int, Operation] = field(default_factory=dict)

@@ -311,6 +311,8 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         raise Dead
     result = m.bind(op, outcome.type, name, site, caught)
     m.narrow(outcome.needs)
+    if outcome.requires:
+        m.trail.ensured[result.term] = [condition for condition, _ in outcome.requires]
     if outcome.extent:
         m.trail.extents[result.term] = outcome.extent.term
     if outcome.afterwards:
