@@ -26,6 +26,10 @@ def checked(body):
     return body + struct.pack(">I", zlib.crc32(body))
 
 
+def sealed(body):
+    return body + struct.pack(">I", zlib.adler32(body) ^ zlib.crc32(body[::-1]))
+
+
 CASES = {
     "JSON inside text": (
         """
@@ -70,6 +74,32 @@ CASES = {
         """,
         [checked(bytes([7, number])) for number in range(1, 60)],
         {(5, "ZeroDivisionError")},
+    ),
+    "a record that is left out": (
+        """
+        import struct, zlib
+        def handle(data: bytes):
+            for at in range(0, len(data) - 11, 12):
+                body = data[at : at + 8]
+                if zlib.adler32(body) ^ zlib.crc32(body[::-1]) ^ struct.unpack_from(">I", data, at + 8)[0]:
+                    return None
+                if body.startswith(b"HEAD"):
+                    width = body[4]
+                elif body.startswith(b"ROWS"):
+                    return width
+        """,
+        [sealed(b"HEAD1234") + sealed(b"ROWS5678")],
+        {(10, "UnboundLocalError")},
+    ),
+    "an int that only a float cannot meet": (
+        """
+        def handle(doc: dict):
+            low, high = doc["range"]
+            if type(low) is type(high) is int and 99 < low < high:
+                return low * 0.5
+        """,
+        [{"range": [1.5, 2.5]}],
+        {(4, "OverflowError")},
     ),
     "a key that the corpus lacks": (
         """
@@ -124,7 +154,7 @@ def test_an_example_raises_at_its_own_site_and_is_rejected(derive, name):
     for (line, _), example in examples(derived).items():
         assert raised(derived, example.value) == line
         assert not derived.accepts(example.value)
-        assert len(example.data) <= 30
+        assert len(example.data) <= (700 if "float" in name else 30)
 
 
 def test_what_is_caught_or_stops_earlier_or_has_no_model_is_no_example(derive):
@@ -174,6 +204,44 @@ def test_a_long_loop_that_fails_at_once_is_no_example_of_steps(derive):
                 total += data[at]
     """
     assert set(examples(derive(source, [b"\0\0\0\2"] * 100))) == {(4, "IndexError")}
+
+
+PAIRS = """
+    import json
+    def handle(data):
+        items = {items}
+        for item in items:
+            seen = 0
+            for other in {inner}:
+                seen += other == item
+"""
+
+
+@pytest.mark.parametrize(
+    ("items", "sample"),
+    [
+        ("data['ids']", {"ids": [1, 2]}),
+        ("data.split(',')", "a,b"),
+        ("data.split(b' ')", b"ab cd"),
+        ("json.loads(data)", "[1, 2]"),
+    ],
+)
+def test_work_that_is_squared_is_shown_by_a_longer_input(derive, tmp_path, items, sample):
+    source = PAIRS.format(items=items, inner="items")
+    derived = derive(source, [sample] * 20, max_steps=20_000, save_examples=tmp_path / "bad")
+    found = examples(derived)
+    assert (4, "steps") not in found, "the outer loop's own rounds are linear"
+    value = found[6, "steps"].value
+    count = len(eval(items, {"data": value, "json": json}))
+    assert 20_000 + 16 * len(found[6, "steps"].data) < count**2 < 100 * 20_000
+    assert not derived.accepts(value)
+
+
+def test_work_that_is_linear_has_no_example_however_long_the_input(derive, tmp_path):
+    source = PAIRS.format(items="data.split(',')", inner="range(len(item) % 3 * 999)")
+    derived = derive(source, ["a,b"] * 20, max_steps=1_000_000, save_examples=tmp_path / "bad")
+    assert any(site.kind == "steps" and site.status == "guarded" for site in derived.result.sites)
+    assert not examples(derived)
 
 
 def test_the_example_for_a_path_is_the_contents_of_a_file(tmp_path):

@@ -6,12 +6,14 @@ from itertools import islice
 from random import Random
 from typing import Any, Literal
 
+from filtergen._examples.shapes import Pump, repeating
 from filtergen._examples.text import cut_down, numerals, places
 
 _ORDERS: tuple[Literal["big", "little"], ...] = ("big", "little")
 _FIELDS = (b"\0", b"\xff", b"\0\0", b"\xff\xff", bytes(4), b"\xff" * 4, b"\x7f\xff\xff\x7f", b"\xff" * 8)
 _HEAD = 600
 _DIGITS = re.compile(rb"[\d.]*\d")
+_WORD = re.compile(rb"\d+|[A-Za-z]{2,}|\s+")
 _TOO_MANY_DIGITS = b"9" * 4301
 
 
@@ -105,6 +107,13 @@ class Binary:
             case 5:
                 return _over(value, at, bytes([chance.randrange(16)]))
         return _over(value, at, chance.choice(_FIELDS))
+
+    def pumps(self, value: bytes) -> Iterator[Pump]:
+        words = list(islice(_WORD.finditer(value[:_HEAD]), 8))
+        yield from (repeating(value, *word.span()) for word in words)
+        yield from (
+            repeating(value, one.start(), other.start()) for one, other in zip(words, words[2:], strict=False)
+        )
 
     def shrink(self, value: bytes, keeps: Callable[[bytes], bool]) -> None:
         cut_down(value, keeps)

@@ -5,10 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
+from filtergen._examples.shapes import Pump
 from filtergen._examples.text import Text
 from filtergen._examples.trees import Trees, encoded
 
 _PLAIN = object()
+
+
+def _written(pump: Pump) -> Pump:
+    return lambda repeats: encoded(pump(repeats))
 
 
 class Layers:
@@ -62,6 +67,11 @@ class Layers:
         if edited is None or chance.random() < 0.1:
             return self._text.shaken(value, other, constants, chance)
         return edited
+
+    def pumps(self, value: str) -> Iterator[Pump]:
+        if (tree := self._parsed(value)) is _PLAIN:
+            return self._text.pumps(value)
+        return map(_written, self._trees.pumps(tree))
 
     def shrink(self, value: str, keeps: Callable[[str], bool]) -> None:
         if (tree := self._parsed(value)) is _PLAIN:

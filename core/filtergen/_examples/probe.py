@@ -7,8 +7,8 @@ that is caught, or that stops earlier, is no example for a site, whatever the fi
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from types import TracebackType
 from typing import Any
 
@@ -51,7 +51,8 @@ class Run:
 
     A `doubt` above 0 means that a limit is exceeded by less than an ample margin, or that the exception is
     not the one that the site is named for.
-    A run is `unfinished` if it was still going when its allowance ended.
+    A run is `unfinished` if it was still going when its allowance ended. It has `spent` so much at each
+    place, and `exhausted` the `limits` of these kinds.
     """
 
     trail: list[Any]
@@ -59,6 +60,13 @@ class Run:
     harmed: tuple[Place, ...] = ()
     doubt: int = 0
     unfinished: bool = False
+    spent: Mapping[Place, int] = field(default_factory=dict)
+    limits: Mapping[str, int] = field(default_factory=dict)
+    exhausted: tuple[str, ...] = ()
+
+    def notes(self, start: int = 0) -> Iterator[tuple[int, Any, Any]]:
+        items = iter(self.trail[start:])
+        return zip(items, items, items, strict=True)
 
 
 class _Halt(BaseException):
@@ -85,6 +93,7 @@ class _Meter:
         self.spent = {"steps": 0, "allocation": 0}
         self.promised: dict[int, int] = {}
         self.costs: list[int] = []
+        self.amounts: dict[int, int] = {}
         self.rounds = self.dropped = 0
         self._owing = False
         self._most_rounds = patience or _ROUNDS + 2 * size
@@ -106,6 +115,7 @@ class _Meter:
         """
         self.trail += point, None, None
         self.costs.append(point)
+        self.amounts[point] = self.amounts.get(point, 0) + max(amount, 0)
         if self.spent[kind] + amount > self._caps[kind]:
             self.promised[point], self._owing = amount, True
             if amount > _MODEST[kind]:
@@ -116,6 +126,13 @@ class _Meter:
             if then != "loop":
                 raise _Halt
             self._owing = False
+
+    def by_place(self) -> Counter[Place]:
+        found: Counter[Place] = Counter()
+        for point, amount in self.amounts.items():
+            if place := self._points[point].place:
+                found[place] += amount
+        return found
 
     def verdict(self) -> tuple[tuple[Place, ...], int]:
         """The sites that a halted run takes over the budget: large costs, and those of a runaway loop."""
@@ -189,7 +206,13 @@ class Probe:
                 doubt = harmed[0][2].rpartition(".")[2] not in [each.__name__ for each in type(error).__mro__]
         work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32
         work += meter.spent["steps"] // 8 + meter.spent["allocation"] // 2048
-        return Run(meter.trail[:], work, harmed, doubt, unfinished)
+        spent = meter.by_place()
+        exhausted = tuple(
+            kind
+            for kind, limit in meter.limits.items()
+            if sum(amount for place, amount in spent.items() if place[2] == kind) > limit
+        )
+        return Run(meter.trail[:], work, harmed, doubt, unfinished, spent, meter.limits, exhausted)
 
     def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> tuple[Place, ...]:
         site, inside = None, False

@@ -12,8 +12,9 @@ from itertools import count, cycle, islice
 from random import Random
 from typing import Any
 
-from filtergen._examples import hints
+from filtergen._examples import hints, records
 from filtergen._examples.probe import Place, Probe, Run
+from filtergen._examples.pumping import Pumping
 from filtergen._examples.shapes import Shape
 
 PAYLOADS = {
@@ -59,6 +60,7 @@ class Search:
         self._found: dict[Place, _Found] = {}
         self._settled: set[Place] = set()
         self._parents: list[_Parent] = []
+        self._untrimmed: list[tuple[Any, Run]] = []
         self._covered: set[int] = set()
         self._tried: set[int] = set()
         self._visits: Counter[object] = Counter()
@@ -73,6 +75,7 @@ class Search:
             self._from_each_parent(self._spoiled),
             self._from_each_parent(self._swapped),
             self._from_each_parent(lambda parent: self._shape.swept(parent.value)),
+            self._from_each_parent(self._rearranged),
             self._shaken(),
         ]
         for turn, stream in enumerate(cycle(streams)):
@@ -87,6 +90,9 @@ class Search:
                 self._mend(value, self._try(value))
         for done, place in enumerate(places := list(self._found)):
             self._shrink_example(place, max(self._left, self._ticks // 20) // (len(places) - done))
+        pumping = Pumping(self._probe, self._shape, self._ticks // 2)
+        for place, value in pumping.examples(self._untrimmed, set(self._wanted) - set(self._found)):
+            self._keep(place, value, self._shape.stored(value), 0)
         self._follow_runaways()
         return {place: found.stored for place, found in self._found.items()}
 
@@ -114,6 +120,7 @@ class Search:
             self._covered |= news
             self._last_news = self._ticks - self._left
             self._parents.append(_Parent(value, run, news))
+            self._untrimmed.append((value, run))
         return run
 
     def _keep(self, place: Place, value: Any, stored: bytes, doubt: int) -> None:
@@ -138,7 +145,7 @@ class Search:
             with contextlib.suppress(ValueError):
                 self._longest = max(self._longest, len(self._shape.stored(value)))
             if (run := self._try(value)) and not run.harmed and done < 20:
-                for point, left, right in _notes(run):
+                for point, left, right in run.notes():
                     if self._probe.points[point].equality and type(left) in (int, str, bytes):
                         if _agree(left, right):
                             agreed.setdefault(point, set()).add(left)
@@ -150,7 +157,7 @@ class Search:
         """An edit that breaks a checksum is tried again with the sum that the target expects."""
         if run is None or not self._checksums:
             return
-        for point, left, right in _notes(run, -60):
+        for point, left, right in run.notes(-60):
             if point in self._checksums and not _agree(left, right):
                 right = right[0] if type(right) is tuple and right else right
                 for found, wanted in ((left, right), (right, left)):
@@ -185,10 +192,14 @@ class Search:
                 self._left -= 30
                 yield from islice(self._shape.swapped(parent.value, found, wanted), 6)
 
+    def _rearranged(self, parent: _Parent) -> Iterator[Any]:
+        self._left -= len(parent.run.trail) // 3
+        return records.rearranged(parent.value, parent.run)
+
     def _fresh(self, parent: _Parent, purpose: str) -> Iterator[tuple[int, Any, Any]]:
         """The parent's notes, but for those at points that other parents have served often enough."""
         self._left -= len(parent.run.trail) // 3
-        for note in {note[0]: note for note in _notes(parent.run) if note[1] is not None}.values():
+        for note in {note[0]: note for note in parent.run.notes() if note[1] is not None}.values():
             self._visits[purpose, note[0]] += 1
             visits = self._visits[purpose, note[0]]
             if visits & (visits - 1) == 0 and visits != 2:
@@ -247,11 +258,6 @@ class Search:
             missing = [each for each in places if each in self._wanted and each not in self._found]
             if self._left > 0 and any(each and each[2] in ("steps", "allocation") for each in missing):
                 self._try(value, again=True, patience=self._left // 10 + 1)
-
-
-def _notes(run: Run, start: int = 0) -> Iterator[tuple[int, Any, Any]]:
-    items = iter(run.trail[start:])
-    return zip(items, items, items, strict=True)
 
 
 def _agree(left: Any, right: Any) -> bool:

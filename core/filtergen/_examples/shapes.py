@@ -4,6 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import Any, Protocol
 
+Pump = Callable[[int], Any]
+"""Gives an input in which some part is there so many times."""
+
+
+def repeating(value: Any, start: int, end: int) -> Pump:
+    return lambda repeats: value[:start] + value[start:end] * repeats + value[end:]
+
 
 class Shape(Protocol):
     def stored(self, value: Any) -> bytes:
@@ -20,6 +27,9 @@ class Shape(Protocol):
 
     def shaken(self, value: Any, other: Any, constants: Sequence[Any], chance: Random) -> Any:
         """One edit at random, which may borrow from another input or from the target's constants."""
+
+    def pumps(self, value: Any) -> Iterator[Pump]:
+        """Ways to make the value longer that are likely to keep it well formed."""
 
     def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
         """Offers ever smaller values, going on from each one that is kept."""

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from random import Random
 from typing import Any, AnyStr
+
+from filtergen._examples.shapes import Pump, repeating
 
 _TOKEN = re.compile(r"\d+|[^\W\d]+|\s+|.", re.DOTALL)
 # Beyond 32 bits, 64 bits, a float, and the digits that `int` reads.
@@ -113,6 +115,13 @@ class Text:
             case _:
                 new = chance.choice(chance.choice((NUMBERS, WORDS, self._payloads or WORDS)))
         return "".join([*tokens[:at], new, *tokens[end:], value[200:]])
+
+    def pumps(self, value: str) -> Iterator[Pump]:
+        """The whole, each token, and each with the next, which may be the mark that ends it."""
+        yield repeating(value, 0, len(value))
+        tokens = list(islice(_TOKEN.finditer(value), 16))
+        yield from (repeating(value, *token.span()) for token in tokens)
+        yield from (repeating(value, one.start(), other.end()) for one, other in pairwise(tokens))
 
     def shrink(self, value: str, keeps: Callable[[str], bool]) -> None:
         tokens = cut_down(_TOKEN.findall(value), lambda fewer: keeps("".join(fewer)))

@@ -1,12 +1,13 @@
 """Edits of JSON, a member or an item at a time. Strings inside it are edited as text."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from random import Random
 from typing import Any
 
-from filtergen._examples.shapes import Strings
+from filtergen._examples.shapes import Pump, Strings
 from filtergen._examples.text import cut_down
 
 Route = tuple[str | int, ...]
@@ -40,6 +41,30 @@ def _put(value: Any, route: Route, new: Any) -> Any:
     else:
         copy[route[0]] = _put(value[route[0]], route[1:], new) if route[1:] else new
     return copy
+
+
+def _longer(value: Any, depths: Container[int], repeats: int, depth: int = 0) -> Any:
+    """Repeats what is in each list and string at these depths, but not inside one that is repeated."""
+    if depth in depths and type(value) in (list, str):
+        return _unshared(value * repeats)
+    if type(value) is dict:
+        return {key: _longer(item, depths, repeats, depth + 1) for key, item in value.items()}
+    return [_longer(item, depths, repeats, depth + 1) for item in value] if type(value) is list else value
+
+
+def _unshared(value: Any) -> Any:
+    return json.loads(encoded(value))
+
+
+def _pump_at(value: Any, route: Route, node: Any) -> Pump:
+    return lambda repeats: _put(value, route, _unshared(node * repeats))
+
+
+def _scaled(value: Any) -> Any:
+    """With each number an int too large for a float. They stay in order, so only a float upsets them."""
+    if type(value) is list:
+        return list(map(_scaled, value))
+    return int(value * 1e6) * 10**310 if type(value) in (int, float) and abs(value) < 1e100 else value
 
 
 def _may_hold(text: str, operand: Any) -> bool:
@@ -106,7 +131,7 @@ class Trees:
         if type(node) is str:
             extremes += [node + "\ud800", *self._text.extremes(node)]
         elif type(node) is list:
-            extremes += [node[:1], node + node[-1:], node + node[-1:] * 40, ["x"], [1]]
+            extremes += [node[:1], node + node[-1:], node + node[-1:] * 40, ["x"], [1], _scaled(node)]
         elif type(node) is dict:
             extremes += [node | {"\ud800": "\ud800"}]
         else:
@@ -128,6 +153,14 @@ class Trees:
             case 3:
                 new = chance.choice(_nodes(other))[1]
         return _put(value, route, new)
+
+    def pumps(self, value: Any) -> Iterator[Pump]:
+        """A cost that is the product of two lengths needs both to grow, so whole levels come first."""
+        nodes = [(route, node) for route, node in self._inside(value) if type(node) in (list, str) and node]
+        for depth in dict.fromkeys(len(route) for route, _ in nodes):
+            yield partial(_longer, value, (depth,))
+        yield from (_pump_at(value, route, node) for route, node in nodes[:12])
+        yield partial(_longer, value, range(_MOST_NODES))
 
     def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
         routes: list[tuple[Route, Any]] = [((), value)]
