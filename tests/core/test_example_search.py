@@ -233,7 +233,7 @@ def test_work_that_is_squared_is_shown_by_a_longer_input(derive, tmp_path, items
     assert (4, "steps") not in found, "the outer loop's own rounds are linear"
     value = found[6, "steps"].value
     count = len(eval(items, {"data": value, "json": json}))
-    assert 20_000 + 16 * len(found[6, "steps"].data) < count**2 < 100 * 20_000
+    assert 20_000 + 16 * len(found[6, "steps"].data) < count**2 < 1000 * 20_000
     assert not derived.accepts(value)
 
 

@@ -17,8 +17,8 @@ from filtergen._examples.shapes import Pump, Shape, repeating
 _REPEATS = (2, 4, 8)
 _LEAST_DEGREE = 1.3
 """A cost that is linear in the repeats has degree 1, and rounding must not make it pass for more."""
-_MARGIN = {"steps": 32, "allocation": 256}
-"""Costs are upper estimates, and copying is fast."""
+_MARGIN = 256
+"""Costs are upper estimates, so an example aims at this many times the limit."""
 _MOST_REPEATS = 1 << 17
 _MOST_BYTES = 1 << 20
 _TURNS = 4
@@ -86,12 +86,12 @@ class Pumping:
 def _plan(runs: Sequence[Run], wanted: Collection[Place]) -> _Plan | None:
     last = runs[-1]
     steep = {place: degree for place in last.spent if (degree := _degree(place, runs)) >= _LEAST_DEGREE}
-    for kind, margin in _MARGIN.items():
+    for kind, limit in last.limits.items():
         places = tuple(place for place in steep if place[2] == kind)
         if any(place in wanted for place in places):
-            spent, limit = sum(last.spent[place] for place in places), last.limits[kind]
+            spent = sum(last.spent[place] for place in places)
             degree = math.floor(max(steep[place] for place in places) + 0.3)
-            repeats = math.ceil(_REPEATS[-1] * (margin * limit / spent) ** (1 / max(degree, 2)))
+            repeats = math.ceil(_REPEATS[-1] * (_MARGIN * limit / spent) ** (1 / max(degree, 2)))
             return _Plan(min(repeats, _MOST_REPEATS), kind, places, last.work * limit // spent)
     return None
 
