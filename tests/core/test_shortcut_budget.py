@@ -61,6 +61,7 @@ HEADS = [
     "for _ in xs:",
     "for _ in s:",
     "for _ in 'abc':",
+    "for s in s.split('aaa'):",
     "if n > m:",
 ]
 
@@ -178,6 +179,44 @@ def test_so_it_does_where_no_other_charge_makes_up_for_one(tmp_path, work):
     lines = ["for _ in range(n):", f"    {work}"]
     tally = compared(tmp_path / "costly.py", lines, "text", (200_000, 1 << 24), Random(FIRST))
     assert min(tally["passed"], tally["refused"]) > 0
+
+
+SPLITTING = """\
+def handle(text):
+    out = []
+    for _ in range(len(text) % 7):
+        parts = text.split('/')
+"""
+
+
+@pytest.mark.parametrize(
+    ("between", "first", "once"),
+    [
+        ("pass", "pass", True),
+        ("parts.pop(0)", "part = part.strip().replace('ab', 'c')", True),
+        ("parts.append(text)", "pass", False),
+        ("parts *= 9", "pass", False),
+        ("text = text[:3]", "pass", None),
+        ("pass", "part = part.replace('a', 'a' * 99)", None),
+        ("pass", "part = text", None),
+        ("pass", "if len(part) > 1: part = text", None),
+        ("pass", "if len(parts) < 9: parts.append(part)", False),
+    ],
+)
+def test_the_pieces_of_a_text_are_paid_for_at_once_unless_they_may_outgrow_it(tmp_path, between, first, once):
+    lines = [between, "for part in parts:", f"    {first}", "    out.append(part * 300)"]
+    path = tmp_path / "target.py"
+    path.write_text(SPLITTING + "".join(f"        {line}\n" for line in lines))
+    corpus = ["a/b", "/ab/c", "x/aa/b"]
+    found = learned(path, corpus, entry="handle", kind="text", max_alloc=1 << 26)
+    walk = found.filter()
+    off = {"bounds", "caps", "cold"}
+    module, plain = (found.filter(corpus, PASSES - off - more) for more in (set(), {"pieces"}))
+    assert once is None or once == (module["source"] != plain["source"])
+    probes = ["/".join(["a" * length] * count) for length in (1, 5, 30, 90) for count in (2, 3, 8)]
+    for value in (passed := [each for each in probes if is_quick(module, each)]):
+        assert pays(module, value, spent(walk, value)), value
+    assert len(passed) > 3
 
 
 def test_a_list_that_a_generator_adds_to_is_not_paid_for_in_advance(derive):

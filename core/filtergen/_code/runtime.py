@@ -102,6 +102,8 @@ def _json_copy(value: Any) -> Any:
 
 def _length(value: Any) -> int:
     """How many characters, items or digits a value has."""
+    if type(value) is str or type(value) is dict or type(value) is list:
+        return len(value)
     if isinstance(value, int):
         return value.bit_length() // 3 + 1
     if hasattr(type(value), "__len__"):

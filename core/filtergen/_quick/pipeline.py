@@ -11,6 +11,7 @@ from filtergen._quick import (
     gathering,
     idioms,
     inlining,
+    pieces,
     rewrites,
     simplifying,
     splitting,
@@ -33,6 +34,7 @@ PASSES = frozenset(
         "widths",
         "gathering",
         "idioms",
+        "pieces",
         "caps",
     ]
 )
@@ -120,6 +122,8 @@ def _specialised(code: sk.Skeleton, trials: Trials, passes: frozenset[str]) -> s
         code = _tightened(resliced(simplifying.simplified(code, usual, trials.searches)), trials, passes)
     if "idioms" in passes and (scanning := idioms.recognised(code, trials)) is not code:
         code = _if_as_good(_tightened(scanning, trials, passes), code, trials)
+    if "pieces" in passes and (paid := pieces.prepaid(code)) is not code:
+        code = _tightened(resliced(paid), trials, passes)
     for _ in range(2 * ("caps" in passes)):  # Capping the rounds of an inner loop makes new charges.
         if not (measures := fuel.measures(code)):
             break
