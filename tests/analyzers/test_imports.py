@@ -42,6 +42,10 @@ PROJECTS = {
         "pkg/sub": "N = 1",
         "entry": entry("from pkg.sub import N", "1 // N"),
     },
+    "set after a star": {
+        "back": "N = 0",
+        "entry": entry("import back\nfrom back import *\nback.N = 1", "1 // N"),
+    },
     "changed by a sibling": {
         **PLUGGED,
         "entry": entry("import pkg.plug\nfrom pkg.sub import T", "1 // T[1]"),
@@ -69,6 +73,17 @@ def test_no_run_of_accepted_inputs_does_harm(tmp_path, files):
     exec(result.source, module)
     assert not survives(tmp_path, values)
     assert result.verdict == "proved" and survives(tmp_path, [*filter(module["accepts"], values)])
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["list[int] | None", "typing.Dict[str, 'K']", "Optional[K]", "abc.Callable[[K], int]", "Iterable[K]"],
+)
+def test_a_sound_annotation_cuts_no_branch(tmp_path, note):
+    top = "import typing\nfrom typing import Optional\nfrom collections import abc\n"
+    top += f"from collections.abc import Iterable\nclass K: pass\ndef f():\n    def g(x: {note}): pass"
+    result = analysed(tmp_path, {"entry": entry(top, "f()")})
+    assert result.verdict == "proved" and not any(site.kind == "unknown" for site in result.sites)
 
 
 def test_a_table_that_unfollowed_code_fills_is_blamed_on_that_code(tmp_path):

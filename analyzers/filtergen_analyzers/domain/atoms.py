@@ -102,10 +102,14 @@ class Plain:
 
 @dataclass(frozen=True)
 class Hidden:
-    """A value that the analysis cannot see. One with a `name` comes from outside, and holds no input."""
+    """A value that the analysis cannot see. One with a `name` comes from outside, and holds no input.
+
+    If it is `doubtful`, the variable or attribute that stands for it may not be there at all.
+    """
 
     reason: str
     name: str | None = None
+    doubtful: bool = False
 
     @property
     def kind(self) -> type:

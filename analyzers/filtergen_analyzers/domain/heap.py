@@ -41,6 +41,11 @@ _UNSEEN = Tag("unseen")
 CHANGED = Hidden(
     "a module variable that a function changes; pass it in with the input, or make it a constant"
 )
+PERHAPS = Hidden("module-level code that cannot be followed may set or delete this", doubtful=True)
+
+
+def is_doubtful(thing: object) -> bool:
+    return isinstance(thing, Hidden) and thing.doubtful
 
 
 def changeable(name: str) -> Hidden:

@@ -43,6 +43,7 @@ def lru_cache(maxsize: Any = 128, typed: bool = False) -> Any:
 
 class partial:
     def __init__(self, function: Any, /, *args: Any, **keywords: Any) -> None:
+        support.require_callable(function)
         self.func, self.args, self.keywords = function, args, keywords
 
     def __call__(self, /, *args: Any, **keywords: Any) -> Any:

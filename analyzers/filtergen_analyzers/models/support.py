@@ -60,6 +60,11 @@ def deep_copy(value: Any) -> Any:
     return copy.deepcopy(value)
 
 
+def require_callable(value: Any) -> None:
+    if not callable(value):
+        raise TypeError("it cannot be called")
+
+
 def unmodelled(what: str) -> Any:
     raise NotImplementedError(what)
 

@@ -8,7 +8,7 @@ from ._finder import Finder, Source
 from ._locate import Located, locate
 from ._lower import docstring, lower
 from ._mangle import mangle
-from ._scopes import Scope, bound_names, scope_of
+from ._scopes import Scope, bound_names, scope_of, surely_bound
 from ._setup import without_setup
 from ._trust import is_argument, trusted_line
 
@@ -35,6 +35,7 @@ __all__ = [
     "mangle",
     "remembers",
     "scope_of",
+    "surely_bound",
     "trusted_line",
     "without_setup",
 ]

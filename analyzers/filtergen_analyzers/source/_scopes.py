@@ -42,6 +42,35 @@ def bound_names(statements: Sequence[ast.stmt]) -> frozenset[str]:
     return frozenset(name for name, count in blocks_of(statements)[0].bindings.items() if count)
 
 
+def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> frozenset[str]:
+    """The names that are bound once `statements` have run to their end, if those in `before` were."""
+    for statement in statements:
+        match statement:
+            case ast.If():
+                before = surely_bound(statement.body, before) & surely_bound(statement.orelse, before)
+            case ast.Try():
+                ways = [[*statement.body, *statement.orelse], *(each.body for each in statement.handlers)]
+                before = frozenset.intersection(*(surely_bound(way, before) for way in ways))
+                before = surely_bound(statement.finalbody, before)
+            case ast.Assign(targets=targets):
+                before |= bound_names([ast.Assign(targets, ast.Constant(None))])
+            case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr()):
+                before |= {name}
+            case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+                before |= {statement.name}
+            case ast.Import() | ast.ImportFrom():
+                before |= bound_names([statement])
+        before -= {name for node in ast.walk(statement) for name in _unbinds(node)}
+    return before
+
+
+def _unbinds(node: ast.AST) -> list[str]:
+    match node:
+        case ast.Name(id=name, ctx=ast.Del()) | ast.ExceptHandler(name=str(name)):
+            return [name]
+    return []
+
+
 def _resolve(blocks: list[Block]) -> None:
     """Work out the scope of every function among `blocks`, innermost first."""
     wanted_inside: defaultdict[Block, list[str]] = defaultdict(list)

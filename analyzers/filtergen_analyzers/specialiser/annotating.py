@@ -1,11 +1,27 @@
 """Annotations: those that Python evaluates while the target runs, and those that declare fields."""
 
 import ast
+import typing
+import warnings
+from collections import abc
 from collections.abc import Iterable
+from types import SimpleNamespace
 
-from filtergen_analyzers.domain.entities import Imported
-from filtergen_analyzers.specialiser import names
+from filtergen_analyzers.domain.atoms import Entity
+from filtergen_analyzers.domain.entities import Class, Imported, Module
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.specialiser import calls, expressions, generics, hazards, names
 from filtergen_analyzers.specialiser.machine import Machine
+
+_SPELLING = (ast.Name, ast.Attribute, ast.Subscript, ast.Tuple, ast.List, ast.Constant, ast.BinOp)
+_PURE = {
+    name: SimpleNamespace(**{each: getattr(real, each) for each in real.__all__ if each != "ByteString"})
+    for name, real in (("typing", typing), ("collections.abc", abc), ("_collections_abc", abc))
+}
+
+
+class _Plain:
+    """Stands for a class that has no say in `|`."""
 
 
 def of_function(node: ast.FunctionDef | ast.AsyncFunctionDef) -> list[ast.expr | None]:
@@ -13,15 +29,54 @@ def of_function(node: ast.FunctionDef | ast.AsyncFunctionDef) -> list[ast.expr |
 
 
 def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
-    """Looks up their names, since one that only a type checker imports is not there."""
-    stack: list[ast.AST] = [each for each in notes if each]
-    if m.loading or not stack or _are_postponed(m):
-        return
-    for node in stack:
-        if isinstance(node, ast.Name):
-            names.load(m, node.id)
-        elif not isinstance(node, ast.Lambda) and not hasattr(node, "generators"):
-            stack += ast.iter_child_nodes(node)
+    """One that only spells a type fails always or never. Any other is followed as code."""
+    given = [] if m.loading else [each for each in notes if each]
+    for note in given if given and not _are_postponed(m) else ():
+        parts = list(ast.walk(note))
+        if not all(isinstance(each, (*_SPELLING, ast.BitOr, ast.Load)) for each in parts):
+            expressions.evaluate(m, note)
+            continue
+        # A name that only a type checker imports raises here.
+        values = {each.id: names.load(m, each.id) for each in parts if isinstance(each, ast.Name)}
+        if isinstance(note, ast.Name) or _is_well_formed(note, values):
+            continue
+        if m.catchers or not all(map(_is_fixed, values.values())):
+            expressions.evaluate(m, note)
+        else:
+            hazards.doubt(
+                m, "this annotation may raise", "annotations that benign input evaluates never raise"
+            )
+
+
+def _is_fixed(value: Value) -> bool:
+    return calls.holds_no_input(value) or isinstance(value.constant, Entity | type)
+
+
+def _is_well_formed(note: ast.expr, values: dict[str, Value]) -> bool:
+    """Whether it evaluates with the real forms of `typing`. It can reach nothing else, and makes no call."""
+    attributes = (each for each in ast.walk(note) if isinstance(each, ast.Attribute))
+    if any(not isinstance(each.value, ast.Name) or each.attr.startswith("_") for each in attributes):
+        return False
+    real = {name: found for name, value in values.items() if (found := _real(value.constant)) is not None}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.fix_missing_locations(ast.Expression(note))
+            eval(compile(tree, "<annotation>", "eval"), {"__builtins__": {}}, real)
+    except Exception:
+        return False
+    return True
+
+
+def _real(thing: object) -> object:
+    if isinstance(thing, Module):
+        return _PURE.get(thing.name) if thing.source and thing.source.is_stdlib else None
+    if isinstance(thing, Class):
+        source = thing.module.source
+        if source and source.is_stdlib and thing.module.name in _PURE:
+            return getattr(_PURE[thing.module.name], thing.name, None)
+        decides = thing.metaclass and any(map(thing.metaclass.overrides, ("__or__", "__ror__")))
+        return None if decides else _Plain
+    return thing if isinstance(thing, type) else getattr(typing, generics.name_of(thing) or "", None)
 
 
 def _are_postponed(m: Machine) -> bool:

@@ -41,6 +41,7 @@ from filtergen_analyzers.specialiser import (
     payloads,
     procedures,
     reflection,
+    reordering,
     sets,
     slices,
     wording,
@@ -344,6 +345,8 @@ def _objection(m: Machine, value: Value, role: str, name: str, receiver: bool) -
     """Why a filter could not do to the value what the primitive does in the target."""
     if role == "h":
         return None
+    if reason := reordering.objection(m, value):
+        return reason
     if role not in "sli" and not receiver and any(caches.blurs(m, atom) for atom in value.type):
         return caches.SHARED
     for atom in value.type:

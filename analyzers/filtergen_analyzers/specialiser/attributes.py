@@ -18,7 +18,7 @@ from filtergen_analyzers.domain.entities import (
     derives,
     foreign,
 )
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS, is_doubtful
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import ATTRIBUTES
 from filtergen_analyzers.source import docstring
@@ -94,7 +94,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             )
         case Function() as function if name in function.attributes or name in ("__name__", "__doc__"):
             if (id(function), name) in m.heap.volatile:
-                return hazards.unseen(m, CHANGED)
+                return hazards.unseen(m, PERHAPS if is_doubtful(function.attributes.get(name)) else CHANGED)
             doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
             own = function.name if name == "__name__" else doc
             return folding.constant(m, function.attributes.get(name, own), name)
@@ -197,7 +197,7 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
 
 def class_attribute(m: Machine, cls: Class, name: str) -> object:
     if patching.is_changed(m, cls, name):
-        return CHANGED
+        return PERHAPS if is_doubtful(cls.find(name)) else CHANGED
     if name == "__hash__":
         # A class that defines `__eq__` alone gets None for it.
         own = (each.attributes for each in cls.ancestry if isinstance(each, Class))
@@ -300,7 +300,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             and (parts := building.spread(m, value)) is not None
         ):
             return exceptions.set_arguments(m, part, parts)
-        if (isinstance(found, Hidden) and found is not CHANGED) or hasattr(cls.builtin, name):
+        if (isinstance(found, Hidden) and found not in (CHANGED, PERHAPS)) or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name) or _is_sealed(m, cls, name):
             hazards.fail(m, AttributeError)

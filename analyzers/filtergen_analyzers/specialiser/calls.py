@@ -146,6 +146,7 @@ def _arguments(
 ) -> Value:
     """Evaluates the arguments from `start` on, and finishes the call once for each number they may have."""
     args = list(given)
+    taken = comprehensions.started if node.args[1:] or node.keywords else comprehensions.consumed
 
     def resume(at: int, items: list[Value]) -> Value:
         return _arguments(m, node, callee, args + items, at, finish, ready)
@@ -153,12 +154,12 @@ def _arguments(
     for at, each in enumerate(node.args[start:], start):
         if not isinstance(each, ast.Starred):
             args.append(
-                comprehensions.consumed(m, each)
+                taken(m, each)
                 if dotted(callee.constant) in _CONSUMERS and not at and _alone(node)
                 else expressions.evaluate(m, each)
             )
             continue
-        value = comprehensions.consumed(m, each.value)
+        value = taken(m, each.value)
         if len(node.args) == 1 and all(keyword.arg for keyword in node.keywords[:-1]):
             # Python takes the items of a lone `*` argument only once the keywords are evaluated.
             ready = expressions.operands(m, node, *(keyword.value for keyword in node.keywords))

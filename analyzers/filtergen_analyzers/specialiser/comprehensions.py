@@ -25,6 +25,8 @@ from filtergen_analyzers.specialiser.machine import Machine
 
 Node = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 Count = tuple[Size, sk.Term | None]
+_STEADY = (list, tuple, str, bytes, bytearray, range)
+"""It makes no difference when an iterator over one of these is made."""
 
 
 def evaluate(m: Machine, node: Node) -> Value:
@@ -125,6 +127,20 @@ def consumed(m: Machine, node: ast.expr) -> Value:
                 )
             return calls.call(m, names.load(m, name), [function, expressions.evaluate(m, source)])
     return expressions.evaluate(m, node)
+
+
+def started(m: Machine, node: ast.expr) -> Value:
+    """As `consumed`, where other code runs first. A lazy one has taken its source's iterator by then."""
+
+    def start(value: Value) -> Value:
+        if not isinstance(lazy := value.constant, Comprehension):
+            return value
+        if isinstance(lazy.first.constant, Comprehension) or lazy.first.only(*_STEADY):
+            return known(Comprehension(lazy.node, lazy.frame, start(lazy.first)))
+        first = calls.call(m, known(modules.builtin(m, "iter")), [lazy.first])
+        return known(Comprehension(lazy.node, lazy.frame, first))
+
+    return consumed(m, node) if m.loading else start(consumed(m, node))
 
 
 def run_lazy(m: Machine, lazy: Comprehension, each: Callable[[Value], object]) -> Count:

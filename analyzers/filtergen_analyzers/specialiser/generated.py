@@ -53,6 +53,17 @@ def _written(m: Machine, source: str, constants: dict[str, object]) -> dict[str,
     return namespace
 
 
+@intrinsic("support.unchanged_record")
+def _unchanged(m: Machine, _: str, record: Value, /) -> Value:
+    """The real `_replace` and `_asdict` go through these, which a subclass may override."""
+    for cls in map(hazards.class_of, record.type):
+        line = [each for each in cls.ancestry if isinstance(each, Class)] if isinstance(cls, Class) else []
+        counts = [sum(name in each.attributes for each in line) for name in ("_make", "_fields", "__iter__")]
+        if counts != [1, 1, 0]:
+            return hazards.unknown(m, "a named tuple with its own _make, _fields or __iter__ has no model")
+    return known(None)
+
+
 def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence[object]) -> Class:
     if len(set(fields)) < len(fields) or not all(
         isinstance(each, str) and each.isidentifier() and not keyword.iskeyword(each) and each[0] != "_"
@@ -60,6 +71,7 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
     ):
         raise Opaque("the fields of a named tuple are not plain names")
     listed = "".join(f"{each}, " for each in fields)
+    items = [(each, f"_tuple.__getitem__(self, {at})") for at, each in enumerate(fields)]
     lines = [
         f"__slots__, _fields, __match_args__ = (), {tuple(fields)!r}, {tuple(fields)!r}",
         f"def __new__(_cls, {listed}): return _tuple.__new__(_cls, ({listed}))",
@@ -72,21 +84,19 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
         "def __repr__(self): return type(self).__name__ + "
         + repr("(" + ", ".join(f"{each}=%r" for each in fields) + ")")
         + " % ("
-        + "".join(f"_tuple.__getitem__(self, {at}), " for at in range(len(fields)))
+        + "".join(f"{item}, " for _, item in items)
         + ")",
-        "def _asdict(self): return {"
-        + "".join(f"{each!r}: self[{at}], " for at, each in enumerate(fields))
-        + "}",
+        "def _asdict(self):",
+        "    _unchanged(self)",
+        "    return {" + "".join(f"{each!r}: {item}, " for each, item in items) + "}",
         "def _replace(self, /, **changes):",
+        "    _unchanged(self)",
         "    for name in changes:",
         "        if name not in self._fields: raise (TypeError if _newer else ValueError)",
         "    return _tuple.__new__(type(self), ("
-        + "".join(f"changes.get({each!r}, self[{at}]), " for at, each in enumerate(fields))
+        + "".join(f"changes.get({each!r}, {item}), " for each, item in items)
         + "))",
-        *(
-            f"{each} = _property(lambda self: _tuple.__getitem__(self, {at}))"
-            for at, each in enumerate(fields)
-        ),
+        *(f"{each} = _property(lambda self: {item})" for each, item in items),
     ]
     namespace = _written(
         m,
@@ -95,6 +105,7 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
             "_newer": sys.version_info >= (3, 13),
             "_tuple": tuple,
             "_len": foreign("len"),
+            "_unchanged": foreign("support.unchanged_record"),
             "_property": foreign("property"),
         },
     )

@@ -1,6 +1,7 @@
 """Where exceptions go, what operations cost, and what becomes of code that has no model."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._checker import PER_INPUT, trifle
@@ -153,6 +154,13 @@ def is_open(m: Machine, reason: str) -> bool:
     return m.memory.opened is None or m.site("unknown", reason) in m.memory.opened
 
 
+def doubt(m: Machine, reason: str, assumption: str) -> None:
+    """For what fails always or never. If benign input runs it, it works; otherwise the path is cut."""
+    if not is_open(m, reason):
+        m.refuse("unknown", reason)
+    m.assumptions[assumption] = None
+
+
 def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed: str | None = None) -> Value:
     """Something with no model, which may do anything to the values `involved`.
 
@@ -214,9 +222,14 @@ def through_hidden(m: Machine, values: Iterable[Value]) -> Value | None:
 
 
 def unseen(m: Machine, hidden: Hidden) -> Value:
-    """A hidden value. Merely having it is harmless."""
+    """A hidden value. Merely having it is harmless, unless it may not be there."""
     if m.loading:
         return Value(sk.Lit(None), (hidden,))
+    if hidden.doubtful:
+        if handled(m, NameError) or handled(m, AttributeError):
+            return unknown(m, hidden.reason)
+        doubt(m, hidden.reason, f"{hidden.name or 'what module-level code binds'} is there where it is read")
+        hidden = replace(hidden, doubtful=False)
     return unseen_of(m, "value", (hidden,), hidden.reason)
 
 

@@ -13,7 +13,16 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import Source
-from filtergen_analyzers.specialiser import calls, dispatch, folding, hazards, modules, names, patching
+from filtergen_analyzers.specialiser import (
+    calls,
+    dispatch,
+    folding,
+    hazards,
+    modules,
+    names,
+    patching,
+    platforms,
+)
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STAND_INS = "filtergen_analyzers.models."
@@ -31,9 +40,10 @@ def _doubt(m: Machine, name: str, reason: str) -> None:
     """An import in a function would fail here. If benign input runs it, it works where the target runs."""
     if m.loading or m.frame.module.is_model:
         return
-    if not (hazards.is_open(m, reason) or calls.is_trusted(m, name) or _is_home_of_trusted(m, name)):
-        m.refuse("unknown", reason)
-    m.assumptions[f"{name} can be imported where the target runs"] = None
+    assumption = f"{name} can be imported where the target runs"
+    if not (calls.is_trusted(m, name) or _is_home_of_trusted(m, name)):
+        hazards.doubt(m, reason, assumption)
+    m.assumptions[assumption] = None
 
 
 def _is_home_of_trusted(m: Machine, name: str) -> bool:
@@ -53,6 +63,11 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         _doubt(m, name, reason)
         _pass_on(m, ModuleNotFoundError)
         return Hidden(reason, name)
+    if module.source and module.source.is_stdlib and (raised := platforms.failure(name)):
+        if hazards.handled(m, raised):
+            hazards.fail(m, raised)
+        _doubt(m, name, f"importing {name} raises {raised.__name__} here")
+        _pass_on(m, raised)
     here, there = m.frame.module.source, module.source
     if here and there and here.path and there.path and not there.is_stdlib and not m.frame.module.is_model:
         same_package = name.partition(".")[0] == here.name.partition(".")[0]
@@ -146,5 +161,11 @@ def _star(m: Machine, module: Module) -> None:
     listed = module.names.get("__all__", [name for name in module.names if not name.startswith("_")])
     if not isinstance(listed, list | tuple) or module.failure or id(listed) in m.heap.volatile:
         raise Opaque(f"what {module.name} exports cannot be seen")
-    here.names.update({name: Imported(module, name) for name in listed})
+    for name in listed:
+        # Its value is taken now, since the variable may be set later.
+        entry = MISSING if module.source and module.source.is_stdlib else module.names.get(name, MISSING)
+        is_lazy = isinstance(entry, Imported) and entry != Imported(module, name)
+        is_set = entry is not MISSING and not isinstance(entry, Imported)
+        found = modules.attribute(m, module, name) if is_set else Imported(module, name)
+        here.names[name] = entry if is_lazy and (id(module), name) not in m.heap.volatile else found
     here.stars += module.stars

@@ -228,6 +228,14 @@ def _callable(m: Machine, _: str, value: Value, /) -> Value:
     return dispatch.split(m, value, one)
 
 
+@intrinsic("support.require_callable")
+def _require_callable(m: Machine, _: str, value: Value, /) -> Value:
+    """What has no source is taken to be callable, as it is where it is called."""
+    if not value.hidden:
+        m.branch(_callable(m, "", value), lambda: None, lambda: hazards.fail(m, TypeError))
+    return known(None)
+
+
 @intrinsic("super")
 def _super(m: Machine, _: str, cls: Value, receiver: Value, /) -> Value:
     return reflection.explicit_super(m, cls, receiver)
@@ -287,6 +295,7 @@ def _accessor(m: Machine, name: str, old: Value, function: Value, /) -> Value:
 @intrinsic("iter")
 def _iter(m: Machine, _: str, value: Value, sentinel: Value | None = None, /) -> Value | None:
     if sentinel:
+        _require_callable(m, "", value)
         return helper(m, "calling", [value, sentinel])
     return iteration.iterator_of(m, iteration.iterable_of(m, value))
 

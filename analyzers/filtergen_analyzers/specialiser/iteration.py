@@ -97,6 +97,8 @@ def iterate(m: Machine, source: Value, each: Each) -> Count:
             return unordered.loop(m, source, each)
         reason = source.hidden.reason if source.hidden else sets.UNORDERED
         source = hazards.unknown(m, reason, [source])
+    elif kept := reordering.objection(m, source):
+        source = hazards.unknown(m, kept, [source])
     return rounds(m, source, each)
 
 

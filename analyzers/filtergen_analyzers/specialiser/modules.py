@@ -9,6 +9,7 @@ import os
 import platform
 import sys
 import types
+from dataclasses import replace
 from pathlib import Path
 
 from filtergen._errors import FiltergenError
@@ -26,7 +27,7 @@ from filtergen_analyzers.domain.entities import (
     foreign,
     outside,
 )
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, changeable
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS, changeable, is_doubtful
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
@@ -36,6 +37,7 @@ from filtergen_analyzers.source import (
     changed_by_functions,
     counters,
     docstring,
+    surely_bound,
     trusted_line,
     without_setup,
 )
@@ -230,7 +232,9 @@ def is_closed(module: Module) -> bool:
 
 def lacks(m: Machine, module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and has no such name here."""
-    if not (module.source and module.source.is_stdlib and module.name in (*_CLOSED, *_ALIASES)):
+    if not (module.source and module.source.is_stdlib):
+        return False
+    if module.name not in (*_CLOSED, *_ALIASES) and (module.source.path or module.name == "readline"):
         return False
     try:
         real = importlib.import_module(module.name)
@@ -242,17 +246,24 @@ def lacks(m: Machine, module: Module, name: str) -> bool:
 def variable(m: Machine, module: Module, name: str) -> object:
     """A name as the module's own code sees it."""
     found = _own(m, module, name)
+    if isinstance(found, Hidden) and hasattr(builtins, name):
+        return replace(found, doubtful=False)
     return builtin(m, name) if found is MISSING else found
+
+
+def _as_sure_as(module: Module, name: str, hidden: Hidden) -> Hidden:
+    """It is there only if importing surely bound the name."""
+    return replace(hidden, doubtful=True) if is_doubtful(module.names.get(name, PERHAPS)) else hidden
 
 
 def _own(m: Machine, module: Module, name: str) -> object:
     if id(module.names) in m.heap.volatile:
-        return m.heap.why(module.names)
+        return _as_sure_as(module, name, m.heap.why(module.names))
     if name in module.rebound and not m.loading:
-        return changeable(f"{module.name}.{name}")
+        return _as_sure_as(module, name, changeable(f"{module.name}.{name}"))
     if (id(module), name) in m.heap.volatile and not m.loading:
         if (dotted := f"{module.name}.{name}") not in m.program.options.trust:
-            return changeable(dotted)
+            return _as_sure_as(module, name, changeable(dotted))
         m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
     if name in module.names:
         found = resolved(m, module.names[name])
@@ -265,7 +276,7 @@ def _own(m: Machine, module: Module, name: str) -> object:
         ):
             return found
     if module.failure or (module.stars and not hasattr(builtins, name)):
-        return Hidden(module.failure or f"{name} may come from a module that has no source")
+        return Hidden(module.failure or f"{name} may come from a module that has no source", doubtful=True)
     return MISSING
 
 
@@ -294,7 +305,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     dotted, source = f"{module.name}.{name}", module.source
     assert source is not None
     if (id(module), name) in m.heap.volatile or (is_closed(module) and id(module.names) in m.heap.volatile):
-        return CHANGED
+        return CHANGED if surely_has(module, name) else _as_sure_as(module, name, CHANGED)
     if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
         load(m, module)
         held = module.names.get(name)
@@ -314,14 +325,16 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if surely_has(module, name) is False:
         return MISSING
     if is_closed(module):
-        return find(m, dotted) if dotted in ("os.path", "json.decoder", *_OPEN) else outside(dotted)
+        if dotted in ("os.path", "json.decoder", *_OPEN):
+            return find(m, dotted)
+        return replace(outside(dotted), doubtful=lacks(m, module, name))
     load(m, module)
     entry = module.names.get(name)
     found = MISSING if entry == Imported(module, name) else _own(m, module, name)
     if found is MISSING and source.is_package:
         return find(m, dotted) or MISSING
     return (
-        Hidden(f"{dotted} comes from the module's __getattr__")
+        Hidden(f"{dotted} comes from the module's __getattr__", doubtful=True)
         if found is MISSING and "__getattr__" in module.names
         else found
     )
@@ -432,9 +445,12 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
         )
         abandoned.give_up(m, statement, hidden)
         m.heap.blame(hidden, unsettled)
+        table = m.frame.module.names if m.frame.constants is None else m.frame.constants
+        had = [name for name, each in table.items() if not is_doubtful(each)]
+        sure = surely_bound([statement], frozenset(had))
         with m.having(ahead=[]):
             for name in sorted(bound_names([statement]) - {"*"}):
-                names.store(m, name, hazards.unseen(m, hidden))
+                names.store(m, name, hazards.unseen(m, replace(hidden, doubtful=name not in sure)))
     m.program.loaded += m.emitted
     m.body = before[-1]
     return followed

@@ -102,6 +102,8 @@ def _elsewhere(m: Machine, involved: list[Value]) -> Value:
 
 def delete(m: Machine, name: str) -> None:
     load(m, name)
+    if not m.loading and m.frame.owner(name) is None:
+        hazards.unknown(m, "deleting a module's variable has no model")
     store(m, name, known(UNSET))
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Instance, Module, Wrapper
-from filtergen_analyzers.domain.heap import CHANGED, inside
+from filtergen_analyzers.domain.heap import PERHAPS, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import folding, hazards, modules
@@ -81,7 +81,7 @@ def may_have_changed(m: Machine, thing: object, name: str) -> None:
     elif isinstance(thing, Owner):
         table = _table(thing)
         chosen = [key for key, each in table.items() if isinstance(thing, Class) and is_setting(key, each)]
-        table.update(dict.fromkeys(chosen if name == ANY_ATTRIBUTE else [name], CHANGED))
+        table.update(dict.fromkeys(chosen if name == ANY_ATTRIBUTE else [name], PERHAPS))
 
 
 def is_setting(name: str, found: object) -> bool:

@@ -1,12 +1,16 @@
-"""Loops over an OrderedDict, whose iterator fails once its keys change, even if their number stays."""
+"""Iterators over an OrderedDict, which fail once its keys change, even if their number stays."""
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Region
 from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.specialiser import hazards
 from filtergen_analyzers.specialiser.machine import Machine
 
 _MOVED = "taking keys out of an OrderedDict, or moving them, while a loop runs over it"
+_KEPT = "keeping an iterator over an OrderedDict whose keys go or move has no model"
+_MAKERS = ("iter(", "reversed(", "enumerate(", "zip(")
 
 
 def guarded(m: Machine, body: sk.Body, changing: list[Region]) -> sk.Body:
@@ -27,6 +31,19 @@ def guarded(m: Machine, body: sk.Body, changing: list[Region]) -> sk.Body:
         return tuple(found)
 
     return cut(body)
+
+
+def objection(m: Machine, value: Value) -> str | None:
+    """Refuses an iterator over such a dict, unless it was just made and no key can have gone since."""
+    under = (each for region in value.regions if region.kind is Iterator for each in region.sources)
+    if not (held := {region.cell for region in under if region.shrunk and _is_ordered(region)}):
+        return None
+    for statement in reversed(m.body):
+        if value.term in sk.targets_of(statement):
+            return None if getattr(sk.term_of(statement), "spelling", "").startswith(_MAKERS) else _KEPT
+        if any(_may_remove(m, each, held, set()) for each in sk.walk((statement,))):
+            break
+    return _KEPT
 
 
 def _is_ordered(region: Region) -> bool:
