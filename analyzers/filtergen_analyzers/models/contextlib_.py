@@ -9,29 +9,35 @@ __all__ = ["closing", "contextmanager", "nullcontext", "suppress"]
 
 class suppress:
     def __init__(self, *classes: Any) -> None:
-        self.classes = classes
+        self._classes = classes
 
     def __enter__(self) -> None:
         """Nothing is set up."""
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> bool:
-        return isinstance(error, self.classes)
+        return isinstance(error, self._classes)
 
 
 class nullcontext:
     def __init__(self, enter_result: Any = None) -> None:
-        self.result = enter_result
+        self.enter_result = enter_result
 
     def __enter__(self) -> Any:
-        return self.result
+        return self.enter_result
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         """Nothing is undone."""
 
 
-class closing(nullcontext):
+class closing:
+    def __init__(self, thing: Any) -> None:
+        self.thing = thing
+
+    def __enter__(self) -> Any:
+        return self.thing
+
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
-        self.result.close()
+        self.thing.close()
 
 
 class Managed:

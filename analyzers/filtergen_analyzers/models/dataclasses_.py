@@ -28,6 +28,8 @@ class Field:
         metadata: Any = None,
         kw_only: Any = MISSING,
     ) -> None:
+        if default is not MISSING and default_factory is not MISSING:
+            raise ValueError("a field has a default or a factory, not both")
         self.default, self.default_factory, self.init, self.repr = default, default_factory, init, repr
         self.hash, self.compare, self.kw_only, self._metadata = hash, compare, kw_only, metadata
 

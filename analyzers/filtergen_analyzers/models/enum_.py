@@ -4,11 +4,12 @@ import sys
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = ["Enum", "EnumMeta", "EnumType", "Flag", "IntEnum", "IntFlag", "StrEnum"]
 __all__ += ["_simple_enum", "auto", "unique"]
 
-AUTO = object()
+AUTO = Partial()
 _FEW = 16
 """So many members are compared one by one, which tells a filter the value. More are looked up."""
 _MOST_BITS = 14_000

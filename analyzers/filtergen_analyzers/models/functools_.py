@@ -29,8 +29,10 @@ def wraps(wrapped: Any) -> Any:
 
 
 def cache(function: Any) -> Any:
+    support.require_callable(function)
+
     def cached(*args: Any, **kwargs: Any) -> Any:
-        support.cache_begin(function.__name__)
+        support.cache_begin(getattr(function, "__name__", "cache"))
         support.cache_key((args, kwargs))
         return support.cache_filled(function(*args, **kwargs))
 
@@ -38,16 +40,20 @@ def cache(function: Any) -> Any:
 
 
 def lru_cache(maxsize: Any = 128, typed: bool = False) -> Any:
-    return cache(maxsize) if callable(maxsize) else cache
+    return cache if maxsize is None or isinstance(maxsize, int) else cache(maxsize)
 
 
 class partial:
     def __init__(self, function: Any, /, *args: Any, **keywords: Any) -> None:
         support.require_callable(function)
-        self.func, self.args, self.keywords = function, args, keywords
+        self._func, self._args, self._keywords = function, args, keywords
+
+    func = property(lambda self: self._func)
+    args = property(lambda self: self._args)
+    keywords = property(lambda self: self._keywords)
 
     def __call__(self, /, *args: Any, **keywords: Any) -> Any:
-        return self.func(*self.args, *args, **{**self.keywords, **keywords})
+        return self._func(*self._args, *args, **{**self._keywords, **keywords})
 
 
 def reduce(function: Any, items: Any, result: Any = _ABSENT, /) -> Any:

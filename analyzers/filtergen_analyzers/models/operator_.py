@@ -28,7 +28,7 @@ __all__ = [
 
 
 def itemgetter(key: Any, /, *more: Any) -> Any:
-    return lambda value: tuple([value[each] for each in (key, *more)]) if more else value[key]
+    return lambda value, /: tuple([value[each] for each in (key, *more)]) if more else value[key]
 
 
 def getitem(value: Any, key: Any, /) -> Any:
@@ -46,20 +46,20 @@ def not_(value: Any, /) -> bool:
 def attrgetter(name: str, /, *more: str) -> Any:
     if more:
         getters = tuple([attrgetter(each) for each in (name, *more)])
-        return lambda value: tuple([getter(value) for getter in getters])
+        return lambda value, /: tuple([getter(value) for getter in getters])
     if not isinstance(name, str):
         raise TypeError("attribute name must be a string")
     if "." not in name:
-        return lambda value: getattr(value, name)
+        return lambda value, /: getattr(value, name)
     first, _, rest = name.partition(".")
     inner = attrgetter(rest)
-    return lambda value: inner(getattr(value, first))
+    return lambda value, /: inner(getattr(value, first))
 
 
 def methodcaller(name: str, /, *args: Any, **options: Any) -> Any:
     if not isinstance(name, str):
         raise TypeError("method name must be a string")
-    return lambda value: getattr(value, name)(*args, **options)
+    return lambda value, /: getattr(value, name)(*args, **options)
 
 
 def concat(left: Any, right: Any, /) -> Any:

@@ -22,6 +22,9 @@ class _FloatInfo(Partial):
     def __getitem__(self, at: Any) -> Any:
         return support.unmodelled("indexing sys.float_info")
 
+    def __len__(self) -> int:
+        return 11
+
 
 class _Version(NamedTuple):
     major: int

@@ -8,7 +8,7 @@ from filtergen_analyzers.models.partial_ import Partial
 __all__ = ["Lock", "RLock", "allocate_lock"]
 
 
-class Lock(Partial):
+class _Lock(Partial):
     __slots__ = ("_depth",)
     _REENTRANT = False
 
@@ -34,9 +34,18 @@ class Lock(Partial):
         self._depth -= 1
 
 
-class RLock(Lock):
+class _RLock(_Lock):
     __slots__ = ()
     _REENTRANT = True
+
+
+def Lock() -> _Lock:
+    """It is a class only in later versions of Python."""
+    return _Lock()
+
+
+def RLock() -> _RLock:
+    return _RLock()
 
 
 allocate_lock = Lock

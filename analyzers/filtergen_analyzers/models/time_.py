@@ -7,18 +7,6 @@ from filtergen_analyzers.models import support
 __all__ = ["gmtime", "localtime", "mktime", "strftime", "strptime"]
 
 
-class _Sequence:
-    """The real ones are written in C, and lack the methods of a named tuple."""
-
-    __slots__ = ()
-
-    @property
-    def _fields(self) -> Any:
-        return support.unmodelled("this attribute of a date's parts")
-
-    _make = _asdict = _replace = _field_defaults = _fields
-
-
 class _Parts(NamedTuple):
     tm_year: int
     tm_mon: int
@@ -31,7 +19,7 @@ class _Parts(NamedTuple):
     tm_isdst: int
 
 
-class struct_time(_Sequence, _Parts):  # type: ignore[override]
+class struct_time(_Parts):
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:
@@ -68,10 +56,6 @@ class _Week(NamedTuple):
     weekday: int
 
 
-class IsoCalendarDate(_Sequence, _Week):  # type: ignore[override]
-    __slots__ = ()
-
-
 def timetuple(moment: Any, /) -> struct_time:
     return struct_time(*support.primitive("_time_tuple", moment))
 
@@ -80,5 +64,5 @@ def utctimetuple(moment: Any, /) -> struct_time:
     return struct_time(*support.primitive("_utc_time_tuple", moment))
 
 
-def isocalendar(moment: Any, /) -> IsoCalendarDate:
-    return IsoCalendarDate(*support.primitive("_week_date", moment))
+def isocalendar(moment: Any, /) -> _Week:
+    return _Week(*support.primitive("_week_date", moment))

@@ -63,7 +63,7 @@ class NewType(Form):
     def __init__(self, name: str, tp: Any) -> None:
         self._name_, self._origin_, self.__supertype__ = "NewType", None, tp
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Any, /) -> Any:
         return x
 
 
@@ -76,6 +76,8 @@ def final(f: Any) -> Any:
 
 
 def runtime_checkable(cls: Any) -> Any:
+    if not getattr(cls, "_is_protocol", False):
+        raise TypeError("only a protocol can be checkable")
     cls._is_runtime_protocol = True
     return cls
 
@@ -84,7 +86,11 @@ def dataclass_transform(**options: Any) -> Any:
     return final
 
 
-no_type_check = overload = override = final
+def overload(func: Any) -> Any:
+    return lambda *args, **kwargs: support.unmodelled("calling an overload")
+
+
+no_type_check = override = final
 
 _FORMS = support.forms(Form)
 globals().update(_FORMS)

@@ -27,6 +27,8 @@ def filterwarnings(
 ) -> None:
     if message or module:
         support.unmodelled("a filter of warnings that has a pattern")
+    if category is not None and not (isinstance(category, type) and issubclass(category, Warning)):
+        support.unmodelled("a category that is no warning")
     simplefilter(action)
 
 

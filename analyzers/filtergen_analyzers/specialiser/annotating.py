@@ -32,20 +32,26 @@ def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
     """One that only spells a type fails always or never. Any other is followed as code."""
     given = [] if m.loading else [each for each in notes if each]
     for note in given if given and not _are_postponed(m) else ():
-        parts = list(ast.walk(note))
-        if not all(isinstance(each, (*_SPELLING, ast.BitOr, ast.Load)) for each in parts):
-            expressions.evaluate(m, note)
-            continue
-        # A name that only a type checker imports raises here.
-        values = {each.id: names.load(m, each.id) for each in parts if isinstance(each, ast.Name)}
-        if isinstance(note, ast.Name) or _is_well_formed(note, values):
-            continue
-        if m.catchers or not all(map(_is_fixed, values.values())):
-            expressions.evaluate(m, note)
+        if _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
+            vet(m, note)
         else:
-            hazards.doubt(
-                m, "this annotation may raise", "annotations that benign input evaluates never raise"
-            )
+            expressions.evaluate(m, note)
+
+
+def vet(m: Machine, note: ast.expr) -> None:
+    """The stand-in for `typing` takes any type, where the real one may raise."""
+    if not (isinstance(note, ast.Name) or (_spells_a_type(note) and _is_well_formed(note, _values(m, note)))):
+        sound = "a type that benign input evaluates never raises"
+        hazards.doubt(m, "evaluating this type may raise", sound, TypeError, AttributeError)
+
+
+def _spells_a_type(note: ast.expr) -> bool:
+    return all(isinstance(each, (*_SPELLING, ast.BitOr, ast.Load)) for each in ast.walk(note))
+
+
+def _values(m: Machine, note: ast.expr) -> dict[str, Value]:
+    """A name that only a type checker imports raises here."""
+    return {each.id: names.load(m, each.id) for each in ast.walk(note) if isinstance(each, ast.Name)}
 
 
 def _is_fixed(value: Value) -> bool:

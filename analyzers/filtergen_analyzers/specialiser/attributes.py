@@ -97,6 +97,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
                 return hazards.unseen(m, PERHAPS if is_doubtful(function.attributes.get(name)) else CHANGED)
             doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
             own = function.name if name == "__name__" else doc
+            if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
+                return hazards.unknown(m, f"the attribute {name} of this object has no model")
             return folding.constant(m, function.attributes.get(name, own), name)
         case Wrapper(name="property") if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
@@ -167,7 +169,7 @@ def method(m: Machine, function: object, receiver: Value) -> Value:
 def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Value:
     """A class attribute as seen through an object, or through the class if there is no receiver."""
     match found:
-        case Function() if receiver:
+        case Function() if receiver and not originals.is_other_than_a_function(found):
             return method(m, found, receiver)
         case Foreign(name=name) if name in _CLASS_METHODS and cls.builtin.__name__ == name.partition(".")[0]:
             return method(m, modules.helper(m, name.replace(".", "_"), "callbacks"), known(cls))
@@ -228,6 +230,9 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
         return hooked
     if name == "__class__" and not cls.overrides(name):
         return reflection.type_of(m, owner)
+    outside = not m.frame.module.is_model
+    if outside and originals.is_internal(cls, name):
+        return hazards.unknown(m, f"{cls.name}.{name} has no model", [owner])
     if name == "__weakref__":
         return hazards.unknown(m, "__weakref__ has no model", [owner])
     if name in ("__dict__", "__doc__", "__module__", "__slots__") and (
@@ -257,7 +262,7 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
             )
         if cls.overrides("__getattr__") and not plainly:
             return operators.special(m, owner, "__getattr__", [known(name)])
-        if originals.omits(cls, name):
+        if originals.omits(cls, name) or (outside and originals.may_hold(cls, name)):
             return hazards.unknown(m, f"{cls.name}.{name} has no model", [owner])
         return hazards.fail(m, AttributeError)
 
@@ -300,7 +305,9 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             and (parts := building.spread(m, value)) is not None
         ):
             return exceptions.set_arguments(m, part, parts)
-        if (isinstance(found, Hidden) and found not in (CHANGED, PERHAPS)) or hasattr(cls.builtin, name):
+        unseen = isinstance(found, Hidden) and found not in (CHANGED, PERHAPS)
+        nameless = originals.is_stand_in(cls) and originals.of(cls) is MISSING and not m.frame.module.is_model
+        if unseen or nameless or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name) or _is_sealed(m, cls, name):
             hazards.fail(m, AttributeError)

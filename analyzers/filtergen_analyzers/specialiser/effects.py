@@ -27,7 +27,16 @@ from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.catalogue import DRIVERS, LOADERS
 from filtergen_analyzers.sinks.trail import Answer, Reached
-from filtergen_analyzers.specialiser import building, calls, dispatch, hazards, imports, intrinsics, iteration
+from filtergen_analyzers.specialiser import (
+    building,
+    calls,
+    dispatch,
+    folding,
+    hazards,
+    imports,
+    intrinsics,
+    iteration,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -145,7 +154,7 @@ def _code(m: Machine, name: str, given: list[Value], sources: Sequence[Value] | 
 
 def formality(m: Machine, spelling: str, values: Sequence[Value], raised: str) -> None:
     """The sink raises unless the condition holds. What it raises varies, so no handler is followed."""
-    if m.loading or all(each.constant is not MISSING for each in values):
+    if m.loading or not values or folding.holds(spelling, values):
         return
     if "exception" in m.program.options.hazards or m.catchers:
         reads = cells(reach([atom for each in values for atom in each.type]))

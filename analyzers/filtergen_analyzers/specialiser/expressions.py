@@ -8,6 +8,7 @@ from filtergen_analyzers.domain.atoms import union
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.values import Narrowing, Value, known
 from filtergen_analyzers.specialiser import (
+    annotating,
     applying,
     attributes,
     building,
@@ -16,6 +17,7 @@ from filtergen_analyzers.specialiser import (
     comprehensions,
     dispatch,
     functions,
+    generics,
     hazards,
     names,
     operators,
@@ -45,6 +47,8 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
             return attributes.get(m, owner, node.attr)
         case ast.Subscript():
             owner, *index = operands(m, node, node.value, *index_nodes(node))
+            if generics.name_of(owner.constant) and not (m.loading or m.frame.module.is_model):
+                annotating.vet(m, node)
             return operators.subscript(m, "get", owner, index)
         case ast.Slice():
             return slices.make(m, operands(m, node, node.lower, node.upper, node.step))

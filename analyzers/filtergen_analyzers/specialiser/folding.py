@@ -10,7 +10,7 @@ import math
 import re
 import struct
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import CodeType
 
@@ -62,6 +62,14 @@ def _computed(spelling: str, things: list[object]) -> object:
             return eval(code, {**names, **{f"_{at}": thing for at, thing in enumerate(things)}})
         except (Exception, runtime._Stop) as error:
             return error
+
+
+def holds(spelling: str, values: Sequence[Value]) -> bool:
+    """Whether the values are constants that meet the condition."""
+    things = [each.constant for each in values]
+    if any(each is MISSING for each in things):
+        return False
+    return not isinstance(result := _computed(spelling, things), BaseException) and bool(result)
 
 
 def constant(m: Machine, thing: object, name: str = "table") -> Value:

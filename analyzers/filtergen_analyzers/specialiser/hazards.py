@@ -154,9 +154,14 @@ def is_open(m: Machine, reason: str) -> bool:
     return m.memory.opened is None or m.site("unknown", reason) in m.memory.opened
 
 
-def doubt(m: Machine, reason: str, assumption: str) -> None:
-    """For what fails always or never. If benign input runs it, it works; otherwise the path is cut."""
-    if not is_open(m, reason):
+def doubt(m: Machine, reason: str, assumption: str, *raised: type[Exception]) -> None:
+    """For what fails always or never. If benign input runs it, it works; otherwise the path is cut.
+
+    Benign input shows nothing where a handler would take what may be `raised`.
+    """
+    if any(handled(m, each) for each in raised):
+        unknown(m, reason)
+    elif not is_open(m, reason):
         m.refuse("unknown", reason)
     m.assumptions[assumption] = None
 
@@ -226,9 +231,8 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
     if m.loading:
         return Value(sk.Lit(None), (hidden,))
     if hidden.doubtful:
-        if handled(m, NameError) or handled(m, AttributeError):
-            return unknown(m, hidden.reason)
-        doubt(m, hidden.reason, f"{hidden.name or 'what module-level code binds'} is there where it is read")
+        there = f"{hidden.name or 'what module-level code binds'} is there where it is read"
+        doubt(m, hidden.reason, there, NameError, AttributeError)
         hidden = replace(hidden, doubtful=False)
     return unseen_of(m, "value", (hidden,), hidden.reason)
 

@@ -24,6 +24,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     metaclasses,
     operators,
+    originals,
     payloads,
 )
 from filtergen_analyzers.specialiser.machine import Machine, State, Tally
@@ -39,6 +40,8 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
         return metaclasses.call(m, cls, args, kwargs)
     if cls.builtin is type:
         return classes.by_metaclass(m, cls, args)
+    if cls.attributes.get("_is_protocol"):
+        return hazards.unknown(m, "making an object of a protocol has no model", given)
     if cls.overrides("__del__") and (m.loading or cls.builtin is not object):
         return hazards.unknown(m, f"{cls.name} runs code that has no model when it is dropped", given)
     if cls.overrides("__new__"):
@@ -48,6 +51,8 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
         made = exceptions.make(m, cls.builtin, cls, args, {} if cls.overrides("__init__") else kwargs)
     elif cls.builtin in (object, *payloads.FILLED):
         if cls.builtin is object and given and not cls.overrides("__init__"):
+            if originals.is_stand_in(cls):
+                return hazards.unknown(m, f"{cls.name} has no model for these arguments", given)
             hazards.fail(m, TypeError)
         made = allocate(m, cls, tracked=True)
     else:

@@ -268,7 +268,11 @@ def _new_with_payload(m: Machine, name: str, cls: Value, /, *args: Value) -> Val
 
 @intrinsic("object.__init__ object.__init_subclass__ type.__init__ abc.ABCMeta.__init__")
 def _nothing(m: Machine, name: str, /, *args: Value) -> Value | None:
-    return known(None) if len(args) <= 1 or not name.startswith("object") else None
+    return (
+        known(None)
+        if len(args) == 1 or (not args and "subclass" in name) or not name.startswith("object")
+        else None
+    )
 
 
 @intrinsic("property classmethod staticmethod")
@@ -326,6 +330,8 @@ def _next(m: Machine, _: str, iterator: Value, default: Value | None = None, /) 
 def _keyed(m: Machine, name: str, /, *args: Value, key: Value, **options: Value) -> Value:
     if key.constant is None:
         return applying.function(m, name, list(args), options)
+    if args[1:] and options:
+        return hazards.fail(m, TypeError)
     items = args[0] if len(args) == 1 else building.sequence(m, tuple, args)
     return helper(
         m,

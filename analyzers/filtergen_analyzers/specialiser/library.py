@@ -73,6 +73,8 @@ def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
             **inner.attributes,
             "__wrapped__": inner,
         }
+    elif not (m.loading or wrapper.hidden or isinstance(outer, Function)):
+        return hazards.unknown(m, "giving a function's name to what is none has no model", [wrapper, wrapped])
     return wrapper
 
 

@@ -27,6 +27,9 @@ def once(m: Machine, make: Callable[[Machine], Class], size: int) -> Class | Non
             m.memory.entities[key] = None
     cls: Class | None = m.memory.entities[key]
     if cls is not None:
+        if not m.frame.module.is_model:
+            made = "a class that benign input makes can always be made"
+            hazards.doubt(m, "Python may refuse to make this class", made, TypeError, ValueError)
         cls.unique = not m.repeats and m.procedure is None
         hazards.spend(m, "allocation", exactly(4096 + 1024 * size))
         hazards.spend(m, "steps", exactly(100 + 20 * size))

@@ -4,6 +4,7 @@ import builtins
 import functools
 import pkgutil
 import sys
+import types
 
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function
 
@@ -43,3 +44,34 @@ def omits(cls: Class | None, name: str) -> bool:
 def is_sealed(cls: Class, name: str) -> bool:
     """Whether the real object has no room for an attribute that its model would take."""
     return isinstance(real := of(cls), type) and not real.__dictoffset__ and not gives(real, name)
+
+
+def is_stand_in(cls: Class) -> bool:
+    """Whether its objects' fields are the model's own affair. Those of a namespace are exact."""
+    exact = cls.name == "Sentinel" or of(cls) is types.SimpleNamespace
+    return cls.module.is_model and cls.builtin in (object, tuple) and not exact
+
+
+def is_internal(cls: Class, name: str) -> bool:
+    """Whether the model may have an attribute that the real object lacks."""
+    if not (name.startswith("_") and is_stand_in(cls)):
+        return False
+    is_real = isinstance(real := of(cls), type) and gives(real, name)
+    return name == "__dict__" or not (is_real or name.endswith("__"))
+
+
+def may_hold(cls: Class, name: str) -> bool:
+    """Whether the real object may have a field that its model lacks."""
+    real = of(cls)
+    unseen = not isinstance(real, type) or isinstance(vars(real).get("__init__"), types.FunctionType)
+    return unseen and is_stand_in(cls) and not name.startswith("__")
+
+
+def is_other_than_a_function(function: Function) -> bool:
+    """Whether it stands for a built-in or an object, which takes no attribute and never binds."""
+    if not function.module.is_model or "__wrapped__" in function.attributes:
+        return False
+    exported = any(each is function for each in function.module.names.values())
+    return not isinstance(of(function), types.FunctionType) and (
+        exported or function.module.name == "operator"
+    )

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Functio
 from filtergen_analyzers.domain.heap import PERHAPS, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
-from filtergen_analyzers.specialiser import folding, hazards, modules
+from filtergen_analyzers.specialiser import folding, hazards, modules, originals
 from filtergen_analyzers.specialiser.machine import Machine
 
 Owner = Module | Class | Instance | Function
@@ -20,7 +20,8 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     thing = owner.constant
     if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
         return value
-    if not isinstance(thing, Module | Class | Function):
+    is_sealed = isinstance(thing, Function) and not m.loading and originals.is_other_than_a_function(thing)
+    if is_sealed or not isinstance(thing, Module | Class | Function):
         return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
     if isinstance(thing, Module):
         modules.load(m, thing)
@@ -29,13 +30,21 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
             m.heap.unsettle(thing)
         _table(thing)[name] = folding.raw(value)
         vars(thing).pop("inert", None)
-    elif name in _STRUCTURAL or (name.startswith("__") and not isinstance(thing, Function)):
+    elif name in _STRUCTURAL or (name.startswith("__") and not _is_a_label(thing, name, value)):
         return hazards.unknown(m, f"setting {name} has no model", [value])
     elif isinstance(thing, Module) and f"{thing.name}.{name}" in m.program.options.trust and not m.loading:
         return hazards.unknown(m, f"it sets {name}, which is trusted to stay as importing left it", [value])
     else:
         m.heap.unsettle(thing, name)
     return value
+
+
+def _is_a_label(thing: object, name: str, value: Value) -> bool:
+    """Whether it is an attribute of a function that takes the value, and does nothing."""
+    free = name in ("__doc__", "__module__") or not hasattr(put, name)
+    return isinstance(thing, Function) and (
+        free or (name in ("__name__", "__qualname__") and value.only(str))
+    )
 
 
 def _table(thing: Owner) -> dict[str, object]:

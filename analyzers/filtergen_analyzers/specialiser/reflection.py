@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     iteration,
+    metaclasses,
     modules,
     names,
     operators,
@@ -251,4 +252,11 @@ def implicit_super(m: Machine) -> Value:
 def explicit_super(m: Machine, cls: Value, receiver: Value) -> Value:
     if not isinstance(cls.constant, Class) or receiver.hidden:
         return hazards.unknown(m, "super() is given something that cannot be seen", [receiver])
-    return dispatch.split(m, receiver, lambda part: known(Super(cls.constant, part)))
+
+    def one(part: Value) -> Value:
+        starts = (part.constant, operators.owner_of(part), metaclasses.of(part))
+        if m.loading or any(isinstance(each, Class) and cls.constant in each.ancestry for each in starts):
+            return known(Super(cls.constant, part))
+        return hazards.unknown(m, "super() may be given an object of another class", [part])
+
+    return dispatch.split(m, receiver, one)

@@ -101,7 +101,7 @@ def _hold(m: Machine, _: str, lock: Value, held: Value, /) -> Value:
     if m.loading or not isinstance(lock.constant, Instance):
         return known(m.loading)
     m.assumptions["no other thread keeps a lock of the target's for long"] = None
-    if lock.constant.cls.name == "Lock":
+    if lock.constant.cls.name == "_Lock":
         variable = m.variable(("lock", id(lock.constant)), "~held")
         taken = lock.constant.fields["_depth"] or (
             variable in m.state and Known(True) in m.state[variable].type

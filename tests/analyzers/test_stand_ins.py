@@ -1,0 +1,60 @@
+"""Where a stand-in could differ from the real thing, the analysis must not take its word."""
+
+import pytest
+
+from analyzers.random_programs.running import Target
+from analyzers.test_corners import with_corpus
+
+PRELUDE = """\
+import contextlib, csv, dataclasses, enum, functools, hashlib, logging, operator, sys, threading, typing
+import warnings, zlib
+class Holder:
+    item = operator.itemgetter(0)
+    either = any
+    def __getitem__(self, at): return [1][at]
+def handle(data):
+    if data[0] % 4 == 1:
+"""
+RAISING = [
+    "Holder().item()",
+    "Holder().either()",
+    "Holder.__init__()",
+    "super(Holder, 1)",
+    "any.x = 1",
+    "max(1, 2, key=abs, default=1)",
+    "isinstance(1, threading.RLock)",
+    "zlib.decompressobj().eof = 1",
+    "csv.reader([]).line_num = 1",
+    "sys.float_info.max = 1",
+    "sys.version_info._asdict()",
+    "hashlib.md5()._data",
+    "vars(functools.partial(abs))['_func']",
+    "operator.itemgetter(1).__name__",
+    "operator.itemgetter(1)(value=[1, 2])",
+    "dataclasses.field(default=1, default_factory=list)",
+    "logging.getLogger().setLevel('LOUD')",
+    "typing.TypeVar('T', int)",
+    "typing.overload(lambda: 1)()",
+    "typing.runtime_checkable(Holder)",
+]
+RETURNING = [
+    "Holder().either([1])",
+    "contextlib.closing(1).thing",
+    "sys.version_info.n_fields",
+    "len(sys.float_info)",
+    "enum.auto().value",
+    "functools.cached_property(abs).attrname",
+    "functools.cache(functools.partial(abs, 1))()",
+    "logging.NullHandler(1)",
+    "warnings.catch_warnings(record=True)",
+]
+HANDLED = "try:\n            {}\n        except Exception:\n            return\n        6 // 0"
+
+
+@pytest.mark.parametrize("code", [*RAISING, *map(HANDLED.format, RETURNING)], ids=[*RAISING, *RETURNING])
+def test_a_branch_that_does_harm_is_not_accepted(derive, code):
+    source = f"{PRELUDE}        {code}\n"
+    assert Target(source, "bytes").failure(b"\1") is not None
+    found = derive(source, with_corpus(source, "bytes").corpus, entry="handle")
+    assert found.result.verdict == "proved"
+    assert found.accepts(b"\2") and not found.accepts(b"\1")
