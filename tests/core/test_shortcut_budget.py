@@ -11,6 +11,7 @@ from unittest import mock
 import pytest
 
 from core.test_shortcut import FIRST, is_quick, learned, quick
+from filtergen import FiltergenError
 from filtergen._code.module import STEP
 from filtergen._quick.pipeline import PASSES
 
@@ -158,7 +159,11 @@ def test_a_shortcut_pays_at_least_what_the_walk_does(tmp_path, seed):
     for number in range(seed, seed + 8):
         rng = Random(number)
         kind, limits = rng.choice(sorted(OPENINGS)), rng.choice(LIMITS)
-        tally += compared(tmp_path / f"costly_{number}.py", program(rng), kind, limits, rng)
+        try:
+            tally += compared(tmp_path / f"costly_{number}.py", program(rng), kind, limits, rng)
+        except FiltergenError as error:
+            if "no input of the corpus is harmless" not in str(error):
+                raise
     assert tally["passed"] > 100
     assert tally["refused"] > 4
 

@@ -41,6 +41,7 @@ from filtergen_analyzers.specialiser import (
     originals,
     patching,
     reflection,
+    standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -70,7 +71,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
         case Module() as module:
             found = modules.attribute(m, module, name)
             tried = isinstance(m.node, ast.Attribute) and m.catchers and hazards.handled(m, AttributeError)
-            if tried and isinstance(found, Hidden) and modules.lacks(m, module, name):
+            if tried and isinstance(found, Hidden) and standard.lacks(m, module, name):
                 # The target's process may have given the module the name.
                 return hazards.unknown(m, f"{module.name} has no {name} in this Python")
             return hazards.fail(m, AttributeError) if found is MISSING else folding.constant(m, found, name)

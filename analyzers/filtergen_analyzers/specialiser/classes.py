@@ -29,6 +29,7 @@ from filtergen_analyzers.specialiser import (
     generated,
     generics,
     hazards,
+    loading,
     local_classes,
     metaclasses,
     modules,
@@ -94,7 +95,7 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         frame.node = node
     with m.having(frame=frame):
         for statement in node.body:
-            if not modules.top_level(m, statement) and _may_annotate(statement):
+            if not loading.top_level(m, statement) and _may_annotate(statement):
                 namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
             if is_enum:
                 enums.number(m, node.name, bases, namespace)

@@ -27,6 +27,7 @@ from filtergen_analyzers.specialiser import (
     closures,
     folding,
     iteration,
+    loading,
     modules,
     reflection,
     suspension,
@@ -125,7 +126,7 @@ class _Pass:
 
     def skeleton(self) -> sk.Skeleton:
         m = self.m
-        modules.load(m, m.frame.module)
+        loading.load(m, m.frame.module)
         body, _ = m.follow({}, lambda: suspension.watched(m, self._run))
         body = (*(sk.Bind((variable,), literal(UNSET)) for variable in m.lasting), *body)
         procedures = {each.number: each.built for each in m.procedures.values()}

@@ -18,10 +18,11 @@ from filtergen_analyzers.specialiser import (
     dispatch,
     folding,
     hazards,
+    loading,
     modules,
     names,
     patching,
-    platforms,
+    standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
@@ -63,7 +64,7 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         _doubt(m, name, reason)
         _pass_on(m, ModuleNotFoundError)
         return Hidden(reason, name)
-    if module.source and module.source.is_stdlib and (raised := platforms.failure(name)):
+    if module.source and module.source.is_stdlib and (raised := standard.import_failure(name)):
         if hazards.handled(m, raised):
             hazards.fail(m, raised)
         _doubt(m, name, f"importing {name} raises {raised.__name__} here")
@@ -73,7 +74,7 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         same_package = name.partition(".")[0] == here.name.partition(".")[0]
         if same_package or here.path.parent == there.path.parent or modules.is_own(m, module):
             with patching.late(m, module):
-                modules.load(m, module)
+                loading.load(m, module)
             if module.raises and any(derives(module.raises, each) for each in hazards.named_by_handlers(m)):
                 hazards.fail(m, module.raises)
             if module.raises:
@@ -134,7 +135,7 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
         elif (found := modules.attribute(m, module, alias.name)) is MISSING:
             hazards.fail(m, ImportError)
         else:
-            if isinstance(found, Hidden) and modules.lacks(m, module, alias.name):
+            if isinstance(found, Hidden) and standard.lacks(m, module, alias.name):
                 if hazards.handled(m, ImportError):
                     hazards.fail(m, ImportError)
                 _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
@@ -148,8 +149,8 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
 
 def _star(m: Machine, module: Module) -> None:
     here = m.frame.module
-    modules.load(m, module)
-    if modules.is_closed(module):
+    loading.load(m, module)
+    if standard.is_closed(module):
         here.stars.append(module)
         for name in [each for each in here.names if not each.startswith("_")]:
             if module.source and module.source.is_stdlib:

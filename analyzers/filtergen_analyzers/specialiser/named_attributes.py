@@ -20,11 +20,13 @@ from filtergen_analyzers.specialiser import (
     handlers,
     hazards,
     intrinsics,
+    loading,
     modules,
     names,
     operators,
     patching,
     reflection,
+    standard,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine, opposite
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -138,8 +140,8 @@ def _read(
                 return _each_name(
                     m, name, _class_names(thing), follow, (), lambda: hazards.unknown(m, _CHOSEN)
                 )
-        if isinstance(thing, Module) and not modules.is_closed(thing):
-            modules.load(m, thing)
+        if isinstance(thing, Module) and not standard.is_closed(thing):
+            loading.load(m, thing)
             # A package also has those of its modules that anything has imported.
             whole = not (thing.stars or thing.failure or thing.rebound or "__getattr__" in thing.names)
             whole = (
@@ -242,7 +244,7 @@ def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
             return reflection.has_attribute(m, owner, each)
         if (
             isinstance(module := owner.constant, Module)
-            and modules.surely_has(module, each)
+            and standard.surely_has(module, each)
             and modules.attribute(m, module, each) is not CHANGED
         ):
             return known(True)

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Functio
 from filtergen_analyzers.domain.heap import PERHAPS, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
-from filtergen_analyzers.specialiser import folding, hazards, modules, originals
+from filtergen_analyzers.specialiser import folding, hazards, loading, modules, originals
 from filtergen_analyzers.specialiser.machine import Machine
 
 Owner = Module | Class | Instance | Function
@@ -24,7 +24,7 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     if is_sealed or not isinstance(thing, Module | Class | Function):
         return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
     if isinstance(thing, Module):
-        modules.load(m, thing)
+        loading.load(m, thing)
     if m.loading and not (isinstance(thing, Module) and not thing.started):
         if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
             m.heap.unsettle(thing)

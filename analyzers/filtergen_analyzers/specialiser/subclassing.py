@@ -6,7 +6,7 @@ import numbers
 from filtergen_analyzers.domain.entities import Class, derives, stands_for
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import building, folding, hazards, modules
+from filtergen_analyzers.specialiser import building, folding, hazards, loading, modules
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -114,7 +114,7 @@ def _subclasses(m: Machine, _: str, value: Value, /) -> Value | None:
     parts = cls.module.name.split(".")
     for count in range(1, len(parts)):
         if package := modules.find(m, ".".join(parts[:count])):
-            modules.load(m, package)
+            loading.load(m, package)
     if cls.module.is_model or cls.adopted is None or any(e.module is not cls.module for e in cls.subclasses):
         return hazards.unknown(m, f"the subclasses of {cls.name} cannot be seen")
     m.assumptions[f"only its own module derives classes from {cls.name}"] = None
