@@ -24,6 +24,9 @@ class Var:
     low: int | None = field(default=None, compare=False)
     high: int | None = field(default=None, compare=False)
 
+    def __hash__(self) -> int:
+        return self.number
+
 
 @dataclass(frozen=True, eq=False)
 class Lit:
@@ -52,6 +55,10 @@ class Op:
     meaning: str | None = None
     reads: frozenset[Cell] = frozenset()
     writes: frozenset[Cell] = frozenset()
+
+    def on(self, args: tuple[Term, ...]) -> Op:
+        """The same operation on other operands."""
+        return Op(self.spelling, args, self.meaning, self.reads, self.writes)
 
 
 Term = Var | Lit | Op
@@ -276,6 +283,7 @@ class Check:
 
 TRUE = Lit(True)
 FALSE = Lit(False)
+_COMPOUND = Branch, Loop, Block, Try
 
 
 def bodies(statement: Statement) -> tuple[Body, ...]:
@@ -307,7 +315,7 @@ def walk(body: Body) -> Iterator[Statement]:
     while stack:
         statement = stack.pop()
         yield statement
-        for inner in reversed(bodies(statement)):
+        for inner in reversed(bodies(statement)) if isinstance(statement, _COMPOUND) else ():
             stack.extend(reversed(inner))
 
 
@@ -328,12 +336,12 @@ def targets_of(statement: Statement) -> tuple[Var, ...]:
     return targets
 
 
-def subterms(term: Term | None) -> Iterator[Term]:
-    if term is not None:
-        yield term
-    if isinstance(term, Op):
-        for arg in term.args:
-            yield from subterms(arg)
+def subterms(term: Term | None) -> list[Term]:
+    """Each before its operands."""
+    found: list[Term] = [] if term is None else [term]
+    for arg in term.args if isinstance(term, Op) else ():
+        found += subterms(arg) if isinstance(arg, Op) else (arg,)
+    return found
 
 
 def variables(term: Term | None) -> list[Var]:
@@ -342,17 +350,17 @@ def variables(term: Term | None) -> list[Var]:
 
 def reads_of(statement: Statement) -> frozenset[Cell]:
     own = statement.reads if isinstance(statement, Loop) else frozenset()
-    return own.union(*(part.reads for part in subterms(term_of(statement)) if isinstance(part, Op)))
+    return own.union(*[part.reads for part in subterms(term_of(statement)) if isinstance(part, Op)])
 
 
 def writes_of(statement: Statement) -> frozenset[Cell]:
-    own = statement.writes if isinstance(statement, Loop | Unknown) else frozenset()
-    return own.union(*(part.writes for part in subterms(term_of(statement)) if isinstance(part, Op)))
+    own = statement.writes if isinstance(statement, (Loop, Unknown)) else frozenset()
+    return own.union(*[part.writes for part in subterms(term_of(statement)) if isinstance(part, Op)])
 
 
 def substituted(term: Term, values: Mapping[Var, Term]) -> Term:
     if isinstance(term, Op):
-        return replace(term, args=tuple(substituted(arg, values) for arg in term.args))
+        return term.on(tuple([substituted(arg, values) for arg in term.args]))
     return values.get(term, term) if isinstance(term, Var) else term
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from filtergen._errors import FiltergenError
-from filtergen_analyzers.source import _lower, lower, mangle
+from filtergen_analyzers.source import Finder, _lower, lower, mangle
 from filtergen_analyzers.source._lower import lower_with_libcst
 
 PATH = Path("t.py")
@@ -156,3 +156,13 @@ class __:
     assert ast.dump(tree) == ast.dump(ast.parse(written))
     mangle(tree)
     assert ast.dump(tree) == ast.dump(ast.parse(template.format(c="_C__", d="_D__")))
+
+
+@pytest.mark.parametrize("name", ["__x", "__x_", "___x", "_\uff3fx", "__x__", "_x"])
+def test_the_finder_mangles_each_name_that_the_compiler_does(tmp_path, name):
+    source = f"class C:\n    {name} = 1\n"
+    (tmp_path / "module.py").write_text(source, encoding="utf-8")
+    finder = Finder([tmp_path])
+    stored = finder.tree(finder.find("module")).body[0].body[0].targets[0].id
+    exec(source, names := {})
+    assert stored in vars(names["C"])

@@ -110,8 +110,10 @@ class _Splitter:
 
     def _children(self, node: ast.AST, block: Block, in_loop: bool) -> list[_Visit]:
         match node:
-            case ast.Name() | ast.Constant():
+            case ast.Name() | ast.Constant() | ast.Load():
                 return []
+            case ast.Attribute() | ast.Call() | ast.Assign() | ast.If() | ast.Compare() | ast.BinOp():
+                pass  # The commonest need not be tried against the rest.
             case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.Lambda():
                 return self._function(node, block, in_loop)
             case ast.ClassDef():

@@ -36,7 +36,8 @@ def localise_caches(tree: ast.Module) -> None:
         empties = dict(_empties(owner.body))
         for at, function in enumerate(owner.body):
             if empties and isinstance(function, ast.FunctionDef):
-                for name, empty in empties.items():
+                spelled = set(map(_spelled, ast.walk(function)))
+                for name, empty in (each for each in empties.items() if each[0] in spelled):
                     function = (
                         _localised(function, name, empty, mentions, declared, in_class=owner is not tree)
                         or function

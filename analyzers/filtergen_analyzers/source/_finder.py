@@ -15,7 +15,7 @@ from filtergen._record import digest
 from ._caches import localise_caches
 from ._guards import Guards
 from ._lower import MOST_BYTES, lower, parse
-from ._mangle import mangle
+from ._mangle import mangle, may_need_mangling
 from ._search_path import STDLIB, is_installed, is_stdlib_folder, search_path
 from ._trust import mark_trusted
 
@@ -78,11 +78,12 @@ class Finder:
                     self.guards[source] = guards = Guards(guarded(data))
                     self.digests[source] = digest(guards.found.bare)
                     guards.remove(tree)
+                if may_need_mangling(data):
+                    mangle(tree)
             elif source.is_package:
                 tree = ast.Module([], [])
             else:
                 raise FiltergenError(f"{source.name}: a built-in or compiled module has no Python source")
-            mangle(tree)
             localise_caches(tree)
             self._trees[source] = tree
         return self._trees[source]

@@ -1,7 +1,9 @@
 """Rewrite private names as CPython's compiler does: `__x` inside `class C` is `_C__x`."""
 
 import ast
+import re
 
+_PRIVATE = re.compile(rb"__\w+\b(?<!__)|#.*coding[:=](?!\s*utf-8\b)")
 # The keywords of calls and of class patterns are missing on purpose: the compiler leaves them alone.
 _NAME_FIELDS: dict[type, tuple[str, ...]] = {
     ast.Name: ("id",),
@@ -17,6 +19,11 @@ _NAME_FIELDS: dict[type, tuple[str, ...]] = {
     ast.ImportFrom: ("module",),
     ast.alias: ("name", "asname"),
 }
+
+
+def may_need_mangling(data: bytes) -> bool:
+    """A name that is not spelled in plain ASCII may be normalised or decoded to a private one."""
+    return not data.isascii() or bool(_PRIVATE.search(data))
 
 
 def mangle(tree: ast.Module) -> None:

@@ -10,9 +10,6 @@ from ._scopes import scope_of
 
 def without_setup(tree: ast.Module) -> ast.Module:
     """The module less the code of its private functions that nothing but its own import calls."""
-    uses = Counter(
-        _name(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute | ast.Constant)
-    )
     private = {
         each.name: each
         for each in tree.body
@@ -21,6 +18,11 @@ def without_setup(tree: ast.Module) -> ast.Module:
         and not each.name.endswith("__")
         and not each.decorator_list
     }
+    if not any(isinstance(node, ast.Name) and node.id in private for node in _running(tree.body)):
+        return tree
+    uses = Counter(
+        _name(node) for node in ast.walk(tree) if isinstance(node, ast.Name | ast.Attribute | ast.Constant)
+    )
     setup: dict[str, ast.FunctionDef] = {}
     while True:
         running = [

@@ -156,9 +156,10 @@ def follow(
     frame = Frame(function.module, closure, scope, function=function, node=function.node)
     frame.lifted, frame.cells = frozenset(bound).difference(scope.locals), function.cells
     if m.loading:
-        frame.shared = frozenset(
-            name for each in ast.walk(function.node) if isinstance(each, ast.Nonlocal) for name in each.names
-        )
+        if (shared := ("nonlocals", function.node)) not in m.program.synthetic:
+            declarations = (each for each in ast.walk(function.node) if isinstance(each, ast.Nonlocal))
+            m.program.synthetic[shared] = frozenset(name for each in declarations for name in each.names)
+        frame.shared = m.program.synthetic[shared]
     result = m.temporary(function.name)
 
     def body(done: Label) -> None:

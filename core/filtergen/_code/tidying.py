@@ -15,6 +15,13 @@ _LARGEST = 14
 
 def tidied(skeleton: sk.Skeleton, *, nest: bool = True) -> sk.Skeleton:
     """The result has names fit to print, and no blocks. With `nest`, expressions are put back together."""
+    kept: dict[bool, sk.Skeleton] = vars(skeleton).setdefault("_tidied", {}) if nest else {}
+    if nest not in kept:  # A slice is worded once and written twice.
+        kept[nest] = _tidied(skeleton, nest)
+    return kept[nest]
+
+
+def _tidied(skeleton: sk.Skeleton, nest: bool) -> sk.Skeleton:
     procedures = {}
     wishes = {
         variable: replace(variable, name=name)
@@ -59,7 +66,7 @@ def _pure(statement: sk.Statement) -> bool:
 
 
 def _weight(term: sk.Term | None) -> int:
-    return sum(1 for _ in sk.subterms(term))
+    return len(sk.subterms(term))
 
 
 def _cheap(term: sk.Term) -> bool:
@@ -167,7 +174,7 @@ def _replaced(statement: sk.Statement, variable: sk.Var, term: sk.Term) -> sk.St
 def _simplified(term: sk.Term) -> sk.Term:
     if not isinstance(term, sk.Op):
         return term
-    term = replace(term, args=tuple(map(_simplified, term.args)))
+    term = term.on(tuple(map(_simplified, term.args)))
     match term:
         case sk.Op(meaning="not", args=(sk.Op() as inner,)):
             return negated(inner)

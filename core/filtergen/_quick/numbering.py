@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Set
-from dataclasses import replace
 from typing import cast
 
 from filtergen import _skeleton as sk
@@ -84,7 +83,7 @@ class Numbering:
         parts = [self.term(each, known) for each in term.args]
         if term.meaning in ("+", "-", "*"):  # These give the same for a bool as for its int.
             parts = [self._exact(each, known) for each in parts]
-        op, args = replace(term, args=tuple(part for part, _ in parts)), tuple(number for _, number in parts)
+        op, args = term.on(tuple(part for part, _ in parts)), tuple(number for _, number in parts)
         steady = self.changing.isdisjoint(op.reads) and not op.writes
         objects = [numbers.objects.get(each, UNKNOWN) for each in args]
         objects = [each if steady or type(each) in SCALARS else UNKNOWN for each in objects]
