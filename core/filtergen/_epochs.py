@@ -38,7 +38,7 @@ class Epochs:
         self.written = frozenset(cell for _, cell in _own(skeleton.statements()))
         self._anywhere = frozenset((aspect, cell) for aspect in _ASPECTS for cell in self.written)
         self._called = _own(each for one in skeleton.procedures.values() for each in sk.walk(one.body))
-        self._lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
+        self._lazy = skeleton.lazy_cells()
         # Whatever escaped to unseen code may be changed by it later, from inside any procedure.
         if any(isinstance(e, sk.Unknown) for one in skeleton.procedures.values() for e in sk.walk(one.body)):
             self._called = self._anywhere

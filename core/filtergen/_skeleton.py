@@ -263,6 +263,10 @@ class Skeleton:
         for procedure in self.procedures.values():
             yield from walk(procedure.body)
 
+    def lazy_cells(self) -> frozenset[Cell]:
+        """Using one of these runs a generator."""
+        return frozenset(each.cell for each in self.procedures.values() if each.cell)
+
     def uses(self) -> Counter[Var]:
         """How often each variable is read. Being a procedure's result counts."""
         found = Counter(used for each in self.statements() for used in variables(term_of(each)))

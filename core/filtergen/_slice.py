@@ -34,7 +34,7 @@ class _Slicer:
             else:
                 self._before.setdefault(check.anchor, {}).setdefault(check.condition, site)
         # Taking a generator's items runs its checks, so no reader of one may go.
-        self._lazy = {each.cell for each in skeleton.procedures.values() if each.cell}
+        self._lazy = skeleton.lazy_cells()
         self._cells: set[sk.Cell] = set(self._lazy)
         self._called: set[int] = set()
         self._labels: dict[int, _Need] = {}

@@ -17,7 +17,7 @@ _BINARY: dict[str, Callable[[int, int], int]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 def binary(left: Term | int, symbol: str, right: Term | int) -> Term:
@@ -55,6 +55,6 @@ def negated(term: Term) -> Term:
             return either(negated(left), negated(right))
         case Op(meaning="or", args=(left, right)):
             return both(negated(left), negated(right))
-        case Op(meaning=str(symbol), args=(left, right)) if symbol in _OPPOSITE:
-            return binary(left, _OPPOSITE[symbol], right)
+        case Op(meaning=str(symbol), args=(left, right)) if symbol in OPPOSITE:
+            return binary(left, OPPOSITE[symbol], right)
     return Op("not _0", (term,), "not")

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from filtergen import _skeleton as sk
+from filtergen._terms import OPPOSITE
 from filtergen_analyzers.amortised.layout import Layout
 from filtergen_analyzers.domain.atoms import Region
 from filtergen_analyzers.domain.sizes import NOTHING, Size
@@ -18,7 +19,6 @@ from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.sinks.trail import Operation, Trail
 
 _READS = ("read", "read1", "readline")
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def _either(ways: Iterable[_Taken | None]) -> _Taken | None:
 class Streams:
     def __init__(self, skeleton: sk.Skeleton, layout: Layout, trail: Trail) -> None:
         self._layout, self._trail = layout, trail
-        self._lazy = {each.cell for each in skeleton.procedures.values()}
+        self._lazy = skeleton.lazy_cells()
         # A filter that cannot see the test which ends a loop would run it with no budget.
         self._observable = not any(isinstance(each, sk.Unknown) for each in skeleton.statements())
         self._forward: dict[tuple[sk.Loop, sk.Term], bool] = {}
@@ -146,11 +146,11 @@ class Streams:
                     return taken.knowing(
                         piece, len(text) if holds == (op.meaning == "same") else int(not text)
                     )
-            case sk.Op(meaning=str(symbol), args=(left, sk.Lit(value=int(count)))) if symbol in _OPPOSITE:
+            case sk.Op(meaning=str(symbol), args=(left, sk.Lit(value=int(count)))) if symbol in OPPOSITE:
                 least = {"==": count, ">=": count, ">": count + 1, "!=": int(count == 0)}
                 match self._definition(left):
                     case sk.Op(meaning="len", args=(sk.Var() as piece,)):
-                        return taken.knowing(piece, least.get(symbol if holds else _OPPOSITE[symbol], 0))
+                        return taken.knowing(piece, least.get(symbol if holds else OPPOSITE[symbol], 0))
         return taken
 
     def _definition(self, term: sk.Term) -> sk.Term:

@@ -37,7 +37,7 @@ class Totals:
         self._known: dict[Hashable, Mass] = {}
         self._descents = Descents(self._layout, trail)
         self._streams = Streams(skeleton, self._layout, trail)
-        self._lazy = {each.cell for each in skeleton.procedures.values()}
+        self._lazy = skeleton.lazy_cells()
 
     def spent(self, cost: sk.Spend) -> Size:
         stated = each_at_most(size(*cost.most), self._runs(cost)) if cost.most else ANY

@@ -48,6 +48,11 @@ def is_doubtful(thing: object) -> bool:
     return isinstance(thing, Hidden) and thing.doubtful
 
 
+def once_changed(held: object) -> Hidden:
+    """What stands for an attribute that a function may set, given what importing left there."""
+    return PERHAPS if is_doubtful(held) else CHANGED
+
+
 def changeable(name: str) -> Hidden:
     return Hidden(f"a function can change {name}; if none does once it is imported, pass --trust {name}")
 

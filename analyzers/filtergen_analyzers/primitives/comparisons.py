@@ -4,6 +4,7 @@ import datetime
 import decimal
 from dataclasses import replace
 
+from filtergen._terms import OPPOSITE
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
 from filtergen_analyzers.domain.atoms import (
     BOOL,
@@ -27,7 +28,6 @@ from filtergen_analyzers.primitives.table import Outcome, Use, items_of, primiti
 SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 HASHABLE = (str, bytes, int, bool, float, type(None), type, datetime.date, datetime.datetime)
 _MIRROR = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 def shorter(left: Value, right: Value) -> Amount:
@@ -68,7 +68,7 @@ def _compare(use: Use) -> Outcome | None:
         outcome.meaning, outcome.steps = symbol, shorter(left, right) // 64
         outcome.when_true, outcome.when_false = (
             {left.term: _within(left, each, b), right.term: _within(right, _MIRROR[each], a)}
-            for each in (symbol, _OPPOSITE[symbol])
+            for each in (symbol, OPPOSITE[symbol])
         )
         outcome.type = tuple(
             Known(truth)

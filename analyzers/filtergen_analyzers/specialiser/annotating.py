@@ -30,8 +30,10 @@ def of_function(node: ast.FunctionDef | ast.AsyncFunctionDef) -> list[ast.expr |
 
 def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
     """One that only spells a type fails always or never. Any other is followed as code."""
-    given = [] if m.loading else [each for each in notes if each]
-    for note in given if given and not _are_postponed(m) else ():
+    given = [each for each in notes if each]
+    if m.loading or not given or _are_postponed(m):
+        return
+    for note in given:
         if _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
             vet(m, note)
         else:
@@ -41,8 +43,7 @@ def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
 def vet(m: Machine, note: ast.expr) -> None:
     """The stand-in for `typing` takes any type, where the real one may raise."""
     if not (isinstance(note, ast.Name) or (_spells_a_type(note) and _is_well_formed(note, _values(m, note)))):
-        sound = "a type that benign input evaluates never raises"
-        hazards.doubt(m, "evaluating this type may raise", sound, TypeError, AttributeError)
+        hazards.doubt(m, "evaluating this type may raise", generics.SOUND, TypeError, AttributeError)
 
 
 def _spells_a_type(note: ast.expr) -> bool:

@@ -6,7 +6,7 @@ from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import length
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, Region, Slot, union
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Imported, Instance
-from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, is_doubtful
+from filtergen_analyzers.domain.heap import CHANGED, once_changed
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.table import SLOT
@@ -65,7 +65,7 @@ def read(m: Machine, owner: Value, name: str) -> Value:
         if not m.loading and ((id(thing), name) in m.heap.volatile or id(thing) in m.heap.volatile):
             if name not in thing.fields and thing.cls.find(name) is MISSING:
                 return hazards.unknown(m, CHANGED.reason)  # It may not be there.
-            return hazards.unseen(m, PERHAPS if is_doubtful(thing.fields.get(name)) else CHANGED)
+            return hazards.unseen(m, once_changed(thing.fields.get(name)))
         return folding.constant(m, thing.fields.get(name, UNSET), name)
     if region := _single(m, owner):
         return m.state.get(variable(m, region, name)) or known(UNSET)

@@ -9,6 +9,7 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 APPLIED = "[]"
+SOUND = "a type that benign input evaluates never raises"
 _MAKERS = ("Any", "Annotated", "ForwardRef", "Generic", "ParamSpec", "Protocol", "TypeVar", "TypeVarTuple")
 _STREAMS = ("IO", "BinaryIO", "TextIO", "Match", "Pattern")
 
@@ -88,9 +89,7 @@ def _forms(m: Machine, _: str, kind: Value, /) -> Value:
 def _subscripted(m: Machine, _: str, form: Value, item: Value, /) -> Value:
     name = name_of(form.constant)
     if not m.loading and form.constant is item.constant is None:
-        hazards.doubt(
-            m, "making this type may raise", "a type that benign input evaluates never raises", TypeError
-        )
+        hazards.doubt(m, "making this type may raise", SOUND, TypeError)
     if name in ("Union", "Optional") and (
         found := reflection.alternatives(m, [item, *[known(None)] * (name == "Optional")])
     ):

@@ -162,11 +162,15 @@ def _star(m: Machine, module: Module) -> None:
     listed = module.names.get("__all__", [name for name in module.names if not name.startswith("_")])
     if not isinstance(listed, list | tuple) or module.failure or id(listed) in m.heap.volatile:
         raise Opaque(f"what {module.name} exports cannot be seen")
-    for name in listed:
-        # Its value is taken now, since the variable may be set later.
-        entry = MISSING if module.source and module.source.is_stdlib else module.names.get(name, MISSING)
-        is_lazy = isinstance(entry, Imported) and entry != Imported(module, name)
-        is_set = entry is not MISSING and not isinstance(entry, Imported)
-        found = modules.attribute(m, module, name) if is_set else Imported(module, name)
-        here.names[name] = entry if is_lazy and (id(module), name) not in m.heap.volatile else found
+    here.names.update({name: _exported(m, module, name) for name in listed})
     here.stars += module.stars
+
+
+def _exported(m: Machine, module: Module, name: str) -> object:
+    """Its value is taken now, since the variable may be set later."""
+    later = Imported(module, name)
+    if name not in module.names or (module.source and module.source.is_stdlib):
+        return later
+    if not isinstance(entry := module.names[name], Imported):
+        return modules.attribute(m, module, name)
+    return later if (id(module), name) in m.heap.volatile else entry

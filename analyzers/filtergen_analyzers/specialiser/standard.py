@@ -4,9 +4,7 @@ import functools
 import importlib
 import warnings
 
-from filtergen_analyzers.domain.entities import (
-    Module,
-)
+from filtergen_analyzers.domain.entities import Module
 from filtergen_analyzers.specialiser.machine import Machine
 
 # The standard library's source for these is not followed: it wraps C, or the state of the process.

@@ -15,10 +15,12 @@ _LARGEST = 14
 
 def tidied(skeleton: sk.Skeleton, *, nest: bool = True) -> sk.Skeleton:
     """The result has names fit to print, and no blocks. With `nest`, expressions are put back together."""
-    kept: dict[bool, sk.Skeleton] = vars(skeleton).setdefault("_tidied", {}) if nest else {}
-    if nest not in kept:  # A slice is worded once and written twice.
-        kept[nest] = _tidied(skeleton, nest)
-    return kept[nest]
+    if not nest:
+        return _tidied(skeleton, nest)
+    kept: dict[str, sk.Skeleton] = vars(skeleton)
+    if "_tidied" not in kept:  # A slice is worded once and written twice.
+        kept["_tidied"] = _tidied(skeleton, nest)
+    return kept["_tidied"]
 
 
 def _tidied(skeleton: sk.Skeleton, nest: bool) -> sk.Skeleton:

@@ -52,7 +52,7 @@ class Run:
     A `doubt` above 0 means that a limit is exceeded by less than an ample margin, or that the exception is
     not the one that the site is named for.
     A run is `unfinished` if it was still going when its allowance ended. It has `spent` so much at each
-    place, and `exhausted` the `limits` of these kinds.
+    place, against the `limits` of each kind.
     """
 
     trail: list[Any]
@@ -62,7 +62,9 @@ class Run:
     unfinished: bool = False
     spent: Mapping[Place, int] = field(default_factory=dict)
     limits: Mapping[str, int] = field(default_factory=dict)
-    exhausted: tuple[str, ...] = ()
+
+    def exhausts(self, kind: str) -> bool:
+        return sum(amount for place, amount in self.spent.items() if place[2] == kind) > self.limits[kind]
 
     def notes(self, start: int = 0) -> Iterator[tuple[int, Any, Any]]:
         items = iter(self.trail[start:])
@@ -206,13 +208,7 @@ class Probe:
                 doubt = harmed[0][2].rpartition(".")[2] not in [each.__name__ for each in type(error).__mro__]
         work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32
         work += meter.spent["steps"] // 8 + meter.spent["allocation"] // 2048
-        spent = meter.by_place()
-        exhausted = tuple(
-            kind
-            for kind, limit in meter.limits.items()
-            if sum(amount for place, amount in spent.items() if place[2] == kind) > limit
-        )
-        return Run(meter.trail[:], work, harmed, doubt, unfinished, spent, meter.limits, exhausted)
+        return Run(meter.trail[:], work, harmed, doubt, unfinished, meter.by_place(), meter.limits)
 
     def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> tuple[Place, ...]:
         site, inside = None, False

@@ -66,9 +66,7 @@ class Pumping:
 
     def _confirmed(self, value: Any, plan: _Plan) -> list[Place]:
         run = self._run(value, max(self._left, 0) // 10 + 1)
-        return (
-            [each for each in plan.places if each in run.spent] if run and plan.kind in run.exhausted else []
-        )
+        return [each for each in plan.places if each in run.spent] if run and run.exhausts(plan.kind) else []
 
     def _run(self, value: Any, patience: int) -> Run | None:
         try:

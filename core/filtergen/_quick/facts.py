@@ -6,9 +6,9 @@ from filtergen import _skeleton as sk
 from filtergen._quick import widths
 from filtergen._quick.constants import is_unique
 from filtergen._quick.knowledge import ANY, Knowledge, Numbers, Span
+from filtergen._terms import OPPOSITE
 
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _IDENTITIES = {"_0 is _1": "is", "type(_0) is _1": "type"}
 
 
@@ -35,7 +35,7 @@ class Facts:
         if number in self._known.truths or number not in self._numbers.origins:
             return self._known.truths.get(number)
         op, args = self._numbers.origins[number]
-        if op.meaning in _OPPOSITE:
+        if op.meaning in OPPOSITE:
             return _compared(self.span(args[0]), op.meaning, self.span(args[1]))
         if op.meaning in ("not", "truth") and not op.reads:
             inner = self.truth(args[0])
@@ -57,14 +57,14 @@ class Facts:
         op, args = self._numbers.origin(number)
         if op.meaning in ("not", "truth") and not op.reads:
             return self.subject(args[0])
-        if op.meaning in _OPPOSITE and any(each in self._numbers.constants for each in args):
+        if op.meaning in OPPOSITE and any(each in self._numbers.constants for each in args):
             return args[args[0] in self._numbers.constants]
         return args[0] if self._choice(number) else None
 
     def tells_type(self, number: int) -> bool:
         """Whether the condition, which has a subject, is any but a comparison of ints."""
         op, args = self._numbers.origin(number)
-        return self.tells_type(args[0]) if op.meaning in ("not", "truth") else op.meaning not in _OPPOSITE
+        return self.tells_type(args[0]) if op.meaning in ("not", "truth") else op.meaning not in OPPOSITE
 
     def _choice(self, number: int) -> tuple[str, int, int] | None:
         """How a test relates a value to a constant, if it can so relate it to no other."""
@@ -92,8 +92,8 @@ class Facts:
         op, args = self._numbers.origins[number]
         if truth != (op.meaning == "differs") and (choice := self._choice(number)):
             self._known.pinned[choice[:2]] = choice[2]
-        if op.meaning in _OPPOSITE:
-            symbol = op.meaning if truth else _OPPOSITE[op.meaning]
+        if op.meaning in OPPOSITE:
+            symbol = op.meaning if truth else OPPOSITE[op.meaning]
             self._narrow(args[0], symbol, self.span(args[1]))
             self._narrow(args[1], _FLIPPED[symbol], self.span(args[0]))
         elif op.meaning in ("not", "truth") and not op.reads:

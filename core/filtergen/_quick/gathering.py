@@ -17,7 +17,7 @@ def gathered(skeleton: sk.Skeleton) -> sk.Skeleton:
         return _joined(_opening(cost) + body)
 
     handled = has_handlers(skeleton)
-    lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
+    lazy = skeleton.lazy_cells()
     procedures = {
         at: replace(each, body=function(each.body, handled)) for at, each in skeleton.procedures.items()
     }

@@ -38,7 +38,7 @@ class Numbering:
         self._searches = searches
         tries = (each for each in skeleton.statements() if isinstance(each, sk.Try))
         self._caught = {target for each in tries for target in sk.targets_of(each)}
-        self.lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
+        self.lazy = skeleton.lazy_cells()
         self.changing = self.lazy.union(*map(sk.writes_of, skeleton.statements()))
         self._read_with: dict[sk.Cell, set[sk.Cell]] = defaultdict(set)
         for op in (op for each in skeleton.statements() for op in operations(sk.term_of(each))):

@@ -18,7 +18,7 @@ _LENGTHS = ("len(_0)", "_length(_0)")
 def prepaid(skeleton: sk.Skeleton) -> sk.Skeleton:
     """Gives the skeleton itself where no loop allows that."""
     changed = False
-    lazy = frozenset(each.cell for each in skeleton.procedures.values() if each.cell)
+    lazy = skeleton.lazy_cells()
 
     def keeps_items(statement: sk.Statement, cells: frozenset[sk.Cell]) -> bool:
         """Whether the lists in the cells gain nothing by it."""
