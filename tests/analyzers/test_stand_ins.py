@@ -7,7 +7,7 @@ from analyzers.test_corners import with_corpus
 
 PRELUDE = """\
 import contextlib, csv, dataclasses, enum, functools, hashlib, logging, operator, sys, threading, typing
-import warnings, zlib
+import array, warnings, zlib
 class Holder:
     item = operator.itemgetter(0)
     either = any
@@ -21,6 +21,7 @@ RAISING = [
     "Holder.__init__()",
     "super(Holder, 1)",
     "any.x = 1",
+    "array.array('B').__bytes__()",
     "max(1, 2, key=abs, default=1)",
     "isinstance(1, threading.RLock)",
     "zlib.decompressobj().eof = 1",

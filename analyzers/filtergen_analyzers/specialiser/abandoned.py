@@ -17,7 +17,7 @@ from filtergen_analyzers.domain.entities import (
     Module,
     Wrapper,
 )
-from filtergen_analyzers.domain.heap import CHANGED, inside
+from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions, scope_of
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching
@@ -204,7 +204,9 @@ def _called(
     changes = _changes(m, function.node)
     _hide(m, changes, variable)
     for name in changes.rebound:
-        function.module.names[name] = Hidden(f"{function.name} sets {name} in code that cannot be followed")
+        reason = f"{function.name} sets {name} in code that cannot be followed"
+        doubtful = is_doubtful(function.module.names.get(name, PERHAPS))
+        function.module.names[name] = Hidden(reason, doubtful=doubtful)
     for node in ast.walk(function.node):
         for name in node.names if isinstance(node, ast.Nonlocal) else ():
             if (

@@ -56,8 +56,11 @@ def is_internal(cls: Class, name: str) -> bool:
     """Whether the model may have an attribute that the real object lacks."""
     if not (name.startswith("_") and is_stand_in(cls)):
         return False
-    is_real = isinstance(real := of(cls), type) and gives(real, name)
-    return name == "__dict__" or not (is_real or name.endswith("__"))
+    if name == "__dict__":
+        return True
+    if isinstance(real := of(cls), type):
+        return not gives(real, name) and (name in cls.attributes or not name.endswith("__"))
+    return not name.endswith("__")
 
 
 def may_hold(cls: Class, name: str) -> bool:
