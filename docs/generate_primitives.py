@@ -56,12 +56,14 @@ A listed name can still be open for some arguments, and the report then says so.
 - Paths and commands are those of POSIX, and a path must be text. `os.walk`, `glob`, `tempfile` and `os.exec*`
   have no model. [Hazards](hazards.md) says what is checked at each sink.
 - `os.environ` and `os.getenv` cover reading, with a default, a variable that is not set.
+- `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.
 - Of numpy, only the integer scalars have a model.
 
 The models assume that:
 
 - a dict or set finds a key in constant time. Integer keys that are chosen to collide make it slower;
-- a pass over a dict or set takes time by its length. The gaps that deleted keys leave make it slower;
+- a pass over a dict or set takes time by its length. The gaps that deleted keys leave make it slower, and so
+  do the long keys of an `OrderedDict`, which hashes them on each pass;
 - the `decimal` context and the limit on the digits of an `int` are the defaults.
 
 ## How the models are tested

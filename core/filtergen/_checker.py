@@ -56,7 +56,8 @@ class Checker:
         if not all(self._seen.sees(check) for check in checks):
             return False
         if isinstance(statement, sk.Require):
-            return sk.Check(statement, statement.term) in checks or self._solver.true(statement, checks)
+            checked = sk.Check(statement, statement.term) in checks
+            return statement.implied or checked or self._solver.true(statement, checks)
         if sk.Check(statement, None) in checks or statement in self._free:
             return True
         if isinstance(statement, sk.Spend) and self.alone(statement):

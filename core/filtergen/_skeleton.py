@@ -5,14 +5,19 @@ Statements compare by identity, so that a check can name the one it stands befor
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from filtergen._request import Kind
 
 Cell = tuple[int, str]
 """A part of the heap: a group of objects, and a field's name or "" for their contents."""
+Moves = Callable[[re.Pattern[Any], str, Any, int, int], tuple[int | None, int]]
+"""How many moves a method of a pattern makes on a subject from a position, if the last argument is enough
+work to tell, and the work that this took."""
 
 
 @dataclass(frozen=True)
@@ -114,10 +119,11 @@ class Bind:
 
 @dataclass(frozen=True, eq=False)
 class Require:
-    """Harm happens here unless `term` is true."""
+    """Harm happens here unless `term` is true. If it is `implied`, the analyser has shown that it is."""
 
     term: Term
     site: Site
+    implied: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,7 +250,7 @@ class Receiver:
 class Skeleton:
     """`cells` hold the input. `entry` is the site of receiving it, and `allowed` may escape.
 
-    `wishes` has the target's names for intermediate results.
+    `wishes` has the target's names for intermediate results. `moves` is for the search for examples.
     """
 
     kind: Kind
@@ -257,6 +263,7 @@ class Skeleton:
     allowed: tuple[Stub | type, ...] = ()
     assumptions: tuple[str, ...] = ()
     wishes: Mapping[Var, str] = field(default_factory=dict)
+    moves: Moves | None = None
 
     def statements(self) -> Iterator[Statement]:
         yield from walk(self.body)

@@ -14,7 +14,9 @@ from filtergen._contents import DECLARATIONS, SYMBOL
 _EFFORT = 60_000  # z3's own step count, so that an answer does not depend on the machine's speed
 _MOST_MILLISECONDS = 10_000  # a last resort, for work that z3 does not count
 _MOST_KEPT = 160  # Formulas that are switched off still slow the search.
-_FUNCTIONS = f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int){DECLARATIONS}"
+_FUNCTIONS = (
+    f"(declare-fun len (Int) Int)(declare-fun at (Int Int) Int)(declare-fun part (Int Int) Int){DECLARATIONS}"
+)
 
 
 class Solver:

@@ -26,7 +26,22 @@ def walk(node):
 walk(data)"""
 NESTED = json.loads("[" * 40 + "]" * 40)
 
+TOKENS = "import re\nat = 0\nwhile m := re.compile({!r}).match(data, at):\n    m[0].upper()\n    at = m.end()"
+
+ROWS_OF = "rows = []\nfor word in data.split(','):\n    rows.append((word, data))\n{}"
+
 LINEAR = [
+    ("text", ROWS_OF.format("for word, whole in rows:\n    word.upper()")),
+    ("text", TOKENS.format("[a-z]{1,9}|.")),
+    (
+        "text",
+        "at = 0\nwhile at < len(data):\n    end = at + 1 + ord(data[at])\n"
+        "    data[at:end].upper()\n    at = end",
+    ),
+    ("text", "left = len(data)\nwhile left > 0:\n    left -= 1 + ord(data[left - 1]) % 2"),
+    ("text", "words = data.split(',')\nwhile words:\n    words.pop()"),
+    ("stream", "c = data.read(1)\nwhile c.isalpha():\n    c = data.read(1)"),
+    ("stream", "while len(data.read(3)) == 3:\n    data.seek(-2, 1)"),
     ("text", "at = 0\nwhile at < len(data):\n    at += 1 + ord(data[at]) % 3"),
     ("text", "at, end = 0, len(data)\nwhile True:\n    at += 2\n    if at >= end:\n        break"),
     ("json", WALK.format("")),
@@ -51,6 +66,15 @@ LINEAR = [
 
 # Each takes time or memory in proportion to the square of the input, or worse.
 SQUARED = [
+    ("text", ROWS_OF.format("for word, whole in rows:\n    whole.upper()"), LONG),
+    ("text", ROWS_OF.format("    for word, whole in rows:\n        word.upper()"), LONG),
+    ("text", ROWS_OF.format("rows += [(data, '')] * len(rows)\nfor a, b in rows:\n    a.upper()"), LONG),
+    ("text", TOKENS.format("[a,b c]+|(?=x)"), "x"),
+    ("text", "at = 0\nwhile at < len(data):\n    data[at:].upper()\n    at += 1", LONG),
+    ("text", "left = len(data)\nwhile left > 0:\n    left -= data != 'x'", "x"),
+    ("text", "xs = list(data)\nwhile xs:\n    if xs.pop() == 'x':\n        xs.append('x')", "x"),
+    ("stream", "c = data.read(1)\nwhile c.isdigit():\n    c = data.read(1) or c", b"1"),
+    ("stream", "while len(data.read(3)) == 3:\n    data.seek(-3, 1)", b"abc"),
     ("text", "at = 0\nwhile at < len(data):\n    at += ord(data[at]) % 5", "d"),
     ("text", "at = 0\nwhile at < len(data):\n    if data[at] == 'x':\n        continue\n    at += 1", "x"),
     ("text", "at = 0\nwhile at < len(data):\n    at = 0 if data[at] == 'x' else at\n    at += 1", "ax"),

@@ -17,8 +17,10 @@ from filtergen import _skeleton as sk
 from filtergen._code.runtime import _json_size
 from filtergen._examples.probe import Probe, place_of
 from filtergen._request import Options
+from filtergen_analyzers.amortised.potentials import Potentials
 from filtergen_analyzers.amortised.totals import Totals
 from filtergen_analyzers.domain.sizes import Size
+from filtergen_analyzers.relations import Prover
 from filtergen_analyzers.specialiser import entry
 
 PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "12"))
@@ -28,17 +30,22 @@ class Specialised(BaseException):
     pass
 
 
-def claimed(monkeypatch, file, kind, sample, name="handle"):
-    """The skeleton with all its costs, and their totals by place."""
+def unspared(monkeypatch, file, kind, sample, name="handle"):
+    """The skeleton with all its costs, and its trail."""
 
     def stop(skeleton, trail, options):
         raise Specialised(skeleton, trail)
 
-    monkeypatch.setattr(entry, "without_linear_costs", stop)
+    monkeypatch.setattr(entry, "spared", stop)
     with pytest.raises(Specialised) as caught:
         filtergen.analyze(file, [io.BytesIO(sample) if kind == "stream" else sample], entry=name, kind=kind)
-    skeleton, trail = caught.value.args
-    totals, bounds = Totals(skeleton, trail), defaultdict(Size)
+    return caught.value.args
+
+
+def claimed(*arguments):
+    """The skeleton with all its costs, and their totals by place."""
+    skeleton, trail = unspared(*arguments)
+    totals, bounds = Totals(skeleton, trail, Potentials(Prover(skeleton, trail), trail)), defaultdict(Size)
     for each in skeleton.statements():
         if isinstance(each, sk.Spend):
             bounds[place_of(each.site)] += totals.spent(each)

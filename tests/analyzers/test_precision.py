@@ -9,6 +9,20 @@ import pytest
 TABLE = {"a": 1, "b": [1, 2], "c": {"a": 1}}
 CORPORA = {"json": [TABLE], "text": ["12,7,3,9"], "bytes": [b"\1\2\3\4"], "stream": [b"\1\2\3\4"]}
 
+FLAGGED = "seen = 0\nfor c in data:\n    if c == ',':\n        seen = 1\n        {}\nif seen:\n    return at"
+BOX = "class Box:\n    def __init__(self):\n        self.seen = 0\nbox = [Box() for _ in range(2)][0]\n"
+IN_FIELDS = BOX + "box.seen = 0\n" + FLAGGED.replace("seen", "box.seen").replace("return at", "return box.at")
+LAST = (
+    "k = None\nfor at in range(len(data)):\n    if data[at] == ',':\n        k = {}\n"
+    "return k is not None and data[k]"
+)
+ESCAPE = "import re\nm = re.compile(',.').search(data)\nreturn m and data[m.start() + {}]"
+BUILT = "n = 0\nfor byte in data[:{}]:\n    n = n << 8 | byte\nreturn n.to_bytes(4, 'big')"
+FORWARD = BOX + (
+    "for byte in data:\n    gap = 9 - box.seen\n    {}\n    box.seen += gap\n"
+    "    if box.seen > 9:\n        return 1 // 0"
+)
+
 # The kind of input, a body, and a kind of site that must cost the filter nothing.
 SPARED = [
     ("json", "d = dict(data)\nif 'a' in d:\n    return d['a']", "KeyError"),
@@ -56,6 +70,13 @@ SPARED = [
     ("bytes", "return data and round(data[0] / 3 * 2.5)", "OverflowError"),
     ("bytes", "x = 90.0\nfor _ in data:\n    x /= 2\nreturn int(x)", "OverflowError"),
     ("bytes", "return data and '%.*f' % (data[0], 0.5)", "TypeError"),
+    ("text", FLAGGED.format("at = 0"), "UnboundLocalError"),
+    ("text", IN_FIELDS.format("box.at = 1"), "AttributeError"),
+    ("text", LAST.format("at"), "IndexError"),
+    ("text", ESCAPE.format(1), "IndexError"),
+    ("bytes", "if data[:2] == b'ab':\n    assert not data[:2] != b'ab'", "AssertionError"),
+    ("bytes", BUILT.format(4), "OverflowError"),
+    ("bytes", FORWARD.format("pass"), "ZeroDivisionError"),
 ]
 
 # The kind of input, a body, and an input that harms it.
@@ -150,6 +171,15 @@ NEAR_MISSES = [
         "x",
     ),
     ("json", "return str(data['a'] * 10)", {"a": 10**4299}),
+    ("text", FLAGGED.format("if len(data) > 1: at = 0"), ","),
+    ("text", IN_FIELDS.format("if len(data) > 1: box.at = 1"), ","),
+    ("text", LAST.format("at + 1"), ","),
+    ("text", "n = 1\ntry:\n    n = 0\n    data[3]\n    n = 1\nexcept IndexError:\n    pass\n1 // n", "x"),
+    ("text", ESCAPE.format(2), ",a"),
+    ("bytes", "if data[:2] == b'ab':\n    assert not data[:3] != b'ab'", b"abc"),
+    ("bytes", BUILT.format(5), b"\xff" * 5),
+    ("bytes", FORWARD.format("box.seen += data[0] >> 7"), b"\xff"),
+    ("text", "xs = [c for c in data]\nif len(xs) == 1:\n    raise ValueError", "x"),
     ("stream", "if data.read(1) == b'x':\n    data.close()\nreturn data.read(1)", b"x"),
     ("stream", "while (c := data.read(1)):\n    if c == b'x':\n        data.close()", b"x"),
 ]
@@ -178,7 +208,9 @@ def test_a_site_that_cannot_be_harmed_is_not_guarded(derive, kind, body, hazard)
 @pytest.mark.parametrize(("kind", "body", "harmful"), NEAR_MISSES, ids=range(len(NEAR_MISSES)))
 def test_a_near_miss_is_still_guarded(derive, kind, body, harmful):
     found = derived(derive, kind, body)
-    with pytest.raises((LookupError, ArithmeticError, TypeError, ValueError, AttributeError)):
+    with pytest.raises(
+        (LookupError, ArithmeticError, TypeError, ValueError, AttributeError, NameError, AssertionError)
+    ):
         found.handle(argument(kind, harmful))
     assert not found.accepts(argument(kind, harmful))
 
@@ -191,3 +223,31 @@ def test_a_real_file_refuses_sizes_that_a_stream_in_memory_takes(derive, tmp_pat
     (tmp_path / "input").write_bytes(b"xx")
     with (tmp_path / "input").open("rb") as file:
         assert not found.accepts(file)
+
+
+@pytest.mark.parametrize(
+    ("deleting", "read"),
+    [
+        ("global N; del N", "N"),
+        ("del globals()['N']", "N"),
+        ("del K.n", "K.n"),
+        ("del K.n", "K().n"),
+        ("delattr(K, name)", "K.n"),
+        ("del k.own", "k.own"),
+        ("del drop.note", "drop.note"),
+    ],
+)
+def test_what_a_function_may_delete_is_not_taken_to_be_there(derive, deleting, read):
+    source = f"""
+        class K:
+            n = 1
+        N, k = 1, K()
+        def drop(name):
+            {deleting}
+        k.own = drop.note = 1
+        def handle(data):
+            if data == "x":
+                return {read}
+    """
+    found = derive(source, ["a"])
+    assert found.accepts("a") and not found.accepts("x")

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import pytest
 
 from filtergen_analyzers.domain import letters
-from filtergen_analyzers.regex import _bounds, contents, groups, growth, work
+from filtergen_analyzers.regex import _bounds, contents, groups, growth, moves, work
 
 Mode = Literal["match", "fullmatch", "search", "scan"]
 Spans = dict[int, tuple[int, int]]
@@ -245,6 +245,26 @@ def test_the_bound_without_an_automaton_is_sound(monkeypatch: pytest.MonkeyPatch
     assert len(bounded) >= 15
     for pattern in bounded:
         check_bounds(pattern)
+
+
+def test_the_moves_that_are_counted_are_about_those_that_are_made() -> None:
+    compared = 0
+    for pattern, subject in itertools.product(patterns(2, 60, exotic=False), SHORT + PUMPED):
+        for mode in ("match", "fullmatch", "search"):
+            matcher = Matcher(subject)
+            with contextlib.suppress(Exhausted):
+                matcher.run(PARSER.parse(pattern.pattern), mode)
+                if counted := moves(pattern, mode, subject, 0, 10**6)[0]:
+                    assert counted <= 8 * matcher.steps + 8, (pattern, mode, subject)
+                    compared += matcher.steps > 100
+    assert compared > 25
+
+
+def test_moves_are_counted_where_they_could_never_be_made() -> None:
+    counted, work_ = moves(re.compile("(a|a)*b"), "match", "a" * 50, 0, 1000)
+    assert counted and counted > 2**50 and work_ < 1000
+    assert moves(re.compile("(a|a)*b"), "match", "a" * 50 + "b", 0, 1000)[0] < 1000
+    assert moves(re.compile("a*b"), "search", "a" * 5000, 0, 1000)[0] is None
 
 
 def test_a_certain_group_is_never_none() -> None:

@@ -86,17 +86,13 @@ class Descents:
         loops = [step.loop for step in route.steps] if route else []
         return route if all(each in loops for each in self._layout.repeats[at][1:]) else None
 
-    def _source(self, term: sk.Term | None, at: sk.Statement) -> sk.Statement | None:
-        found = self._layout.reaching(at, term) if isinstance(term, sk.Var) else ()
-        return next(iter(found)) if len(found) == 1 else None
-
     def _of(self, term: sk.Term | None, at: sk.Statement) -> Route | None:
         if not isinstance(term, sk.Var):
             return None
         procedure = self._layout.scopes[at][0]
         if isinstance(procedure, sk.Procedure) and term in procedure.parameters:
             return Route(term)
-        made = self._source(term, at)
+        made = self._layout.source(at, term)
         return self.route(made) if made else None
 
     def _found(self, made: sk.Statement) -> Route | None:
@@ -110,7 +106,7 @@ class Descents:
                 plain = found and found.args[0].only(*_WALKED, int, bool, float, type(None))
                 return route.then(Step(_DICT, key)) if route and plain else None
             case sk.Bind(term=sk.Op(spelling="_0", args=(pair,)), unpack=True):
-                loop = self._source(pair, made)
+                loop = self._layout.source(made, pair)
                 return self._viewed(loop, "_0.items()") if isinstance(loop, sk.Loop) else None
             case sk.Loop(targets=(item,)) if item in self._trail.loops:
                 kinds = frozenset(map(kind_of, filter(iterable, self._trail.loops[item][0])))
@@ -120,7 +116,7 @@ class Descents:
         return None
 
     def _viewed(self, loop: sk.Loop, spelling: str) -> Route | None:
-        match self._source(loop.term, loop):
+        match self._layout.source(loop, loop.term):
             case sk.Bind(term=sk.Op(args=(table,)) as op) as view if op.spelling == spelling:
                 route = self._of(table, view)
                 steady = not any(cell in self._layout.writers for cell in op.reads)

@@ -30,6 +30,7 @@ class Layout:
         self.writers: dict[sk.Cell, list[sk.Statement]] = defaultdict(list)
         self.calls: dict[sk.Procedure, list[sk.Call]] = defaultdict(list)
         self.results: dict[sk.Procedure, Reaching] = {}
+        self.starts: dict[sk.Loop, Mapping[sk.Var, Reaching]] = {}
         self.ends: dict[sk.Loop, Mapping[sk.Var, Reaching]] = {}
         self._reaching: dict[tuple[sk.Statement, sk.Var], Reaching] = {}
         self._exits: dict[int, list[_State]] = {}
@@ -53,9 +54,16 @@ class Layout:
 
     def reaching(self, statement: sk.Statement, variable: sk.Var) -> Reaching:
         """The statements that may have given the variable the value that it has here."""
+        if variable in self._changing and isinstance(statement, sk.Loop):
+            return self.starts.get(statement, {}).get(variable, UNKNOWN)
         if variable in self._changing:
             return self._reaching.get((statement, variable), UNKNOWN)
         return frozenset(self.assignments.get(variable) or UNKNOWN)
+
+    def source(self, statement: sk.Statement, term: sk.Term | None) -> sk.Statement | None:
+        """The one statement that gives the term its value here."""
+        found = self.reaching(statement, term) if isinstance(term, sk.Var) else ()
+        return next(iter(found)) if len(found) == 1 else None
 
     def _place(self, body: sk.Body, scope: Scope, stay: int, raising: int) -> int:
         """A stay is how much of the scope may come round again, after the body or in a handler."""
@@ -113,6 +121,7 @@ class Layout:
                 ends = [self._follow(each.body, dict(failed)) for each in statement.handlers]
                 return _joined([self._follow(statement.body, state), *ends])
             case sk.Loop():
+                self.starts[statement] = dict(state)
                 after = self._after_any(statement, state)
                 stale = {each: UNKNOWN for each, found in after.items() if found is not state.get(each)}
                 self.ends[statement] = self._follow(statement.body, state | stale) or {}

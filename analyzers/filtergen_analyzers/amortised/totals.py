@@ -7,17 +7,18 @@ and again for each round of a loop that it is taken into. What depends on itself
 from collections.abc import Callable, Hashable, Iterable
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.amortised import results
-from filtergen_analyzers.amortised.cursors import Cursors
+from filtergen_analyzers.amortised import results, rows
 from filtergen_analyzers.amortised.descent import Descents, Walk
 from filtergen_analyzers.amortised.layout import Layout, Reaching, Scope
 from filtergen_analyzers.amortised.masses import ANY, NONE, Mass, Measure, each_at_most, least, one_of
-from filtergen_analyzers.amortised.streams import Streams
-from filtergen_analyzers.domain.atoms import Region, Type, hull, kind_of
+from filtergen_analyzers.amortised.potentials import SPARE, Potential, Potentials
+from filtergen_analyzers.amortised.streams import Streams, length_of
+from filtergen_analyzers.domain.atoms import Known, Region, Type, hull, kind_of
 from filtergen_analyzers.domain.heap import largest, longest, reach
 from filtergen_analyzers.domain.sizes import INPUT, ITEM, NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import iterable
+from filtergen_analyzers.relations.effects import is_piece
 from filtergen_analyzers.sinks.trail import Trail
 
 _MEASURES: dict[str, Measure] = {"len(_0)": "length", "_length(_0)": "length", "_size(_0)": "size"}
@@ -29,10 +30,13 @@ _EXTENDING = ("_0.extend(_1)", "operator.setitem(_0, slice(_1, _2, _3), _4)")
 _TAKING = ("_0.pop", "_0.clear(", "_0.reverse(", "_0.sort(", "_0.remove(", "_0.discard(", "operator.delitem(")
 _CHARACTER = ITEM + 3
 """The size of an item of a str or of bytes."""
+_GOOD_ENOUGH = 1 << 12, 4
+"""A total within this is not worth a question to z3."""
 
 
 class Totals:
-    def __init__(self, skeleton: sk.Skeleton, trail: Trail) -> None:
+    def __init__(self, skeleton: sk.Skeleton, trail: Trail, potentials: Potentials) -> None:
+        self._potentials = potentials
         self._skeleton, self._trail, self._layout = skeleton, trail, Layout(skeleton)
         self._known: dict[Hashable, Mass] = {}
         self._descents = Descents(self._layout, trail)
@@ -99,7 +103,7 @@ class Totals:
     def _rounds(self, loop: sk.Loop) -> Mass:
         def count() -> Mass:
             if loop.term is None:
-                return self._until_the_limit(loop)
+                return ANY
             if self._is_disturbed(loop, loop):
                 return ANY
             if isinstance(loop.term, sk.Op):
@@ -109,13 +113,58 @@ class Totals:
                 found &= self.of(loop.term, "size", loop) * (1 / (ITEM + 1)) + self.constant(1, loop)
             return found
 
-        return self._remembered(loop, lambda: count() & self._until_the_end(loop))
+        def best() -> Mass:
+            found = count()
+            return found if found.total.within(*_GOOD_ENOUGH) else found & self._until_used_up(loop)
 
-    def _until_the_end(self, loop: sk.Loop) -> Mass:
+        return self._remembered(loop, best)
+
+    def _until_used_up(self, loop: sk.Loop) -> Mass:
         found = ANY
-        for stride, length in self._streams.strides(loop):
-            found &= each_at_most(length * size(1 / stride) + size(1), self._runs(loop))
+        if few := self._potentials.few_rounds(loop):
+            return self.constant(few, loop)
+        for each in self._potentials.of(loop):
+            found &= self._room(each) * (1 / each.stride) + self.constant(2, loop)
+        return found & Mass(self._shared_out(loop, found.most) + self._runs(loop), found.most)
+
+    def _room(self, potential: Potential) -> Mass:
+        loop, limit = potential.course.carried.loop, potential.limit
+        if limit.measure is None:
+            whole = each_at_most(length_of(self._type_of(limit.term)), self._runs(loop))
+        else:
+            whole = self.of(limit.term, limit.measure, loop)
+        return whole + self.constant(SPARE, loop)
+
+    def _shared_out(self, taker: sk.Statement, most: Size) -> Size:
+        """What a statement takes in all, where each round of the loop round it goes on by that much.
+
+        The last two rounds may go past the limit.
+        """
+        loop, found = self._layout.scopes[taker][-1], UNBOUNDED
+        if not isinstance(loop, sk.Loop):
+            return found
+        for each in self._potentials.of(loop):
+            if (room := self._room(each).total).bounded and self._potentials.covers(each.course, taker):
+                last = most * self._runs(loop)
+                if (
+                    not last.bounded
+                    and isinstance(taker, sk.Bind)
+                    and self._potentials.holds_piece(each, taker)
+                ):
+                    last = room
+                found = least(found, room + last * size(2) + self._rounds(loop).total * size(SPARE))
         return found
+
+    def _piece(self, statement: sk.Statement, measure: Measure, most: Size) -> Mass:
+        if measure == "value" or not is_piece(self._trail.operation(statement)):
+            return ANY
+        # None has the length of its name and more.
+        fixed = self.constant(
+            24 * (Known(None) in self._trail.types.get(sk.targets_of(statement)[0], ()))
+            + ITEM * (measure == "size"),
+            statement,
+        )
+        return Mass(self._shared_out(statement, most) + fixed.total, UNBOUNDED)
 
     def _read(self, statement: sk.Statement, measure: Measure) -> Mass:
         """What is read from a stream that only goes forward is never read again."""
@@ -125,24 +174,6 @@ class Totals:
                 ITEM * (measure == "size"), statement
             )
         return found
-
-    def _until_the_limit(self, loop: sk.Loop) -> Mass:
-        if (limit := Cursors(self._layout, self._trail).limit(loop)) is None:
-            return ANY
-        return each_at_most(
-            self._greatest(limit.term, limit.test, loop) + size(limit.spare), self._runs(loop)
-        )
-
-    def _greatest(self, term: sk.Term, at: sk.Statement, loop: sk.Loop) -> Size:
-        """A bound on an int that a loop compares with, which must not ask how many rounds that makes."""
-        match list(self._layout.reaching(at, term)) if isinstance(term, sk.Var) else []:
-            case [sk.Bind(term=sk.Op(spelling="len(_0)", args=(sk.Var() as whole,)))]:
-                return _by_type(self._type_of(whole), "length")
-            case [made] if self._lies_in(made, loop):
-                return UNBOUNDED
-            case [] | [_]:
-                return self.of(term, "value", loop).most
-        return UNBOUNDED
 
     def _takes_items(self, loop: sk.Loop) -> bool:
         """Whether it goes over a container, or at least never ends a round with a character or a byte."""
@@ -223,8 +254,8 @@ class Totals:
         scope = self._layout.scopes[statement]
         return (*scope, statement) if isinstance(statement, sk.Loop) else scope
 
-    def _type_of(self, variable: sk.Var) -> Type:
-        return self._trail.given if variable == self._skeleton.input else self._trail.types.get(variable, ())
+    def _type_of(self, variable: sk.Term) -> Type:
+        return self._trail.given if variable == self._skeleton.input else self._trail.value(variable).type
 
     def _input(self, measure: Measure) -> Mass:
         if measure == "value" or self._skeleton.kind not in ("bytes", "text", "json"):
@@ -239,6 +270,8 @@ class Totals:
             runs = self._rounds_of(self._scope_of(statement)) if looping else self._runs(statement)
             found = each_at_most(_by_type(atoms, measure), runs) & self._derived(statement, variable, measure)
             found &= self._in_tree(statement, measure) & self._read(statement, measure)
+            if not found.total.within(*_GOOD_ENOUGH):
+                found &= self._piece(statement, measure, found.most)
             if measure == "length" and atoms and results.has_size(atoms):
                 contained = all(kind_of(atom) in results.CONTAINERS for atom in atoms)
                 found &= self._made(statement, variable, "size") * (1 / (ITEM + 1) if contained else 1)
@@ -277,6 +310,10 @@ class Totals:
                     return whole + self.constant(_CHARACTER, statement)
                 return whole + Mass(self._rounds(statement).total * size(_CHARACTER), size(_CHARACTER))
             case sk.Bind(term=sk.Op(spelling="_0", args=(sk.Var() as source,)), unpack=True):
+                if cells := rows.column(
+                    self._layout, self._trail, statement, source, statement.targets.index(variable)
+                ):
+                    return one_of(self.of(term, measure, at) for term, at in cells)
                 if measure == "size" and results.has_size(self._type_of(source)):
                     return self.of(source, "size", statement) + self.constant(_CHARACTER, statement)
             case sk.Bind(term=sk.Op() as op, unpack=False) if measure != "value":

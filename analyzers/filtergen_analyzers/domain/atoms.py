@@ -157,6 +157,8 @@ class Region:
     """The last pass that has closed such a stream so far. If code that repeats does, it is infinite."""
     lazy: bool = False
     stored: bool = False
+    unpaid: bool = False
+    """Whether an iterator makes such tuples, at no cost unless they are kept."""
     single: Tag | None = None
     unset: set[str] = field(default_factory=set)
     detail: Any = None

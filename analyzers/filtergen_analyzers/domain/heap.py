@@ -41,16 +41,11 @@ _UNSEEN = Tag("unseen")
 CHANGED = Hidden(
     "a module variable that a function changes; pass it in with the input, or make it a constant"
 )
-PERHAPS = Hidden("module-level code that cannot be followed may set or delete this", doubtful=True)
+PERHAPS = Hidden("code that is not followed may set or delete this", doubtful=True)
 
 
 def is_doubtful(thing: object) -> bool:
     return isinstance(thing, Hidden) and thing.doubtful
-
-
-def once_changed(held: object) -> Hidden:
-    """What stands for an attribute that a function may set, given what importing left there."""
-    return PERHAPS if is_doubtful(held) else CHANGED
 
 
 def changeable(name: str) -> Hidden:

@@ -104,6 +104,7 @@ class Reader(Partial):
     __slots__ = ("_delimiter", "_doubles", "_lines", "_quote", "_skips", "_strict", "line_num")
 
     def __init__(self, lines: Any, dialect: _Dialect) -> None:
+        support.reserve(4096)  # The letters of its buffer for a field.
         self._delimiter, self._doubles = dialect.delimiter, dialect.doublequote
         self._skips, self._strict = dialect.skipinitialspace, dialect.strict
         self._quote = None if dialect.quoting == QUOTE_NONE else dialect.quotechar

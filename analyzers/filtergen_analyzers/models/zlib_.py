@@ -6,6 +6,9 @@ from filtergen_analyzers.models import support
 
 __all__ = ["decompressobj"]
 
+_STATE = 40 << 10
+"""The size of the real object's tables and window."""
+
 
 class Decompress:
     """It starts again for each piece, and gives what is new."""
@@ -13,6 +16,7 @@ class Decompress:
     unconsumed_tail = b""
 
     def __init__(self, wbits: int) -> None:
+        support.reserve(_STATE)
         self._window, self._taken, self._given = wbits, b"", 0
         self.eof, self.unused_data, self._spent = False, b"", False
 

@@ -28,7 +28,7 @@ from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import encode
-from filtergen_analyzers.primitives.costs import places, quadratic
+from filtergen_analyzers.primitives.costs import complaint, places, quadratic
 from filtergen_analyzers.primitives.integers import index_sized
 from filtergen_analyzers.primitives.merging import by_kind, merged
 from filtergen_analyzers.primitives.table import ATTRIBUTES, FAILS, Outcome, Use, items_of, primitive, unless
@@ -54,11 +54,12 @@ def _parsed(use: Use, digits: Value) -> Outcome:
         most = base ** int(bound.fixed) - 1
         return Outcome((integer(0 if unsigned else -most, most),), failure, classes=classes)
     rank = DIGITS_RANK if base == 10 else int(bound.fixed) // 6 + 1 if bound.within(4096) else INF
+    number = length(digits) // 2 if base == 10 else ZERO if rank != INF else length(digits)
     return Outcome(
         (replace(integer(0 if unsigned else -INF, rank=rank), parsed=base == 10),),
         failure,
         steps=length(digits) // 8,
-        allocates=length(digits) // 2 if base == 10 else ZERO if rank != INF else length(digits),
+        allocates=number + (ZERO if unsigned else complaint(digits)),
         classes=classes,
     )
 
@@ -117,7 +118,8 @@ def _float(use: Use) -> Outcome | None:
         OverflowError: span is not None and span.rank > 15,
     }
     atoms = real(magnitude(use.first.type)) if use.args else FLOAT
-    return Outcome(atoms, failure, classes=tuple(each for each in possible if possible[each]))
+    classes = tuple(each for each in possible if possible[each])
+    return Outcome(atoms, failure, allocates=complaint(*use.args), classes=classes)
 
 
 @primitive("round", roles="s")
@@ -254,7 +256,7 @@ def _ratio(use: Use) -> Outcome:
 @primitive("complex")
 @primitive("conjugate", on=(complex,))
 def _complex(use: Use) -> Outcome:
-    return Outcome((Plain(complex, size(60)),), "ValueError")
+    return Outcome((Plain(complex, size(60)),), "ValueError", allocates=complaint(*use.args))
 
 
 ATTRIBUTES.update({(kind, name): FLOAT for kind in (float, complex) for name in ("real", "imag")})

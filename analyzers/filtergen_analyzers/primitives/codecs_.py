@@ -26,6 +26,7 @@ from filtergen_analyzers.domain.atoms import (
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import ITEM, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.costs import scratch
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, export, primitive, unless
 from filtergen_analyzers.primitives.text import text
 
@@ -103,6 +104,8 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
     unchanged = names and usual and not letters_in(use.first.type) & ~letters.ASCII
     total = length(use.first) * (1 if unchanged else factor if simple else 40) + 4 * (kind is not str)
     outcome = text(use, kind, total, failure)
+    if not unchanged:
+        outcome.allocates += scratch(outcome.allocates)  # The buffer is grown by doubling, or widened.
     lenient = usual and set(handlers) <= {"ignore", "replace", *["surrogateescape"] * (kind is str)}
     complete = kind is str and set(found) <= {"iso8859-1", "cp437"}
     right = use.first.only(bytes, bytearray) if kind is str else use.first.only(str)
@@ -183,6 +186,7 @@ def _from_ascii(use: Use) -> Outcome:
 @primitive("base64.encodebytes binascii.b2a_base64 binascii.b2a_hex binascii.hexlify")
 def _to_ascii(use: Use) -> Outcome:
     outcome = text(use, bytes, _total(use) * 3 + 8, unless(use.fits((bytes, bytearray))))
+    outcome.allocates += scratch(_total(use) * 3)
     outcome.steps = _total(use) // (1 if "32" in use.name else 16)
     return outcome
 
@@ -193,7 +197,8 @@ def _to_ascii(use: Use) -> Outcome:
 def _other_armour(use: Use) -> Outcome:
     """One letter can stand for four zeros, and a short uuencoded line is padded."""
     outcome = text(use, bytes, _total(use) * 5 + 64, "ValueError")
-    outcome.allocates, outcome.steps = outcome.allocates * 12, _total(use) * 2
+    outcome.allocates += scratch(outcome.allocates * 26)
+    outcome.steps = _total(use) * 2
     return outcome
 
 

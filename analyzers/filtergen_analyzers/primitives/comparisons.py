@@ -22,7 +22,7 @@ from filtergen_analyzers.domain.atoms import (
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.costs import converting, holds, quadratic
+from filtergen_analyzers.primitives.costs import converting, holds, quadratic, widened
 from filtergen_analyzers.primitives.table import Outcome, Use, items_of, primitive, unless
 
 SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -79,7 +79,7 @@ def _compare(use: Use) -> Outcome | None:
     kinds = left.kinds | right.kinds
     if decimal.Decimal in kinds:
         return Outcome(BOOL, "ArithmeticError", steps=quadratic(deep(left) + deep(right)))
-    outcome.steps = shorter(left, right) + converting(left, right)
+    outcome.steps = shorter(left, right) + converting(left, right, once=True)
     if symbol not in ("==", "!="):
         alike: tuple[set[type], ...] = ({int, bool, float}, {str}, {bytes, bytearray})
         scalars = Value(left.term, items_of((*left.type, *right.type))).only(int, str, bytes)
@@ -152,8 +152,9 @@ _VIEWS: tuple[type, ...] = (type({}.values()), type({}.items()))
 def _search(use: Use) -> Outcome:
     each = deep(use.args[1])
     steps = length(use.first) * (each // 16 + 1) if each.bound.within(256) else deep(use.first) // 4
-    failure = unless(use.kind is not type({}.items())) or equality_failure(*use.args)
-    return _membership(use, Outcome(BOOL, failure, steps=steps + converting(*use.args)))
+    hashes = use.kind is type({}.items())
+    failure = unless(not hashes) or equality_failure(*use.args)
+    return _membership(use, Outcome(BOOL, failure, steps=steps + converting(*use.args, once=hashes)))
 
 
 @primitive("__contains__", on=(dict, set, frozenset, type({}.keys())), roles="kc", spelling="_1 in _0")
@@ -166,7 +167,7 @@ def _substring(use: Use) -> Outcome:
     wanted = use.args[1]
     byte = wanted.span and wanted.span.low >= 0 and wanted.span.high <= 255
     fits = wanted.only(str) if use.kind is str else byte or wanted.only(bytes, bytearray)
-    return Outcome(BOOL, unless(fits), steps=length(use.first) // 16)
+    return Outcome(BOOL, unless(fits), allocates=widened(use), steps=length(use.first) // 16)
 
 
 @primitive("__contains__", on=(range,), spelling="_1 in _0")

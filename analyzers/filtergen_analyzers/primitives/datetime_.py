@@ -6,6 +6,7 @@ from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
 from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer, union
 from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.primitives.costs import complaint
 from filtergen_analyzers.primitives.table import (
     ATTRIBUTES,
     CONSTANTS,
@@ -52,6 +53,8 @@ def _make(use: Use) -> Outcome | None:
     kind = CONSTANTS[".".join(use.name.split(".")[:2])]
     assert isinstance(kind, type)
     outcome = Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
+    if use.method == "fromisoformat":
+        outcome.allocates = complaint(*use.args)
     if CONSTANTS.get(use.name) in _MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
         outcome.within = Op("not isinstance(_0, (str, bytes))", (use.first.operand,)), _PICKLED
     if kind is dt.timezone and (name := use.arg(1, "name")) and not length(name).bound.within(_LONGEST_NAME):
@@ -73,7 +76,7 @@ def _parse(use: Use) -> Outcome | None:
         return None
     steps = length(use.first) * (1 + max(len(str(each)) for each in layouts) // 4) + 32
     atoms = _a(dt.datetime) if use.method == "strptime" else _time_parts(use)
-    return Outcome(atoms, "ValueError", steps=steps)
+    return Outcome(atoms, "ValueError", allocates=complaint(use.first), steps=steps)
 
 
 @primitive("_time_tuple", spelling="tuple(_0.timetuple())")

@@ -13,7 +13,7 @@ from filtergen_analyzers.domain.heap import largest, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import decode
-from filtergen_analyzers.primitives.costs import places, quadratic
+from filtergen_analyzers.primitives.costs import places, quadratic, scratch
 from filtergen_analyzers.primitives.merging import greatest
 from filtergen_analyzers.primitives.table import Outcome, Use, primitive, unless
 from filtergen_analyzers.primitives.text import text
@@ -238,6 +238,8 @@ def percent(use: Use, template: Value, given: Value) -> Outcome | None:
             fine = fine and value is not None and _accepts(found[4], value) and len(found[0]) < 8
         fine = fine and not rest
     outcome = text(use, kind_of(template.type[0]), total + digits, unless(fine))
+    if not template.only(str):
+        outcome.allocates += scratch(total * 3)  # A field is made on its own, and as a str.
     return _converting(list(values or [given]), outcome, quadratic(digits))
 
 

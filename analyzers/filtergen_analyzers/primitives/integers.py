@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from filtergen._skeleton import Op
+from filtergen._skeleton import Op, Var
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
 from filtergen_analyzers.domain.atoms import BOOL, FLOAT, INF, Int, Type, hull, integer, magnitude, real
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Linear, Value
-from filtergen_analyzers.primitives.costs import quadratic
+from filtergen_analyzers.primitives.costs import quadratic, scratch
 from filtergen_analyzers.primitives.table import Outcome, Requirement, Use, primitive
 
 
@@ -37,7 +37,7 @@ def _corners(a: Int, b: Int, rank: float, combine: Callable[[float, float], floa
     return integer(min(ends), max(ends), rank)
 
 
-def _span(symbol: str, a: Int, b: Int) -> Int:
+def span_of(symbol: str, a: Int, b: Int) -> Int:
     summed = max(a.rank, b.rank) + (a.rank == b.rank)
     most = max(abs(a.low), abs(a.high))
     match symbol:
@@ -115,12 +115,15 @@ def on_integers(symbol: str, left: Value, right: Value, a: Int, b: Int) -> Outco
             meaning=None,
             raises="OverflowError" if a.rank > 15 else None,
         )
-    result = _span(symbol, a, b)
+    outcome.linear = _linear(symbol, left, right)
+    result = _cancelled(span_of(symbol, a, b), outcome.linear)
     outcome.type, total = (result,), x + y
     if symbol == "*":
         outcome.steps = x * y // 50_000 + (x + y) // 4000
-    if symbol in ("<<", ">>") and b.low < 0:
-        outcome.requires.append((binary(right.operand, ">=", 0), ValueError))
+    if symbol in ("<<", ">>"):
+        outcome.steps = x // 4000 + y // 1000  # A long count is divided first.
+        if b.low < 0:
+            outcome.requires.append((binary(right.operand, ">=", 0), ValueError))
     if symbol == "<<":
         total = x + count(right) // 3
     if symbol == "**":
@@ -132,13 +135,33 @@ def on_integers(symbol: str, left: Value, right: Value, a: Int, b: Int) -> Outco
     if symbol in "&|^" and bool in left.kinds and bool in right.kinds:
         outcome.type = BOOL if left.only(bool) and right.only(bool) else (result, *BOOL)
     if result.rank == INF:
-        outcome.allocates = total // 2
-    outcome.linear = _linear(symbol, left, right)
+        outcome.allocates = total // 2 + (scratch(total * 2) if symbol in ("*", "**", "//", "%") else ZERO)
     if left.bound and (b.low >= 0 if symbol == "-" else b.low > 0 and a.low >= 0 and symbol == "//"):
         outcome.bound = left.bound
     elif left.bound and symbol == "+" and b.high <= 4096:
         outcome.bound = left.bound + size(max(b.high, 0))
     return outcome
+
+
+def _cancelled(span: Int, form: Linear | None) -> Int:
+    """Where a term drops out of a sum, as in `at + (end - at)`, those that are left bound it."""
+    if form is None or all(weight for term, weight in form.items() if term is not None):
+        return span
+    low: float = 0
+    high: float = 0
+    for term, weight in form.items():
+        if term is not None and not (isinstance(term, Var) and term.name.startswith("~")):
+            return span
+        ends = (1, 1) if term is None else (term.low, term.high)
+        least, most = (
+            _times(weight, each if end is None else end) for end, each in zip(ends, (-INF, INF), strict=True)
+        )
+        low, high = low + min(least, most), high + max(least, most)
+    return (
+        integer(max(low, span.low), min(high, span.high), span.rank)
+        if low <= span.high and span.low <= high
+        else span
+    )
 
 
 def linear_form(value: Value) -> Linear:
@@ -166,8 +189,8 @@ def _modular_power(use: Use) -> Outcome | None:
     base, exponent, modulus = map(length, use.args)
     span = hull(use.args[2].type)
     # Each bit of the exponent takes a product and a remainder; a negative one takes Euclid's algorithm first.
-    steps = (exponent + 50) * (quadratic(modulus) + 1) + base * modulus // 20_000
-    result = (_span("%", span, span),) if span else ()
+    steps = (exponent + 50) * (quadratic(modulus) + 1) + base * (modulus + 30) // 20_000
+    result = (span_of("%", span, span),) if span else ()
     return Outcome(
         result, "ValueError", allocates=modulus if span and span.rank == INF else ZERO, steps=steps
     )

@@ -53,7 +53,7 @@ def _open(use: Use) -> Outcome | None:
     return Outcome(
         (made,),
         unless(use.fits(contents, least=0)),
-        allocates=copied + SLOT,
+        allocates=copied + SLOT * (1 if kind is io.BytesIO else 3),
         steps=ZERO,
     )
 

@@ -1,20 +1,25 @@
 """Ranges, iterators, and the built-ins that use up an iterable."""
 
+import functools
 import itertools
 from dataclasses import replace
 
-from filtergen._skeleton import Op
+from filtergen._skeleton import Op, Term
+from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import ZERO, deep, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import FLOAT, INF, Region, Type, hull, integer, kind_of, shortest, union
 from filtergen_analyzers.domain.heap import cells, largest, longest
 from filtergen_analyzers.domain.sizes import ITEM, Size, size
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.primitives.costs import converting, gathered, holds, quadratic
+from filtergen_analyzers.primitives.comparisons import shorter
+from filtergen_analyzers.primitives.costs import converting, gathered, holds
 from filtergen_analyzers.primitives.lists import sort_failure
 from filtergen_analyzers.primitives.merging import beyond_reading
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, iterable, primitive, unless
 
 _UNORDERED = "a NaN in a set is sorted to a place that differs from run to run"
+_LONG_COUNT = "counting with numbers this long has no model"
+_END_DIGITS, _STRIDE_DIGITS = 20_000, 100
 
 
 class Iterator:
@@ -25,6 +30,17 @@ class Iterator:
 
     def __next__(self) -> object:
         raise StopIteration
+
+
+def _countable(ends: list[Value], strides: list[Value]) -> tuple[Term, str] | None:
+    """Keeps the numbers of a count short enough that each step and each lookup takes constant time."""
+    limits = [
+        binary(length(value).term, "<=", digits)
+        for values, digits in ((ends, _END_DIGITS), (strides, _STRIDE_DIGITS))
+        for value in values
+        if (span := hull(value.type)) and not longest([span]).within(digits)
+    ]
+    return (functools.reduce(both, limits), _LONG_COUNT) if limits else None
 
 
 @primitive("range", roles="s")
@@ -48,9 +64,7 @@ def _range(use: Use) -> Outcome | None:
     whole = (most + size(1)) * (digits * size(1 / 20) + size(1)) + digits * size(3) + size(ITEM)
     made = use.new(range, (integer(low, max(low, high), max(start.rank, stop.rank)),), most, whole=whole)
     failure = unless(all(arg.span for arg in use.args)) or unless(step.low > 0 or step.high < 0, "ValueError")
-    outcome = Outcome((made,), failure, steps=ZERO)
-    if step.rank > 8:
-        outcome.steps = quadratic(sum(map(length, use.args), ZERO))  # Its length is a quotient.
+    outcome = Outcome((made,), failure, steps=ZERO, within=_countable(use.args[:2], use.args[2:]))
     if not failure and len(known) < 3:
         outcome.origin = Op(
             f"range({', '.join(f'_{at}' for at in range(len(known)))})",
@@ -70,7 +84,7 @@ def _over(use: Use, sources: list[Value], items: Type, bound: Size, failure: str
     if made in made.sources:
         return None  # A chain of iterators as long as the input overflows the C stack.
     failure = failure or unless(all(iterable(atom) for source in sources for atom in source.type))
-    return Outcome((made,), failure, allocates=exactly(2 * SLOT), steps=ZERO)
+    return Outcome((made,), failure, allocates=exactly(SLOT * (1 + len(sources))), steps=ZERO)
 
 
 @primitive("iter", roles="l")
@@ -100,7 +114,9 @@ def _enumerate(use: Use) -> Outcome | None:
         first.low, first.high + (int(bound.fixed) if bound.within(1 << 40) else 1 << 63), first.rank + 2
     )
     pair = use.record([(counter,), items_of(use.first.type)])
-    return _over(use, use.args[:1], (pair,), bound, unless(start is None or start.span))
+    pair.unpaid = True
+    outcome = _over(use, use.args[:1], (pair,), bound, unless(start is None or start.span))
+    return outcome and replace(outcome, within=_countable([start] if start else [], []))
 
 
 @primitive("zip", roles="l")
@@ -110,7 +126,9 @@ def _zip(use: Use) -> Outcome | None:
     ):
         return None
     bound = min((longest(arg.type) for arg in use.args), key=lambda each: (each.per_input, each.fixed))
-    return _over(use, use.args, (use.record([items_of(arg.type) for arg in use.args]),), bound, None)
+    row = use.record([items_of(arg.type) for arg in use.args])
+    row.unpaid = True
+    return _over(use, use.args, (row,), bound, None)
 
 
 @primitive("next", roles="sh")
@@ -235,7 +253,7 @@ def _extreme(use: Use) -> Outcome | None:
             pick(each.high for each in spans),
             max(each.rank for each in spans),
         )
-        return Outcome((result,), meaning=use.name, steps=ZERO)
+        return Outcome((result,), meaning=use.name, steps=shorter(*use.args) // 64)
     if len(use.args) > 1:
         atoms = union(*(arg.type for arg in use.args))
         failure = unless(not use.kwargs and all(arg.only(int, bool, float) for arg in use.args))

@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.atoms import INDEX, NONE, Known, integer
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.comparisons import equality_failure
-from filtergen_analyzers.primitives.costs import converting, gathered
+from filtergen_analyzers.primitives.costs import converting, gathered, scratch
 from filtergen_analyzers.primitives.sequences import in_bounds, slice_failure
 from filtergen_analyzers.primitives.table import (
     SLOT,
@@ -69,6 +69,7 @@ def _set_slice(use: Use) -> Outcome | None:
     use.store(items_of(given.type))
     simple = use.args[3].constant is None and all(map(iterable, given.type))
     cost = gathered(given, 1 if use.kind is bytearray else SLOT)
+    cost += scratch(length(given)) if use.kind is bytearray else ZERO
     return Outcome(
         NONE,
         slice_failure(use) or unless(simple, "ValueError"),
@@ -184,6 +185,8 @@ def _index(use: Use) -> Outcome:
     return Outcome(
         (integer(0, int(bound.fixed)),) if bound.within(1 << 40) else INDEX,
         unless(total, "ValueError") or equality_failure(*use.args),
+        # The error's message shows what was sought.
+        allocates=ZERO if total or len(use.args) < 2 else scratch(deep(use.args[1]) * SLOT),
         steps=deep(use.first) // 4
         + (ZERO if total or len(use.args) < 2 else deep(use.args[1]))
         + converting(*use.args),

@@ -272,5 +272,5 @@ def _deque(use: Use) -> Outcome | None:
     return Outcome(
         (made,),
         unless(all(iterable(atom) for each in use.args for atom in each.type)),
-        allocates=_kept(use.args, SLOT) + 640,
+        allocates=_kept(use.args, SLOT) + 768,
     )

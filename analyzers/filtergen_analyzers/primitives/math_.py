@@ -4,7 +4,7 @@ import decimal
 import math
 import unicodedata
 
-from filtergen_analyzers.domain.amounts import ZERO, count, deep, length
+from filtergen_analyzers.domain.amounts import ZERO, count, deep, exactly, length
 from filtergen_analyzers.domain.atoms import (
     BOOL,
     FLOAT,
@@ -21,8 +21,17 @@ from filtergen_analyzers.domain.atoms import (
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.builtins_ import truncated, whole_part
-from filtergen_analyzers.primitives.costs import quadratic
-from filtergen_analyzers.primitives.table import Outcome, Use, export, items_of, iterable, primitive, unless
+from filtergen_analyzers.primitives.costs import complaint, quadratic, scratch
+from filtergen_analyzers.primitives.table import (
+    SLOT,
+    Outcome,
+    Use,
+    export,
+    items_of,
+    iterable,
+    primitive,
+    unless,
+)
 from filtergen_analyzers.primitives.text import text
 
 export(math, "pi e tau inf nan")
@@ -80,6 +89,7 @@ def _apart(use: Use) -> Outcome:
     return Outcome(
         (use.record([FLOAT, FLOAT if use.method == "modf" else (integer(-2000, 2000),)]),),
         unless(_is_real(use)),
+        allocates=exactly(SLOT),
     )
 
 
@@ -131,7 +141,8 @@ def _prod(use: Use) -> Outcome | None:
 
 @primitive("math.fsum math.dist", roles="o")
 def _fsum(use: Use) -> Outcome:
-    return Outcome(FLOAT, "OverflowError")
+    copies = sum(map(length, use.args), ZERO) * 16 if use.method == "dist" else ZERO
+    return Outcome(FLOAT, "OverflowError", allocates=scratch(copies))
 
 
 @primitive("decimal.Decimal")
@@ -142,7 +153,8 @@ def _decimal(use: Use) -> Outcome | None:
         return None
     total = deep(use.first) + (1100 if float in use.first.kinds else 32)
     steps = quadratic(total) if int in use.first.kinds else None
-    return Outcome((Plain(decimal.Decimal, total.bound),), "InvalidOperation", allocates=total, steps=steps)
+    cost = total + scratch(total * 2)
+    return Outcome((Plain(decimal.Decimal, total.bound),), "InvalidOperation", allocates=cost, steps=steps)
 
 
 @primitive("quantize normalize scaleb", on=(decimal.Decimal,))
@@ -200,6 +212,7 @@ def _normalize(use: Use) -> Outcome | None:
     outcome = text(
         use, str, total * 18, unless(use.constant(0) in ("NFC", "NFD", "NFKC", "NFKD") and use.fits(str, str))
     )
+    outcome.allocates += scratch(outcome.allocates * 2)
     outcome.steps = total * total // 256 + total  # Combining marks are put in order by insertion.
     outcome.type = outcome.type if use.method == "normalize" else BOOL
     return outcome
@@ -213,4 +226,6 @@ def _character(use: Use) -> Outcome | None:
         return None
     counts = use.method in ("combining", "digit", "decimal", "mirrored")
     atoms = FLOAT if use.method == "numeric" else (integer(0, 255) if counts else Plain(str, size(128)),)
-    return Outcome(union(atoms, *(default.type for default in use.args[1:])), "ValueError")
+    cost = complaint(use.first) if use.method == "lookup" else ZERO
+    cost += 2 * SLOT * (use.method in ("name", "decomposition"))
+    return Outcome(union(atoms, *(default.type for default in use.args[1:])), "ValueError", allocates=cost)

@@ -4,6 +4,7 @@ from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
 from filtergen_analyzers.domain.atoms import BOOL, Known
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.costs import scratch
 from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, primitive
 from filtergen_analyzers.primitives.text import text
 
@@ -36,8 +37,11 @@ def _end(use: Use) -> Outcome | None:
 
 @primitive("os.path.normpath os.path.abspath")
 def _normal(use: Use) -> Outcome | None:
-    total = _total(use)
-    return text(use, str, total + _LONGEST_DIRECTORY * (use.method == "abspath")) if total else None
+    if (total := _total(use)) is None:
+        return None
+    outcome = text(use, str, total + _LONGEST_DIRECTORY * (use.method == "abspath"))
+    outcome.allocates += scratch(total * 8)
+    return outcome
 
 
 @primitive("os.path.isabs")

@@ -13,6 +13,7 @@ from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.costs import match_size, scratch
 from filtergen_analyzers.primitives.integers import word_sized
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.merging import greatest
@@ -85,8 +86,7 @@ def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome 
     outcome.steps = greatest(_work(each, mode, total, cap) for each in patterns)
     if slow and not total.bound.within(cap):
         outcome.within = binary(total.term, "<=", cap), _SLOW
-    # The engine's own stack is freed at once, so it counts only for a subject far longer than the input.
-    outcome.allocates += 2 * SLOT if total.bound.within(1 << 16, 8) else total * SLOT
+    outcome.allocates += scratch(total * max(map(regex.stack, patterns))) + max(map(match_size, patterns))
     outcome.raises = outcome.raises or unless(subject.only(_kind(patterns)))
     outcome.needs = needing([subject], _kind(patterns))
     return outcome
@@ -112,7 +112,7 @@ def _match(use: Use) -> Outcome | None:
     failure = unless(word_sized(use.args[2:]), "OverflowError")
     if use.method == "finditer":
         made = use.new(Iterator, _matches(use, subject), longest(subject.type) * size(2) + size(1))
-        return _running(use, subject, "scan", Outcome((made,), failure))
+        return _running(use, subject, "scan", Outcome((made,), failure, allocates=exactly(3 * SLOT)))
     mode: Mode = "match" if use.method == "match" else "search" if use.method == "search" else "fullmatch"
     return _running(use, subject, mode, Outcome((*NONE, *_matches(use, subject)), failure))
 
@@ -149,13 +149,14 @@ def _substitute(use: Use) -> Outcome | None:
     except (re.error, IndexError, TypeError):
         fine = False
     outcome = text(use, _kind(patterns), (total + 1) * (length(use.args[1]) * 2 + 1), unless(fine))
-    outcome.allocates += total * 32
+    outcome.allocates += total * 32 + scratch(total * SLOT)  # The pieces are joined at the end.
     if use.method == "subn":
         outcome.type = (use.record([outcome.type, INDEX]),)
     found = _running(use, use.args[2], "scan", outcome)
     if found and replacement is MISSING:
         # The template is parsed in Python, and each match then runs through its references.
         found.steps = (found.steps or ZERO) + length(use.args[1]) * (total // 16 + 2)
+        found.allocates += scratch(length(use.args[1]) * SLOT)
     return found
 
 
@@ -169,6 +170,7 @@ def _expand(use: Use) -> Outcome | None:
     if use.first.whole or not use.fits(object, *kinds) or len(kinds) != 1:
         return None
     outcome = text(use, kinds.pop(), length(use.args[1]) * (_subject_length(use) + 1), "re.error")
+    outcome.allocates += scratch(length(use.args[1]) * SLOT)
     outcome.steps = length(use.args[1]) * 2
     return outcome
 
@@ -185,7 +187,11 @@ def _compile(use: Use) -> Outcome | None:
 
 @primitive("re.escape")
 def _escape(use: Use) -> Outcome | None:
-    return text(use, use.kind, length(use.first) * 2) if use.fits(str) or use.fits(bytes) else None
+    if not (use.fits(str) or use.fits(bytes)):
+        return None
+    outcome = text(use, use.kind, length(use.first) * 2)
+    outcome.allocates += scratch(length(use.first) * 4)
+    return outcome
 
 
 def _group(use: Use, name: object, absent: Type = NONE) -> tuple[Type, bool]:

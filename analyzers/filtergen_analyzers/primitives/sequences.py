@@ -42,10 +42,11 @@ def in_bounds(use: Use) -> Outcome:
     """An outcome that says when the second argument indexes the first."""
     index, span = use.args[1], use.args[1].span
     reading = use.method == "__getitem__"
+    steps = length(use.first) // 64 if use.kind is collections.deque else ZERO
     if not index.kinds & {int, bool}:
-        return Outcome((), "TypeError", steps=ZERO, classes=(TypeError,) if reading else ())
+        return Outcome((), "TypeError", steps=steps, classes=(TypeError,) if reading else ())
     if span is None or use.kind is range:
-        return Outcome(NONE, "IndexError", steps=ZERO, classes=(IndexError, TypeError) if reading else ())
+        return Outcome(NONE, "IndexError", steps=steps, classes=(IndexError, TypeError) if reading else ())
     count = length_term(use.first)
     least = shortest(use.first.type)
     conditions: list[Term] = []
@@ -63,7 +64,7 @@ def in_bounds(use: Use) -> Outcome:
         if span.low < 0:
             conditions.append(binary(binary(index.operand, "+", count), ">=", 0))
     condition = both(*conditions) if len(conditions) == 2 else conditions[0] if conditions else None
-    return Outcome(NONE, requires=[(condition, IndexError)] if condition else [], steps=ZERO)
+    return Outcome(NONE, requires=[(condition, IndexError)] if condition else [], steps=steps)
 
 
 @primitive("__getitem__", on=(*SEQUENCES, range, collections.deque), roles="s", spelling="_0[_1]")
@@ -98,8 +99,6 @@ def _item(use: Use) -> Outcome:
         outcome.length = Lit(1)
     if use.kind is bytes and use.args[1].span:
         outcome.meaning = "at"
-    if use.kind is collections.deque:
-        outcome.steps = length(sequence) // 64
     return outcome
 
 

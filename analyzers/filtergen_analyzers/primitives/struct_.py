@@ -19,6 +19,9 @@ export(struct, "error Struct")
 ATTRIBUTES[struct.Struct, "size"] = INDEX
 ATTRIBUTES[struct.Struct, "format"] = (Plain(str, UNBOUNDED),)
 _MOST_FIELDS = 64
+_COMPILED = 34
+"""The bytes that a letter of a format takes once it is compiled."""
+_LONGEST_CACHED = 4096
 _NOT_INTEGERS: dict[str, Type] = {
     "c": (Plain(bytes, size(1), 1),),
     "?": BOOL,
@@ -68,6 +71,18 @@ def _fields(layout: str) -> tuple[list[Type], bool]:
     return fields, complete and len(fields) <= _MOST_FIELDS
 
 
+def _uncached(use: Use) -> str | None:
+    """The module keeps its last hundred formats, so a filter would hold on to long ones that it rejected."""
+    is_plain_call = use.name.startswith("struct.") and use.args and use.kwargs.keys() <= {"buffer", "offset"}
+    if not is_plain_call or length(use.first).bound.within(_LONGEST_CACHED):
+        return None
+    holes = [f"_{at}" for at in range(1, len(use.args))]
+    holes += [f"{name}=_{at}" for at, name in enumerate(use.kwargs, len(use.args))]
+    if use.method == "calcsize":
+        return None if holes else "struct.Struct(_0).size"
+    return f"struct.Struct(_0).{use.method}({', '.join(holes)})"
+
+
 def _any_field(data: Value) -> Type:
     return (integer(-(1 << 63), (1 << 64) - 1), *FLOAT, *BOOL, Plain(bytes, longest(data.type)))
 
@@ -96,8 +111,9 @@ def _unpack(use: Use) -> Outcome | None:
         most = length(data) + length(use.first)
         atoms: Type = (use.new(tuple, _any_field(data), most.bound),)
         outcome = Outcome(
-            atoms, "struct.error", allocates=length(use.first) * 32, steps=ZERO, afterwards=SLOT
+            atoms, "struct.error", allocates=length(use.first) * _COMPILED, steps=ZERO, afterwards=SLOT
         )
+        outcome.spelling = _uncached(use)
         outcome.allocates += length(data) * (1 if length(data).bound.within(4096, 2) else SLOT)
     else:
         shapes = [_fields(each) for each in layouts]
@@ -135,12 +151,13 @@ def _pack(use: Use) -> Outcome | None:
     if not use.args:
         return None
     if (layouts := _layouts(use)) is None:
+        if not use.first.only(str):
+            return None
         padding = Amount(UNBOUNDED, Op("_widths(_0)", (use.first.operand,)))
-        return (
-            text(use, bytes, (padding + length(use.first)) * 16, "struct.error")
-            if use.first.only(str)
-            else None
-        )
+        outcome = text(use, bytes, (padding + length(use.first)) * 16, "struct.error")
+        outcome.allocates += length(use.first) * _COMPILED
+        outcome.spelling = _uncached(use)
+        return outcome
     outcome = text(use, bytes, exactly(max(map(struct.calcsize, layouts))), "struct.error")
     fields, whole = _fields(layouts[0])
     if len(layouts) == 1:
@@ -164,7 +181,8 @@ def _pack(use: Use) -> Outcome | None:
 def _size(use: Use) -> Outcome:
     layouts = _layouts(use) if use.fits((str, bytes)) else None
     atoms = union(Known(struct.calcsize(each)) for each in layouts) if layouts else INDEX
-    return Outcome(atoms, unless(layouts, "struct.error"), allocates=sum(map(length, use.args), ZERO) * 32)
+    cost = sum(map(length, use.args), ZERO) * _COMPILED
+    return Outcome(atoms, unless(layouts, "struct.error"), allocates=cost, spelling=_uncached(use))
 
 
 @primitive("struct.Struct", roles="s")

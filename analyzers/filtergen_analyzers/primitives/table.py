@@ -42,6 +42,7 @@ class Outcome:
     If `classes` is given, whatever `raises` stands for is an instance of one of them.
     A result that is a string is no longer than `extent`.
     If the call returns, its arguments were as in `needs`.
+    A filter makes the call as in `spelling`, if that is given.
     """
 
     type: Type
@@ -63,6 +64,7 @@ class Outcome:
     classes: Classes = ()
     extent: Amount | None = None
     needs: Narrowing = field(default_factory=dict)
+    spelling: str | None = None
 
 
 FAILS = Outcome((), "TypeError", steps=ZERO)

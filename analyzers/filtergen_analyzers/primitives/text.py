@@ -10,6 +10,7 @@ from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import ITEM, size
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.primitives.costs import scratch, widened
 from filtergen_analyzers.primitives.integers import word_sized
 from filtergen_analyzers.primitives.table import (
     SLOT,
@@ -70,6 +71,8 @@ def _case(use: Use) -> Outcome:
     held = letters_in(use.first.type)
     grows = use.kind is str and (held & ~letters.ASCII or use.first.whole)
     outcome = text(use, use.kind, length(use.first) * (3 if grows else 1), unless(use.fits(object)))
+    if use.kind is str and (grows or use.method in ("title", "capitalize", "swapcase")):
+        outcome.allocates += scratch(length(use.first) * 12)
     if isinstance(made := outcome.type[0], Plain):
         held = letters.ANY if held & letters.FOREIGN else held
         outcome.type = (replace(made, shortest=shortest(use.first.type), letters=held),)
@@ -120,6 +123,7 @@ def _find(use: Use) -> Outcome:
     return Outcome(
         (result,),
         failure,
+        allocates=widened(use),
         steps=_searching(use),
         bound=bound + size(1) if bound.bounded else None,
         classes=(ValueError,) if fits else (),
@@ -158,7 +162,7 @@ def _split(use: Use) -> Outcome:
     return Outcome(
         (made,),
         failure,
-        allocates=cost,
+        allocates=cost + widened(use),
         steps=_searching(use),
         meaning="split"
         if divides
@@ -179,7 +183,10 @@ def _partition(use: Use) -> Outcome:
     middle = union(piece, use.args[1].type if use.kind is bytes and use.args[1:] else ())
     made = use.record([piece, middle, piece], tag=(tuple, use.kind))
     return Outcome(
-        (made,), unless(fine, "ValueError"), allocates=total * WIDTH[use.kind], steps=_searching(use)
+        (made,),
+        unless(fine, "ValueError"),
+        allocates=total * WIDTH[use.kind] + widened(use),
+        steps=_searching(use),
     )
 
 
@@ -195,6 +202,8 @@ def _join(use: Use) -> Outcome:
     outcome = text(use, use.kind, total, unless(fine))
     if not pieces.only(list, tuple):
         outcome.allocates += length(pieces) * SLOT
+    if use.kind is not str:
+        outcome.allocates += scratch(length(pieces) * 80)  # It holds a buffer on each piece.
     outcome.steps = length(pieces) // 8
     return outcome
 
@@ -208,12 +217,11 @@ def _replace(use: Use) -> Outcome:
         total = length(use.first) * max(1, -(-len(new) // len(old)))
     else:
         total = (length(use.first) + 1) * (length(use.args[2]) + 1)
-    return text(
-        use,
-        use.kind,
-        total,
-        unless(use.fits(object, _like(use), _like(use), _INT, least=3) and word_sized(use.args)),
-    )
+    fits = use.fits(object, _like(use), _like(use), _INT, least=3) and word_sized(use.args)
+    outcome = text(use, use.kind, total, unless(fits))
+    if use.kind is str and letters_in(use.args[2].type) & ~letters.ASCII:
+        outcome.allocates += scratch(length(use.first) * 4)  # It is first copied to the wider form.
+    return outcome
 
 
 @primitive("ljust rjust center zfill", on=TEXTS, expands=True)
@@ -277,7 +285,7 @@ def _from_hex(use: Use) -> Outcome:
 
 @primitive("bytes.maketrans bytearray.maketrans")
 def _byte_table(use: Use) -> Outcome:
-    return Outcome((Plain(bytes, size(256)),), "ValueError")
+    return Outcome((Plain(bytes, size(256)),), "ValueError", allocates=exactly(256 + SLOT))
 
 
 @primitive("str.maketrans")

@@ -8,6 +8,20 @@ Every approximation made here adds paths, so a bound can be too high but never t
 
 from ._bounds import Growth, growth, longest, work
 from ._groups import captures_around, contents, groups, widths
+from ._moves import moves
 from ._program import Mode
+from ._stack import stack
 
-__all__ = ["Growth", "Mode", "captures_around", "contents", "groups", "growth", "longest", "widths", "work"]
+__all__ = [
+    "Growth",
+    "Mode",
+    "captures_around",
+    "contents",
+    "groups",
+    "growth",
+    "longest",
+    "moves",
+    "stack",
+    "widths",
+    "work",
+]

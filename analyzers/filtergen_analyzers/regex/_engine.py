@@ -60,10 +60,10 @@ def walk(parsed: Parsed) -> Iterator[tuple[Item, int]]:
         items, depth = pending.pop()
         for item in items:
             yield item, depth
-            pending.extend((child, depth + 1) for child in _children(item))
+            pending.extend((child, depth + 1) for child in children(item))
 
 
-def _children(item: Item) -> list[Parsed]:
+def children(item: Item) -> list[Parsed]:
     opcode, argument = item
     if opcode.name in (*REPEATS, "SUBPATTERN", "ASSERT", "ASSERT_NOT"):
         return [argument[-1]]
@@ -82,10 +82,15 @@ def scoped_flags(flags: int, added: int, removed: int) -> int:
     return int(_compiler._combine_flags(flags, added, removed))
 
 
+def alone(item: Item, flags: int) -> re.Pattern[Any]:
+    """A pattern of one item that holds no group."""
+    state = _parser.State()
+    state.flags = flags & ~int(re.DEBUG)
+    compiled: re.Pattern[Any] = _compiler.compile(_parser.SubPattern(state, [item]), state.flags)
+    return compiled
+
+
 def runs(item: Item, flags: int, text: str) -> list[tuple[int, int]]:
     """The spans of `text` whose characters the engine accepts for a one-character item."""
-    state = _parser.State()
-    state.flags = flags & _CHARACTER_FLAGS
-    repeat = (_parser.MAX_REPEAT, (1, _parser.MAXREPEAT, _parser.SubPattern(state, [item])))
-    compiled = _compiler.compile(_parser.SubPattern(state, [repeat]), state.flags)
-    return [found.span() for found in compiled.finditer(text)]
+    repeat = (_parser.MAX_REPEAT, (1, _parser.MAXREPEAT, _parser.SubPattern(_parser.State(), [item])))
+    return [found.span() for found in alone(repeat, flags & _CHARACTER_FLAGS).finditer(text)]

@@ -12,6 +12,7 @@ from typing import Literal
 
 from ._aliases import origins_of
 from ._blocks import Block, Def, blocks_of, is_static
+from ._scopes import unbinds
 
 ANY_ATTRIBUTE = "*"
 """Stands for the name of an attribute where that is computed."""
@@ -40,12 +41,14 @@ class Changes:
 
     The object at a path of `mutated`, or something in it, may change in place. The last attribute of a path
     of `assigned` may be set or deleted. So may any attribute of the object at a path of `reassigned`.
+    `deleted` has the names of the module variables and the attributes, of any object, that may go.
     """
 
     rebound: frozenset[str]
     mutated: frozenset[tuple[str, ...]]
     assigned: frozenset[tuple[str, ...]]
     reassigned: frozenset[tuple[str, ...]]
+    deleted: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,18 @@ def _rebound_in(block: Block) -> Iterator[str]:
                 yield name
 
 
+def _deleted_in(block: Block) -> Iterator[str]:
+    for node in block.nodes:
+        yield from block.globals.intersection(unbinds(node))
+        match node:
+            case ast.Attribute(attr=name, ctx=ast.Del()):
+                yield name
+            case ast.Call(ast.Name("delattr"), [_, named]) | ast.Subscript(
+                ast.Call(ast.Name("globals")), named, ast.Del()
+            ):
+                yield str(named.value) if isinstance(named, ast.Constant) else ANY_ATTRIBUTE
+
+
 def _receiver(block: Block, name: str) -> tuple[ast.ClassDef, bool] | None:
     """If `name` is the first parameter of a method of a top-level class: that class, and if it is `cls`."""
     method, outer = block.node, block.parent
@@ -158,6 +173,7 @@ class _Tracer:
             mutated=frozenset(path for path in self._mutated if imports_star or path[0] in variables),
             assigned=frozenset(path for path in assigned if path[-1] != ANY_ATTRIBUTE),
             reassigned=frozenset(path[:-1] for path in assigned if path[-1] == ANY_ATTRIBUTE),
+            deleted=frozenset(name for block in bodies for name in _deleted_in(block)),
         )
 
     def _trace(self, change: _Change) -> list[_Change]:

@@ -60,11 +60,11 @@ def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> froz
                 before |= {statement.name}
             case ast.Import() | ast.ImportFrom():
                 before |= bound_names([statement])
-        before -= {name for node in ast.walk(statement) for name in _unbinds(node)}
+        before -= {name for node in ast.walk(statement) for name in unbinds(node)}
     return before
 
 
-def _unbinds(node: ast.AST) -> list[str]:
+def unbinds(node: ast.AST) -> list[str]:
     match node:
         case ast.Name(id=name, ctx=ast.Del()) | ast.ExceptHandler(name=str(name)):
             return [name]

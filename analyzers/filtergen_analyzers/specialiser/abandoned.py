@@ -205,7 +205,7 @@ def _called(
     _hide(m, changes, variable)
     for name in changes.rebound:
         reason = f"{function.name} sets {name} in code that cannot be followed"
-        doubtful = is_doubtful(function.module.names.get(name, PERHAPS))
+        doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
     for node in ast.walk(function.node):
         for name in node.names if isinstance(node, ast.Nonlocal) else ():

@@ -10,22 +10,19 @@ from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
 from filtergen_analyzers.domain.atoms import (
     INDEX,
-    SMALL_RANK,
     Atom,
     Entity,
     Hidden,
-    Int,
     Known,
     Plain,
     Region,
-    hull,
     kind_of,
 )
 from filtergen_analyzers.domain.entities import MISSING, Class, Instance
-from filtergen_analyzers.domain.heap import cells, longest, reach
+from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Narrowing, Value
-from filtergen_analyzers.primitives import METHODS, PRIMITIVES, Outcome, Primitive, Use
+from filtergen_analyzers.primitives import METHODS, PRIMITIVES, Outcome, Primitive, Use, costs
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of, lacking
@@ -206,16 +203,17 @@ def _apply(
     read = frozenset().union(*(_reads(value, role) for value, role in zip(values, roles, strict=True)))
     m.program.effort += 1 + len(read) // 4
     op = sk.Op(
-        spelling,
+        outcome.spelling or spelling,
         tuple(value.operand for value in values),
         outcome.meaning,
         read,
         frozenset(region.cell for region in written),
     )
-    # A large int is paid for where it is kept, since making it and dropping it takes no memory.
     outcome.allocates += sum(
-        (kept(value) for value, role in zip(values, roles, strict=True) if written and role in "hc"), ZERO
+        (kept(m, value) for value, role in zip(values, roles, strict=True) if written and role in "hc"), ZERO
     )
+    if any(isinstance(atom, Region) and atom.resized for atom in outcome.type) and entries[0].expands:
+        outcome.allocates += costs.scratch(outcome.allocates // 8)  # It takes spare room when it first grows.
     if name == "next":
         procedures.resumed(m, args[0])
     m.trail.note(op, name, args, kwargs)
@@ -265,13 +263,8 @@ def _kind_by_kind(
     return m.choose(test, lambda: again(test.when_true), lambda: again(test.when_false))
 
 
-def kept(value: Value) -> Amount:
-    span = hull(atom for atom in value.type if not (isinstance(atom, Int) and atom.parsed))
-    return (
-        ZERO
-        if span is None or span.rank <= SMALL_RANK or value.constant is not MISSING
-        else Amount(longest([span]), length(value).term)
-    )
+def kept(m: Machine, value: Value) -> Amount:
+    return costs.kept(value, repeatedly=m.tally is not None)
 
 
 def _hint(name: str, args: list[Value]) -> str:

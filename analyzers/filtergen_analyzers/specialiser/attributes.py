@@ -18,7 +18,7 @@ from filtergen_analyzers.domain.entities import (
     derives,
     foreign,
 )
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS, once_changed
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import ATTRIBUTES
 from filtergen_analyzers.source import docstring
@@ -89,13 +89,13 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             found = start.find(name, parent.after) if start and parent.after in start.ancestry else MISSING
             if found is MISSING or start is None:
                 return hazards.unknown(m, f"super() finds no {name}")
-            found = CHANGED if patching.is_changed(m, start, name) else found
+            found = m.once_changed(name, found) if patching.is_changed(m, start, name) else found
             return bound(
                 m, found, None if start is receiver.constant or name == "__new__" else receiver, start
             )
         case Function() as function if name in function.attributes or name in ("__name__", "__doc__"):
             if (id(function), name) in m.heap.volatile:
-                return hazards.unseen(m, once_changed(function.attributes.get(name)))
+                return hazards.unseen(m, m.once_changed(name, function.attributes.get(name)))
             doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
             own = function.name if name == "__name__" else doc
             if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
@@ -200,7 +200,7 @@ def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Valu
 
 def class_attribute(m: Machine, cls: Class, name: str) -> object:
     if patching.is_changed(m, cls, name):
-        return once_changed(cls.find(name))
+        return m.once_changed(name, cls.find(name))
     if name == "__hash__":
         # A class that defines `__eq__` alone gets None for it.
         own = (each.attributes for each in cls.ancestry if isinstance(each, Class))

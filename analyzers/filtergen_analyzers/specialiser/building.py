@@ -22,7 +22,7 @@ def use(m: Machine, tag: str) -> Use:
 
 def _made(m: Machine, spelling: str, held: Sequence[Value], region: Region) -> Value:
     hazards.spend(m, "allocation", exactly(64 + SLOT * len(held)))
-    hazards.spend(m, "allocation", sum(map(applying.kept, held), ZERO))
+    hazards.spend(m, "allocation", sum((applying.kept(m, each) for each in held), ZERO))
     op = sk.Op(spelling, tuple(each.operand for each in held))
     m.trail.note(op, "display", held)
     return m.bind(op, (region,), region.kind.__name__.replace("list", "items"))
@@ -80,7 +80,7 @@ def collected(m: Machine, fill: Callable[[Callable[[Value], None]], tuple[Size, 
 
     def add(item: Value) -> None:
         m.heap.grow(region.items, item.type)
-        hazards.spend(m, "allocation", applying.kept(item) + SLOT)
+        hazards.spend(m, "allocation", applying.kept(m, item) + SLOT)
         m.emit(
             sk.Bind((), sk.Op("_0.append(_1)", (made.term, item.operand), writes=frozenset([region.cell])))
         )

@@ -9,7 +9,8 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._errors import FiltergenError
 from filtergen._request import Kind
-from filtergen_analyzers.amortised import without_linear_costs
+from filtergen_analyzers import regex
+from filtergen_analyzers._sparing import spared
 from filtergen_analyzers.domain.atoms import Hidden, Plain
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Bound, Class, Frame, Function, Module, derives
 from filtergen_analyzers.domain.heap import Heap, cells
@@ -61,7 +62,7 @@ def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) 
                 memory = program.memories[kind] = Memory(Heap(program.volatile), opened)
             elif not memory.heap.changed:
                 _check_allowed(program, run.m)
-                skeleton = without_linear_costs(skeleton, run.m.trail, program.options)
+                skeleton = spared(skeleton, run.m.trail, program.options)
                 return finished(skeleton, run.m.trail, program.options, opened)
     except (TooLarge, RecursionError):
         pass
@@ -141,6 +142,7 @@ class _Pass:
             allowed=tuple(each.stub if isinstance(each, Class) else each for each in m.program.allowed),
             assumptions=(*_ASSUMPTIONS, *m.program.trusted, *m.assumptions),
             wishes=m.wishes,
+            moves=regex.moves,
         )
 
     def _run(self) -> None:

@@ -164,7 +164,7 @@ def _note(m: Machine, error: Value, name: str, atoms: Type) -> None:
 
 def _set_member(m: Machine, error: Value, name: str, value: Value) -> None:
     _note(m, error, name, value.type)
-    hazards.spend(m, "allocation", applying.kept(value))
+    hazards.spend(m, "allocation", applying.kept(m, value))
     writes = _cells(error, name)
     m.emit(sk.Bind((), sk.Op(f"setattr(_0, {name!a}, _1)", (error.term, value.operand), writes=writes)))
 

@@ -1,12 +1,13 @@
 """The fields of objects. Those of an object that is made once are variables; the rest live in the heap."""
 
 import keyword
+from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import length
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, Region, Slot, union
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Imported, Instance
-from filtergen_analyzers.domain.heap import CHANGED, once_changed
+from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives.table import SLOT
@@ -65,7 +66,7 @@ def read(m: Machine, owner: Value, name: str) -> Value:
         if not m.loading and ((id(thing), name) in m.heap.volatile or id(thing) in m.heap.volatile):
             if name not in thing.fields and thing.cls.find(name) is MISSING:
                 return hazards.unknown(m, CHANGED.reason)  # It may not be there.
-            return hazards.unseen(m, once_changed(thing.fields.get(name)))
+            return hazards.unseen(m, m.once_changed(name, thing.fields.get(name)))
         return folding.constant(m, thing.fields.get(name, UNSET), name)
     if region := _single(m, owner):
         return m.state.get(variable(m, region, name)) or known(UNSET)
@@ -90,7 +91,8 @@ def read(m: Machine, owner: Value, name: str) -> Value:
         and name.isascii()
         and not keyword.iskeyword(name)
     ):
-        return m.bind(sk.Op(f"_0.{name}", (owner.term,), None, reads), atoms, name)
+        found = m.bind(op := sk.Op(f"_0.{name}", (owner.term,), None, reads), atoms, name)
+        return replace(found, linear={m.readings.setdefault(op, found.term): 1}) if found.only(int) else found
     return m.bind(
         sk.Op(f"getattr(_0, {name!a}, _1)", (owner.term, literal(UNSET)), None, reads),
         union(atoms, [Known(UNSET)]),
@@ -131,7 +133,7 @@ def write(m: Machine, owner: Value, name: str, value: Value) -> None:
             m.wishes.setdefault(value.term, name)
         m.assign(variable(m, single, name), value)
         return
-    hazards.spend(m, "allocation", applying.kept(value) + SLOT)
+    hazards.spend(m, "allocation", applying.kept(m, value) + SLOT)
     writes = frozenset((region.number, name) for region in owner.regions)
     m.emit(sk.Bind((), sk.Op(f"setattr(_0, {name!a}, _1)", (owner.term, value.operand), writes=writes)))
 
@@ -155,7 +157,7 @@ def write_named(m: Machine, owner: Value, name: Value, value: Value) -> None:
     for region in owner.regions:
         m.heap.changed |= UNNAMED not in region.fields
         m.heap.grow(region.fields.setdefault(UNNAMED, Slot()), value.type)
-    hazards.spend(m, "allocation", applying.kept(value) + length(name) * 4 + 2 * SLOT)
+    hazards.spend(m, "allocation", applying.kept(m, value) + length(name) * 4 + 2 * SLOT)
     writes = frozenset((region.number, UNNAMED) for region in owner.regions)
     m.emit(
         sk.Bind((), sk.Op("setattr(_0, _1, _2)", (owner.term, name.operand, value.operand), writes=writes))

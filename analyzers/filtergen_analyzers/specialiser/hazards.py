@@ -145,7 +145,8 @@ def spend(m: Machine, kind: str, amount: Amount) -> None:
     if m.loading:
         return
     if not is_free(m, kind, amount):
-        m.emit(sk.Spend(amount.term, m.site(kind), (amount.bound.fixed, amount.bound.per_input)))
+        most = None if isinstance(amount.term, sk.Lit) else (amount.bound.fixed, amount.bound.per_input)
+        m.emit(sk.Spend(amount.term, m.site(kind), most))
     elif m.tally:
         setattr(m.tally, kind, getattr(m.tally, kind) + amount.bound.fixed)
 

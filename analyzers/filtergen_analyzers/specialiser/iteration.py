@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 
 from filtergen import _skeleton as sk
 from filtergen._terms import binary
-from filtergen_analyzers.domain.amounts import SIZED, Amount, exactly, length_term
-from filtergen_analyzers.domain.atoms import Entity, Region, Slot, Type, integer
+from filtergen_analyzers.domain.amounts import SIZED, Amount, exactly, length, length_term
+from filtergen_analyzers.domain.atoms import Entity, Region, Slot, Type, integer, kind_of
 from filtergen_analyzers.domain.entities import MISSING, Class, Comprehension, Instance
 from filtergen_analyzers.domain.heap import cells, longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, Size, size
@@ -17,6 +17,7 @@ from filtergen_analyzers.specialiser import (
     applying,
     callbacks,
     comprehensions,
+    counting,
     dispatch,
     enums,
     folding,
@@ -188,24 +189,30 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     head: dict[sk.Var, Value] = {}
     width = sk.Lit(1) if source and source.only(str) else None
 
+    line_width = _line_width(m, source) if source else 0
+
     def round_() -> None:
+        m.readings.clear()
         resume()
         head.update(m.state)
+        if line_width:
+            hazards.spend(m, "allocation", length(Value(item, atoms)) * line_width)
         each(known(None) if source is None else m.alive(Value(item, atoms, length=width)))
 
     with m.having(tally=tally, loops=m.loops + 1):
         body, end = m.follow(before, round_)
     m.node, m.place = node, place
+    bound, count = _count(m, source, body)
     for variable, value in (end or {}).items():
         if variable in head and (value.term != head[variable].term or variable in carried):
             m.heap.changed |= variable not in carried
+            after = counting.built_up(m.trail, body, bound, before[variable], head[variable], value)
             m.heap.grow(
-                carried.setdefault(variable, Slot()), value.type if value.term != head[variable].term else ()
+                carried.setdefault(variable, Slot()), after if value.term != head[variable].term else ()
             )
     if source is not None:
         narrowed = (value.type for value in (end or {}).values() if value.term == item)
         m.trail.loops[item] = source.type, min(narrowed, key=len, default=atoms)
-    bound, count = _count(m, source, body)
     body = (*_pay(m, tally, bound, count, body, once=end is None), *body)
     if source is None:
         m.emit(sk.Loop((), None, body))
@@ -230,6 +237,15 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     m.emit(sk.Loop((item,), source.origin or source.operand, body, site, caught, cells(source.type), writes))
     resume()
     return bound, count
+
+
+def _line_width(m: Machine, source: Value) -> int:
+    """The bytes to pay for each letter of a stream's lines. One pass through about the input is free."""
+    streams = [region for region in source.regions if region.kind in STREAMS]
+    once = m.tally is None and not any(region.rewound for region in streams)
+    if not streams or (once and hazards.is_free(m, "allocation", Amount(longest(streams), source.term) * 4)):
+        return 0
+    return 4 if str in map(kind_of, items_of(streams)) else 1
 
 
 def _disturbed(m: Machine, source: Value, body: sk.Body, *, rewinding: bool = False) -> list[Region]:

@@ -58,6 +58,8 @@ def load(m: Machine, module: Module) -> None:
         return
     module.names.update(__name__=module.name, __file__=outside("__file__"), __doc__=docstring(tree))
     changes = changed_by_functions(without_setup(tree))
+    m.heap.changed |= bool(m.heap.volatile) and not changes.deleted <= m.program.deleted
+    m.program.deleted |= changes.deleted
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
     for statement in tree.body:
         top_level(loader, statement)

@@ -19,15 +19,16 @@ from filtergen_analyzers.domain.atoms import (
     Region,
     Slot,
     Type,
+    integer,
     kind_of,
     of_length,
     union,
 )
 from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
-from filtergen_analyzers.domain.heap import Heap
-from filtergen_analyzers.domain.values import Narrowing, Value
+from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, Heap, is_doubtful
+from filtergen_analyzers.domain.values import Linear, Narrowing, Value
 from filtergen_analyzers.sinks.trail import Trail
-from filtergen_analyzers.source import Finder, Source
+from filtergen_analyzers.source import ANY_ATTRIBUTE, Finder, Source
 
 T = TypeVar("T")
 State = dict[sk.Var, Value]
@@ -73,6 +74,8 @@ class Program:
     synthetic: dict[Hashable, Any] = field(default_factory=dict)
     boxed: set[Hashable] = field(default_factory=set)
     """The places that make closures, bound methods and variables which must live in the heap."""
+    deleted: set[str] = field(default_factory=set)
+    """The names of the module variables and attributes that some function deletes."""
 
 
 @dataclass
@@ -155,6 +158,8 @@ class Machine:
         self.assumptions: dict[str, None] = {}
         self.lasting: dict[sk.Var, None] = {}
         self.fresh: dict[Region, sk.Term] = {}
+        self.readings: dict[sk.Op, sk.Term] = {}
+        """For a field that nothing can have set since it was read, the result of that."""
         self.wishes: dict[sk.Var, str] = {}
         self.kinds_of: dict[sk.Term, Value] = {}
         self.lengths_of: dict[sk.Term, sk.Term] = {}
@@ -174,6 +179,8 @@ class Machine:
         self.emitted = 0
         self.count = _FIRST_TEMPORARY
         self._occurrences: Counter[Hashable] = Counter()
+        self._partial: set[sk.Var] = set()
+        """Variables that some path to here lacks. On that path their types say nothing of what they hold."""
 
     @property
     def repeats(self) -> bool:
@@ -197,6 +204,13 @@ class Machine:
         if not self.frame.module.is_model and self.frame.module.source and hasattr(node, "lineno"):
             self.place = str(self.frame.module.source.path), node.lineno
 
+    def may_be_absent(self, name: str, held: object) -> bool:
+        """Of a variable or an attribute that a function may change, given what importing left there."""
+        return is_doubtful(held) or not self.program.deleted.isdisjoint((name, ANY_ATTRIBUTE))
+
+    def once_changed(self, name: str, held: object) -> Hidden:
+        return PERHAPS if self.may_be_absent(name, held) else CHANGED
+
     def site(self, kind: str, reason: str | None = None) -> sk.Site:
         return sk.Site(*self.place, kind, reason)
 
@@ -212,9 +226,9 @@ class Machine:
         variables = self.memory.variables
         return variables.setdefault((key, name), sk.Var(name, len(variables)))
 
-    def temporary(self, name: str = "value", atoms: Type = ()) -> sk.Var:
+    def temporary(self, name: str = "value", atoms: Type = (), *, bounded: bool = True) -> sk.Var:
         self.count += 1
-        span = Value(sk.TRUE, atoms).span if atoms else None
+        span = Value(sk.TRUE, atoms).span if atoms and bounded else None
         low, high = (
             end if isinstance(end, int) else None for end in ((span.low, span.high) if span else (None, None))
         )
@@ -237,7 +251,17 @@ class Machine:
             self.body.append(
                 sk.Unknown((), self.site("unknown", "it changes what a cache keeps for later calls"))
             )
+        if self.readings:
+            self._outdate(statement)
         self.body.append(statement)
+
+    def _outdate(self, statement: sk.Statement) -> None:
+        written = sk.writes_of(statement) if isinstance(statement, sk.Bind) else frozenset()
+        resumes = written and any(each.lazy for each in self.procedures.values())
+        if resumes or isinstance(statement, sk.Call | sk.Yield | sk.Unknown | sk.Loop):
+            self.readings.clear()
+        elif written:
+            self.readings = {op: term for op, term in self.readings.items() if written.isdisjoint(op.reads)}
 
     def bind(
         self,
@@ -310,16 +334,26 @@ class Machine:
             for variable, value in state.items():
                 if (first := self.state.setdefault(variable, value)) is not value:
                     differing.setdefault(variable, [first]).append(value)
+        for state in live:
+            self._partial |= self.state.keys() - state.keys() if len(state) < len(self.state) else set()
         for variable, values in differing.items():
             atoms = union(*(value.type for value in values))
             if all(value.term == values[0].term for value in values):
                 self.state[variable] = replace(values[0], type=atoms, when_true={}, when_false={})
             else:
-                self.state[variable] = self.read(variable, atoms)
+                self.state[variable] = replace(self.read(variable, atoms), linear=self._alike(values))
+
+    def _alike(self, values: Sequence[Value]) -> Linear | None:
+        """Sums that differ by constants are one, with a term of its own for the difference."""
+        forms = [{**(value.linear or {})} for value in values]
+        constants = [form.pop(None, 0) for form in forms]
+        if not forms[0] or any(form != forms[0] for form in forms):
+            return None
+        return {**forms[0], self.temporary("apart", (integer(min(constants), max(constants)),)): 1}
 
     def read(self, variable: sk.Var, atoms: Type) -> Value:
         """What a variable holds now, in a term that later assignments leave alone."""
-        copy = self.temporary(variable.name.lstrip("~"), atoms)
+        copy = self.temporary(variable.name.lstrip("~"), atoms, bounded=variable not in self._partial)
         self.emit(sk.Bind((copy,), variable))
         return Value(copy, atoms)
 

@@ -23,7 +23,7 @@ from filtergen_analyzers.domain.entities import (
     foreign,
     outside,
 )
-from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS, changeable, is_doubtful
+from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS, changeable
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
 from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
@@ -150,19 +150,21 @@ def variable(m: Machine, module: Module, name: str) -> object:
     return builtin(m, name) if found is MISSING else found
 
 
-def _as_sure_as(module: Module, name: str, hidden: Hidden) -> Hidden:
-    """It is there only if importing surely bound the name."""
-    return replace(hidden, doubtful=True) if is_doubtful(module.names.get(name, PERHAPS)) else hidden
+def _as_sure_as(m: Machine, module: Module, name: str, hidden: Hidden) -> Hidden:
+    """It is there only if importing surely bound the name, and no function deletes it."""
+    return (
+        replace(hidden, doubtful=True) if m.may_be_absent(name, module.names.get(name, PERHAPS)) else hidden
+    )
 
 
 def _own(m: Machine, module: Module, name: str) -> object:
     if id(module.names) in m.heap.volatile:
-        return _as_sure_as(module, name, m.heap.why(module.names))
+        return _as_sure_as(m, module, name, m.heap.why(module.names))
     if name in module.rebound and not m.loading:
-        return _as_sure_as(module, name, changeable(f"{module.name}.{name}"))
+        return _as_sure_as(m, module, name, changeable(f"{module.name}.{name}"))
     if (id(module), name) in m.heap.volatile and not m.loading:
         if (dotted := f"{module.name}.{name}") not in m.program.options.trust:
-            return _as_sure_as(module, name, changeable(dotted))
+            return _as_sure_as(m, module, name, changeable(dotted))
         m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
     if name in module.names:
         found = resolved(m, module.names[name])
@@ -200,7 +202,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if (id(module), name) in m.heap.volatile or (
         standard.is_closed(module) and id(module.names) in m.heap.volatile
     ):
-        return CHANGED if standard.surely_has(module, name) else _as_sure_as(module, name, CHANGED)
+        return CHANGED if standard.surely_has(module, name) else _as_sure_as(m, module, name, CHANGED)
     if any(dotted == each or dotted.startswith(f"{each}.") for each in m.program.options.trust):
         loading.load(m, module)
         held = module.names.get(name)
