@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import traceback
 import zlib
@@ -9,6 +10,7 @@ import zlib
 import pytest
 
 import filtergen
+from filtergen_analyzers.regex import moves
 
 
 def examples(derived):
@@ -237,6 +239,19 @@ def test_work_that_is_squared_is_shown_by_a_longer_input(derive, tmp_path, items
     assert not derived.accepts(value)
 
 
+def test_squared_rounds_pass_the_limit_however_much_each_is_overestimated(derive, tmp_path):
+    source = """
+        LETTERS = "ab" + "c" * 3000
+        def handle(data):
+            items = data.split(",")
+            for item in items:
+                for other in items:
+                    found = other in LETTERS
+    """
+    derived = derive(source, ["a,b"] * 20, max_steps=20_000, save_examples=tmp_path / "bad")
+    assert len(examples(derived)[6, "steps"].value.split(",")) ** 2 > 4 * 20_000
+
+
 def test_work_that_is_linear_has_no_example_however_long_the_input(derive, tmp_path):
     source = PAIRS.format(items="data.split(',')", inner="range(len(item) % 3 * 999)")
     derived = derive(source, ["a,b"] * 20, max_steps=1_000_000, save_examples=tmp_path / "bad")
@@ -274,3 +289,16 @@ def test_a_number_in_bytes_is_made_too_long_for_int(derive):
     )
     derived = derive(source, [b"W=640; H=480"] * 100)
     assert raised(derived, examples(derived)[3, "ValueError"].value) == 3
+
+
+@pytest.mark.parametrize(
+    ("pattern", "method", "sample"),
+    [(r"(\w+\s?)*$", "match", "ab cd"), (r"\s*(\d*)\s*x?\s*", "fullmatch", "12"), (r"\s+$", "search", "a b")],
+)
+def test_a_pattern_that_backtracks_gets_a_subject_that_shows_it(derive, tmp_path, pattern, method, sample):
+    source = f"import re\ndef handle(data):\n    return re.compile({pattern!r}).{method}(data)"
+    derived = derive(source, [sample] * 20, max_steps=100_000, save_examples=tmp_path / "bad")
+    found = examples(derived)
+    value = found[3, "steps"].value
+    assert found[3, "unknown"].value == value and not derived.accepts(value)
+    assert moves(re.compile(pattern), method, value, 0, 10**7)[0] > 1000 * 100_000

@@ -53,7 +53,8 @@ def with_examples(
         found = search.examples(samples, lambda done: progress(_STAGE, done, ticks))
     sites = (
         replace(site, example=Example(kind=corpus.kind, data=found[place]))
-        if (place := (site.file, site.line, site.kind)) in found
+        if site.status == "guarded"
+        and (place := probe.caps.get(own := (site.file, site.line, site.kind), own)) in found
         else site
         for site in result.sites
     )

@@ -6,7 +6,6 @@ that is caught, or that stops earlier, is no example for a site, whatever the fi
 
 import io
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import TracebackType
@@ -14,35 +13,20 @@ from typing import Any
 
 from filtergen import _skeleton as sk
 from filtergen._code import Listing, tidied
+from filtergen._examples import patterns
+from filtergen._examples.meter import MARGIN, MODEST, Halt, Meter, Place, Point
 from filtergen._observable import Observable
 from filtergen._observe import as_argument, in_place, loaded
 from filtergen._request import Options
 from filtergen._slice import sliced
 from filtergen._terms import binary
 
-Place = tuple[str, int, str]
-"""The file, line and kind that make a finding."""
-
 _FILE = "<filtergen probe>"
 _COMPARES = re.compile(r"[=!]=|[<>]| (in|-) |\.get\(")
-_ROUNDS = 1000
-_MODEST = {"steps": 30_000, "allocation": 4 << 20}
-"""What a run of the search may really spend."""
-_MARGIN = 4
-"""Costs and depths are upper estimates, so an example must exceed a limit this many times."""
-_AMPLE = 64
 
 
 def place_of(site: sk.Site) -> Place:
     return site.file, site.line, site.kind
-
-
-@dataclass(frozen=True)
-class Point:
-    """A place in the skeleton whose passing is noted, with up to two operands."""
-
-    place: Place | None = None
-    equality: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +36,7 @@ class Run:
     A `doubt` above 0 means that a limit is exceeded by less than an ample margin, or that the exception is
     not the one that the site is named for.
     A run is `unfinished` if it was still going when its allowance ended. It has `spent` so much at each
-    place, against the `limits` of each kind.
+    place, against the `limits` of each kind, in so many `rounds` of loops and calls.
     """
 
     trail: list[Any]
@@ -60,8 +44,9 @@ class Run:
     harmed: tuple[Place, ...] = ()
     doubt: int = 0
     unfinished: bool = False
-    spent: Mapping[Place, int] = field(default_factory=dict)
+    spent: Mapping[Place, float] = field(default_factory=dict)
     limits: Mapping[str, int] = field(default_factory=dict)
+    rounds: int = 0
 
     def exhausts(self, kind: str) -> bool:
         return sum(amount for place, amount in self.spent.items() if place[2] == kind) > self.limits[kind]
@@ -71,92 +56,13 @@ class Run:
         return zip(items, items, items, strict=True)
 
 
-class _Halt(BaseException):
-    pass
-
-
-class _Meter:
-    """Adds up costs, and halts before the skeleton itself does anything expensive."""
-
-    def __init__(self, points: list[Point], options: Options) -> None:
-        self._points = points
-        self._options = options
-        self.trail: list[Any] = []
-        self.start(0, 0)
-
-    def start(self, size: int, patience: int) -> None:
-        self.limits = {
-            "steps": self._options.max_steps + 16 * size,
-            "allocation": self._options.max_alloc + 256 * size,
-        }
-        self._caps = dict(self.limits)
-        if not patience:
-            self._caps = {kind: min(self.limits[kind], _MODEST[kind] + 64 * size) for kind in _MODEST}
-        self.spent = {"steps": 0, "allocation": 0}
-        self.promised: dict[int, int] = {}
-        self.costs: list[int] = []
-        self.amounts: dict[int, int] = {}
-        self.rounds = self.dropped = 0
-        self._owing = False
-        self._most_rounds = patience or _ROUNDS + 2 * size
-        self.trail.clear()
-
-    def round(self) -> None:
-        self.rounds += 1
-        if self.rounds > self._most_rounds:
-            raise _Halt
-        if len(self.trail) > 300_000:
-            self.dropped += len(self.trail)
-            self.trail.clear()
-            del self.costs[:-_ROUNDS]
-
-    def spend(self, point: int, kind: str, amount: int, then: str | None) -> None:
-        """`then` is what follows: another cost of the same operation, a loop, or something else.
-
-        A loop that is paid for in advance may yet stop at another site, so the run goes on into it.
-        """
-        self.trail += point, None, None
-        self.costs.append(point)
-        self.amounts[point] = self.amounts.get(point, 0) + max(amount, 0)
-        if self.spent[kind] + amount > self._caps[kind]:
-            self.promised[point], self._owing = amount, True
-            if amount > _MODEST[kind]:
-                amount = 0
-        if amount > 0:
-            self.spent[kind] += amount
-        if self._owing and then != "cost":
-            if then != "loop":
-                raise _Halt
-            self._owing = False
-
-    def by_place(self) -> Counter[Place]:
-        found: Counter[Place] = Counter()
-        for point, amount in self.amounts.items():
-            if place := self._points[point].place:
-                found[place] += amount
-        return found
-
-    def verdict(self) -> tuple[tuple[Place, ...], int]:
-        """The sites that a halted run takes over the budget: large costs, and those of a runaway loop."""
-        excess = {
-            place: amount // self.limits[place[2]]
-            for point, amount in self.promised.items()
-            if (place := self._points[point].place)
-        }
-        over = {place: times for place, times in excess.items() if times >= _MARGIN}
-        kinds = {place[2] for place in over} | {
-            kind for kind, spent in self.spent.items() if spent > self.limits[kind] and self.rounds > _ROUNDS
-        }
-        repeated = (self._points[at].place for at, count in Counter(self.costs).items() if count >= 50)
-        places = [*over, *(place for place in repeated if place and place[2] in kinds)]
-        doubt = (_AMPLE // max(over.values())).bit_length() if over else 0
-        return tuple(dict.fromkeys(places)), doubt
-
-
 class Probe:
     def __init__(self, skeleton: sk.Skeleton, options: Options, path: str | None) -> None:
         """For the kind `path`, inputs are a file's contents, which the skeleton finds at `path`."""
         self.points: list[Point] = []
+        skeleton, limits = patterns.counting(skeleton)
+        self.caps = {place_of(each): (each.file, each.line, "steps") for each in limits}
+        """For a limit on the length of a pattern's subject, the place of the cost that it is there for."""
         self._kind, self._path = skeleton.kind, path
         seen = Observable(skeleton)
         checks = [
@@ -175,14 +81,15 @@ class Probe:
         )
         imports, constants, definitions = listing.support(self._lines, ["_Stop"])
         source = "\n".join([*(line.text for line in self._lines), *imports, *constants, *definitions])
-        self._meter = meter = _Meter(self.points, options)
+        self._meter = meter = Meter(self.points, options, skeleton.moves)
         self._namespace = loaded(source, _FILE)
         self._namespace.update(
             MAX_ALLOC=options.max_alloc,
-            MAX_STEPS=_MODEST["steps"],
+            MAX_STEPS=MODEST["steps"],
             _note=meter.trail.extend,
             _round=meter.round,
             _spend=meter.spend,
+            _match=meter.match,
             _json_size=id,  # Edits make nothing but JSON, and the meter is told its size.
         )
 
@@ -197,7 +104,7 @@ class Probe:
         doubt, unfinished = 0, False
         try:
             namespace["_walk"](as_argument(self._kind, value))
-        except _Halt:
+        except Halt:
             harmed, doubt = meter.verdict()
             unfinished = not harmed
         except (RecursionError, MemoryError):
@@ -206,9 +113,11 @@ class Probe:
             harmed = self._blamed(error.__traceback__, stopped=not isinstance(error, Exception))
             if harmed and isinstance(error, Exception):
                 doubt = harmed[0][2].rpartition(".")[2] not in [each.__name__ for each in type(error).__mro__]
-        work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32
+        work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32 + meter.counting
         work += meter.spent["steps"] // 8 + meter.spent["allocation"] // 2048
-        return Run(meter.trail[:], work, harmed, doubt, unfinished, meter.by_place(), meter.limits)
+        return Run(
+            meter.trail[:], work, harmed, doubt, unfinished, meter.by_place(), meter.limits, meter.rounds
+        )
 
     def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> tuple[Place, ...]:
         site, inside = None, False
@@ -234,6 +143,12 @@ class Probe:
         for at, original in enumerate(body):
             statement = sk.rebuilt(original, self._noted)
             match statement:
+                case sk.Spend(term=sk.Op() as cost) if cost.spelling.startswith(patterns.COUNTED):
+                    given = cost.spelling.removeprefix(patterns.COUNTED)
+                    found.append(
+                        sk.Bind((), sk.Op(f"_match({self._point(statement.site)}, {given}", cost.args))
+                    )
+                    continue
                 case sk.Spend():
                     found.append(self._metered(statement, body[at + 1 : at + 4]))
                     continue
@@ -252,7 +167,7 @@ class Probe:
                     term=sk.Op(meaning="<=", args=(depth, sk.Lit(value=int(most)))),
                     site=sk.Site(kind="RecursionError"),
                 ):
-                    statement = replace(statement, term=binary(depth, "<=", most * _MARGIN))
+                    statement = replace(statement, term=binary(depth, "<=", most * MARGIN))
             found += *self._note(statement), statement
         return tuple(found)
 

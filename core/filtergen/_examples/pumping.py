@@ -10,7 +10,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from filtergen._examples.probe import Place, Probe, Run
+from filtergen._examples.meter import Place
+from filtergen._examples.probe import Probe, Run
 from filtergen._examples.records import records
 from filtergen._examples.shapes import Pump, Shape, repeating
 
@@ -19,6 +20,8 @@ _LEAST_DEGREE = 1.3
 """A cost that is linear in the repeats has degree 1, and rounding must not make it pass for more."""
 _MARGIN = 256
 """Costs are upper estimates, so an example aims at this many times the limit."""
+_ROUNDS_MARGIN = 16
+"""Rounds are counted exactly. Where they outgrow the input too, an example also aims at this many a step."""
 _MOST_REPEATS = 1 << 17
 _MOST_BYTES = 1 << 20
 _TURNS = 4
@@ -59,7 +62,7 @@ class Pumping:
     def _planned(self, pump: Pump, wanted: Collection[Place]) -> _Plan | None:
         runs: list[Run] = []
         for repeats in _REPEATS:
-            if (run := self._run(pump(repeats), 20_000)) is None or run.harmed or run.unfinished:
+            if (run := self._run(pump(repeats), 20_000)) is None or run.unfinished:
                 return None
             runs.append(run)
         return _plan(runs, wanted)
@@ -83,18 +86,29 @@ class Pumping:
 
 def _plan(runs: Sequence[Run], wanted: Collection[Place]) -> _Plan | None:
     last = runs[-1]
-    steep = {place: degree for place in last.spent if (degree := _degree(place, runs)) >= _LEAST_DEGREE}
+    degrees = {place: _degree([each.spent.get(place, 0) for each in runs]) for place in last.spent}
+    steep = {place: degree for place, degree in degrees.items() if degree >= _LEAST_DEGREE}
     for kind, limit in last.limits.items():
         places = tuple(place for place in steep if place[2] == kind)
         if any(place in wanted for place in places):
             spent = sum(last.spent[place] for place in places)
-            degree = math.floor(max(steep[place] for place in places) + 0.3)
-            repeats = math.ceil(_REPEATS[-1] * (_MARGIN * limit / spent) ** (1 / max(degree, 2)))
-            return _Plan(min(repeats, _MOST_REPEATS), kind, places, last.work * limit // spent)
+            repeats = _repeats(_MARGIN * limit / spent, max(steep[place] for place in places))
+            if kind == "steps" and (degree := _degree([each.rounds for each in runs])) >= _LEAST_DEGREE:
+                repeats = max(repeats, _repeats(_ROUNDS_MARGIN * limit / last.rounds, degree))
+            # The moves of a pattern are counted and not made, so the work may grow more slowly than the cost.
+            work = last.work * min(
+                limit / spent, (repeats / _REPEATS[-1]) ** max(1, _degree([e.work for e in runs]))
+            )
+            return _Plan(repeats, kind, places, int(work))
     return None
 
 
-def _degree(place: Place, runs: Sequence[Run]) -> float:
-    """The power of the repeats that its cost grows with, apart from what is paid anyway."""
-    small, middle, large = (each.spent.get(place, 0) for each in runs)
+def _repeats(factor: float, degree: float) -> int:
+    """How many make a cost of about that degree so many times what it was in the last trial."""
+    return min(math.ceil(_REPEATS[-1] * factor ** (1 / max(math.floor(degree + 0.3), 2))), _MOST_REPEATS)
+
+
+def _degree(costs: Sequence[float]) -> float:
+    """The power of the repeats that a cost grows with, apart from what is paid anyway."""
+    small, middle, large = costs
     return math.log2((large - middle) / (middle - small)) if large > middle > small else 0

@@ -13,7 +13,8 @@ from random import Random
 from typing import Any
 
 from filtergen._examples import hints, records
-from filtergen._examples.probe import Place, Probe, Run
+from filtergen._examples.meter import Place
+from filtergen._examples.probe import Probe, Run
 from filtergen._examples.pumping import Pumping
 from filtergen._examples.shapes import Shape
 

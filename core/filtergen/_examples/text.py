@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from random import Random
 from typing import Any, AnyStr
 
@@ -15,6 +15,7 @@ NUMBERS = ("0", "-1", "9" * 10, "9" * 20, "9" * 310, "9" * 4301, "1e999", "nan",
 WORDS = ("", "x", " ", "0", "\u00e9", "\0", "\n", ".", "-", "\u2100")
 _MOST_PLACES = 4
 _LONG = 1200
+_STRAY = "\0", "\0\n\0"
 
 
 def places(whole: AnyStr, part: AnyStr) -> list[int]:
@@ -117,11 +118,19 @@ class Text:
         return "".join([*tokens[:at], new, *tokens[end:], value[200:]])
 
     def pumps(self, value: str) -> Iterator[Pump]:
-        """The whole, each token, and each with the next, which may be the mark that ends it."""
+        """The whole, each token, and each with the next, which may be the mark that ends it.
+
+        A pattern backtracks only if it fails, so then come runs that are cut off by something out of place.
+        """
         yield repeating(value, 0, len(value))
         tokens = list(islice(_TOKEN.finditer(value), 16))
         yield from (repeating(value, *token.span()) for token in tokens)
         yield from (repeating(value, one.start(), other.end()) for one, other in pairwise(tokens))
+        marks = (each + _STRAY[0] for each in reversed(value) if not each.isalnum())
+        for mark in islice(dict.fromkeys([*_STRAY, *marks]), 4):
+            for token, run in product(tokens, ("", " ")):
+                start = value[: token.start()]
+                yield repeating(start + (run or token[0]) + mark, len(start), len(start + (run or token[0])))
 
     def shrink(self, value: str, keeps: Callable[[str], bool]) -> None:
         tokens = cut_down(_TOKEN.findall(value), lambda fewer: keeps("".join(fewer)))
