@@ -264,6 +264,8 @@ class Skeleton:
     assumptions: tuple[str, ...] = ()
     wishes: Mapping[Var, str] = field(default_factory=dict)
     moves: Moves | None = None
+    samples: Callable[[re.Pattern[Any]], tuple[Any, ...]] = lambda pattern: ()
+    """Texts that a pattern is likely to match."""
 
     def statements(self) -> Iterator[Statement]:
         yield from walk(self.body)

@@ -55,6 +55,17 @@ CASES = {
         [b"W=640; and more"],
         {(5, "AttributeError")},
     ),
+    "a way through a pattern that the corpus lacks": (
+        """
+        import re
+        def handle(data: str):
+            found = re.fullmatch(r"(\\d\\d?)s|every (\\d) of (\\d\\d?) days", data)
+            if found and found[2]:
+                return 7 // int(found[3])
+        """,
+        ["12s"],
+        {(5, "ZeroDivisionError")},
+    ),
     "a magic word that the corpus lacks": (
         """
         import struct

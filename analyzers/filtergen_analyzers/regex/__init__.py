@@ -10,6 +10,7 @@ from ._bounds import Growth, growth, longest, work
 from ._groups import captures_around, contents, groups, widths
 from ._moves import moves
 from ._program import Mode
+from ._samples import samples
 from ._stack import stack
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "growth",
     "longest",
     "moves",
+    "samples",
     "stack",
     "widths",
     "work",

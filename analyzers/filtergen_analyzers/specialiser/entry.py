@@ -143,6 +143,7 @@ class _Pass:
             assumptions=(*_ASSUMPTIONS, *m.program.trusted, *m.assumptions),
             wishes=m.wishes,
             moves=regex.moves,
+            samples=regex.samples,
         )
 
     def _run(self) -> None:

@@ -1,8 +1,8 @@
 """Edits of bytes, a field at a time. A number is looked for in each usual width and byte order."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import islice, product
 from random import Random
 from typing import Any, Literal
 
@@ -12,6 +12,8 @@ from filtergen._examples.text import cut_down, numerals, places
 _ORDERS: tuple[Literal["big", "little"], ...] = ("big", "little")
 _FIELDS = (b"\0", b"\xff", b"\0\0", b"\xff\xff", bytes(4), b"\xff" * 4, b"\x7f\xff\xff\x7f", b"\xff" * 8)
 _HEAD = 600
+_HEADER_WIDTHS = (1, 2, 4, 3, 8, 5)
+_MOST_STARTS = 24
 _DIGITS = re.compile(rb"[\d.]*\d")
 _WORD = re.compile(rb"\d+|[A-Za-z]{2,}|\s+")
 _TOO_MANY_DIGITS = b"9" * 4301
@@ -114,6 +116,12 @@ class Binary:
         yield from (
             repeating(value, one.start(), other.start()) for one, other in zip(words, words[2:], strict=False)
         )
+        yield repeating(value, 0, len(value))
+
+    def tangles(self, value: bytes, keywords: Container[object]) -> Iterator[Pump]:
+        """A header that opens a nested part is a few bytes long, wherever it lies."""
+        for width, start in product(_HEADER_WIDTHS, range(min(len(value), _MOST_STARTS))):
+            yield repeating(value, start, start + width)
 
     def shrink(self, value: bytes, keeps: Callable[[bytes], bool]) -> None:
         cut_down(value, keeps)

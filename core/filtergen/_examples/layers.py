@@ -1,7 +1,7 @@
 """Edits of text that may itself be JSON. Such text is edited as a tree too, so that it still parses."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -72,6 +72,11 @@ class Layers:
         if (tree := self._parsed(value)) is _PLAIN:
             return self._text.pumps(value)
         return map(_written, self._trees.pumps(tree))
+
+    def tangles(self, value: str, keywords: Container[object]) -> Iterator[Pump]:
+        if (tree := self._parsed(value)) is _PLAIN:
+            return self._text.tangles(value, keywords)
+        return map(_written, self._trees.tangles(tree, keywords))
 
     def shrink(self, value: str, keeps: Callable[[str], bool]) -> None:
         if (tree := self._parsed(value)) is _PLAIN:

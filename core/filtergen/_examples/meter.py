@@ -15,7 +15,9 @@ _ROUNDS = 1000
 MODEST = {"steps": 30_000, "allocation": 4 << 20}
 """What a run of the search may really spend."""
 MARGIN = 4
-"""Costs and depths are upper estimates, so an example must exceed a limit this many times."""
+"""Costs are upper estimates, so an example must exceed a limit this many times."""
+DEEPEST = 4200
+"""A skeleton counts a frame up to four times, so only this depth is sure to overflow Python's usual stack."""
 _AMPLE = 64
 _MOVES_A_STEP = 1024
 """The engine makes runs of moves at once, so they are reckoned at an eighth of their worst cost."""
@@ -29,6 +31,8 @@ class Point:
 
     place: Place | None = None
     equality: bool = False
+    inflates: bool = False
+    """Whether the operands are compressed data and its `wbits`."""
 
 
 class Halt(BaseException):
@@ -58,7 +62,7 @@ class Meter:
         self.rounds = self.dropped = self.counting = 0
         self._patience = patience
         self._owing = False
-        self._most_rounds = patience or _ROUNDS + 2 * size
+        self._most_rounds = patience or max(_ROUNDS, DEEPEST // 4 + 1) + 2 * size
         self.trail.clear()
 
     def round(self) -> None:
@@ -89,6 +93,10 @@ class Meter:
                 raise Halt
             self._owing = False
 
+    def descend(self, point: int, depth: int) -> None:
+        self.trail += point, None, None
+        self.amounts[point] = max(self.amounts.get(point, 0), depth)
+
     def match(self, point: int, harmless: int, method: str, pattern: Any, subject: Any, at: Any = 0) -> None:
         """Meters a pattern that backtracks. Up to a `harmless` length, only a patient run does."""
         if not (
@@ -105,7 +113,7 @@ class Meter:
             amount = (made or 0) / _MOVES_A_STEP
         self.trail += point, None, None
         self.amounts[point] = self.amounts.get(point, 0) + amount
-        if amount > _MODEST_MATCH:
+        if amount > _MODEST_MATCH + len(subject) // 32:
             self.promised[point] = int(amount)
             raise Halt
         self.counting += int(amount * 8)  # The match is now really made.

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from filtergen import _skeleton as sk
+from filtergen._examples.worst_cases import measured
 
 COUNTED = "_backtracking("
 _BRIEF = 2000
@@ -23,6 +24,8 @@ def counting(skeleton: sk.Skeleton) -> tuple[sk.Skeleton, list[sk.Site]]:
                 limits.append(each.site)
             elif isinstance(each, sk.Spend) and (call := _call(body[at : at + 3])):
                 found.append(sk.Spend(_arguments(call, _tiers(each)), each.site))
+            elif isinstance(each, sk.Spend):
+                found.append(measured(each, body[at + 1 : at + 3]))
             else:
                 found.append(sk.rebuilt(each, changed))
         return tuple(found)

@@ -6,6 +6,7 @@ that is caught, or that stops earlier, is no example for a site, whatever the fi
 
 import io
 import re
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import TracebackType
@@ -13,8 +14,8 @@ from typing import Any
 
 from filtergen import _skeleton as sk
 from filtergen._code import Listing, tidied
-from filtergen._examples import patterns
-from filtergen._examples.meter import MARGIN, MODEST, Halt, Meter, Place, Point
+from filtergen._examples import patterns, worst_cases
+from filtergen._examples.meter import DEEPEST, MODEST, Halt, Meter, Place, Point
 from filtergen._observable import Observable
 from filtergen._observe import as_argument, in_place, loaded
 from filtergen._request import Options
@@ -63,6 +64,7 @@ class Probe:
         skeleton, limits = patterns.counting(skeleton)
         self.caps = {place_of(each): (each.file, each.line, "steps") for each in limits}
         """For a limit on the length of a pattern's subject, the place of the cost that it is there for."""
+        self.samples, self.max_alloc = skeleton.samples, options.max_alloc
         self._kind, self._path = skeleton.kind, path
         seen = Observable(skeleton)
         checks = [
@@ -85,11 +87,12 @@ class Probe:
         self._namespace = loaded(source, _FILE)
         self._namespace.update(
             MAX_ALLOC=options.max_alloc,
-            MAX_STEPS=MODEST["steps"],
             _note=meter.trail.extend,
             _round=meter.round,
             _spend=meter.spend,
             _match=meter.match,
+            _descend=meter.descend,
+            _really=worst_cases.really,
             _json_size=id,  # Edits make nothing but JSON, and the meter is told its size.
         )
 
@@ -97,6 +100,7 @@ class Probe:
         """With `patience`, a number of rounds, the run goes on up to the user's limits."""
         meter, namespace = self._meter, self._namespace
         meter.start(size, patience)
+        namespace["MAX_STEPS"] = (meter.limits if patience else MODEST)["steps"]
         if self._kind == "path" and isinstance(value, bytes):
             namespace.update(_file_size=lambda path: size, _opened=_opener(namespace.get("_File"), value))
             value = self._path
@@ -131,8 +135,8 @@ class Probe:
             return ()
         return (place_of(site),)
 
-    def _point(self, site: sk.Site | None = None, *, equality: bool = False) -> int:
-        self.points.append(Point(place_of(site) if site else None, equality))
+    def _point(self, site: sk.Site | None = None, *, equality: bool = False, inflates: bool = False) -> int:
+        self.points.append(Point(place_of(site) if site else None, equality, inflates))
         return len(self.points) - 1
 
     def _mark(self, body: sk.Body) -> sk.Body:
@@ -150,7 +154,7 @@ class Probe:
                     )
                     continue
                 case sk.Spend():
-                    found.append(self._metered(statement, body[at + 1 : at + 4]))
+                    found += *self._inflating(statement), self._metered(statement, body[at + 1 : at + 4])
                     continue
                 case sk.Branch():
                     statement = sk.Branch(statement.term, *map(self._mark, sk.bodies(statement)))
@@ -164,16 +168,23 @@ class Probe:
                 case sk.Loop():
                     statement = replace(statement, body=(sk.Bind((), sk.Op("_round()")), *statement.body))
                 case sk.Require(
-                    term=sk.Op(meaning="<=", args=(depth, sk.Lit(value=int(most)))),
-                    site=sk.Site(kind="RecursionError"),
+                    term=sk.Op(meaning="<=", args=(depth, _)), site=sk.Site(kind="RecursionError")
                 ):
-                    statement = replace(statement, term=binary(depth, "<=", most * MARGIN))
+                    found.append(sk.Bind((), sk.Op(f"_descend({self._point(statement.site)}, _0)", (depth,))))
+                    found.append(replace(statement, term=binary(depth, "<=", DEEPEST)))
+                    continue
             found += *self._note(statement), statement
         return tuple(found)
 
+    def _inflating(self, cost: sk.Spend) -> Iterator[sk.Statement]:
+        for part in sk.subterms(cost.term):
+            if isinstance(part, sk.Op) and part.spelling.startswith("_inflated("):
+                note = f"_note(({self._point(cost.site, inflates=True)}, _0, _1))"
+                yield sk.Bind((), sk.Op(note, (*part.args, sk.Lit(zlib.MAX_WBITS))[:2]))
+
     def _metered(self, cost: sk.Spend, following: sk.Body) -> sk.Statement:
         # What a pattern costs is its worst case for the length, which says nothing of this input.
-        worst_case = any(
+        worst_case = not getattr(cost.term, "spelling", "").startswith(worst_cases.REALLY) and any(
             isinstance(part, sk.Lit) and isinstance(part.value, re.Pattern)
             for each in following
             for part in sk.subterms(sk.term_of(each))

@@ -5,14 +5,17 @@ runs and not time, so the same request always gives the same examples.
 """
 
 import contextlib
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, cycle, islice
+from itertools import chain, count, cycle, islice
 from random import Random
 from typing import Any
 
 from filtergen._examples import hints, records
+from filtergen._examples.bombs import Planting
+from filtergen._examples.checksums import Checksums
 from filtergen._examples.meter import Place
 from filtergen._examples.probe import Probe, Run
 from filtergen._examples.pumping import Pumping
@@ -28,6 +31,7 @@ PAYLOADS = {
 
 _IDLE = object()
 _GROWTH = 10_000
+_RUNAWAYS = ("steps", "allocation", "RecursionError")
 _LULL = 6_000_000
 """The search ends when it has found nothing new for this long, and for twice as long as it had run before."""
 
@@ -66,7 +70,7 @@ class Search:
         self._tried: set[int] = set()
         self._visits: Counter[object] = Counter()
         self._constants: dict[object, None] = {}
-        self._checksums: set[int] = set()
+        self._checksums = Checksums(probe.points, shape)
         self._runaways: dict[frozenset[int], Any] = {}
         self._longest = self._last_news = 0
 
@@ -77,6 +81,7 @@ class Search:
             self._from_each_parent(self._swapped),
             self._from_each_parent(lambda parent: self._shape.swept(parent.value)),
             self._from_each_parent(self._rearranged),
+            self._from_each_parent(self._matching),
             self._shaken(),
         ]
         for turn, stream in enumerate(cycle(streams)):
@@ -88,12 +93,11 @@ class Search:
                 progress(self._ticks - self._left)
             until = self._left - 3000
             while self._left > until and (value := next(stream)) is not _IDLE:
-                self._mend(value, self._try(value))
+                for mended in self._checksums.mended(value, self._try(value)):
+                    self._try(mended)
         for done, place in enumerate(places := list(self._found)):
             self._shrink_example(place, max(self._left, self._ticks // 20) // (len(places) - done))
-        pumping = Pumping(self._probe, self._shape, self._ticks // 2)
-        for place, value in pumping.examples(self._untrimmed, set(self._wanted) - set(self._found)):
-            self._keep(place, value, self._shape.stored(value), 0)
+        self._enlarge()
         self._follow_runaways()
         return {place: found.stored for place, found in self._found.items()}
 
@@ -137,34 +141,13 @@ class Search:
             self._settled.add(place)
 
     def _begin(self, samples: Sequence[Any]) -> None:
-        """Runs the samples, and notes which equalities hold on all of them though their operands vary."""
-        agreed: dict[int, set[object]] = {}
-        differed: set[int] = set()
         for done, value in enumerate(samples):
             if done and self._left < self._ticks * 5 // 6:
                 break
             with contextlib.suppress(ValueError):
                 self._longest = max(self._longest, len(self._shape.stored(value)))
             if (run := self._try(value)) and not run.harmed and done < 20:
-                for point, left, right in run.notes():
-                    if self._probe.points[point].equality and type(left) in (int, str, bytes):
-                        if _agree(left, right):
-                            agreed.setdefault(point, set()).add(left)
-                        else:
-                            differed.add(point)
-        self._checksums = {point for point, values in agreed.items() if len(values) > 3} - differed
-
-    def _mend(self, value: Any, run: Run | None) -> None:
-        """An edit that breaks a checksum is tried again with the sum that the target expects."""
-        if run is None or not self._checksums:
-            return
-        for point, left, right in run.notes(-60):
-            if point in self._checksums and not _agree(left, right):
-                right = right[0] if type(right) is tuple and right else right
-                for found, wanted in ((left, right), (right, left)):
-                    for mended in islice(self._shape.swapped(value, found, wanted), 2):
-                        self._try(mended)
-                return
+                self._checksums.learn(run)
 
     def _from_each_parent(self, edits: Callable[[_Parent], Iterator[Any]]) -> Iterator[Any]:
         for done in count():
@@ -196,6 +179,14 @@ class Search:
     def _rearranged(self, parent: _Parent) -> Iterator[Any]:
         self._left -= len(parent.run.trail) // 3
         return records.rearranged(parent.value, parent.run)
+
+    def _matching(self, parent: _Parent) -> Iterator[Any]:
+        """Edits that take a pattern's subject along the ways through the pattern."""
+        for _, pattern, subject in self._fresh(parent, "matching"):
+            for sample in self._probe.samples(pattern) if isinstance(pattern, re.Pattern) else ():
+                self._left -= 30
+                if type(sample) is type(subject):
+                    yield from islice(self._shape.swapped(parent.value, subject, sample), 1)
 
     def _fresh(self, parent: _Parent, purpose: str) -> Iterator[tuple[int, Any, Any]]:
         """The parent's notes, but for those at points that other parents have served often enough."""
@@ -251,15 +242,22 @@ class Search:
         with contextlib.suppress(_Enough):
             self._shape.shrink(value, within_budget)
 
+    def _enlarge(self) -> None:
+        """Costs that no small edit takes past the limit."""
+        missing = set(self._wanted) - set(self._found)
+        trimmed = [(each.value, each.run) for each in self._parents]
+        planting = Planting(self._probe, self._shape, self._checksums, self._ticks // 2)
+        pumping = Pumping(self._probe, self._shape, self._constants, self._ticks // 2)
+        for place, value in chain(
+            planting.examples(self._untrimmed, missing), pumping.examples(self._untrimmed, trimmed, missing)
+        ):
+            self._keep(place, value, self._shape.stored(value), 0)
+
     def _follow_runaways(self) -> None:
         """Only a run up to the limit shows that a loop exceeds it, and that has an allowance of its own."""
         self._left = self._ticks
         for points, value in self._runaways.items():
             places = (self._probe.points[point].place for point in points)
             missing = [each for each in places if each in self._wanted and each not in self._found]
-            if self._left > 0 and any(each and each[2] in ("steps", "allocation") for each in missing):
+            if self._left > 0 and any(each and each[2] in _RUNAWAYS for each in missing):
                 self._try(value, again=True, patience=self._left // 10 + 1)
-
-
-def _agree(left: Any, right: Any) -> bool:
-    return bool(left in right if type(right) is tuple else type(left) is type(right) and left == right)

@@ -1,6 +1,6 @@
 """What the search needs from a kind of input: ways to edit one. No edit changes its argument."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from random import Random
 from typing import Any, Protocol
 
@@ -30,6 +30,9 @@ class Shape(Protocol):
 
     def pumps(self, value: Any) -> Iterator[Pump]:
         """Ways to make the value longer that are likely to keep it well formed."""
+
+    def tangles(self, value: Any, keywords: Container[object]) -> Iterator[Pump]:
+        """Ways to repeat a part so that each copy lies in, or refers to, those before it."""
 
     def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
         """Offers ever smaller values, going on from each one that is kept."""

@@ -1,7 +1,7 @@
 """Edits of text, a word or a number at a time."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import islice, pairwise, product
 from random import Random
 from typing import Any, AnyStr
@@ -16,6 +16,8 @@ WORDS = ("", "x", " ", "0", "\u00e9", "\0", "\n", ".", "-", "\u2100")
 _MOST_PLACES = 4
 _LONG = 1200
 _STRAY = "\0", "\0\n\0"
+_WORD = re.compile(r"\w+")
+_MARKS_OUT_OF_ORDER = "\u0301\u0316"
 
 
 def places(whole: AnyStr, part: AnyStr) -> list[int]:
@@ -126,11 +128,20 @@ class Text:
         tokens = list(islice(_TOKEN.finditer(value), 16))
         yield from (repeating(value, *token.span()) for token in tokens)
         yield from (repeating(value, one.start(), other.end()) for one, other in pairwise(tokens))
+        yield repeating(value[:-1] + _MARKS_OUT_OF_ORDER + value[-1:], len(value[:-1]), len(value[:-1]) + 2)
         marks = (each + _STRAY[0] for each in reversed(value) if not each.isalnum())
         for mark in islice(dict.fromkeys([*_STRAY, *marks]), 4):
             for token, run in product(tokens, ("", " ")):
                 start = value[: token.start()]
                 yield repeating(start + (run or token[0]) + mark, len(start), len(start + (run or token[0])))
+
+    def tangles(self, value: str, keywords: Container[object]) -> Iterator[Pump]:
+        """With one name for all that the target does not know, a definition uses itself."""
+        name = next((each for each in _WORD.findall(value) if each not in keywords), "")
+        value = _WORD.sub(lambda word: word[0] if word[0] in keywords else name, value)
+        for mark in islice(dict.fromkeys(each for each in value if not each.isalnum()), 8):
+            ends = [0, *(at + 1 for at in places(value, mark)[:3])]
+            yield from (repeating(value, *span) for span in pairwise(ends))
 
     def shrink(self, value: str, keeps: Callable[[str], bool]) -> None:
         tokens = cut_down(_TOKEN.findall(value), lambda fewer: keeps("".join(fewer)))

@@ -1,9 +1,10 @@
 """Edits of JSON, a member or an item at a time. Strings inside it are edited as text."""
 
 import json
+import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, permutations
 from random import Random
 from typing import Any
 
@@ -16,6 +17,9 @@ _GONE = object()
 _KINDS: tuple[Any, ...] = (None, 1, "x", [], {}, [None], {"x": None}, "", [[]], 0.5, True)
 _NUMBERS = (0, -1, 10**10, 10**20, 10**310, float("inf"), float("nan"))
 _MOST_NODES = 200
+_MOST_LEVELS = 900
+"""`json.loads` reads no deeper."""
+_MARK = re.compile(r"[^\w\s]")
 encoded = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
@@ -58,6 +62,32 @@ def _unshared(value: Any) -> Any:
 
 def _pump_at(value: Any, route: Route, node: Any) -> Pump:
     return lambda repeats: _put(value, route, _unshared(node * repeats))
+
+
+def _pump_in(value: Any, route: Route, pump: Pump) -> Pump:
+    return lambda repeats: _put(value, route, pump(repeats))
+
+
+def _nested(outer: Any, route: Route, inner: Any, repeats: int) -> Any:
+    """`outer` has `inner` at the route, and is put there itself again and again."""
+    for _ in range(min(repeats, (_MOST_LEVELS - 50) // len(route))):
+        inner = _put(outer, route, inner)
+    return _unshared(inner)
+
+
+def _entwined(record: dict[str, Any]) -> Iterator[Pump]:
+    """Lists of such records, in which one name is that of another member, or of a new part of it."""
+    names = [key for key, item in record.items() if type(item) is str][:4]
+    for one, other in permutations(names, 2):
+        name = record[one]
+        yield partial(_numbered, record | {other: name}, None)
+        for mark in islice(_MARK.finditer(name), 4):
+            whole = name[: mark.start()] or name
+            yield partial(_numbered, record | {one: whole, other: whole + mark[0]}, other)
+
+
+def _numbered(record: dict[str, Any], key: str | None, repeats: int) -> Any:
+    return _unshared([record | {key: f"{record[key]}{at}"} if key else record for at in range(repeats)])
 
 
 def _scaled(value: Any) -> Any:
@@ -161,6 +191,19 @@ class Trees:
             yield partial(_longer, value, (depth,))
         yield from (_pump_at(value, route, node) for route, node in nodes[:12])
         yield partial(_longer, value, range(_MOST_NODES))
+
+    def tangles(self, value: Any, keywords: Container[object]) -> Iterator[Pump]:
+        nodes = dict(self._inside(value))
+        for route, node in nodes.items():
+            if type(node) is dict and route and type(route[-1]) is int:
+                yield from (_pump_in(value, route[:-1], each) for each in _entwined(node))
+        for route, node in islice(nodes.items(), 1, 24):
+            for cut in range(max(len(route) - 3, 0), len(route)):
+                if type(outer := nodes[route[:cut]]) is type(node) or cut == len(route) - 1:
+                    yield _pump_in(value, route[:cut], partial(_nested, outer, route[cut:], node))
+        for route, node in islice(((at, each) for at, each in nodes.items() if type(each) is str), 8):
+            pumps = (*self._text.pumps(node), *self._text.tangles(node, keywords))
+            yield from (_pump_in(value, route, each) for each in pumps)
 
     def shrink(self, value: Any, keeps: Callable[[Any], bool]) -> None:
         routes: list[tuple[Route, Any]] = [((), value)]
