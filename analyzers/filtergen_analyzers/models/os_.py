@@ -56,13 +56,18 @@ def text_of(path: Any) -> Any:
     return text if isinstance(text, str) else support.unmodelled("a path that is bytes")
 
 
+def error_number() -> Any:
+    return support.answer("code")
+
+
 def used(path: Any, how: str) -> Any:
     text = support.unmodelled("a file descriptor") if isinstance(path, int) else text_of(path)
     support.sink("path", how, text)
     support.demand("OSError", "_is_path(_0, of_file=True)" if how == "file" else "_is_path(_0)", text)
-    for failure in support.caught(FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError):
+    usual = FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError
+    for kind in support.caught(*usual, OSError):
         if support.fails():
-            raise failure()
+            raise support.failure(kind)
     return text
 
 

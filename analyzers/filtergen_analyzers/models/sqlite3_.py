@@ -7,9 +7,13 @@ from filtergen_analyzers.models import support
 __all__ = [
     "Connection",
     "Cursor",
+    "DataError",
     "DatabaseError",
     "Error",
     "IntegrityError",
+    "InterfaceError",
+    "InternalError",
+    "NotSupportedError",
     "OperationalError",
     "ProgrammingError",
     "Row",
@@ -18,6 +22,16 @@ __all__ = [
 
 
 class Error(Exception):
+    def __str__(self) -> str:
+        return support.roughly("the database's own words for what went wrong")
+
+    __repr__ = __str__
+
+    def __getattr__(self, name: str) -> Any:
+        return support.unmodelled("this attribute of a database's error")
+
+
+class InterfaceError(Error):
     pass
 
 
@@ -35,6 +49,25 @@ class IntegrityError(DatabaseError):
 
 class ProgrammingError(DatabaseError):
     pass
+
+
+class DataError(DatabaseError):
+    pass
+
+
+class InternalError(DatabaseError):
+    pass
+
+
+class NotSupportedError(DatabaseError):
+    pass
+
+
+def _attempt() -> None:
+    usual = OperationalError, IntegrityError, DataError, ProgrammingError
+    for kind in support.caught(*usual, InternalError, NotSupportedError, InterfaceError, DatabaseError):
+        if support.fails():
+            raise support.failure(kind)
 
 
 class Row:
@@ -91,9 +124,7 @@ class Cursor:
         dialect = self.connection.dialect
         support.sink("sql", "formatted" if formatted and dialect != "sqlite" else dialect, query)
         support.demand("ValueError", "_is_query(_0)", query)
-        for failure in support.caught(OperationalError, IntegrityError):
-            if support.fails():
-                raise failure()
+        _attempt()
 
     def execute(self, query: Any, parameters: Any = (), /) -> "Cursor":
         self._run(query, parameters is not None and len(parameters) > 0)
@@ -188,8 +219,10 @@ class Connection:
 
     def commit(self) -> None:
         Cursor(self)._check()
+        _attempt()
 
-    rollback = commit
+    def rollback(self) -> None:
+        Cursor(self)._check()
 
     def close(self) -> None:
         self.closed = True
@@ -202,7 +235,10 @@ class Connection:
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
-        self.commit()
+        if kind is None:
+            self.commit()
+        else:
+            self.rollback()
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a connection")

@@ -26,12 +26,36 @@ PIPE, STDOUT, DEVNULL = -1, -2, -3
 
 
 class SubprocessError(Exception):
+    def __str__(self) -> str:
+        return support.roughly("the command, and how it ended")
+
+    __repr__ = __str__
+
     def __getattr__(self, name: str) -> Any:
+        if name == "cmd":
+            return support.roughly("the command")
         return support.answer("code") if name == "returncode" else support.unmodelled("a failure's output")
 
 
 class CalledProcessError(SubprocessError):
-    pass
+    _sorts: Any = None
+
+    def _written(self, stream: int) -> Any:
+        if self._sorts is None:
+            return support.unmodelled("a failure's output")
+        if self._sorts[stream] == "str":
+            return support.answer("str")
+        return support.answer("bytes") if self._sorts[stream] else None
+
+    @property
+    def stdout(self) -> Any:
+        return self._written(0)
+
+    @property
+    def stderr(self) -> Any:
+        return self._written(1)
+
+    output = stdout
 
 
 class TimeoutExpired(SubprocessError):
@@ -39,9 +63,20 @@ class TimeoutExpired(SubprocessError):
 
 
 def _attempt(*classes: Any) -> None:
-    for failure in support.caught(*classes):
+    for kind in support.caught(*classes):
         if support.fails():
-            raise failure()
+            raise support.failure(kind)
+
+
+def _sort_of(output: Any) -> str:
+    return "" if output is None else "str" if isinstance(output, str) else "bytes"
+
+
+def _finish(stdout: Any, stderr: Any) -> None:
+    if support.caught(CalledProcessError) and support.fails():
+        error: Any = support.failure(CalledProcessError)
+        error._sorts = _sort_of(stdout), _sort_of(stderr)
+        raise error
 
 
 class _Pipe:
@@ -131,7 +166,7 @@ class Popen:
             support.demand("ValueError", "_can_run(_0)", words)
         if cwd is not None:
             support.use_path(cwd, "workplace")
-        _attempt(FileNotFoundError, PermissionError)
+        _attempt(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
         self.stdin = _Feed(self._sort, self._encoding) if stdin == PIPE else None
@@ -176,7 +211,7 @@ class CompletedProcess:
         self.args, self.returncode, self.stdout, self.stderr = args, returncode, stdout, stderr
 
     def check_returncode(self) -> None:
-        _attempt(CalledProcessError)
+        _finish(self.stdout, self.stderr)
 
     def __repr__(self) -> Any:
         return support.unmodelled("the text of a finished process")
@@ -205,7 +240,7 @@ def run(
     )
     stdout, stderr = process.communicate(input, timeout)
     if check:
-        _attempt(CalledProcessError)
+        _finish(stdout, stderr)
     return CompletedProcess(args, 0 if check else process.returncode, stdout, stderr)
 
 

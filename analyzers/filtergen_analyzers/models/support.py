@@ -213,6 +213,11 @@ def caught(*classes: type[Exception]) -> tuple[Any, ...]:
     return classes
 
 
+def failure(kind: type[Exception]) -> Exception:
+    """An exception as the outside world raises it. Its text and its number are not known."""
+    return kind()
+
+
 def fails() -> bool:
     """Whether the outside world fails here."""
     return False

@@ -2,7 +2,7 @@
 
 They are assumed not to happen, so that a handler which gives up is no site. But the input chooses the file
 that is missing, so no check of a sink rests on that: the failures before one are played through in every
-combination, or else stay hidden and leave it open.
+combination, or else stay hidden and leave it open. A cut counts as a sink, since one may lie behind it.
 """
 
 import itertools
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
-from filtergen_analyzers.sinks.sources import answer_of, carried, is_refusal, is_sink, rewritten
+from filtergen_analyzers.sinks.sources import answer_of, carried, is_cut, is_refusal, is_sink, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _MOST_ALONE = 7
@@ -35,7 +35,7 @@ def chosen(skeleton: sk.Skeleton, trail: Trail, *, repeatable: bool) -> Failures
     main, seen = list(sk.walk(skeleton.body)), Observable(skeleton)
     later = _after_a_failure(skeleton, every)
     own = [each for each in main if each in every]
-    if not any(is_sink(each) and not seen.runs(each) for each in later):
+    if not any((is_sink(each) or is_cut(each, trail)) and not seen.runs(each) for each in later):
         needed = repeatable and any(sk.site_of(each) and not is_refusal(each) for each in later)
         played = own[:_MOST_ALONE] * needed
         worlds = (0, *(1 << at for at in range(len(played))))

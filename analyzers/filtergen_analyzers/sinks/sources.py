@@ -37,6 +37,12 @@ def is_refusal(statement: sk.Statement) -> bool:
     return isinstance(statement, sk.Require) and statement.term == sk.FALSE
 
 
+def is_cut(statement: sk.Statement, trail: Trail) -> bool:
+    """Whether the path ends for want of a model, so that anything may follow."""
+    site = sk.site_of(statement)
+    return is_refusal(statement) and bool(site and site.reason) and statement not in trail.exits
+
+
 def is_sink(statement: sk.Statement) -> bool:
     """Whether it is a site of harm that no exception would show, and that the input may have a part in."""
     site = sk.site_of(statement)

@@ -39,6 +39,8 @@ class Trail:
     sinks: dict[sk.Statement, Reached] = field(default_factory=dict)
     answers: dict[sk.Term, Answer] = field(default_factory=dict)
     formalities: dict[sk.Statement, sk.Term] = field(default_factory=dict)
+    exits: set[sk.Statement] = field(default_factory=set)
+    """The refusals that stand where the process certainly ends."""
     rows: set[Region] = field(default_factory=set)
     handed_over: bool = False
     told: set[str] = field(default_factory=set)

@@ -8,7 +8,15 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
 from filtergen_analyzers.sinks.failures import Failures, chosen
-from filtergen_analyzers.sinks.sources import INPUT, Sources, answer_of, carried, is_refusal, rewritten
+from filtergen_analyzers.sinks.sources import (
+    INPUT,
+    Sources,
+    answer_of,
+    carried,
+    is_cut,
+    is_refusal,
+    rewritten,
+)
 from filtergen_analyzers.sinks.trail import Trail
 
 _FIRST = 1 << 41
@@ -53,9 +61,8 @@ def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> s
             return (sk.Bind(sk.targets_of(statement), test),)
         if isinstance(statement, sk.Branch) and statement.term in never:
             return statement.orelse
-        if statement in later and (
-            is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
-        ):
+        raises = is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
+        if statement in later and raises and not is_cut(statement, trail):
             return sk.Branch(sk.Op("bool(_0)", (_FAILING,)), (sk.Exit(_FIRST),), ()), statement
         return None
 

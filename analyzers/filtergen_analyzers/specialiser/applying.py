@@ -284,7 +284,7 @@ def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: s
         m.emit(sk.Require(condition, m.site("unknown", reason)))
     site, caught = hazards.may_raise(m, outcome.raises, outcome.classes) if outcome.raises else (None, False)
     for condition, raised in outcome.requires:
-        if condition != sk.TRUE and hazards.handled(m, raised):
+        if condition != sk.TRUE and hazards.may_be_spared(m, raised):
             caught |= hazards.route(m, [Plain(raised, UNBOUNDED)], exact=True)[0]
         elif condition != sk.TRUE and caught:
             site = site or m.site(hazards.exception_name(raised))

@@ -21,6 +21,7 @@ from filtergen_analyzers.specialiser import (
     effects,
     exceptions,
     expressions,
+    failing,
     folding,
     functions,
     hazards,
@@ -59,6 +60,7 @@ _CONSUMERS = frozenset(
         ".join",
     ]
 )
+_EXITS = ("sys.exit", "exit", "quit")
 ENDS_THE_PROCESS = frozenset(
     [
         "exit",
@@ -324,6 +326,8 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     name = hidden.name
     if m.loading and name in ("exec", "vars", "locals"):
         m.frame.module.failure = f"its module calls {name}, which may define anything"
+    if name in _EXITS:
+        return failing.end_process(m, f"{name} ends or stalls the process", values)
     if name is None or name in ENDS_THE_PROCESS:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values

@@ -20,8 +20,9 @@ from filtergen_analyzers.domain.atoms import (
     Type,
     hull,
     integer,
+    kind_of,
 )
-from filtergen_analyzers.domain.entities import MISSING, derives, outside
+from filtergen_analyzers.domain.entities import MISSING, outside
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known
@@ -31,11 +32,13 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     dispatch,
+    failing,
     folding,
     hazards,
     imports,
     intrinsics,
     iteration,
+    wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -192,12 +195,15 @@ def _sink(m: Machine, _: str, kind: Value, how: Value, value: Value, /) -> Value
 
     if kind.constant not in m.program.options.hazards:
         return known(None)
+    if any(kind_of(atom) is wording.Wording for atom in reach(value.type)):
+        return hazards.unknown(m, wording.REASON, [value])
     return hazards.through_hidden(m, [value]) or dispatch.split(m, how, mark, by=lambda atom: atom)
 
 
 def _answered(m: Machine, name: str, atoms: Type, answer: Answer) -> Value:
     value = hazards.unseen_of(m, name, atoms, "the answer comes from outside the program")
     m.trail.answers[value.term] = answer
+    failing.note_answer(m)
     return value
 
 
@@ -216,18 +222,6 @@ def _answer(m: Machine, _: str, what: Value, /) -> Value:
     else:
         atoms = _ANSWERS[name]
     return _answered(m, "answer", atoms, "status" if name in ("status", "code") else "data")
-
-
-@intrinsic("support.caught")
-def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
-    """One of the classes for each handler that some of them would reach."""
-    handlers = [each for catcher in reversed(m.catchers) for each in catcher.handlers] * (not m.loading)
-    found: dict[int, Value] = {}
-    for each in classes:
-        raised = each.constant
-        takers = [at for at, named in enumerate(handlers) if any(derives(raised, one) for one in named)]
-        found.setdefault(takers[0] if takers else -1, each)
-    return building.sequence(m, tuple, [each for at, each in found.items() if at >= 0])
 
 
 @intrinsic("support.fails")

@@ -48,19 +48,23 @@ _ASSUMPTIONS = (
 def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) -> sk.Skeleton:
     # Opening more sites only adds to what may happen, so all that earlier skeletons learned still holds.
     memory = program.memories.setdefault(kind, Memory(Heap(program.volatile), opened))
-    memory.opened = opened
+    memory.opened, memory.surveying = opened, True
     _allow(program)
     run = _Pass(program, memory, kind)
     try:
         while program.effort < _MOST_STATEMENTS:
             memory.heap.attempt, memory.heap.changed = memory.heap.attempt + 1, False
-            run, boxed = _Pass(program, memory, kind), len(program.boxed)
+            run, boxed, errors = _Pass(program, memory, kind), len(program.boxed), len(program.errors)
             skeleton = run.skeleton()
             program.effort += run.m.emitted + _A_PASS
             closures.note_escapes(run.m)
             if len(program.boxed) > boxed:
                 memory = program.memories[kind] = Memory(Heap(program.volatile), opened)
-            elif not memory.heap.changed:
+            elif memory.heap.changed or (memory.answered and len(program.errors) > errors):
+                continue
+            elif memory.surveying and memory.answered and not all(memory.cleanups.values()):
+                memory.surveying = False
+            else:
                 _check_allowed(program, run.m)
                 skeleton = spared(skeleton, run.m.trail, program.options)
                 return finished(skeleton, run.m.trail, program.options, opened)

@@ -265,6 +265,9 @@ def attribute(m: Machine, error: Value, name: str) -> Value:
     if name == "__traceback__" and m.handling and m.handling[-1].term == error.term:
         return traceback(m)
     made = len(error.regions) == len(error.type)
+    if name == "errno" and not m.memory.failures.isdisjoint(error.regions):
+        failed = made and all(each in m.memory.failures and each.cls is None for each in error.regions)
+        return intrinsics.helper(m, "error_number", [], home="os") if failed else unmodelled()
     if name == "args" and made:
         held = building.use(m, "args").new(tuple, union(*(region.items.type for region in error.regions)))
         return m.bind(sk.Op("_0.args", (error.term,), None, cells(error.type)), (held,), "args")

@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     comparing,
     comprehensions,
     dispatch,
+    failing,
     functions,
     generics,
     hazards,
@@ -41,10 +42,10 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
                 else known(node.value)
             )
         case ast.Name():
-            return names.load(m, node.id)
+            return failing.noted(m, names.load(m, node.id))
         case ast.Attribute():
             (owner,) = operands(m, node, node.value)
-            return attributes.get(m, owner, node.attr)
+            return failing.noted(m, attributes.get(m, owner, node.attr))
         case ast.Subscript():
             owner, *index = operands(m, node, node.value, *index_nodes(node))
             if generics.name_of(owner.constant) and not (m.loading or m.frame.module.is_model):

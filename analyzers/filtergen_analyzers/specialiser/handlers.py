@@ -13,6 +13,7 @@ from filtergen_analyzers.specialiser import (
     dispatch,
     exceptions,
     expressions,
+    failing,
     hazards,
     iteration,
     managers,
@@ -27,9 +28,13 @@ Classes = tuple[Class | type, ...]
 
 
 def guarded(
-    m: Machine, body: Callable[[], object], handlers: Sequence[tuple[Classes, Callable[[Value], object]]]
+    m: Machine,
+    body: Callable[[], object],
+    handlers: Sequence[tuple[Classes, Callable[[Value], object]]],
+    *,
+    in_vain: bool = False,
 ) -> None:
-    catcher = Catcher([classes for classes, _ in handlers])
+    catcher = Catcher([classes for classes, _ in handlers], in_vain=in_vain)
     with m.having(catchers=[*m.catchers, catcher]):
         statements_, end = m.follow(m.state, body)
     built, ends = [], [end]
@@ -92,7 +97,8 @@ def _named(m: Machine, node: ast.expr | None) -> Classes | None:
     if end is None or any(sk.site_of(each) for each in sk.walk(emitted)):
         return None
     things = [
-        each.constant for each in (found[0].only(tuple) and iteration.parts_of(m, found[0], 64)) or found
+        failing.of_driver(m, each)
+        for each in (found[0].only(tuple) and iteration.parts_of(m, found[0], 64)) or found
     ]
     if not all(isinstance(each, Class | type) and derives(each, BaseException) for each in things):
         return None
@@ -108,16 +114,28 @@ def _catchable(things: Classes | None) -> Classes | None:
     )
 
 
+def _changes_nothing(m: Machine, handlers: Sequence[ast.ExceptHandler]) -> bool:
+    """Whether what reaches these handlers does harm all the same, so its site is best put where it arises."""
+    exits = (ast.Return, ast.Break, ast.Continue, ast.Yield, ast.YieldFrom, ast.Await)
+    return not (m.loading or hazards.catchable(m)) and all(
+        isinstance(last := each.body[-1], ast.Raise)
+        and last.exc is None
+        and not any(isinstance(inner, exits) for inner in ast.walk(each))
+        and not failing.is_followed(m, each)
+        for each in handlers
+    )
+
+
 def run_try(m: Machine, node: ast.Try) -> None:
     def attempt(done: Label) -> None:
         handlers, broad = [], False
-        for handler in node.handlers:
+        for at, handler in enumerate(node.handlers):
             state = m.state
             named, m.state = _named(m, handler.type), state
             classes = _catchable(named)
             broad = broad or named is None or any(derives(GeneratorExit, each) for each in named)
             # A handler for classes that cannot be seen may take any exception.
-            if classes != ():
+            if classes != () and not _changes_nothing(m, node.handlers[at:]):
                 handlers.append(
                     (classes or (Exception,), _responder(m, handler, done, seen=classes is not None))
                 )
@@ -136,16 +154,26 @@ def run_try(m: Machine, node: ast.Try) -> None:
     swallows = any(isinstance(each, jumps) for top in node.finalbody for each in ast.walk(top))
 
     def failed(error: Value) -> None:
-        statements.run(m, node.finalbody)
+        with failing.surveyed(m, node):
+            statements.run(m, node.finalbody)
         hazards.throw(m, error)
 
     finally_(
-        m, lambda: m.block(attempt), lambda: statements.run(m, node.finalbody), failed, swallows=swallows
+        m,
+        lambda: m.block(attempt),
+        lambda: statements.run(m, node.finalbody),
+        failed,
+        swallows=swallows,
+        node=node,
     )
 
 
 def _responder(m: Machine, handler: ast.ExceptHandler, done: Label, *, seen: bool) -> Callable[[Value], None]:
     def respond(error: Value) -> None:
+        with failing.surveyed(m, handler):
+            run(error)
+
+    def run(error: Value) -> None:
         m.at(handler)
         if not seen:
             hazards.unknown(m, "the classes that this handler catches cannot be seen")
@@ -181,12 +209,15 @@ def finally_(
     failed: Callable[[Value], object],
     *,
     swallows: bool,
+    node: ast.AST | None = None,
 ) -> None:
     """Runs `cleanup` on each way out of `body`, and `failed` for an exception.
 
-    An exception that nothing further out catches is a hazard wherever it is raised, so it is not followed.
+    An exception that nothing further out catches is a hazard wherever it is raised, so it is not followed,
+    unless the target's `node` may reach a sink after a failure.
     """
-    classes = (Exception,) if swallows else hazards.catchable(m)
+    followed = swallows or (node is not None and failing.is_followed(m, node))
+    classes = (Exception,) if followed else hazards.catchable(m)
 
     def whole(done: Label) -> None:
         record = Cleanup(m.label().number)
@@ -200,7 +231,7 @@ def finally_(
             m.leave(done)
 
         def normal() -> None:
-            guarded(m, inner, [(classes, on_failure)] if classes else [])
+            guarded(m, inner, [(classes, on_failure)] if classes else [], in_vain=not swallows)
             cleanup()
             m.leave(done)
 
@@ -257,7 +288,8 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
 
     def failed(error: Value) -> None:
         kind = reflection.type_of(m, error)
-        swallowed = operators.truth(m, invoke("__exit__", [kind, error, exceptions.traceback(m)]))
+        with failing.surveyed(m, item):
+            swallowed = operators.truth(m, invoke("__exit__", [kind, error, exceptions.traceback(m)]))
         m.branch(swallowed, lambda: None, lambda: hazards.throw(m, error))
 
     owners = [owner for atom in manager.type if isinstance(owner := hazards.class_of(atom), Class)]
@@ -270,6 +302,7 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         lambda: invoke("__exit__", [known(None)] * 3),
         failed,
         swallows=any(_may_swallow(m, owner.find("__exit__")) for owner in owners),
+        node=item,
     )
 
 

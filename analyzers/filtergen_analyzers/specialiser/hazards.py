@@ -112,13 +112,19 @@ def fail(m: Machine, raised: type[Exception]) -> Value:
     raise Dead
 
 
+def may_be_spared(m: Machine, raised: type[Exception]) -> bool:
+    """If not, a condition for it can be required at its own line."""
+    with m.having(catchers=[each for each in m.catchers if not each.in_vain]):
+        return handled(m, raised)
+
+
 def require(m: Machine, condition: sk.Term, raised: type[Exception]) -> None:
     """The interpreter raises here unless the condition holds."""
     if condition == sk.FALSE:
         fail(m, raised)
     if condition == sk.TRUE:
         return
-    if handled(m, raised):
+    if may_be_spared(m, raised):
         route(m, [Plain(raised, UNBOUNDED)], exact=True)
         m.emit(sk.Branch(negated(condition), (sk.Raise(sk.Lit(raised)),), ()))
     else:

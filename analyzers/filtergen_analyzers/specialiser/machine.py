@@ -76,6 +76,8 @@ class Program:
     """The places that make closures, bound methods and variables which must live in the heap."""
     deleted: set[str] = field(default_factory=set)
     """The names of the module variables and attributes that some function deletes."""
+    errors: set[Class | type] = field(default_factory=set)
+    """The classes of exception that the target names."""
 
 
 @dataclass
@@ -98,6 +100,12 @@ class Memory:
     retaken: set[Region] = field(default_factory=set)
     """Generators of stand-ins that may be asked for an item by more than one run of one statement."""
     gaps: dict[ast.AST | None, str] = field(default_factory=dict)
+    answered: bool = False
+    """Whether anything that the target does depends on the outside world."""
+    failures: set[Region] = field(default_factory=set)
+    cleanups: dict[ast.AST, bool] = field(default_factory=dict)
+    """For each, whether it may reach a sink once an exception is on its way. `surveying` finds that out."""
+    surveying: bool = True
 
 
 @dataclass(eq=False)
@@ -112,6 +120,8 @@ class Catcher:
 
     handlers: Sequence[tuple[Class | type, ...]]
     arrivals: dict[int, list[tuple[State, Type]]] = field(default_factory=dict)
+    in_vain: bool = False
+    """Whether whatever it takes does harm all the same."""
 
 
 @dataclass(eq=False)

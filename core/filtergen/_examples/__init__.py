@@ -36,8 +36,8 @@ def with_examples(
     if not wanted:
         return result
     # By default the search grows with the two things that the analysis itself spends its time on.
-    ticks = min(1500 * sum(1 for _ in skeleton.statements()) + 1000 * len(corpus.samples) + 30_000, _MOST)
-    ticks = _THOROUGH if thorough else ticks
+    brief = min(1500 * sum(1 for _ in skeleton.statements()) + 1000 * len(corpus.samples) + 30_000, _MOST)
+    ticks = _THOROUGH if thorough else brief
     progress(_STAGE, 0, ticks)
     try:
         probe = Probe(skeleton, options, str(corpus.samples[0].value) if corpus.kind == "path" else None)
@@ -51,6 +51,10 @@ def with_examples(
         warnings.simplefilter("ignore")
         search = Search(probe, _shape(corpus, samples, payloads), wanted, ticks)
         found = search.examples(samples, lambda done: progress(_STAGE, done, ticks))
+        if thorough and found.keys() < wanted:
+            # The two searches take different turns, and what a report showed must not be missing when saved.
+            search = Search(probe, _shape(corpus, samples, payloads), wanted, brief)
+            found = search.examples(samples, lambda done: None) | found
     sites = (
         replace(site, example=Example(kind=corpus.kind, data=found[place]))
         if site.status == "guarded"

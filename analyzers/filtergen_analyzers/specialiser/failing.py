@@ -1,0 +1,119 @@
+"""Failures of the outside world, and the code that runs after one.
+
+A filter plays a few exceptions in place of all that the system may raise. Nothing that the target can learn
+of one may be narrower than the truth, or a sink behind that test would be missed.
+"""
+
+import ast
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from filtergen import _skeleton as sk
+from filtergen_analyzers.domain.atoms import Plain
+from filtergen_analyzers.domain.entities import Class, derives
+from filtergen_analyzers.domain.sizes import UNBOUNDED
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.sinks.catalogue import DRIVERS, ERRORS
+from filtergen_analyzers.sinks.sources import is_sink
+from filtergen_analyzers.specialiser import building, calls, exceptions, hazards, modules, wording
+from filtergen_analyzers.specialiser.machine import Dead, Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+_PACKAGES = frozenset(each.partition(".")[0] for each in DRIVERS)
+_TEXT = "the system's own words for what went wrong"
+
+
+def noted(m: Machine, value: Value) -> Value:
+    """A class of exception that the target names is one that it may tell from its siblings."""
+    thing = value.constant
+    if isinstance(thing, Class | type) and not m.frame.module.is_model and derives(thing, BaseException):
+        m.program.errors.add(thing)
+    return value
+
+
+def of_driver(m: Machine, value: Value) -> Any:
+    """The value's constant. For an error of a driver with no source, the class that stands for it."""
+    name = (value.hidden and value.hidden.name) or ""
+    if name.partition(".")[0] in _PACKAGES and (last := name.rpartition(".")[2]) in ERRORS and not m.loading:
+        root = modules.helper(m, "Error", "sqlite3")
+        # SQLite's classes can serve only where the target has no use for them itself.
+        if isinstance(root, Class) and not any(derives(each, root) for each in m.program.errors):
+            return modules.helper(m, last, "sqlite3")
+    return value.constant
+
+
+@intrinsic("support.caught")
+def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
+    """Of the classes that a handler would take, one for each way in which the target can tell them apart."""
+    note_answer(m)
+    waiting = () if m.loading else hazards.named_by_handlers(m)
+    found: dict[frozenset[Class | type], Value] = {}
+    for each in classes:
+        if any(derives(each.constant, one) for one in waiting):
+            named = (*waiting, *m.program.errors)
+            found.setdefault(frozenset(one for one in named if derives(each.constant, one)), each)
+    return building.sequence(m, tuple, list(found.values()))
+
+
+@intrinsic("support.failure")
+def _failure(m: Machine, _: str, kind: Value, /) -> Value:
+    text = wording.of(m, known(_TEXT))
+    error = calls.call(m, kind, [text])
+    if derives(kind.constant, OSError):
+        exceptions.set_arguments(m, error, [text, text])
+        for name in ("strerror", "filename"):
+            exceptions.put(m, error, name, text)
+    m.memory.failures.update(error.regions)
+    return error
+
+
+def end_process(m: Machine, reason: str, values: list[Value]) -> Value:
+    """After a failure this is a way to give up, unless the target may run on once SystemExit is raised."""
+    if m.memory.answered and m.memory.surveying and not m.loading:
+        hazards.route(m, [Plain(Exception, UNBOUNDED)], exact=True)
+    final = Exception not in hazards.named_by_handlers(m) and SystemExit not in m.program.errors
+    try:
+        return hazards.unknown(m, reason, values)
+    except Dead:
+        m.trail.exits.update(m.body[-1:] * final)
+        raise
+
+
+def note_answer(m: Machine) -> None:
+    m.heap.changed |= not m.memory.answered and bool(m.memory.cleanups)
+    m.memory.answered = True
+
+
+def is_followed(m: Machine, cleanup: ast.AST) -> bool:
+    """Whether exceptions that will do harm anyway are followed through this `finally`, `with` or handler.
+
+    The filter rejects an input that raises one, but cannot stop one that comes from outside. So a cleanup is
+    followed until the passes settle, and after that only if it was seen to hold a sink.
+    """
+    if m.loading:
+        return False
+    needed = m.memory.cleanups.setdefault(cleanup, False)
+    return needed or (m.memory.answered and m.memory.surveying)
+
+
+@contextmanager
+def surveyed(m: Machine, cleanup: ast.AST) -> Iterator[None]:
+    """Around the path that an exception takes through the cleanup."""
+    body, start = m.body, len(m.body)
+    try:
+        yield
+    finally:
+        if m.memory.answered and any(_may_hold_a_sink(m, each) for each in sk.walk(tuple(body[start:]))):
+            m.memory.cleanups[cleanup] = True
+
+
+def _may_hold_a_sink(m: Machine, statement: sk.Statement) -> bool:
+    if reached := m.trail.sinks.get(statement):
+        return not isinstance(reached.value.operand, sk.Lit)
+    site = sk.site_of(statement)
+    return (
+        is_sink(statement)
+        or isinstance(statement, sk.Call)
+        or bool(site and site.reason and statement not in m.trail.exits)
+    )
