@@ -16,8 +16,14 @@ class File:
         if self.closed or not (self.mode[0] in letters or "+" in self.mode):
             support.unmodelled("using a file that is closed, or against its mode,")
 
-    def read(self, size: Any = -1, /) -> Any:
+    def _begin_reading(self) -> None:
         self._check("r")
+        strict = "b" not in self.mode and self._errors == "strict"
+        if strict and support.caught(UnicodeDecodeError) and support.fails():
+            raise support.failure(UnicodeDecodeError)
+
+    def read(self, size: Any = -1, /) -> Any:
+        self._begin_reading()
         if size is not None:
             if not isinstance(size, int) or size < -1:
                 support.unmodelled("this size of a read")
@@ -28,7 +34,7 @@ class File:
         return self.read()
 
     def readlines(self) -> Any:
-        self._check("r")
+        self._begin_reading()
         return support.answer("bytes list" if "b" in self.mode else "str list")
 
     def __iter__(self) -> Any:

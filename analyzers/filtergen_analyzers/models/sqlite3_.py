@@ -244,6 +244,11 @@ class Connection:
         return support.unmodelled("this attribute of a connection")
 
 
+def foreign_connection() -> Connection:
+    _attempt()
+    return Connection("portable")
+
+
 def foreign_cursor() -> Cursor:
     return Cursor(Connection("portable"))
 
@@ -267,4 +272,5 @@ def connect(
     if uri:
         support.settled("the address of a database", database)
     support.use_path(database, "file")
+    _attempt()
     return Connection("sqlite")

@@ -111,7 +111,7 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
     )
     if declared is None:
         if name in DRIVERS and all(map(calls.holds_no_input, given)):
-            return intrinsics.helper(m, "Connection", [known("portable")], home="sqlite3")
+            return intrinsics.helper(m, "foreign_connection", [], home="sqlite3")
         if name in _WRITES and len(given) == len(args) == 1 and not (m.loading or args[0].hidden):
             return intrinsics.helper(m, "write", [*args, known(name == _WRITES[0])], home="sys")
         if name.endswith(".cursor") and not given and not m.loading:

@@ -268,6 +268,8 @@ def attribute(m: Machine, error: Value, name: str) -> Value:
     if name == "errno" and not m.memory.failures.isdisjoint(error.regions):
         failed = made and all(each in m.memory.failures and each.cls is None for each in error.regions)
         return intrinsics.helper(m, "error_number", [], home="os") if failed else unmodelled()
+    if UnicodeDecodeError in (each.kind for each in m.memory.failures.intersection(error.regions)):
+        return unmodelled()
     if name == "args" and made:
         held = building.use(m, "args").new(tuple, union(*(region.items.type for region in error.regions)))
         return m.bind(sk.Op("_0.args", (error.term,), None, cells(error.type)), (held,), "args")
@@ -358,7 +360,7 @@ def text(m: Machine, error: Value, name: str, base: str = "") -> Value:
     result = m.bind(op, _TEXT, "text", *hazards.may_raise(m, "ValueError"))
     hazards.spend(m, "allocation", length(result) * 4)
     exact = all(kind_of(atom) in (str, bytes, int, type(None), tuple) for atom in held)
-    return result if exact else wording.of(m, result)
+    return result if exact and m.memory.failures.isdisjoint(error.regions) else wording.of(m, result)
 
 
 def traceback(m: Machine) -> Value:

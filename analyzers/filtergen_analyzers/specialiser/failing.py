@@ -32,6 +32,13 @@ def noted(m: Machine, value: Value) -> Value:
     return value
 
 
+def note_type(m: Machine, error: Value) -> None:
+    """With the class of a failure in hand, the target may tell it from any other."""
+    if not (m.frame.module.is_model or m.memory.failures.isdisjoint(error.regions)):
+        m.heap.changed |= not m.memory.classes_seen
+        m.memory.classes_seen = True
+
+
 def of_driver(m: Machine, value: Value) -> Any:
     """The value's constant. For an error of a driver with no source, the class that stands for it."""
     name = (value.hidden and value.hidden.name) or ""
@@ -51,7 +58,7 @@ def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
     found: dict[frozenset[Class | type], Value] = {}
     for each in classes:
         if any(derives(each.constant, one) for one in waiting):
-            named = (*waiting, *m.program.errors)
+            named = (*waiting, *m.program.errors, *[each.constant] * m.memory.classes_seen)
             found.setdefault(frozenset(one for one in named if derives(each.constant, one)), each)
     return building.sequence(m, tuple, list(found.values()))
 
@@ -59,7 +66,8 @@ def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
 @intrinsic("support.failure")
 def _failure(m: Machine, _: str, kind: Value, /) -> Value:
     text = wording.of(m, known(_TEXT))
-    error = calls.call(m, kind, [text])
+    undecodable = [known(each) for each in ("utf-8", b"\xff", 0, 1, _TEXT)]
+    error = calls.call(m, kind, undecodable if kind.constant is UnicodeDecodeError else [text])
     if derives(kind.constant, OSError):
         exceptions.set_arguments(m, error, [text, text])
         for name in ("strerror", "filename"):
@@ -68,10 +76,20 @@ def _failure(m: Machine, _: str, kind: Value, /) -> Value:
     return error
 
 
-def end_process(m: Machine, reason: str, values: list[Value]) -> Value:
-    """After a failure this is a way to give up, unless the target may run on once SystemExit is raised."""
+def survey_unwinding(m: Machine) -> None:
+    """The cleanups around this point may run for something that is no `Exception`."""
     if m.memory.answered and m.memory.surveying and not m.loading:
         hazards.route(m, [Plain(Exception, UNBOUNDED)], exact=True)
+
+
+def dropping_matters(m: Machine) -> bool:
+    """Whether a generator that a failure leaves suspended may reach a sink."""
+    return m.memory.answered and (any(m.memory.cleanups.values()) or GeneratorExit in m.program.errors)
+
+
+def end_process(m: Machine, reason: str, values: list[Value]) -> Value:
+    """After a failure this is a way to give up, unless the target may run on once SystemExit is raised."""
+    survey_unwinding(m)
     final = Exception not in hazards.named_by_handlers(m) and SystemExit not in m.program.errors
     try:
         return hazards.unknown(m, reason, values)
@@ -81,7 +99,7 @@ def end_process(m: Machine, reason: str, values: list[Value]) -> Value:
 
 
 def note_answer(m: Machine) -> None:
-    m.heap.changed |= not m.memory.answered and bool(m.memory.cleanups)
+    m.heap.changed |= not m.memory.answered and bool(m.memory.cleanups or m.memory.yields)
     m.memory.answered = True
 
 
@@ -105,6 +123,7 @@ def surveyed(m: Machine, cleanup: ast.AST) -> Iterator[None]:
         yield
     finally:
         if m.memory.answered and any(_may_hold_a_sink(m, each) for each in sk.walk(tuple(body[start:]))):
+            m.heap.changed |= bool(m.memory.yields) and not m.memory.cleanups.get(cleanup)
             m.memory.cleanups[cleanup] = True
 
 

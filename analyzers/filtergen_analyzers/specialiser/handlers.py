@@ -287,7 +287,7 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         return
 
     def failed(error: Value) -> None:
-        kind = reflection.type_of(m, error)
+        kind = reflection.type_of(m, error, for_the_target=not all(each.module.is_model for each in owners))
         with failing.surveyed(m, item):
             swallowed = operators.truth(m, invoke("__exit__", [kind, error, exceptions.traceback(m)]))
         m.branch(swallowed, lambda: None, lambda: hazards.throw(m, error))

@@ -103,6 +103,8 @@ class Memory:
     answered: bool = False
     """Whether anything that the target does depends on the outside world."""
     failures: set[Region] = field(default_factory=set)
+    classes_seen: bool = False
+    """Whether the target takes the class of one of the `failures`."""
     cleanups: dict[ast.AST, bool] = field(default_factory=dict)
     """For each, whether it may reach a sink once an exception is on its way. `surveying` finds that out."""
     surveying: bool = True

@@ -24,6 +24,7 @@ from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.specialiser import (
     dispatch,
+    failing,
     files,
     folding,
     generics,
@@ -216,7 +217,10 @@ def _owner(atom: Atom) -> Class | type:
     return owner.seen_as if isinstance(owner, Class) else owner
 
 
-def type_of(m: Machine, value: Value) -> Value:
+def type_of(m: Machine, value: Value, *, for_the_target: bool = True) -> Value:
+    if for_the_target:
+        failing.note_type(m, value)
+
     def one(part: Value) -> Value:
         files.demand_in_memory(m, part)
         owners = list(dict.fromkeys(map(_owner, part.type)))

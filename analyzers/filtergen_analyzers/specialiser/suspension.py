@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.specialiser import handlers, hazards
+from filtergen_analyzers.specialiser import failing, handlers, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 
 DROPPED = "a generator is dropped inside with, finally or a bare except, which runs its code"
@@ -32,7 +32,7 @@ def watched(m: Machine, run: Callable[[], object]) -> None:
         check()
         hazards.throw(m, error)
 
-    handlers.finally_(m, run, check, failed, swallows=False)
+    handlers.finally_(m, run, check, failed, swallows=failing.dropping_matters(m))
 
 
 def guarded_yield(m: Machine, item: Value) -> None:
@@ -48,5 +48,6 @@ def guarded_yield(m: Machine, item: Value) -> None:
         m.emit(sk.Bind((), sk.Op(spelling, (m.suspended,), None, _CELLS, _CELLS)))
 
     count("+")
+    failing.survey_unwinding(m)
     m.emit(sk.Yield(item.operand))
     count("-")

@@ -39,6 +39,7 @@ NUMBERS = (errno.ENOENT, errno.EACCES, errno.EEXIST, errno.EISDIR, errno.ENOTDIR
 FAILURES = [
     *(OSError(each, os.strerror(each), "/srv/old") for each in NUMBERS),
     *(each("UNIQUE") for each in (sqlite3.IntegrityError, sqlite3.DataError, sqlite3.ProgrammingError)),
+    UnicodeDecodeError("utf-8", b"\xe9", 0, 1, "bad"),
     subprocess.CalledProcessError(2, ["true"], "", "no"),
 ]
 
@@ -62,7 +63,10 @@ def commands(source, data, failure):
     connection = SimpleNamespace(execute=failing(sqlite3.Error), commit=failing(sqlite3.Error))
     connection.cursor = lambda: connection
     errors = {name: each for name, each in vars(sqlite3).items() if name.endswith("Error")}
-    database = SimpleNamespace(connect=lambda _: connection, **errors)
+    database = SimpleNamespace(
+        connect=lambda name: failing(sqlite3.Error, connection)() if name == "down.db" else connection,
+        **errors,
+    )
     modules = {
         "os": SimpleNamespace(system=given.append, remove=failing(OSError)),
         "sqlite3": database,
@@ -72,7 +76,8 @@ def commands(source, data, failure):
         ),
     }
     importing = lambda name, *_: modules.get(name) or __import__(name)  # noqa: E731
-    namespace = {"__builtins__": {**vars(builtins), "__import__": importing}}
+    opening = lambda _: SimpleNamespace(read=failing(UnicodeError))  # noqa: E731
+    namespace = {"__builtins__": {**vars(builtins), "__import__": importing, "open": opening}}
     exec(source, namespace)
     try:
         namespace["handle"](data)
@@ -97,6 +102,9 @@ INJECTED = {
     "by its number": catching(REMOVE, "OSError as e", "if e.errno == errno.EACCES:", "    tell(data)"),
     "by isinstance": catching(REMOVE, "OSError as e", "if isinstance(e, PermissionError):", "    tell(data)"),
     "by its type": catching(REMOVE, "OSError as e", "if type(e) is FileExistsError:", "    tell(data)"),
+    "by its name": catching(REMOVE, "OSError as e", "if type(e).__name__[0] == 'P':", "    tell(data)"),
+    "for a file that is no text": catching("open('/srv/old').read()", "ValueError", "tell(data)"),
+    "for no connection": catching("sqlite3.connect('down.db')", "sqlite3.Error", "tell(data)"),
     "after its arguments are unpacked": catching(REMOVE, "OSError as e", "_, why = e.args", "tell(data)"),
     "in an outer handler": "try:\n"
     + textwrap.indent(catching(REMOVE, "OSError", "raise"), "    ")
@@ -150,6 +158,11 @@ def test_the_quoted_form_stays_free(derive, name):
         catching(REMOVE, "OSError", "vars(data)", "tell(data)"),
         catching("{}[data]", "KeyError as e", "tell(str(e))"),
         "tell(str({data, 'x'}))",
+        f"def each():\n    with Watch(data):\n        yield 1\nfor _ in each():\n    {REMOVE}",
+        "def each():\n"
+        + textwrap.indent(catching("yield 1", "GeneratorExit", "tell(data)", "raise"), "    ")
+        + f"for _ in each():\n    {REMOVE}",
+        catching("open('/srv/old').read()", "UnicodeDecodeError as e", "if e.start > 9:", "    tell(data)"),
         "with Watch(data):\n" + textwrap.indent(catching(REMOVE, "OSError", "sys.exit(1)"), "    "),
         f"try:\n{textwrap.indent(catching(REMOVE, 'OSError', 'sys.exit(1)'), '    ')}"
         "except SystemExit:\n    tell(data)",
@@ -168,6 +181,8 @@ def test_what_a_filter_cannot_follow_there_is_not_proved(derive, body):
         catching(REMOVE, "OSError as e", "if e.errno != errno.ENOENT:", "    raise"),
         catching(REMOVE, "OSError as e", "return {'error': f'{e.filename}: {e.strerror}'}"),
         catching(INSERT, "sqlite3.Error as e", "return str(e)"),
+        catching("open('/srv/old').read()", "Exception as e", "return f'{type(e).__name__}: {e} {e!r}'"),
+        f"def each():\n    with open('/srv/log', 'w'):\n        yield 1\nfor _ in each():\n    {REMOVE}",
         catching(REMOVE, "OSError as e", "print(e, file=sys.stderr)", "sys.exit(1)"),
         catching(REMOVE, "OSError", "traceback.print_exc()", "return traceback.format_exc()"),
         catching(RUN, "subprocess.CalledProcessError as e", "raise KeyError(f'{e.cmd} wrote {e.output}')"),
