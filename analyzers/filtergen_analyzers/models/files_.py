@@ -3,6 +3,7 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 _MODES = ("r", "w", "a", "x", "r+", "w+", "a+", "x+")
 
@@ -18,9 +19,8 @@ class File:
 
     def _begin_reading(self) -> None:
         self._check("r")
-        strict = "b" not in self.mode and self._errors == "strict"
-        if strict and support.caught(UnicodeDecodeError) and support.fails():
-            raise support.failure(UnicodeDecodeError)
+        if "b" not in self.mode and self._errors == "strict":
+            attempt(UnicodeDecodeError)
 
     def read(self, size: Any = -1, /) -> Any:
         self._begin_reading()

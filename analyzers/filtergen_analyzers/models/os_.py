@@ -5,6 +5,7 @@ from abc import ABCMeta
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 __all__ = [
     "PathLike",
@@ -56,18 +57,12 @@ def text_of(path: Any) -> Any:
     return text if isinstance(text, str) else support.unmodelled("a path that is bytes")
 
 
-def error_number() -> Any:
-    return support.answer("code")
-
-
 def used(path: Any, how: str) -> Any:
     text = support.unmodelled("a file descriptor") if isinstance(path, int) else text_of(path)
     support.sink("path", how, text)
     support.demand("OSError", "_is_path(_0, of_file=True)" if how == "file" else "_is_path(_0)", text)
     usual = FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError
-    for kind in support.caught(*usual, OSError):
-        if support.fails():
-            raise support.failure(kind)
+    attempt(*usual, OSError)
     return text
 
 

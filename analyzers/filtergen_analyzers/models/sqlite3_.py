@@ -3,6 +3,7 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 __all__ = [
     "Connection",
@@ -65,9 +66,7 @@ class NotSupportedError(DatabaseError):
 
 def _attempt() -> None:
     usual = OperationalError, IntegrityError, DataError, ProgrammingError
-    for kind in support.caught(*usual, InternalError, NotSupportedError, InterfaceError, DatabaseError):
-        if support.fails():
-            raise support.failure(kind)
+    attempt(*usual, InternalError, NotSupportedError, InterfaceError, DatabaseError)
 
 
 class Row:

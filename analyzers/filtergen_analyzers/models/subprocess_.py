@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 __all__ = [
     "DEVNULL",
@@ -60,12 +61,6 @@ class CalledProcessError(SubprocessError):
 
 class TimeoutExpired(SubprocessError):
     pass
-
-
-def _attempt(*classes: Any) -> None:
-    for kind in support.caught(*classes):
-        if support.fails():
-            raise support.failure(kind)
 
 
 def _sort_of(output: Any) -> str:
@@ -166,7 +161,7 @@ class Popen:
             support.demand("ValueError", "_can_run(_0)", words)
         if cwd is not None:
             support.use_path(cwd, "workplace")
-        _attempt(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
+        attempt(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
         self.stdin = _Feed(self._sort, self._encoding) if stdin == PIPE else None
@@ -177,7 +172,7 @@ class Popen:
     def wait(self, timeout: Any = None) -> Any:
         if timeout is not None:
             support.demand("TypeError", "type(_0) in (int, float) and 0 < _0 < 2_000_000", timeout)
-            _attempt(TimeoutExpired)
+            attempt(TimeoutExpired)
         self.returncode = support.answer("code")
         return self.returncode
 

@@ -19,21 +19,6 @@ DRIVERS = frozenset(
 )
 """These give a DB-API connection to something other than SQLite."""
 
-ERRORS = frozenset(
-    [
-        "DataError",
-        "DatabaseError",
-        "Error",
-        "IntegrityError",
-        "InterfaceError",
-        "InternalError",
-        "NotSupportedError",
-        "OperationalError",
-        "ProgrammingError",
-    ]
-)
-"""What the DB-API has every driver define."""
-
 LOADERS = frozenset(
     [
         "__import__",

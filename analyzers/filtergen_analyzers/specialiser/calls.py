@@ -63,9 +63,7 @@ _CONSUMERS = frozenset(
 _EXITS = ("sys.exit", "exit", "quit")
 ENDS_THE_PROCESS = frozenset(
     [
-        "exit",
-        "quit",
-        "sys.exit",
+        *_EXITS,
         "os._exit",
         "os.abort",
         "os.kill",

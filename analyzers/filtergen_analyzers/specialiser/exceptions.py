@@ -267,7 +267,7 @@ def attribute(m: Machine, error: Value, name: str) -> Value:
     made = len(error.regions) == len(error.type)
     if name == "errno" and not m.memory.failures.isdisjoint(error.regions):
         failed = made and all(each in m.memory.failures and each.cls is None for each in error.regions)
-        return intrinsics.helper(m, "error_number", [], home="os") if failed else unmodelled()
+        return intrinsics.helper(m, "error_number", [], home="failures") if failed else unmodelled()
     if UnicodeDecodeError in (each.kind for each in m.memory.failures.intersection(error.regions)):
         return unmodelled()
     if name == "args" and made:

@@ -14,7 +14,7 @@ from filtergen_analyzers.domain.atoms import Plain
 from filtergen_analyzers.domain.entities import Class, derives
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.sinks.catalogue import DRIVERS, ERRORS
+from filtergen_analyzers.sinks.catalogue import DRIVERS
 from filtergen_analyzers.sinks.sources import is_sink
 from filtergen_analyzers.specialiser import building, calls, exceptions, hazards, modules, wording
 from filtergen_analyzers.specialiser.machine import Dead, Machine
@@ -42,12 +42,13 @@ def note_type(m: Machine, error: Value) -> None:
 def of_driver(m: Machine, value: Value) -> Any:
     """The value's constant. For an error of a driver with no source, the class that stands for it."""
     name = (value.hidden and value.hidden.name) or ""
-    if name.partition(".")[0] in _PACKAGES and (last := name.rpartition(".")[2]) in ERRORS and not m.loading:
-        root = modules.helper(m, "Error", "sqlite3")
-        # SQLite's classes can serve only where the target has no use for them itself.
-        if isinstance(root, Class) and not any(derives(each, root) for each in m.program.errors):
-            return modules.helper(m, last, "sqlite3")
-    return value.constant
+    if name.partition(".")[0] not in _PACKAGES or m.loading:
+        return value.constant
+    # The DB-API gives every driver the same errors. SQLite's can serve if the target has no use for them.
+    root, twin = (modules.modelled(m, f"sqlite3.{each}") for each in ("Error", name.rpartition(".")[2]))
+    if not (isinstance(root, Class) and isinstance(twin, Class) and derives(twin, root)):
+        return value.constant
+    return value.constant if any(derives(each, root) for each in m.program.errors) else twin
 
 
 @intrinsic("support.caught")

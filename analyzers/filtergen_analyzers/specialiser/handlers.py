@@ -169,11 +169,8 @@ def run_try(m: Machine, node: ast.Try) -> None:
 
 
 def _responder(m: Machine, handler: ast.ExceptHandler, done: Label, *, seen: bool) -> Callable[[Value], None]:
+    @failing.surveyed(m, handler)
     def respond(error: Value) -> None:
-        with failing.surveyed(m, handler):
-            run(error)
-
-    def run(error: Value) -> None:
         m.at(handler)
         if not seen:
             hazards.unknown(m, "the classes that this handler catches cannot be seen")

@@ -123,7 +123,7 @@ class Catcher:
     handlers: Sequence[tuple[Class | type, ...]]
     arrivals: dict[int, list[tuple[State, Type]]] = field(default_factory=dict)
     in_vain: bool = False
-    """Whether whatever it takes does harm all the same."""
+    """Whether it only cleans up, and then raises again what it took."""
 
 
 @dataclass(eq=False)

@@ -17,8 +17,8 @@ _GONE = object()
 _KINDS: tuple[Any, ...] = (None, 1, "x", [], {}, [None], {"x": None}, "", [[]], 0.5, True)
 _NUMBERS = (0, -1, 10**10, 10**20, 10**310, float("inf"), float("nan"))
 _MOST_NODES = 200
-_MOST_LEVELS = 900
-"""`json.loads` reads no deeper."""
+_MOST_LEVELS = 850
+"""`json.loads` reads little deeper, and the rest of the input adds some."""
 _MARK = re.compile(r"[^\w\s]")
 encoded = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -60,17 +60,13 @@ def _unshared(value: Any) -> Any:
     return json.loads(encoded(value))
 
 
-def _pump_at(value: Any, route: Route, node: Any) -> Pump:
-    return lambda repeats: _put(value, route, _unshared(node * repeats))
-
-
 def _pump_in(value: Any, route: Route, pump: Pump) -> Pump:
     return lambda repeats: _put(value, route, pump(repeats))
 
 
 def _nested(outer: Any, route: Route, inner: Any, repeats: int) -> Any:
     """`outer` has `inner` at the route, and is put there itself again and again."""
-    for _ in range(min(repeats, (_MOST_LEVELS - 50) // len(route))):
+    for _ in range(min(repeats, _MOST_LEVELS // len(route))):
         inner = _put(outer, route, inner)
     return _unshared(inner)
 
@@ -189,7 +185,7 @@ class Trees:
         nodes = [(route, node) for route, node in self._inside(value) if type(node) in (list, str) and node]
         for depth in dict.fromkeys(len(route) for route, _ in nodes):
             yield partial(_longer, value, (depth,))
-        yield from (_pump_at(value, route, node) for route, node in nodes[:12])
+        yield from (_pump_in(value, route, partial(_longer, node, (0,))) for route, node in nodes[:12])
         yield partial(_longer, value, range(_MOST_NODES))
 
     def tangles(self, value: Any, keywords: Container[object]) -> Iterator[Pump]:
