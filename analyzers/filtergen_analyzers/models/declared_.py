@@ -4,6 +4,7 @@ import subprocess
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 
 def path(value: Any) -> None:
@@ -19,3 +20,4 @@ def sql(value: Any) -> None:
         support.unmodelled("a query that is no str")
     support.sink("sql", "portable", value)
     support.demand("ValueError", "_is_text(_0)", value)
+    attempt(Exception)

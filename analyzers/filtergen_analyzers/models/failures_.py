@@ -11,5 +11,23 @@ def attempt(*classes: Any) -> None:
             raise support.failure(kind)
 
 
+def ask_the_system() -> None:
+    """For a call that takes a path or starts a program."""
+    attempt(*support.refusals())
+
+
+def decoded(what: str, errors: Any = None) -> Any:
+    """An answer that arrives as bytes, whatever it is given as."""
+    if what in ("str", "str list") and errors in (None, "strict"):
+        attempt(UnicodeDecodeError)
+    return support.answer(what)
+
+
+def lines(sort: str, errors: Any = None) -> Any:
+    if sort == "str" and errors in (None, "strict"):
+        return support.streamed(support.answer("str list"), UnicodeDecodeError)
+    return iter(support.answer(sort + " list"))
+
+
 def error_number() -> Any:
     return support.answer("code")

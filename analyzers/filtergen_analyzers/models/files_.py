@@ -3,7 +3,7 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
-from filtergen_analyzers.models.failures_ import attempt
+from filtergen_analyzers.models.failures_ import attempt, decoded, lines
 
 _MODES = ("r", "w", "a", "x", "r+", "w+", "a+", "x+")
 
@@ -12,33 +12,35 @@ class File:
     def __init__(self, name: Any, mode: str, encoding: Any, errors: Any) -> None:
         self.name, self.mode, self.closed = name, mode, False
         self._encoding, self._errors = encoding or "utf-8", errors or "strict"
+        self._sort = "bytes" if "b" in mode else "str"
 
     def _check(self, letters: str) -> None:
         if self.closed or not (self.mode[0] in letters or "+" in self.mode):
             support.unmodelled("using a file that is closed, or against its mode,")
 
-    def _begin_reading(self) -> None:
-        self._check("r")
-        if "b" not in self.mode and self._errors == "strict":
-            attempt(UnicodeDecodeError)
+    def _send(self) -> None:
+        """The disk may be full at any point where a buffer is emptied."""
+        if self.mode[0] != "r" or "+" in self.mode:
+            attempt(OSError)
 
     def read(self, size: Any = -1, /) -> Any:
-        self._begin_reading()
+        self._check("r")
         if size is not None:
             if not isinstance(size, int) or size < -1:
                 support.unmodelled("this size of a read")
             support.reserve(size)
-        return support.answer("bytes" if "b" in self.mode else "str")
+        return decoded(self._sort, self._errors)
 
     def readline(self) -> Any:
         return self.read()
 
     def readlines(self) -> Any:
-        self._begin_reading()
-        return support.answer("bytes list" if "b" in self.mode else "str list")
+        self._check("r")
+        return decoded(self._sort + " list", self._errors)
 
     def __iter__(self) -> Any:
-        return iter(self.readlines())
+        self._check("r")
+        return lines(self._sort, self._errors)
 
     def write(self, data: Any, /) -> int:
         self._check("wax")
@@ -52,17 +54,19 @@ class File:
             else:
                 data.encode(self._encoding, self._errors)
         support.hand_over(data)
+        self._send()
         return len(data)
 
-    def writelines(self, lines: Any, /) -> None:
+    def writelines(self, given: Any, /) -> None:
         self._check("wax")
-        for line in lines:
+        for line in given:
             self.write(line)
 
     def seek(self, offset: Any, /) -> Any:
         self._check("rwax")
         if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self.mode != "rb"):
             support.unmodelled("this position in a file")
+        self._send()
         return offset
 
     def tell(self) -> Any:
@@ -71,9 +75,11 @@ class File:
 
     def flush(self) -> None:
         self._check("rwax")
+        self._send()
 
     def close(self) -> None:
         self.closed = True
+        self._send()
 
     def __enter__(self) -> "File":
         self._check("rwax")

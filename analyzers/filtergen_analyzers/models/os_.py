@@ -5,7 +5,7 @@ from abc import ABCMeta
 from typing import Any
 
 from filtergen_analyzers.models import support
-from filtergen_analyzers.models.failures_ import attempt
+from filtergen_analyzers.models.failures_ import ask_the_system, decoded, lines
 
 __all__ = [
     "PathLike",
@@ -61,8 +61,7 @@ def used(path: Any, how: str) -> Any:
     text = support.unmodelled("a file descriptor") if isinstance(path, int) else text_of(path)
     support.sink("path", how, text)
     support.demand("OSError", "_is_path(_0, of_file=True)" if how == "file" else "_is_path(_0)", text)
-    usual = FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError
-    attempt(*usual, OSError)
+    ask_the_system()
     return text
 
 
@@ -147,10 +146,10 @@ def system(command: Any) -> Any:
 
 class Output:
     def read(self) -> Any:
-        return support.answer("str")
+        return decoded("str")
 
     def readlines(self) -> Any:
-        return support.answer("str list")
+        return decoded("str list")
 
     def close(self) -> Any:
         return None if support.answer("status") else support.answer("code")
@@ -158,7 +157,7 @@ class Output:
     readline = read
 
     def __iter__(self) -> Any:
-        return iter(self.readlines())
+        return lines("str")
 
     def __enter__(self) -> "Output":
         return self
@@ -176,4 +175,5 @@ def popen(cmd: Any, mode: Any = "r") -> Output:
     if mode != "r":
         support.unmodelled("writing to a command")
     system(cmd)
+    ask_the_system()
     return Output()

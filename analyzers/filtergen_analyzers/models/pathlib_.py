@@ -5,6 +5,7 @@ import shutil
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 __all__ = ["Path", "PosixPath", "PurePath", "PurePosixPath"]
 
@@ -156,7 +157,9 @@ class Path(PurePosixPath):
 
     def exists(self) -> Any:
         support.demand("OSError", "_is_path(_0)", self._text)
-        return os.path.exists(self._text)
+        there = os.path.exists(self._text)
+        attempt(PermissionError, OSError)
+        return there
 
     is_file = is_dir = is_symlink = exists
 
@@ -164,9 +167,10 @@ class Path(PurePosixPath):
         return os.stat(self._text)
 
     def iterdir(self) -> Any:
-        return iter(
-            [self._like(os.path.join(self._text, name).removeprefix("./")) for name in os.listdir(self._text)]
-        )
+        """The folder is first read when an item is asked for."""
+        paths = (os.path.join(self._text, name).removeprefix("./") for name in os.listdir(self._text))
+        usual = FileNotFoundError, PermissionError, NotADirectoryError, OSError
+        return support.streamed([self._like(each) for each in paths], *usual)
 
     def mkdir(self, mode: Any = 0o777, parents: Any = False, exist_ok: Any = False) -> None:
         os.makedirs(self._text, mode)

@@ -64,9 +64,12 @@ class NotSupportedError(DatabaseError):
     pass
 
 
+_USUAL = OperationalError, IntegrityError, DataError, ProgrammingError
+_FAILURES = (*_USUAL, InternalError, NotSupportedError, InterfaceError, DatabaseError)
+
+
 def _attempt() -> None:
-    usual = OperationalError, IntegrityError, DataError, ProgrammingError
-    attempt(*usual, InternalError, NotSupportedError, InterfaceError, DatabaseError)
+    attempt(*_FAILURES)
 
 
 class Row:
@@ -159,10 +162,15 @@ class Cursor:
         return factory is None or (factory is not Row and support.unmodelled("this row factory"))
 
     def fetchone(self) -> Any:
+        _attempt()
         row = support.answer("row") if self._has_tuples() else Row()
         return row if support.answer("found") else None
 
     def fetchall(self) -> Any:
+        _attempt()
+        return self._rows()
+
+    def _rows(self) -> Any:
         rows = support.answer("rows")
         return rows if self._has_tuples() else [Row() for _ in rows]
 
@@ -171,7 +179,7 @@ class Cursor:
         return self.fetchall()
 
     def __iter__(self) -> Any:
-        return iter(self.fetchall())
+        return support.streamed(self._rows(), *_FAILURES)
 
     @property
     def rowcount(self) -> Any:
@@ -220,8 +228,7 @@ class Connection:
         Cursor(self)._check()
         _attempt()
 
-    def rollback(self) -> None:
-        Cursor(self)._check()
+    rollback = commit
 
     def close(self) -> None:
         self.closed = True
@@ -234,10 +241,7 @@ class Connection:
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
-        if kind is None:
-            self.commit()
-        else:
-            self.rollback()
+        self.commit()
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a connection")

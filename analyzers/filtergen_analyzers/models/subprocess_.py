@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from filtergen_analyzers.models import support
-from filtergen_analyzers.models.failures_ import attempt
+from filtergen_analyzers.models.failures_ import ask_the_system, attempt, decoded, lines
 
 __all__ = [
     "DEVNULL",
@@ -75,14 +75,14 @@ def _finish(stdout: Any, stderr: Any) -> None:
 
 
 class _Pipe:
-    def __init__(self, sort: str) -> None:
-        self._sort = sort
+    def __init__(self, sort: str, errors: Any) -> None:
+        self._sort, self._errors = sort, errors
 
     def read(self) -> Any:
-        return support.answer(self._sort)
+        return decoded(self._sort, self._errors)
 
     def readlines(self) -> Any:
-        return support.answer(self._sort + " list")
+        return decoded(self._sort + " list", self._errors)
 
     def close(self) -> None:
         """Nothing that the target can see changes."""
@@ -90,7 +90,7 @@ class _Pipe:
     readline = read
 
     def __iter__(self) -> Any:
-        return iter(self.readlines())
+        return lines(self._sort, self._errors)
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a pipe")
@@ -111,9 +111,11 @@ class _Feed:
     def flush(self) -> None:
         if self.closed:
             support.unmodelled("using a pipe that is closed")
+        attempt(BrokenPipeError)
 
     def close(self) -> None:
         self.closed = True
+        attempt(BrokenPipeError)
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a pipe")
@@ -161,12 +163,12 @@ class Popen:
             support.demand("ValueError", "_can_run(_0)", words)
         if cwd is not None:
             support.use_path(cwd, "workplace")
-        attempt(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
+        ask_the_system()
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
         self.stdin = _Feed(self._sort, self._encoding) if stdin == PIPE else None
-        self.stdout = _Pipe(self._sort) if stdout == PIPE else None
-        self.stderr = _Pipe(self._sort) if stderr == PIPE else None
+        self.stdout = _Pipe(self._sort, errors) if stdout == PIPE else None
+        self.stderr = _Pipe(self._sort, errors) if stderr == PIPE else None
         self.returncode: Any = None
 
     def wait(self, timeout: Any = None) -> Any:
@@ -195,6 +197,8 @@ class Popen:
         return self
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        if self.stdin:
+            attempt(BrokenPipeError)
         self.wait()
 
     def __getattr__(self, name: str) -> Any:
@@ -252,7 +256,7 @@ def check_output(args: Any, **options: Any) -> Any:
 
 
 def getstatusoutput(cmd: Any) -> tuple[Any, Any]:
-    return call(cmd, shell=True), support.answer("str")
+    return call(cmd, shell=True), decoded("str")
 
 
 def getoutput(cmd: Any) -> Any:

@@ -213,9 +213,19 @@ def caught(*classes: type[Exception]) -> tuple[Any, ...]:
     return classes
 
 
+def refusals() -> tuple[Any, ...]:
+    """As `caught`, for the usual kinds of OSError and any other that the target names."""
+    return (OSError,)
+
+
 def failure(kind: type[Exception]) -> Exception:
     """An exception as the outside world raises it. Its text and its number are not known."""
     return kind()
+
+
+def streamed(items: list[Any], *classes: type[Exception]) -> Any:
+    """An iterator over an answer, which may raise one of the classes in place of any item."""
+    return iter(items)
 
 
 def fails() -> bool:

@@ -16,7 +16,7 @@ from filtergen_analyzers.sinks.sources import answer_of, carried, is_cut, is_ref
 from filtergen_analyzers.sinks.trail import Trail
 
 _MOST_ALONE = 7
-_MOST_WORLDS = 64
+_MOST_WORLDS = 512
 
 
 @dataclass(frozen=True)

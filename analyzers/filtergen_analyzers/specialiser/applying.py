@@ -23,6 +23,7 @@ from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Narrowing, Value
 from filtergen_analyzers.primitives import METHODS, PRIMITIVES, Outcome, Primitive, Use, costs
+from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of, lacking
@@ -30,6 +31,7 @@ from filtergen_analyzers.specialiser import (
     caches,
     callbacks,
     dispatch,
+    failing,
     folding,
     gathering,
     hazards,
@@ -216,8 +218,13 @@ def _apply(
         outcome.allocates += costs.scratch(outcome.allocates // 8)  # It takes spare room when it first grows.
     if name == "next":
         procedures.resumed(m, args[0])
+    wraps = any(kind_of(atom) is Iterator for atom in outcome.type) and name != "next"
+    taken = [value for value, role in zip(values, roles, strict=True) if role != "h" and not wraps]
+    failing.taking_from(m, taken)
     m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
+    if written and name != "next":
+        failing.taking_from(m, taken)  # What was taken before the failure has been stored.
     if name.endswith(".__len__"):
         m.lengths_of[result.term] = args[0].term
     if name in ("set", "frozenset") and not any(

@@ -61,18 +61,9 @@ _CONSUMERS = frozenset(
     ]
 )
 _EXITS = ("sys.exit", "exit", "quit")
+_HALTS = ("os._exit", "os.abort")
 ENDS_THE_PROCESS = frozenset(
-    [
-        *_EXITS,
-        "os._exit",
-        "os.abort",
-        "os.kill",
-        "time.sleep",
-        "input",
-        "breakpoint",
-        "eval",
-        "exec",
-    ]
+    [*_EXITS, *_HALTS, "os.kill", "time.sleep", "input", "breakpoint", "eval", "exec"]
 )
 
 
@@ -324,8 +315,8 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     name = hidden.name
     if m.loading and name in ("exec", "vars", "locals"):
         m.frame.module.failure = f"its module calls {name}, which may define anything"
-    if name in _EXITS:
-        return failing.end_process(m, f"{name} ends or stalls the process", values)
+    if name in (*_EXITS, *_HALTS):
+        return failing.end_process(m, f"{name} ends or stalls the process", values, unwinds=name in _EXITS)
     if name is None or name in ENDS_THE_PROCESS:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values

@@ -7,6 +7,7 @@ in the same places.
 import builtins
 import functools
 import json
+import sys
 from collections.abc import Callable, Mapping
 from types import FunctionType
 
@@ -138,15 +139,21 @@ def make(m: Machine, kind: type, cls: Class | None, args: list[Value], kwargs: M
     bare = deferred and (_members(kind) or _given_members(m, kind, []) is None)
     op = _call("_0.__new__(_0, {})" if bare else "_0({})", sk.Lit(cls.stub if cls else kind), args)
     made = m.bind(
-        op, (region,), "error", *(_checked(m, args) if kind in _FIXED and not deferred else (None, False))
+        op,
+        (region,),
+        "error",
+        *(_checked(m, kind, args) if kind in _FIXED and not deferred else (None, False)),
     )
     for name, value in members.items():
         _note(m, made, name, value.type)
     return made
 
 
-def _checked(m: Machine, args: list[Value]) -> tuple[sk.Site | None, bool]:
+def _checked(m: Machine, kind: type, args: list[Value]) -> tuple[sk.Site | None, bool]:
     hazards.spend(m, "steps", length(args[1]) // 16)
+    numbers = (each.span for each in args if each.span)
+    if _fits(kind, args) and all(max(-span.low, span.high) <= sys.maxsize for span in numbers):
+        return None, False
     return hazards.may_raise(m, "OverflowError")
 
 
@@ -176,7 +183,7 @@ def initialise(m: Machine, kind: type, error: Value, args: list[Value]) -> Value
         for region in error.regions:
             m.heap.grow(region.items, union(*(each.type for each in args)))
         op = _call("_0.__init__({})", error.term, args, cells(error.type))
-        m.emit(sk.Bind((), op, *_checked(m, args)))
+        m.emit(sk.Bind((), op, *_checked(m, kind, args)))
         return known(None)
     members = _given_members(m, kind, args)
     owner = operators.owner_of(error)

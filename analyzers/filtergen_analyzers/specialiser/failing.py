@@ -5,7 +5,8 @@ of one may be narrower than the truth, or a sink behind that test would be misse
 """
 
 import ast
-from collections.abc import Iterator
+import builtins
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,11 +17,27 @@ from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.catalogue import DRIVERS
 from filtergen_analyzers.sinks.sources import is_sink
-from filtergen_analyzers.specialiser import building, calls, exceptions, hazards, modules, wording
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    calls,
+    exceptions,
+    hazards,
+    intrinsics,
+    modules,
+    wording,
+)
 from filtergen_analyzers.specialiser.machine import Dead, Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _PACKAGES = frozenset(each.partition(".")[0] for each in DRIVERS)
+_USUAL = FileNotFoundError, PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError, OSError
+_OF_THE_SYSTEM = dict.fromkeys(
+    [
+        *_USUAL,
+        *(each for each in vars(builtins).values() if isinstance(each, type) and derives(each, OSError)),
+    ]
+)
 _TEXT = "the system's own words for what went wrong"
 
 
@@ -28,6 +45,7 @@ def noted(m: Machine, value: Value) -> Value:
     """A class of exception that the target names is one that it may tell from its siblings."""
     thing = value.constant
     if isinstance(thing, Class | type) and not m.frame.module.is_model and derives(thing, BaseException):
+        m.heap.changed |= bool(m.memory.failures) and thing not in m.program.errors
         m.program.errors.add(thing)
     return value
 
@@ -64,6 +82,12 @@ def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
     return building.sequence(m, tuple, list(found.values()))
 
 
+@intrinsic("support.refusals")
+def _refusals(m: Machine, name: str, /) -> Value:
+    named = {*hazards.named_by_handlers(m), *m.program.errors}
+    return _caught(m, name, *(known(each) for each in _OF_THE_SYSTEM if each in _USUAL or each in named))
+
+
 @intrinsic("support.failure")
 def _failure(m: Machine, _: str, kind: Value, /) -> Value:
     text = wording.of(m, known(_TEXT))
@@ -77,6 +101,24 @@ def _failure(m: Machine, _: str, kind: Value, /) -> Value:
     return error
 
 
+@intrinsic("support.streamed")
+def _streamed(m: Machine, _: str, items: Value, /, *classes: Value) -> Value:
+    for region in items.regions:
+        m.heap.changed |= region not in m.memory.streamed
+        m.memory.streamed[region] = classes
+    return applying.function(m, "iter", [items])
+
+
+def taking_from(m: Machine, values: Iterable[Value]) -> None:
+    """Where an iterator over an answer is used.
+
+    An answer may have any length, so a failure after the last item stands for one after each.
+    """
+    regions = (source for value in values for region in value.regions for source in region.sources)
+    for classes in [m.memory.streamed[each] for each in dict.fromkeys(regions) if each in m.memory.streamed]:
+        intrinsics.helper(m, "attempt", list(classes), home="failures")
+
+
 def survey_unwinding(m: Machine) -> None:
     """The cleanups around this point may run for something that is no `Exception`."""
     if m.memory.answered and m.memory.surveying and not m.loading:
@@ -88,10 +130,12 @@ def dropping_matters(m: Machine) -> bool:
     return m.memory.answered and (any(m.memory.cleanups.values()) or GeneratorExit in m.program.errors)
 
 
-def end_process(m: Machine, reason: str, values: list[Value]) -> Value:
+def end_process(m: Machine, reason: str, values: list[Value], *, unwinds: bool) -> Value:
     """After a failure this is a way to give up, unless the target may run on once SystemExit is raised."""
-    survey_unwinding(m)
-    final = Exception not in hazards.named_by_handlers(m) and SystemExit not in m.program.errors
+    final = True
+    if unwinds:
+        survey_unwinding(m)
+        final = Exception not in hazards.named_by_handlers(m) and SystemExit not in m.program.errors
     try:
         return hazards.unknown(m, reason, values)
     except Dead:

@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     counting,
     dispatch,
     enums,
+    failing,
     folding,
     hazards,
     metaclasses,
@@ -236,6 +237,7 @@ def rounds(m: Machine, source: Value | None, each: Each) -> Count:
     writes = frozenset(region.cell for region in live)
     m.emit(sk.Loop((item,), source.origin or source.operand, body, site, caught, cells(source.type), writes))
     resume()
+    failing.taking_from(m, [source])
     return bound, count
 
 

@@ -105,6 +105,8 @@ class Memory:
     failures: set[Region] = field(default_factory=set)
     classes_seen: bool = False
     """Whether the target takes the class of one of the `failures`."""
+    streamed: dict[Region, tuple[Value, ...]] = field(default_factory=dict)
+    """Lists that stand for what arrives piece by piece, with the classes that taking a piece may raise."""
     cleanups: dict[ast.AST, bool] = field(default_factory=dict)
     """For each, whether it may reach a sink once an exception is on its way. `surveying` finds that out."""
     surveying: bool = True

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 PRELUDE = """\
-import contextlib, errno, logging, os, psycopg2, shlex, sqlite3, subprocess, sys, traceback
+import contextlib, errno, logging, os, pathlib, psycopg2, shlex, sqlite3, subprocess, sys, traceback
 def tell(text):
     os.system("echo " + text)
 class Watch:
@@ -34,10 +34,12 @@ def handle(data):
 """
 REMOVE = "os.remove('/srv/old')"
 INSERT = "sqlite3.connect('a.db').execute('INSERT INTO t VALUES (1)')"
+LAZY = "sqlite3.connect('a.db').execute('SELECT * FROM lazy')"
 RUN = "subprocess.run(['true'], check=True, capture_output=True, text=True)"
 NUMBERS = (errno.ENOENT, errno.EACCES, errno.EEXIST, errno.EISDIR, errno.ENOTDIR, errno.ELOOP)
+RARE = (errno.ETIMEDOUT, errno.EPIPE)
 FAILURES = [
-    *(OSError(each, os.strerror(each), "/srv/old") for each in NUMBERS),
+    *(OSError(each, os.strerror(each), "/srv/old") for each in NUMBERS + RARE),
     *(each("UNIQUE") for each in (sqlite3.IntegrityError, sqlite3.DataError, sqlite3.ProgrammingError)),
     UnicodeDecodeError("utf-8", b"\xe9", 0, 1, "bad"),
     subprocess.CalledProcessError(2, ["true"], "", "no"),
@@ -60,7 +62,24 @@ def commands(source, data, failure):
 
         return act
 
-    connection = SimpleNamespace(execute=failing(sqlite3.Error), commit=failing(sqlite3.Error))
+    def one_then(kind):
+        yield "a"
+        failing(kind)()
+
+    class Source:
+        """A file, a pipe or a cursor."""
+
+        def __init__(self, kind):
+            self.kind, self.stdin = kind, self
+            self.read = self.fetchone = self.fetchall = failing(kind)
+            self.write = self.flush = self.close = failing(OSError)
+
+        def __iter__(self):
+            return one_then(self.kind)
+
+    opening = lambda *_, **__: Source(UnicodeError)  # noqa: E731
+    connection = SimpleNamespace(commit=failing(sqlite3.Error), rollback=failing(sqlite3.Error))
+    connection.execute = lambda query: Source(sqlite3.Error) if "lazy" in query else failing(sqlite3.Error)()
     connection.cursor = lambda: connection
     errors = {name: each for name, each in vars(sqlite3).items() if name.endswith("Error")}
     database = SimpleNamespace(
@@ -68,15 +87,19 @@ def commands(source, data, failure):
         **errors,
     )
     modules = {
-        "os": SimpleNamespace(system=given.append, remove=failing(OSError)),
+        "os": SimpleNamespace(system=given.append, remove=failing(OSError), popen=opening),
+        "pathlib": SimpleNamespace(Path=lambda _: SimpleNamespace(exists=failing(PermissionError))),
         "sqlite3": database,
         "psycopg2": database,
         "subprocess": SimpleNamespace(
-            run=failing(subprocess.CalledProcessError), CalledProcessError=subprocess.CalledProcessError
+            run=failing(subprocess.CalledProcessError),
+            check_output=failing(UnicodeError),
+            Popen=opening,
+            PIPE=subprocess.PIPE,
+            CalledProcessError=subprocess.CalledProcessError,
         ),
     }
     importing = lambda name, *_: modules.get(name) or __import__(name)  # noqa: E731
-    opening = lambda _: SimpleNamespace(read=failing(UnicodeError))  # noqa: E731
     namespace = {"__builtins__": {**vars(builtins), "__import__": importing, "open": opening}}
     exec(source, namespace)
     try:
@@ -86,7 +109,29 @@ def commands(source, data, failure):
     return given
 
 
+def using(making, action, clause):
+    return f"thing = {making}\n" + catching(action, clause, "tell(data)")
+
+
 INJECTED = {
+    "for a class that is no usual one": catching(REMOVE, "TimeoutError", "tell(data)"),
+    "after a write": using("open('/srv/new', 'w')", "thing.write('x')", "OSError"),
+    "after a close": using("open('/srv/new', 'w')", "thing.close()", "OSError"),
+    "after a fetch": using(LAZY, "thing.fetchone()", "sqlite3.Error"),
+    "after a pass over rows": using(f"iter({LAZY})", "[row for row in thing]", "sqlite3.Error"),
+    "after a rollback": using("sqlite3.connect('a.db')", "thing.rollback()", "sqlite3.Error"),
+    "after a pass over lines": using("enumerate(open('/srv/old'))", "list(thing)", "ValueError"),
+    "at a later line": using("iter(open('/srv/old'))", "next(thing, 0), next(thing, 0)", "ValueError"),
+    "midway through a file": "seen = False\n"
+    + catching("for _ in open('/srv/old'): seen = True", "ValueError", "if seen:", "    tell(data)"),
+    "for output that is no text": using(
+        "['true']", "subprocess.check_output(thing, text=True)", "ValueError"
+    ),
+    "for a pipe that is no text": using("os.popen('true')", "thing.read()", "UnicodeError"),
+    "for a broken pipe": using(
+        "subprocess.Popen(['true'], stdin=subprocess.PIPE)", "thing.stdin.write(b'x')", "BrokenPipeError"
+    ),
+    "for a folder that is closed": using("pathlib.Path('/srv/old')", "thing.exists()", "OSError"),
     "before a bare raise": catching(REMOVE, "OSError", "tell(data)", "raise"),
     "in finally": f"ok = False\ntry:\n    {REMOVE}\n    ok = True\nfinally:\n    ok or tell(data)",
     "with an earlier value": f"text = data\ntry:\n    {REMOVE}\n    text = 'done'\nfinally:\n    tell(text)",
@@ -184,6 +229,7 @@ def test_what_a_filter_cannot_follow_there_is_not_proved(derive, body):
         catching("open('/srv/old').read()", "Exception as e", "return f'{type(e).__name__}: {e} {e!r}'"),
         f"def each():\n    with open('/srv/log', 'w'):\n        yield 1\nfor _ in each():\n    {REMOVE}",
         catching(REMOVE, "OSError as e", "print(e, file=sys.stderr)", "sys.exit(1)"),
+        catching(REMOVE, "OSError", "os._exit(1)"),
         catching(REMOVE, "OSError", "traceback.print_exc()", "return traceback.format_exc()"),
         catching(RUN, "subprocess.CalledProcessError as e", "raise KeyError(f'{e.cmd} wrote {e.output}')"),
         "try:\n    row = sqlite3.connect('a.db').execute('SELECT 1').fetchone()\n    first = row and row[0]\n"
@@ -199,6 +245,24 @@ def test_usual_handling_is_proved(derive, body):
     derived = derive(source_of(f"{body}\nreturn int(data)"), ["12"] * 20)
     assert derived.result.verdict == "proved", derived.reasons
     assert derived.accepts("7") and not derived.accepts("x")
+
+
+def test_many_handled_failures_before_a_sink_are_all_played(derive):
+    body = (
+        catching("os.makedirs('/srv/new')", "FileExistsError", "pass")
+        + catching(REMOVE, "FileNotFoundError", "pass")
+        + catching("with open('/srv/new/a', 'w') as file: file.write('x')", "PermissionError", "return 403")
+        + "except OSError:\n    pass\n"
+        + catching(RUN, "subprocess.CalledProcessError", "tell(data)")
+    )
+    derived = derive(source_of(body), ["report"] * 20)
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("other") and not derived.accepts("a;b")
+
+
+def test_a_failure_that_is_caught_adds_no_site(derive):
+    derived = derive(source_of(catching("open('/srv/old').read()", "ValueError", "tell(data)")), ["a"] * 20)
+    assert "OverflowError" not in {each.kind for each in derived.result.sites}
 
 
 @pytest.mark.parametrize(

@@ -93,3 +93,15 @@ def test_the_plugin_in_the_docs(derive, tmp_path, monkeypatch):
     assert all(
         name in " ".join(derived.result.assumptions) for name in ("acme.connect().run", "fastcrc.bucket")
     )
+    on_failure = """
+        import acme, os
+        def handle(name):
+            done = False
+            try:
+                acme.connect().run("DELETE FROM sessions")
+                done = True
+            finally:
+                done or os.system("echo " + name)
+    """
+    derived = derive(on_failure, ["ann"])
+    assert derived.result.verdict == "partial" or not derived.accepts("a;b")
