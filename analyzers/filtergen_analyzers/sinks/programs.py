@@ -33,6 +33,7 @@ _LAUNCHERS = re.compile(
 _EVALUATORS = re.compile(
     r"eval|source|\.|trap|alias|ssh|su|runuser|watch|parallel|case|let|\[\[|at|batch|crontab|script|expect"
     r"|sqlite3|osascript|fish|t?csh|(cmd|pwsh|powershell)(\.exe)?"
+    r"|tmux|screen|sg|rsh|autossh|sshpass|mosh|adb|ansible|vim?|ex|ed|emacs|hyperfine"
 )
 _RUNS_THE_REST = ("-exec", "-execdir", "-ok", "-okdir")
 _CODE = re.compile(r"-[a-z]*[ceE]|-ex|--(command|eval|execute|expression)")

@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     comprehensions,
     dispatch,
     effects,
+    entrusted,
     exceptions,
     expressions,
     failing,
@@ -321,12 +322,17 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values
         )
+    plain = name.replace(OF_INPUT, "()")
+    entrusted.note(m, plain, values)
     if m.loading:
         return hazards.unknown(m, hidden.reason, values, assumed=f"{name}()")
+    is_constant = OF_INPUT not in name and all(holds_no_input(value) for value in values)
+    if not is_constant and (reason := entrusted.objection(m, plain, values)):
+        return hazards.unknown(m, reason if is_trusted(m, name) else f"{hidden.reason}; {reason}", values)
     if is_trusted(m, name):
         m.assumptions[f"{name} is trusted: it returns, within the budget, and does no harm"] = None
         return assumed_result(m, name, values)
-    if OF_INPUT not in name and all(holds_no_input(value) for value in values):
+    if is_constant:
         m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
         return assumed_result(m, name, [])
     advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"

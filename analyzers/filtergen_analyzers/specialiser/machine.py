@@ -78,6 +78,8 @@ class Program:
     """The names of the module variables and attributes that some function deletes."""
     errors: set[Class | type] = field(default_factory=set)
     """The classes of exception that the target names."""
+    wrapped: dict[str, str] = field(default_factory=dict)
+    """By how the names of its results start, the code that a call with no source was given."""
 
 
 @dataclass
