@@ -1,4 +1,4 @@
-"""What stand-ins share for a call that the outside world may refuse."""
+"""What stand-ins share for asking the outside world, which may refuse."""
 
 from typing import Any
 
@@ -27,6 +27,14 @@ def lines(sort: str, errors: Any = None) -> Any:
     if sort == "str" and errors in (None, "strict"):
         return support.streamed(support.answer("str list"), UnicodeDecodeError)
     return iter(support.answer(sort + " list"))
+
+
+def entries(make: Any) -> Any:
+    """An object for each path that a folder lists. The list counts as an answer, as its length is one."""
+    found = support.answer("empty list")
+    for path in support.answer("inside list"):
+        found.append(make(path))
+    return found
 
 
 def error_number() -> Any:

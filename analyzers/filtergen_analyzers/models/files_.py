@@ -73,6 +73,16 @@ class File:
         self._check("rwax")
         return support.answer("count")
 
+    def truncate(self, size: Any = None, /) -> Any:
+        self._check("wax")
+        support.settled("the length of a file", size)
+        self._send()
+        return support.answer("count")
+
+    def fileno(self) -> Any:
+        self._check("rwax")
+        return support.answer("count")
+
     def flush(self) -> None:
         self._check("rwax")
         self._send()
@@ -90,6 +100,18 @@ class File:
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a file")
+
+
+def print_to(file: Any, items: Any, sep: Any = None, end: Any = None, flush: Any = False) -> None:
+    first = True
+    for each in items:
+        if not first:
+            file.write(" " if sep is None else sep)
+        file.write(str(each))
+        first = False
+    file.write("\n" if end is None else end)
+    if flush:
+        file.flush()
 
 
 def open(

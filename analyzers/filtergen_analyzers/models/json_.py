@@ -1,11 +1,12 @@
 """json: streams, decoders, and the hooks that are called while a text is read."""
 
-from json import loads
+from json import dumps, loads
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.files_ import File
 
-__all__ = ["JSONDecoder", "load"]
+__all__ = ["JSONDecoder", "dump", "load"]
 
 
 class JSONDecoder:
@@ -79,6 +80,14 @@ def loads_with(s: Any, *, cls: Any = None, **options: Any) -> Any:
     if cls is not None:
         return support.unmodelled("a decoder class")
     return JSONDecoder(**options)._read(s)
+
+
+def dump(obj: Any, fp: Any, **options: Any) -> None:
+    """The real one writes piece by piece, which only a file of the system's does not show."""
+    if not isinstance(fp, File):
+        support.unmodelled("json.dump into this object")
+    fp.flush()
+    fp.write(dumps(obj, **options))
 
 
 def load(fp: Any, **options: Any) -> Any:

@@ -1,30 +1,50 @@
 """The parts of os that take a path or a command."""
 
+import os
 import sys
 from abc import ABCMeta
 from typing import Any
 
 from filtergen_analyzers.models import support
-from filtergen_analyzers.models.failures_ import ask_the_system, decoded, lines
+from filtergen_analyzers.models.failures_ import ask_the_system, attempt, decoded, entries, lines
+from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
+    "F_OK",
+    "R_OK",
+    "W_OK",
+    "X_OK",
     "PathLike",
+    "access",
     "chmod",
+    "chown",
     "fsdecode",
     "fsencode",
     "fspath",
+    "fsync",
+    "link",
     "listdir",
+    "lstat",
     "makedirs",
     "mkdir",
     "popen",
+    "readlink",
     "remove",
+    "removedirs",
     "rename",
+    "renames",
     "replace",
     "rmdir",
+    "scandir",
     "stat",
     "system",
+    "truncate",
     "unlink",
+    "utime",
+    "walk",
 ]
+
+F_OK, X_OK, W_OK, R_OK = 0, 1, 2, 4
 
 
 def fspath(path: Any) -> Any:
@@ -73,6 +93,17 @@ def probe(path: Any) -> Any:
     return support.answer("status")
 
 
+def access(path: Any, mode: Any) -> Any:
+    support.settled("the mode of a file", mode)
+    support.demand("ValueError", "_is_text(_0)", text_of(path))
+    return probe(path)
+
+
+def samefile(first: Any, second: Any) -> Any:
+    stat(first), stat(second)
+    return support.answer("found")
+
+
 def getsize(path: Any) -> Any:
     return stat(path).st_size
 
@@ -103,7 +134,69 @@ def stat(path: Any) -> Status:
 
 def listdir(path: Any = ".") -> Any:
     support.use_path(path, "folder")
-    return support.answer("str list")
+    return support.answer("name list")
+
+
+class DirEntry(Partial):
+    def __init__(self, path: str) -> None:
+        self.path, self.name = path, os.path.basename(path)
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def is_file(self, *, follow_symlinks: Any = True) -> Any:
+        attempt(PermissionError, OSError)
+        return support.answer("found")
+
+    is_dir = is_symlink = is_file
+
+    def stat(self, *, follow_symlinks: Any = True) -> Status:
+        ask_the_system()
+        return Status()
+
+
+class Scan(Partial):
+    def __init__(self) -> None:
+        self._entries = iter(entries(DirEntry))
+
+    def __iter__(self) -> Any:
+        return self._entries
+
+    def __next__(self) -> Any:
+        return next(self._entries)
+
+    def close(self) -> None:
+        """It has fewer entries from here on, as any listing may."""
+
+    def __enter__(self) -> "Scan":
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.close()
+
+
+def scandir(path: Any = ".") -> Scan:
+    support.use_path(path, "folder")
+    return Scan()
+
+
+def walk(top: Any, topdown: Any = True, onerror: Any = None, followlinks: Any = False) -> Any:
+    """It passes over a folder that it cannot read, but goes into whatever the target leaves in the list."""
+    if onerror is not None:
+        support.unmodelled("a handler of a walk's errors")
+    support.demand("ValueError", "_is_text(_0)", text_of(top))
+    probe(top)
+    levels = []
+    for root in support.answer("folder list"):
+        folders = support.answer("name list")
+        support.sink("path", "names", folders)
+        levels.append((root, folders, support.answer("name list")))
+    return iter(levels)
+
+
+def readlink(path: Any) -> Any:
+    support.use_path(path, "entry")
+    return support.answer("str")
 
 
 def remove(path: Any) -> None:
@@ -117,6 +210,26 @@ def rmdir(path: Any) -> None:
 def chmod(path: Any, mode: Any) -> None:
     support.settled("the mode of a file", mode)
     support.use_path(path, "entry")
+
+
+def chown(path: Any, uid: Any, gid: Any) -> None:
+    support.settled("the owner of a file", (uid, gid))
+    support.use_path(path, "entry")
+
+
+def utime(path: Any, times: Any = None) -> None:
+    support.settled("the times of a file", times)
+    support.use_path(path, "folder")
+
+
+def truncate(path: Any, length: Any) -> None:
+    support.settled("the length of a file", length)
+    support.use_path(path, "file")
+
+
+def fsync(fd: Any) -> None:
+    support.demand("OSError", "_0 is None", fd)  # Only a descriptor that came from a file passes.
+    attempt(OSError)
 
 
 def mkdir(path: Any, mode: Any = 0o777) -> None:
@@ -134,7 +247,12 @@ def rename(src: Any, dst: Any) -> None:
     support.use_path(dst, "entry")
 
 
-unlink, replace = remove, rename
+def renames(old: Any, new: Any) -> None:
+    makedirs(new)
+    rename(old, new)
+
+
+unlink, replace, link, lstat, removedirs = remove, rename, rename, stat, rmdir
 
 
 def system(command: Any) -> Any:

@@ -5,7 +5,7 @@ import shutil
 from typing import Any
 
 from filtergen_analyzers.models import support
-from filtergen_analyzers.models.failures_ import attempt
+from filtergen_analyzers.models.failures_ import attempt, entries
 
 __all__ = ["Path", "PosixPath", "PurePath", "PurePosixPath"]
 
@@ -15,6 +15,13 @@ def _text(path: Any) -> Any:
     if not isinstance(text, str):
         raise TypeError("a path must be a str")
     return text
+
+
+def _stays_inside(pattern: str) -> bool:
+    """Whether all that it matches lies below the folder. `**` at its end also matches the folder itself."""
+    around = f"/{pattern}/"
+    odd = "/../" in around or "/./" in around or "//" in around or around.endswith("/**/")
+    return not odd and "**" not in around.replace("/**/", "/")
 
 
 class PurePosixPath:
@@ -84,6 +91,9 @@ class PurePosixPath:
 
     def with_name(self, name: Any) -> Any:
         return self._like(support.pure("with_name", self._text, name))
+
+    def with_stem(self, stem: Any) -> Any:
+        return self.with_name(stem + self.suffix)
 
     def with_suffix(self, suffix: Any) -> Any:
         return self._like(support.pure("with_suffix", self._text, suffix))
@@ -166,11 +176,27 @@ class Path(PurePosixPath):
     def stat(self) -> Any:
         return os.stat(self._text)
 
+    lstat = stat
+
     def iterdir(self) -> Any:
         """The folder is first read when an item is asked for."""
-        paths = (os.path.join(self._text, name).removeprefix("./") for name in os.listdir(self._text))
-        usual = FileNotFoundError, PermissionError, NotADirectoryError, OSError
-        return support.streamed([self._like(each) for each in paths], *usual)
+        os.stat(self._text)
+        return self._listed(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
+
+    def glob(self, pattern: Any) -> Any:
+        support.settled("the pattern of a glob", pattern)
+        if not isinstance(pattern, str) or not _stays_inside(pattern):
+            support.unmodelled("this pattern of a glob")
+        self.exists()
+        return self._listed(PermissionError, OSError)
+
+    rglob = glob
+
+    def _listed(self, *failures: Any) -> Any:
+        return support.streamed(entries(type(self)), *failures)
+
+    def samefile(self, other_path: Any) -> Any:
+        return os.path.samefile(self._text, other_path)
 
     def mkdir(self, mode: Any = 0o777, parents: Any = False, exist_ok: Any = False) -> None:
         os.makedirs(self._text, mode)

@@ -5,7 +5,7 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["copy", "copy2", "copyfile", "copyfileobj", "copytree", "move", "rmtree"]
+__all__ = ["copy", "copy2", "copyfile", "copyfileobj", "copymode", "copystat", "copytree", "move", "rmtree"]
 
 
 def _differ(source: Any, destination: Any) -> None:
@@ -23,6 +23,14 @@ def copy(src: Any, dst: Any, *, follow_symlinks: Any = True) -> Any:
     source, destination = support.use_path(src, "file"), support.use_path(dst, "folder")
     _differ(source, destination)
     return os.path.join(destination, os.path.basename(source)) if _is_folder() else dst
+
+
+def copymode(src: Any, dst: Any, *, follow_symlinks: Any = True) -> None:
+    support.use_path(src, "folder")
+    support.use_path(dst, "entry")
+
+
+copystat = copymode
 
 
 def _is_folder() -> Any:

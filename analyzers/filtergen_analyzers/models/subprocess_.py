@@ -5,6 +5,7 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 from filtergen_analyzers.models.failures_ import ask_the_system, attempt, decoded, lines
+from filtergen_analyzers.models.files_ import File
 
 __all__ = [
     "DEVNULL",
@@ -121,6 +122,10 @@ class _Feed:
         return support.unmodelled("this attribute of a pipe")
 
 
+def _is(stream: Any, constant: int) -> bool:
+    return isinstance(stream, int) and stream == constant
+
+
 class Popen:
     def __init__(
         self,
@@ -149,11 +154,15 @@ class Popen:
         if executable not in (None, "/bin/sh", "/bin/bash") or (executable and not shell) or preexec_fn:
             support.unmodelled("this option of a command")
         for stream in (stdin, stdout, stderr):
-            if not (hasattr(stream, "close") or stream is None):
+            if isinstance(stream, File):
+                stream.fileno()
+            elif not (hasattr(stream, "close") or stream is None):
                 support.settled("a stream of a command", stream)
         if shell and not isinstance(args, str):
             support.unmodelled("a shell command that is no str")
-        fed = stdin is not None and stdin != DEVNULL
+        if isinstance(stdout, File) or isinstance(stderr, File):
+            support.hand_over(args)
+        fed = stdin is not None and not _is(stdin, DEVNULL)
         if shell:
             support.sink("command", "fed shell" if fed else "shell", args)
             support.demand("ValueError", "_can_run([_0])", args)
@@ -166,9 +175,9 @@ class Popen:
         ask_the_system()
         self.args, self._encoding = args, encoding or "utf-8"
         self._sort = "str" if text or universal_newlines or encoding or errors else "bytes"
-        self.stdin = _Feed(self._sort, self._encoding) if stdin == PIPE else None
-        self.stdout = _Pipe(self._sort, errors) if stdout == PIPE else None
-        self.stderr = _Pipe(self._sort, errors) if stderr == PIPE else None
+        self.stdin = _Feed(self._sort, self._encoding) if _is(stdin, PIPE) else None
+        self.stdout = _Pipe(self._sort, errors) if _is(stdout, PIPE) else None
+        self.stderr = _Pipe(self._sort, errors) if _is(stderr, PIPE) else None
         self.returncode: Any = None
 
     def wait(self, timeout: Any = None) -> Any:
@@ -177,6 +186,9 @@ class Popen:
             attempt(TimeoutExpired)
         self.returncode = support.answer("code")
         return self.returncode
+
+    def poll(self) -> Any:
+        return self.wait() if support.answer("found") else self.returncode
 
     def communicate(self, input: Any = None, timeout: Any = None) -> tuple[Any, Any]:
         if input is not None:

@@ -10,6 +10,7 @@ from filtergen._code.sinks import _is_under
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks import shell, sql
 from filtergen_analyzers.sinks.demands import condition, ladder
+from filtergen_analyzers.sinks.listings import Listings
 from filtergen_analyzers.sinks.paths import JOINS, Start, Starts, is_checked
 from filtergen_analyzers.sinks.shapes import Joined, Unclear
 from filtergen_analyzers.sinks.sources import rewritten
@@ -22,6 +23,7 @@ _DOUBTFUL = (
     "the target's own text and the input cannot be told apart in this {}; build it from parts in one place"
 )
 _ROOTLESS = "the input chooses the whole path; join it to a constant folder, or pass --root"
+_STEERED = "the target adds to the folders that os.walk goes into"
 _WANDERING = f"{_ROOTLESS}, since it does not stay in the working directory"
 
 
@@ -34,6 +36,8 @@ class Checks:
         self._root = root
         self._opened = opened
         self._tracer = Tracer(skeleton, trail)
+        self._listings = Listings(skeleton, self._tracer)
+        self._moved: set[sk.Statement] = set()
         self._added: dict[sk.Statement, dict[tuple[sk.Term, sk.Site], None]] = defaultdict(dict)
         self._gaps: dict[sk.Statement, sk.Site] = {}
 
@@ -53,7 +57,18 @@ class Checks:
                     found = [] if self._is_open(site) else [(marker, sk.FALSE, site)]
                 for anchor, term, site in [(marker, sk.TRUE, reached.site), *found]:
                     self._added[anchor][term, site] = None
+            elif isinstance(marker, sk.Require) and marker in self._trail.formalities:
+                self._move_to_folder(marker)
         return rewritten(self._skeleton, self._with_checks)
+
+    def _move_to_folder(self, check: sk.Require) -> None:
+        """The system takes a path that ends in a listed name if it takes one with the longest."""
+        if not (isinstance(term := check.term, sk.Op) and term.spelling.startswith("_is_path(")):
+            return
+        if found := self._listings.folder_of(check, self._tracer.value(term.args[0])):
+            longest = sk.Op("_is_path(_0 + '/' + 'x' * 255)", (found[1].operand,))
+            self._added[found[0]][longest, check.site] = None
+            self._moved.add(check)
 
     def _is_open(self, site: sk.Site) -> bool:
         return self._opened is None or site in self._opened
@@ -68,6 +83,8 @@ class Checks:
         checks = tuple(sk.Require(term, site) for term, site in self._added.get(statement, ()))
         if statement in self._trail.sinks:
             return (*checks, sk.Unknown((), self._gaps[statement])) if statement in self._gaps else checks
+        if statement in self._moved:
+            return checks
         return (statement, *checks) if isinstance(statement, sk.Bind) else (*checks, statement)
 
     @cached_property
@@ -76,7 +93,9 @@ class Checks:
         starts = [
             (reached.how == "workplace", start)
             for marker in self._skeleton.statements()
-            if (reached := self._trail.sinks.get(marker)) and reached.site.kind == "path"
+            if (reached := self._trail.sinks.get(marker))
+            and reached.site.kind == "path"
+            and reached.how != "names"
             for start in Starts(self._tracer).of(marker, reached.value)
         ]
         filled = [each for workplace, each in starts if self._trail.handed_over and not workplace]
@@ -111,6 +130,20 @@ class Checks:
         ]
 
     def _path(self, marker: sk.Statement, reached: Reached) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
+        if reached.how == "names":
+            if not self._listings.fills(reached.value, "name"):
+                raise Unclear(_STEERED)
+            return []
+        if self._listings.gives(marker, reached.value, "inside" if reached.how == "entry" else "folder"):
+            return []
+        if found := self._listings.folder_of(marker, reached.value):
+            how = "folders" if reached.how == "folders" else "folder"
+            return self._path(found[0], Reached(how, found[1], reached.site))
+        return self._in_its_folder(marker, reached)
+
+    def _in_its_folder(
+        self, marker: sk.Statement, reached: Reached
+    ) -> list[tuple[sk.Statement, sk.Term, sk.Site]]:
         tracing, value, site = Starts(self._tracer), reached.value, reached.site
         every = tracing.of(marker, value)
         starts = [each for each in every if not each.all]

@@ -110,16 +110,16 @@ class Tracer:
                 ]
                 return found if found and len(found) == len(stores) else None
             case sk.Bind(term=sk.Op(args=(whole,)), unpack=True):
-                return self._slots(self.value(whole), writer.targets.index(target))
+                return self.slots(self.value(whole), writer.targets.index(target))
             case sk.Loop(term=sk.Var() as whole):
-                return self._slots(self.value(whole), None)
+                return self.slots(self.value(whole), None)
         operation = self.trail.operation(writer)
         if operation and operation.name in ("tuple.__getitem__", "list.__getitem__"):
             index = operation.args[1].constant
-            return self._slots(operation.args[0], index if type(index) is int else None)
+            return self.slots(operation.args[0], index if type(index) is int else None)
         return None
 
-    def _slots(self, whole: Value, index: int | None) -> list[Origin] | None:
+    def slots(self, whole: Value, index: int | None) -> list[Origin] | None:
         """What was put into a list or tuple, or at one place of a tuple."""
         if not whole.type or not all(isinstance(e, Region) and e.cell in self._followed for e in whole.type):
             return None

@@ -42,6 +42,8 @@ class Trail:
     exits: set[sk.Statement] = field(default_factory=set)
     """The refusals that stand where the process certainly ends."""
     rows: set[Region] = field(default_factory=set)
+    listings: dict[Region, str] = field(default_factory=dict)
+    """The answers that list a folder, each with the sort of its items."""
     handed_over: bool = False
     told: set[str] = field(default_factory=set)
     given: Type = ()

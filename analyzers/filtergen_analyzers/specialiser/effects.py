@@ -60,6 +60,7 @@ _ANSWERS: dict[str, Type] = {
     "bytes": _BYTES,
     "count": INDEX,
     "float": FLOAT,
+    "empty": (),
     "cell": _CELL,
     "found": BOOL,
     "status": BOOL,
@@ -218,7 +219,10 @@ def _answer(m: Machine, _: str, what: Value, /) -> Value:
         m.trail.rows.add(row := use.new(tuple, _CELL))
         atoms: Type = (row,) if name == "row" else (use.new(list, [row]),)
     elif name.endswith(" list"):
-        atoms = (use.new(list, _ANSWERS[name.split()[0]]),)
+        sort = name.removesuffix(" list")
+        atoms = (listed := use.new(list, _ANSWERS.get(sort, _TEXT)),)
+        if sort not in _ANSWERS:
+            m.trail.listings[listed] = sort
     else:
         atoms = _ANSWERS[name]
     return _answered(m, "answer", atoms, "status" if name in ("status", "code") else "data")
@@ -277,6 +281,11 @@ def _probe(m: Machine, name: str, path: Value, /) -> Value:
 @intrinsic("os.path.getsize os.path.getmtime")
 def _measure(m: Machine, name: str, path: Value, /) -> Value:
     return modelled(m, name, [path], {}, "os", name.rpartition(".")[2])
+
+
+@intrinsic("os.path.samefile")
+def _compare(m: Machine, name: str, first: Value, second: Value, /) -> Value:
+    return modelled(m, name, [first, second], {}, "os", "samefile")
 
 
 @intrinsic("support.reserve")

@@ -11,6 +11,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.costs import places, quadratic
 from filtergen_analyzers.specialiser import (
     applying,
+    building,
     classes,
     dispatch,
     expressions,
@@ -117,9 +118,14 @@ def _print(
     flush: Value | None = None,
 ) -> Value | None:
     stream = file.hidden.name if file and file.hidden else None if file else "sys.stdout"
-    if stream not in ("sys.stdout", "sys.stderr") or not all(
-        each.only(str, type(None)) for each in (sep, end) if each
-    ):
+    if not all(each.only(str, type(None)) for each in (sep, end) if each):
+        return None
+    if file and not (file.hidden or m.loading or type(None) in file.kinds):
+        options = [each or known(None) for each in (sep, end, flush)]
+        return intrinsics.helper(
+            m, "print_to", [file, building.sequence(m, tuple, args), *options], home="files"
+        )
+    if stream not in ("sys.stdout", "sys.stderr"):
         return None
     m.assumptions["standard output and error are open, and take UTF-8"] = None
     for each in [*args, *(each for each in (sep, end) if each)] if not m.loading else ():

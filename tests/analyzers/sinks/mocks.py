@@ -12,10 +12,14 @@ from types import SimpleNamespace
 SCHEMA = "CREATE TABLE t (id, name, price); INSERT INTO t VALUES (1, 'pen', 2.5); CREATE TABLE t_2024 (id)"
 
 
+def _is_too_long(raw):
+    return len(raw) >= 4096 or max(map(len, raw.split(b"/"))) > 255
+
+
 def checked_name(path):
     """What the system refuses before it looks at any file."""
     raw = os.fsencode(path)
-    if b"\0" in raw or len(raw) >= 4096 or max(map(len, raw.split(b"/"))) > 255:
+    if b"\0" in raw or _is_too_long(raw):
         raise ValueError("no such name can exist")
     return os.fspath(path)
 
@@ -44,6 +48,22 @@ class World:
         if self.failing and len(self.paths) == 1:
             raise FileNotFoundError(path)
         return io.BytesIO(b"data\n") if "b" in mode else io.TextIOWrapper(io.BytesIO(b"data\n"), "utf-8")
+
+    def names(self, path):
+        self.touch(path)
+        return ["a.txt", "b"]
+
+    def walk(self, top):
+        if _is_too_long(os.fsencode(top)):
+            return  # A walk passes over what it cannot read.
+        folders = ["sub"]
+        yield top, folders, self.names(top)
+        for inner in (posixpath.join(top, each) for each in folders):
+            yield inner, [], self.names(inner)
+
+    def scan(self, path):
+        paths = [posixpath.join(path, each) for each in self.names(path)]
+        return [SimpleNamespace(path=each, is_file=lambda: True) for each in paths]
 
     def start(self, args, shell=False, text=False, **_):
         words = [args] if isinstance(args, str) else [os.fspath(each) for each in args]
@@ -104,6 +124,12 @@ class World:
             def mkdir(self, **_):
                 world.touch(self)
 
+            def iterdir(self):
+                return (self / each for each in world.names(self))
+
+            def glob(self, pattern):
+                return (each for each in self.iterdir() if each.match(pattern))
+
             unlink = mkdir
 
         pure = ["join", "basename", "dirname", "normpath", "abspath", "splitext", "commonpath", "isabs"]
@@ -120,11 +146,17 @@ class World:
                 remove=self.touch,
                 makedirs=self.touch,
                 rename=both,
-                listdir=lambda path: self.touch(path) or ["a.txt", "b"],
+                listdir=self.names,
+                walk=self.walk,
+                scandir=self.scan,
+                access=lambda path, _: self.exists(checked_name(path)),
+                R_OK=os.R_OK,
+                utime=self.touch,
+                link=both,
                 system=lambda command: self.start(command, True).returncode,
                 popen=lambda command: io.StringIO(self.start(command, True, True).stdout),
             ),
-            "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, move=both),
+            "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, copystat=both, move=both),
             "pathlib": SimpleNamespace(Path=Path),
             "subprocess": SimpleNamespace(
                 run=self.start,

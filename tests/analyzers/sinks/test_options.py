@@ -105,3 +105,15 @@ def test_the_plugin_in_the_docs(derive, tmp_path, monkeypatch):
     """
     derived = derive(on_failure, ["ann"])
     assert derived.result.verdict == "partial" or not derived.accepts("a;b")
+
+
+@pytest.mark.parametrize("pattern", ["name", "'../*'", "'**'", "'a/../../*'", "'/*'", "'.'"])
+def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
+    source = f"""
+        from pathlib import Path
+        def handle(name):
+            for path in Path("/srv", name).glob({pattern}):
+                path.rmdir()
+    """
+    assert derive(source, ["a"]).result.verdict == "partial"
+    assert derive(source.replace(f"glob({pattern})", "glob('**/*')"), ["a"]).result.verdict == "proved"
