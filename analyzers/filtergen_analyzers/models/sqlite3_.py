@@ -172,7 +172,12 @@ class Cursor:
 
     def _rows(self) -> Any:
         rows = support.answer("rows")
-        return rows if self._has_tuples() else [Row() for _ in rows]
+        if self._has_tuples():
+            return rows
+        found = support.answer("empty list")
+        for _ in rows:
+            found.append(Row())
+        return found
 
     def fetchmany(self, size: Any = 1) -> Any:
         support.demand("TypeError", "type(_0) is int and abs(_0) < 2**31", size)

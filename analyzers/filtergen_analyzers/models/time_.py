@@ -1,10 +1,13 @@
 """Conversions between seconds, dates and text."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from filtergen_analyzers.models import support
 
 __all__ = ["gmtime", "localtime", "mktime", "strftime", "strptime"]
+
+_NOW = object()
 
 
 class _Parts(NamedTuple):
@@ -44,9 +47,12 @@ def strptime(text: Any, layout: Any = "%a %b %d %H:%M:%S %Y", /) -> struct_time:
     return struct_time(*support.primitive("_time_parsed", text, layout))
 
 
-def strftime(layout: Any, parts: Any = None, /) -> Any:
+def strftime(layout: Any, parts: Any = _NOW, /) -> Any:
+    if parts is _NOW:
+        support.settled("how the present time is shown", layout)
+        return datetime.now().strftime(layout)
     if not isinstance(parts, tuple):
-        return support.unmodelled("showing the present time")
+        raise TypeError("a tuple or struct_time argument is required")
     return support.primitive("_time_shown", layout, tuple(parts))
 
 

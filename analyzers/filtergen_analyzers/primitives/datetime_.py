@@ -1,6 +1,7 @@
 """Dates and times, except what reads the clock."""
 
 import datetime as dt
+import re
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
@@ -130,9 +131,14 @@ def _iso(use: Use) -> Outcome:
 @primitive("strftime", on=_MOMENTS)
 def _strftime(use: Use) -> Outcome:
     # CPython gives the C library a buffer of up to 256 times the layout's length, or 1024.
-    return text(
-        use, str, sum(map(length, [*use.args[1:], *use.kwargs.values()]), ZERO) * 1024 + 1024, "ValueError"
-    )
+    total = sum(map(length, [*use.args[1:], *use.kwargs.values()]), ZERO) * 1024 + 1024
+    plain = use.fits(object, str) and is_plain_layout(use.args[1].constant)
+    return text(use, str, total, unless(plain, "ValueError"))
+
+
+def is_plain_layout(layout: object) -> bool:
+    """Whether any date or time can be shown in it."""
+    return isinstance(layout, str) and re.fullmatch(r"([ -$&-~]|%[YmdHMSfjy%])*", layout) is not None
 
 
 @primitive("weekday isoweekday toordinal", on=(dt.date, dt.datetime))

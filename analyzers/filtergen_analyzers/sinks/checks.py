@@ -11,18 +11,22 @@ from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks import shell, sql
 from filtergen_analyzers.sinks.demands import condition, ladder
 from filtergen_analyzers.sinks.listings import Listings
+from filtergen_analyzers.sinks.own import Own
 from filtergen_analyzers.sinks.paths import JOINS, Start, Starts, is_checked
 from filtergen_analyzers.sinks.shapes import Joined, Unclear
 from filtergen_analyzers.sinks.sources import rewritten
 from filtergen_analyzers.sinks.templates import Field
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Reached, Trail
+from filtergen_analyzers.sinks.unseen import LONGEST_PART, SHORT, Part, Unseen
 
 _NOUNS = {"path": "path", "command": "command", "sql": "query"}
 _DOUBTFUL = (
     "the target's own text and the input cannot be told apart in this {}; build it from parts in one place"
 )
 _ROOTLESS = "the input chooses the whole path; join it to a constant folder, or pass --root"
+_BESIDE = "a filter cannot know all of this path, so each name that the input gives must be more than dots"
+_NAMES = "all(name.strip('.') for name in _0.split('/'))"
 _STEERED = "the target adds to the folders that os.walk goes into"
 _WANDERING = f"{_ROOTLESS}, since it does not stay in the working directory"
 
@@ -37,6 +41,9 @@ class Checks:
         self._opened = opened
         self._tracer = Tracer(skeleton, trail)
         self._listings = Listings(skeleton, self._tracer)
+        self._own = Own(skeleton, self._tracer)
+        self._unseen = Unseen(self._own, self._tracer)
+        self._assumed: dict[str, None] = {}
         self._moved: set[sk.Statement] = set()
         self._added: dict[sk.Statement, dict[tuple[sk.Term, sk.Site], None]] = defaultdict(dict)
         self._gaps: dict[sk.Statement, sk.Site] = {}
@@ -57,18 +64,37 @@ class Checks:
                     found = [] if self._is_open(site) else [(marker, sk.FALSE, site)]
                 for anchor, term, site in [(marker, sk.TRUE, reached.site), *found]:
                     self._added[anchor][term, site] = None
-            elif isinstance(marker, sk.Require) and marker in self._trail.formalities:
-                self._move_to_folder(marker)
-        return rewritten(self._skeleton, self._with_checks)
+            elif isinstance(marker, sk.Require) and (moved := self._elsewhere(marker)) is not None:
+                self._moved.add(marker)
+                for anchor, term in moved:
+                    self._added[anchor][term, marker.site] = None
+        skeleton = rewritten(self._skeleton, self._with_checks)
+        return replace(skeleton, assumptions=(*skeleton.assumptions, *self._assumed))
 
-    def _move_to_folder(self, check: sk.Require) -> None:
-        """The system takes a path that ends in a listed name if it takes one with the longest."""
-        if not (isinstance(term := check.term, sk.Op) and term.spelling.startswith("_is_path(")):
-            return
-        if found := self._listings.folder_of(check, self._tracer.value(term.args[0])):
-            longest = sk.Op("_is_path(_0 + '/' + 'x' * 255)", (found[1].operand,))
-            self._added[found[0]][longest, check.site] = None
-            self._moved.add(check)
+    def _elsewhere(self, check: sk.Require) -> list[tuple[sk.Statement, sk.Term]] | None:
+        """For a condition on a text that a filter cannot know in full, those on its parts that imply it."""
+        if check not in self._trail.formalities or not isinstance(term := check.term, sk.Op):
+            return None
+        value = self._tracer.value(term.args[0])
+        if term.spelling == "_is_bindable(_0)" and value.type and value.only(str):
+            return [] if self._own.is_own(value.term) else None
+        if term.spelling == "_can_run(_0)" and (words := self._unseen.in_words(value.term)) is not None:
+            taken = f"_is_text(_0) and len(_0.encode()) <= {LONGEST_PART}"
+            return [(each.anchor, sk.Op(taken, (each.text,))) for each in words]
+        if term.spelling.startswith("_is_path(") and (found := self._listings.folder_of(check, value)):
+            return [(found[0], sk.Op("_is_path(_0 + '/' + 'x' * 255)", (found[1].operand,)))]
+        if term.spelling.startswith(("_is_path(", "_0.count('/')")):
+            parts = self._parts(check, value)
+            fitting = "_is_path(_0, of_file=True) and len(_0.encode()) <= _1"
+            given_up = parts and self._is_open(replace(check.site, kind="path", reason=_BESIDE))
+            if parts is not None and not given_up:
+                return [(e.anchor, sk.Op(fitting, (e.text, sk.Lit(room)))) for e, room in parts.items()]
+        return None
+
+    def _parts(self, at: sk.Statement, path: Value) -> dict[Part, int] | None:
+        parts = self._unseen.parts(at, path) if self._root is None else None
+        self._assumed.update({} if parts is None else {SHORT: None})
+        return parts
 
     def _is_open(self, site: sk.Site) -> bool:
         return self._opened is None or site in self._opened
@@ -85,7 +111,8 @@ class Checks:
             return (*checks, sk.Unknown((), self._gaps[statement])) if statement in self._gaps else checks
         if statement in self._moved:
             return checks
-        return (statement, *checks) if isinstance(statement, sk.Bind) else (*checks, statement)
+        kept = self._own.followed(statement)
+        return (*kept, *checks) if isinstance(statement, sk.Bind) else (*checks, *kept)
 
     @cached_property
     def _surroundings(self) -> shell.Surroundings:
@@ -99,9 +126,14 @@ class Checks:
             for start in Starts(self._tracer).of(marker, reached.value)
         ]
         filled = [each for workplace, each in starts if self._trail.handed_over and not workplace]
+        folders = [each.folder for each in filled if not each.all]
+        if folders and self._root is not None:
+            folders.append(self._root)
+        if (self._trail.own or self._trail.listings) and any(not each.text for each in filled):
+            folders.append("/")  # The path may start with a setting, or with what a listing gave.
         return shell.Surroundings(
             frozenset(os.path.basename(each.text) for each in filled if each.all),
-            tuple(each.folder for each in filled if not each.all),
+            tuple(folders),
             any(workplace and not each.all for workplace, each in starts),
         )
 
@@ -139,6 +171,9 @@ class Checks:
         if found := self._listings.folder_of(marker, reached.value):
             how = "folders" if reached.how == "folders" else "folder"
             return self._path(found[0], Reached(how, found[1], reached.site))
+        if (parts := self._parts(marker, reached.value)) is not None:
+            site = self._doubting(reached.site, _BESIDE) if parts else reached.site
+            return [(each.anchor, sk.Op(_NAMES, (each.text,)), site) for each in parts]
         return self._in_its_folder(marker, reached)
 
     def _in_its_folder(

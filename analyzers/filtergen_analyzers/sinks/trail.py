@@ -44,6 +44,8 @@ class Trail:
     rows: set[Region] = field(default_factory=set)
     listings: dict[Region, str] = field(default_factory=dict)
     """The answers that list a folder, each with the sort of its items."""
+    own: set[sk.Term] = field(default_factory=set)
+    """What the clock, chance or a setting gave."""
     handed_over: bool = False
     told: set[str] = field(default_factory=set)
     given: Type = ()

@@ -297,6 +297,8 @@ def _reserve(m: Machine, _: str, amount: Value, /) -> Value:
 @intrinsic("support.words")
 def _words(m: Machine, _: str, given: Value, /) -> Value:
     parts = iteration.parts_of(m, given, 256) if given.only(list, tuple) else None
+    if parts and parts[0].hidden and parts[0].hidden.name == "sys.executable":
+        return _words(m, "", building.sequence(m, list, [known("python"), *parts[1:]]))
     if parts is not None and not all(map(dispatch.is_plain, parts)):
         return building.sequence(
             m, list, [intrinsics.helper(m, "text_of", [each], home="os") for each in parts]

@@ -2,7 +2,7 @@
 
 import re
 
-from filtergen._skeleton import Op
+from filtergen._skeleton import Bind, Op
 from filtergen_analyzers.domain.amounts import deep
 from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Class, Function, foreign
@@ -131,7 +131,10 @@ def _print(
     for each in [*args, *(each for each in (sep, end) if each)] if not m.loading else ():
         text = showing.shown(m, "str", each)
         if stream == "sys.stdout":
-            applying.method(m, "encode", [wording.as_text(m, text)])
+            text, start = wording.as_text(m, text), len(m.body)
+            applying.method(m, "encode", [text])
+            encoding = (e for e in m.body[start:] if isinstance(e, Bind) and e.site)
+            m.trail.formalities.update(dict.fromkeys(encoding, text.operand))
     return known(None)
 
 

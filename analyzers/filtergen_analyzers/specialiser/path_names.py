@@ -2,12 +2,15 @@
 
 import os
 
+from filtergen_analyzers.domain.atoms import Plain
+from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import applying, building, dispatch, effects, intrinsics
+from filtergen_analyzers.specialiser import applying, building, calls, dispatch, effects, hazards, intrinsics
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _NAMES = "join basename dirname normpath abspath realpath isabs split splitext relpath"
+_LONGEST_SETTING = 2048
 
 
 def _text(m: Machine, value: Value) -> Value:
@@ -16,9 +19,22 @@ def _text(m: Machine, value: Value) -> Value:
     return intrinsics.helper(m, "text_of", [value], home="os")
 
 
+def _as_folder(m: Machine, value: Value) -> Value:
+    """A setting with no source, as the text that it must be if a path starts with it."""
+    if m.loading or not (value.hidden and calls.holds_no_input(value)):
+        return value
+    name = value.hidden.name
+    m.assumptions[f"{name} is a path of at most {_LONGEST_SETTING:,} bytes, which no input chooses"] = None
+    text = hazards.unseen_of(m, "folder", (Plain(str, size(_LONGEST_SETTING)),), value.hidden.reason)
+    m.trail.own.add(text.term)
+    return text
+
+
 @intrinsic(" ".join(f"os.path.{name}" for name in _NAMES.split()))
 def _computed(m: Machine, name: str, /, *args: Value) -> Value:
     given = [effects.located(m, each) for each in args]
+    if name == "os.path.join" and not (calls.is_trusted(m, name) or all(map(calls.holds_no_input, given))):
+        given[0] = _as_folder(m, given[0])
     if os.name != "posix" or any(each.hidden for each in given):
         return effects.unfollowed(m, name, list(args))
     given = [_text(m, each) for each in given]
@@ -48,7 +64,7 @@ def _pure(m: Machine, _: str, name: Value, /, *args: Value) -> Value:
 
 @intrinsic("support.located")
 def _located(m: Machine, _: str, value: Value, /) -> Value:
-    return effects.located(m, value)
+    return _as_folder(m, effects.located(m, value))
 
 
 @intrinsic("os.getcwd")

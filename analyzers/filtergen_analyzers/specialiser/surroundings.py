@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, Known, Plain, Type, integer
+from filtergen_analyzers.domain.atoms import BOOL, FLOAT, Known, Plain, Type, integer, real
 from filtergen_analyzers.domain.entities import Instance
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
@@ -20,9 +20,12 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _ZONE = "the filter and the target run in the same time zone"
+_LATEST = 1 << 33
+"""Seconds, up to the year 2242."""
 _MOMENT: Type = (Plain(datetime.datetime, size(80)),)
 _RESULTS: dict[str, Type] = {
-    **dict.fromkeys(["time.time", "time.monotonic", "time.perf_counter", "random.random"], FLOAT),
+    **dict.fromkeys(["time.time", "time.monotonic", "time.perf_counter"], real(_LATEST)),
+    "random.random": real(1),
     **dict.fromkeys(["time.time_ns", "time.monotonic_ns", "os.getpid"], (integer(0, 1 << 64),)),
     **dict.fromkeys(
         ["datetime.datetime.now", "datetime.datetime.utcnow", "datetime.datetime.today"], _MOMENT
@@ -36,6 +39,7 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
     value = hazards.unseen_of(m, name.rpartition(".")[2], atoms, f"{name} differs from call to call")
+    m.trail.own.add(value.term)
     m.clocks.update([value.term] * (name == "time.time"))
     return replace(value, length=None if length is None else sk.Lit(length))
 

@@ -157,6 +157,7 @@ class World:
                 popen=lambda command: io.StringIO(self.start(command, True, True).stdout),
             ),
             "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, copystat=both, move=both),
+            "settings": SimpleNamespace(FOLDER="/srv/files"),
             "pathlib": SimpleNamespace(Path=Path),
             "subprocess": SimpleNamespace(
                 run=self.start,

@@ -15,7 +15,7 @@ import pytest
 from analyzers.sinks import oracles
 from analyzers.sinks.mocks import World
 
-_MODULES = ["os", "re", "shlex", "shutil", "sqlite3", "subprocess", "json"]
+_MODULES = ["os", "re", "shlex", "shutil", "sqlite3", "subprocess", "json", "settings", "time", "uuid"]
 _BENIGN = [("report.txt", "name"), ("x", "price")]
 _SHORT = ["", ".", "..", "/", "-", "'", "\\", "1", "x", "$"]
 _ATTACKS = [
