@@ -296,3 +296,19 @@ def test_a_trusted_setting_is_a_constant_that_no_accepted_input_changes(derive, 
     assert any(each.startswith("target.LIMIT is trusted") for each in found.result.assumptions)
     assert [*map(found.accepts, [b"\0", b"\3", b"\11"])] == [True, False, False]
     assert derive(SETTING.format(comment), [b"\11"], entry="handle", trust=trust).result.verdict == "partial"
+
+
+@pytest.mark.parametrize(("failing", "harmful"), [("int(text)", False), ("{}[int(text, 16)]", True)])
+def test_showing_a_caught_exception_is_a_site_only_if_it_may_hold_a_long_int(derive, failing, harmful):
+    source = f"""
+        def handle(text):
+            try:
+                {failing}
+            except ({"KeyError" if harmful else "ValueError"}) as error:
+                return "failed: %s" % (error,)
+    """
+    derived = derive(source, ["12"])
+    assert derived.result.verdict == "proved"
+    lines = {each.line for each in derived.result.sites if each.status == "guarded" and "Error" in each.kind}
+    assert (5 in lines) == harmful
+    assert derived.accepts("f" * 5000) != harmful

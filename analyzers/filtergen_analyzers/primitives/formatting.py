@@ -25,6 +25,8 @@ _PERCENT = re.compile(r"%(\([^()]*\))?[-+ #0]*(\*|\d*)(?:\.(\*|\d*))?[hlL]?(.?)"
 _NAME = re.compile(r"\d{0,9}|[^\W\d]\w*", re.ASCII)
 _INNER = re.compile(r"\{(\w*)\}")
 _SCALARS = (str, int, bool, float, type(None))
+_WORDED = (ValueError, TypeError, IndexError, OverflowError, ZeroDivisionError)
+"""The interpreter gives these a finished message. A KeyError holds the key, which may not be printable."""
 _MOMENTS = (datetime.date, datetime.datetime, datetime.time)
 
 
@@ -53,8 +55,8 @@ def _is_printable(atom: Atom) -> bool:
     if span := as_int(atom):
         return span.rank <= 200 or span.parsed
     if isinstance(atom, Region):
-        return atom.kind in (list, tuple, dict, bytearray) and not atom.cls
-    return kind_of(atom) in (*_SCALARS, *_MOMENTS, bytes)
+        return atom.kind in (list, tuple, dict, bytearray, *_WORDED) and not atom.cls
+    return kind_of(atom) in (*_SCALARS, *_MOMENTS, *_WORDED, bytes)
 
 
 def _templates(value: Value) -> list[str] | None:
