@@ -112,7 +112,7 @@ def getmtime(path: Any) -> Any:
     return stat(path).st_mtime
 
 
-class Status:
+class stat_result:
     @property
     def st_size(self) -> Any:
         return support.answer("count")
@@ -126,10 +126,21 @@ class Status:
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a file's status")
 
+    def __lt__(self, other: object) -> Any:
+        return support.unmodelled("comparing a file's status")
 
-def stat(path: Any) -> Status:
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def __eq__(self, other: object) -> Any:
+        return support.answer("found")
+
+    def __hash__(self) -> Any:
+        return support.unmodelled("the hash of a file's status")
+
+
+def stat(path: Any) -> stat_result:
     support.use_path(path, "folder")
-    return Status()
+    return stat_result()
 
 
 def listdir(path: Any = ".") -> Any:
@@ -150,9 +161,9 @@ class DirEntry(Partial):
 
     is_dir = is_symlink = is_file
 
-    def stat(self, *, follow_symlinks: Any = True) -> Status:
+    def stat(self, *, follow_symlinks: Any = True) -> stat_result:
         ask_the_system()
-        return Status()
+        return stat_result()
 
 
 class Scan(Partial):

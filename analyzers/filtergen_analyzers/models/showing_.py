@@ -10,10 +10,10 @@ __all__: list[str] = []
 class Traceback:
     """All tracebacks: they can be handed on, but not looked into."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, *others: Any) -> Any:
         return support.unmodelled("a traceback")
 
-    __eq__ = __repr__ = __getattr__  # type: ignore[assignment]
+    __eq__ = __hash__ = __repr__ = __getattr__
 
 
 TRACEBACK = Traceback()

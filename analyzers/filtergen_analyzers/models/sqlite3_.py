@@ -92,6 +92,9 @@ class Row:
     def __eq__(self, other: object) -> Any:
         return support.answer("found")
 
+    def __hash__(self) -> Any:
+        return support.unmodelled("the hash of a row")
+
 
 def _bind(query: str, parameters: Any) -> None:
     if not isinstance(parameters, (dict, list, tuple)):

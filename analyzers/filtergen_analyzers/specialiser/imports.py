@@ -42,13 +42,26 @@ def _doubt(m: Machine, name: str, reason: str) -> None:
     if m.loading or m.frame.module.is_model:
         return
     assumption = f"{name} can be imported where the target runs"
-    if not (calls.is_trusted(m, name) or _is_home_of_trusted(m, name)):
+    if not _is_vouched_for(m, name):
         hazards.doubt(m, reason, assumption)
     m.assumptions[assumption] = None
 
 
-def _is_home_of_trusted(m: Machine, name: str) -> bool:
-    return any(each.startswith(f"{name}.") for each in m.program.options.trust)
+def _is_vouched_for(m: Machine, name: str) -> bool:
+    return calls.is_trusted(m, name) or any(each.startswith(f"{name}.") for each in m.program.options.trust)
+
+
+def _fall_back(m: Machine, name: str, raised: type[ImportError]) -> None:
+    """An import that fails here is taken to fail for the target only if it has a handler for that.
+
+    That the exception may leave the entry is no reason: all that follows would be skipped, and so proved.
+    """
+    with m.having(catchers=[each for each in m.catchers if not each.in_vain]):
+        waiting = hazards.named_by_handlers(m)
+    if any(derives(raised, each) for each in waiting):
+        if not (m.loading or m.frame.module.is_model):
+            m.assumptions[f"{name} cannot be imported where the target runs, as it cannot here"] = None
+        hazards.fail(m, raised)
 
 
 def _import(m: Machine, name: str) -> Module | Hidden:
@@ -58,15 +71,14 @@ def _import(m: Machine, name: str) -> Module | Hidden:
     else:
         module = modules.find(m, name)
     if module is None:
-        if hazards.handled(m, ModuleNotFoundError):
-            hazards.fail(m, ModuleNotFoundError)
+        if m.loading or not _is_vouched_for(m, name):
+            _fall_back(m, name, ModuleNotFoundError)
         reason = f"the module {name} is not installed; activate its environment or pass --python"
         _doubt(m, name, reason)
         _pass_on(m, ModuleNotFoundError)
         return Hidden(reason, name)
     if module.source and module.source.is_stdlib and (raised := standard.import_failure(name)):
-        if hazards.handled(m, raised):
-            hazards.fail(m, raised)
+        _fall_back(m, name, raised)
         _doubt(m, name, f"importing {name} raises {raised.__name__} here")
         _pass_on(m, raised)
     here, there = m.frame.module.source, module.source
@@ -136,8 +148,7 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
             hazards.fail(m, ImportError)
         else:
             if isinstance(found, Hidden) and standard.lacks(m, module, alias.name):
-                if hazards.handled(m, ImportError):
-                    hazards.fail(m, ImportError)
+                _fall_back(m, f"{module.name}.{alias.name}", ImportError)
                 _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
             if isinstance(found, Module):
                 _import(m, found.name)

@@ -1,0 +1,66 @@
+"""Paths, words and values that a filter cannot know in full."""
+
+import pytest
+
+from analyzers.sinks.test_options import statuses
+
+
+@pytest.mark.parametrize("pattern", ["name", "'../*'", "'**'", "'a/../../*'", "'/*'", "'.'"])
+def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
+    source = f"""
+        from pathlib import Path
+        def handle(name):
+            for path in Path("/srv", name).glob({pattern}):
+                path.rmdir()
+    """
+    assert derive(source, ["a"]).result.verdict == "partial"
+    assert derive(source.replace(f"glob({pattern})", "glob('**/*')"), ["a"]).result.verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("line", "harmful"),
+    [
+        ("subprocess.run(['convert', f'/srv/{uuid.uuid4().hex}.png', name])", ["-x", "a\0", "x" * 140_000]),
+        ("subprocess.run(['convert', f'/srv/{uuid.uuid4().hex}_{name}'])", ["a\0", "x" * 140_000]),
+        ("subprocess.run([sys.executable, 'tool.py', name])", ["-x", "a\0"]),
+        ("db.execute('INSERT INTO t VALUES (?, ?)', (name, str(uuid.uuid4())))", ["\ud800"]),
+        ("print(subprocess.check_output(['ls', name], text=True))", ["-x"]),
+        ("print(name, db.execute('SELECT 1').fetchall())", ["\ud800"]),
+        ("db.row_factory = sqlite3.Row; [dict(row) for row in db.execute(f'SELECT {name}')]", ["1; --"]),
+    ],
+)
+def test_what_the_input_has_no_part_in_needs_no_check(derive, line, harmful):
+    head = "import sqlite3, subprocess, sys, uuid\ndef handle(name):\n    db = sqlite3.connect('a.db')\n    "
+    derived = derive(head + line, ["report"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("other") and not any(map(derived.accepts, harmful))
+
+
+def test_the_interpreter_is_one_whatever_its_path(derive):
+    source = "import subprocess, sys\ndef handle(text):\n    subprocess.run([sys.executable, '-c', text])"
+    assert derive(source, ["pass"]).result.verdict == "partial"
+
+
+@pytest.mark.parametrize(
+    ("writing", "root"),
+    [
+        ("open(name, 'w').write(name)", "/srv"),
+        ("open(os.path.join(settings.FOLDER, name), 'w').write(name)", None),
+        (
+            "open('/up/a', 'w').write(name); [os.link('/up/a', each.path) for each in os.scandir('/srv')]",
+            None,
+        ),
+    ],
+)
+def test_a_script_that_the_input_may_have_written_is_open_wherever_the_path_starts(derive, writing, root):
+    source = f"import os, settings, subprocess\ndef handle(name):\n    {writing}\n"
+    inputs = ["/srv/a" if root else "a"]
+    assert derive(source, inputs, root=root).result.verdict == "proved"
+    running = derive(source + "    subprocess.run(['sh', '/srv/run.sh'])", inputs, root=root)
+    assert statuses(running, "command") == {"open"}
+
+
+def test_benign_input_that_the_check_of_a_part_refuses_leaves_the_path_open(derive):
+    source = "import os, settings\ndef handle(name):\n    os.listdir(os.path.join(settings.FOLDER, name))"
+    derived = derive(source, ["a", ""])
+    assert statuses(derived, "path") == {"open"} and not derived.result.left_out and derived.accepts("")
