@@ -214,7 +214,7 @@ def caught(*classes: type[Exception]) -> tuple[Any, ...]:
 
 
 def refusals() -> tuple[Any, ...]:
-    """As `caught`, for the usual kinds of OSError and any other that the target names."""
+    """The usual kinds of OSError, and any other that the target names."""
     return (OSError,)
 
 

@@ -24,7 +24,7 @@ export(dt.timezone, "utc", prefix="datetime.timezone")
 for _kind in (dt.date, dt.time, dt.datetime, dt.timedelta):
     export(_kind, "min max resolution", prefix=f"datetime.{_kind.__name__}")
 
-_MOMENTS = (dt.date, dt.time, dt.datetime)
+MOMENTS = (dt.date, dt.time, dt.datetime)
 _LONGEST_NAME = 32
 _PICKLED = (
     "a string here is read as a pickled state, whose fields are not checked; convert it with int() first"
@@ -56,7 +56,7 @@ def _make(use: Use) -> Outcome | None:
     outcome = Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
     if use.method == "fromisoformat":
         outcome.allocates = complaint(*use.args)
-    if CONSTANTS.get(use.name) in _MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
+    if CONSTANTS.get(use.name) in MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
         outcome.within = Op("not isinstance(_0, (str, bytes))", (use.first.operand,)), _PICKLED
     if kind is dt.timezone and (name := use.arg(1, "name")) and not length(name).bound.within(_LONGEST_NAME):
         fitting = Op(f"not isinstance(_0, str) or len(_0) <= {_LONGEST_NAME}", (name.operand,))
@@ -99,7 +99,7 @@ def _time_shown(use: Use) -> Outcome | None:
     return text(use, str, length(use.first) * 1024 + 1024, "ValueError") if use.fits(object, tuple) else None
 
 
-@primitive("replace", on=_MOMENTS)
+@primitive("replace", on=MOMENTS)
 def _replace(use: Use) -> Outcome:
     return Outcome(_a(use.kind), "ValueError")
 
@@ -122,13 +122,13 @@ def _offset(use: Use) -> Outcome:
     return Outcome(union(NONE, atoms), unless(use.fits(object)))
 
 
-@primitive("isoformat", on=_MOMENTS)
+@primitive("isoformat", on=MOMENTS)
 @primitive("ctime", on=(dt.date, dt.datetime))
 def _iso(use: Use) -> Outcome:
     return Outcome((Plain(str, size(48)),), unless(use.fits(object)))
 
 
-@primitive("strftime", on=_MOMENTS)
+@primitive("strftime", on=MOMENTS)
 def _strftime(use: Use) -> Outcome:
     # CPython gives the C library a buffer of up to 256 times the layout's length, or 1024.
     total = sum(map(length, [*use.args[1:], *use.kwargs.values()]), ZERO) * 1024 + 1024

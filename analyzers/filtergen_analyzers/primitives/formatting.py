@@ -1,6 +1,5 @@
 """Turning values into text: str, repr, format and the % operator."""
 
-import datetime
 import itertools
 import re
 import string
@@ -15,7 +14,7 @@ from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.codecs_ import decode
 from filtergen_analyzers.primitives.costs import places, quadratic, scratch
-from filtergen_analyzers.primitives.datetime_ import is_plain_layout
+from filtergen_analyzers.primitives.datetime_ import MOMENTS, is_plain_layout
 from filtergen_analyzers.primitives.merging import greatest
 from filtergen_analyzers.primitives.table import Outcome, Use, primitive, unless
 from filtergen_analyzers.primitives.text import text
@@ -27,7 +26,6 @@ _INNER = re.compile(r"\{(\w*)\}")
 _SCALARS = (str, int, bool, float, type(None))
 _WORDED = (ValueError, TypeError, IndexError, OverflowError, ZeroDivisionError)
 """The interpreter gives these a finished message. A KeyError holds the key, which may not be printable."""
-_MOMENTS = (datetime.date, datetime.datetime, datetime.time)
 
 
 def shown(value: Value, *, quoted: bool) -> Amount:
@@ -56,7 +54,7 @@ def _is_printable(atom: Atom) -> bool:
         return span.rank <= 200 or span.parsed
     if isinstance(atom, Region):
         return atom.kind in (list, tuple, dict, bytearray, *_WORDED) and not atom.cls
-    return kind_of(atom) in (*_SCALARS, *_MOMENTS, *_WORDED, bytes)
+    return kind_of(atom) in (*_SCALARS, *MOMENTS, *_WORDED, bytes)
 
 
 def _templates(value: Value) -> list[str] | None:
@@ -103,7 +101,7 @@ def _field(value: Value, spec: str, quoted: bool) -> tuple[Amount, bool]:
     # Binary with separators takes over four characters for each decimal digit; strftime, up to 24 for two.
     wide = 0 if value.only(str) or (value.span and spec[-1] in "dxXob") else _FLOAT_DIGITS + 24 * len(spec)
     total = shown(value, quoted=quoted) * (1 if value.only(str) else 5) + (2 * _widths(spec) + wide)
-    dated = not quoted and value.only(*_MOMENTS) and is_plain_layout(spec)
+    dated = not quoted and value.only(*MOMENTS) and is_plain_layout(spec)
     return total + places(value) * 2, dated or (fine and spec[-1] != "c")
 
 

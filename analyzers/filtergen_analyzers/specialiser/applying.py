@@ -218,8 +218,7 @@ def _apply(
         outcome.allocates += costs.scratch(outcome.allocates // 8)  # It takes spare room when it first grows.
     if name == "next":
         procedures.resumed(m, args[0])
-    wraps = any(kind_of(atom) is Iterator for atom in outcome.type) and name != "next"
-    taken = [value for value, role in zip(values, roles, strict=True) if role != "h" and not wraps]
+    taken = _taken_from(name, outcome, values, roles) if m.memory.streamed else []
     failing.taking_from(m, taken)
     m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
@@ -243,6 +242,13 @@ def _apply(
             }
         )
     return result
+
+
+def _taken_from(name: str, outcome: Outcome, values: list[Value], roles: list[str]) -> list[Value]:
+    """The arguments whose items a primitive may use up. One that gives an iterator only wraps them."""
+    if name != "next" and any(kind_of(atom) is Iterator for atom in outcome.type):
+        return []
+    return [value for value, role in zip(values, roles, strict=True) if role != "h"]
 
 
 def _again(

@@ -6,6 +6,7 @@ each function that the library decorates.
 
 import ast
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Bound, Class, Foreign, Function, Wrapper
@@ -19,7 +20,7 @@ _ADVICE = "if all of that is safe on any input, end the line with `# filtergen: 
 
 def note(m: Machine, name: str, values: Iterable[Value]) -> None:
     """What the call gives may stand for the code that it was given."""
-    for given, _ in _code(m, values):
+    for given, _ in islice(_code(m, values), 1):
         m.program.wrapped.setdefault(f"{name}(", given)
 
 

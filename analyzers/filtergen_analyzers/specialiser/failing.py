@@ -45,7 +45,6 @@ def noted(m: Machine, value: Value) -> Value:
     """A class of exception that the target names is one that it may tell from its siblings."""
     thing = value.constant
     if isinstance(thing, Class | type) and not m.frame.module.is_model and derives(thing, BaseException):
-        m.heap.changed |= bool(m.memory.failures) and thing not in m.program.errors
         m.program.errors.add(thing)
     return value
 
@@ -83,9 +82,9 @@ def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
 
 
 @intrinsic("support.refusals")
-def _refusals(m: Machine, name: str, /) -> Value:
+def _refusals(m: Machine, _: str, /) -> Value:
     named = {*hazards.named_by_handlers(m), *m.program.errors}
-    return _caught(m, name, *(known(each) for each in _OF_THE_SYSTEM if each in _USUAL or each in named))
+    return building.sequence(m, tuple, [known(e) for e in _OF_THE_SYSTEM if e in _USUAL or e in named])
 
 
 @intrinsic("support.failure")

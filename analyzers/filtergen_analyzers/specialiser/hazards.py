@@ -1,6 +1,7 @@
 """Where exceptions go, what operations cost, and what becomes of code that has no model."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -112,9 +113,14 @@ def fail(m: Machine, raised: type[Exception]) -> Value:
     raise Dead
 
 
+def without_cleanups(m: Machine) -> AbstractContextManager[object]:
+    """Leaves out the handlers that only raise again what they took."""
+    return m.having(catchers=[each for each in m.catchers if not each.in_vain])
+
+
 def may_be_spared(m: Machine, raised: type[Exception]) -> bool:
     """If not, a condition for it can be required at its own line."""
-    with m.having(catchers=[each for each in m.catchers if not each.in_vain]):
+    with without_cleanups(m):
         return handled(m, raised)
 
 

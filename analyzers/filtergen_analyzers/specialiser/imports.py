@@ -56,7 +56,7 @@ def _fall_back(m: Machine, name: str, raised: type[ImportError]) -> None:
 
     That the exception may leave the entry is no reason: all that follows would be skipped, and so proved.
     """
-    with m.having(catchers=[each for each in m.catchers if not each.in_vain]):
+    with hazards.without_cleanups(m):
         waiting = hazards.named_by_handlers(m)
     if any(derives(raised, each) for each in waiting):
         if not (m.loading or m.frame.module.is_model):
