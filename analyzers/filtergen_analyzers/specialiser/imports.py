@@ -87,9 +87,8 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         if same_package or here.path.parent == there.path.parent or modules.is_own(m, module):
             with patching.late(m, module):
                 loading.load(m, module)
-            if module.raises and any(derives(module.raises, each) for each in hazards.named_by_handlers(m)):
-                hazards.fail(m, module.raises)
             if module.raises:
+                _fall_back(m, name, module.raises)
                 _doubt(m, name, f"importing {name} raises {module.raises.__name__} here")
             _pass_on(m, module.raises)
     return module

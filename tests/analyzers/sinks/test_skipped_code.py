@@ -12,6 +12,7 @@ import pytest
         ["import absent_module", "tell(name)"],
         ["from absent_module import thing", "tell(name)"],
         ["try:", "    import absent_module", "    tell(name)", "finally:", "    print(1)"],
+        ["try:", "    import needy", "    tell(name)", "finally:", "    print(1)"],
         ["os.stat('/srv')[6]", "tell(name)"],
         ["os.stat('/srv') < os.stat('/')", "tell(name)"],
         [
@@ -23,7 +24,8 @@ import pytest
         ],
     ],
 )
-def test_an_allowed_exception_that_only_the_analysis_raises_hides_no_sink(derive, lines, options):
+def test_an_allowed_exception_that_only_the_analysis_raises_hides_no_sink(derive, tmp_path, lines, options):
+    (tmp_path / "needy.py").write_text("import absent_module\n")
     head = "import os, sqlite3\ndef tell(text):\n    os.system('echo ' + text)\ndef handle(name):"
     derived = derive("\n    ".join([head, *lines]), ["report"], **options)
     assert derived.result.verdict == "partial" or not derived.accepts("a;b")
