@@ -98,12 +98,16 @@ class Table:
 
 @dataclass(frozen=True)
 class Site:
-    """A place where harm can happen. `reason` says what could not be analysed there."""
+    """A place where harm can happen. `reason` says what could not be analysed there.
+
+    A check that has a reason is cautious, unless it is `exact`: then an input that fails it does the harm.
+    """
 
     file: str
     line: int
     kind: str
     reason: str | None = None
+    exact: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)

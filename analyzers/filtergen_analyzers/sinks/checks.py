@@ -26,7 +26,7 @@ _DOUBTFUL = (
 )
 _ROOTLESS = "the input chooses the whole path; join it to a constant folder, or pass --root"
 _BESIDE = "a filter cannot know all of this path, so each name that the input gives must be more than dots"
-_NAMES = "all(name.strip('.') for name in _0.split('/'))"
+_NAMES = "all(component.strip('.') for component in _0.split('/'))"
 _STEERED = "the target adds to the folders that os.walk goes into"
 _WANDERING = f"{_ROOTLESS}, since it does not stay in the working directory"
 
@@ -206,7 +206,7 @@ class Checks:
         if rootless and self._root is None:
             if not self._is_open(replace(site, reason=_ROOTLESS)):
                 raise Unclear(_ROOTLESS)
-            site = self._doubting(site, _WANDERING)
+            site = replace(self._doubting(site, _WANDERING), exact=True)
 
         def under(choices: list[str]) -> sk.Term:
             flag = ", itself=True" * (reached.how not in ("file", "entry"))

@@ -9,8 +9,9 @@ from typing import Any
 from filtergen import _skeleton as sk
 from filtergen._examples.binary import Binary
 from filtergen._examples.layers import Layers
+from filtergen._examples.payloads import KINDS
 from filtergen._examples.probe import Probe
-from filtergen._examples.search import PAYLOADS, Search
+from filtergen._examples.search import Search
 from filtergen._examples.shapes import Shape
 from filtergen._examples.trees import Trees, strings_in
 from filtergen._request import Corpus, Options
@@ -19,6 +20,8 @@ from filtergen._result import Example, Result
 _STAGE = "finding examples"
 _THOROUGH = 60_000_000
 _MOST = 12_000_000
+_PER_SINK = 100_000
+"""A handler with a sink is often short, and that example is the one that matters most."""
 _LARGEST_FILE = 1 << 20
 
 
@@ -35,8 +38,10 @@ def with_examples(
     wanted = {(site.file, site.line, site.kind) for site in guarded}
     if not wanted:
         return result
+    sinks = [site.kind for site in guarded if site.kind in KINDS]
     # By default the search grows with the two things that the analysis itself spends its time on.
-    brief = min(1500 * sum(1 for _ in skeleton.statements()) + 1000 * len(corpus.samples) + 30_000, _MOST)
+    brief = 1500 * sum(1 for _ in skeleton.statements()) + 1000 * len(corpus.samples) + 30_000
+    brief = min(brief + _PER_SINK * len(sinks), _MOST)
     ticks = _THOROUGH if thorough else brief
     progress(_STAGE, 0, ticks)
     try:
@@ -44,9 +49,7 @@ def with_examples(
     except (SyntaxError, RecursionError, MemoryError):
         return result  # The notes took its code past what Python compiles.
     samples = _starting_points(corpus)
-    payloads = [
-        each for kind in PAYLOADS if any(site.kind == kind for site in guarded) for each in PAYLOADS[kind]
-    ]
+    payloads = [text for kind, each in probe.payloads.items() if kind in sinks for text in each]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         search = Search(probe, _shape(corpus, samples, payloads), wanted, ticks)

@@ -14,7 +14,7 @@ from typing import Any
 
 from filtergen import _skeleton as sk
 from filtergen._code import Listing, tidied
-from filtergen._examples import patterns, worst_cases
+from filtergen._examples import patterns, payloads, worst_cases
 from filtergen._examples.meter import DEEPEST, MODEST, Halt, Meter, Place, Point
 from filtergen._observable import Observable
 from filtergen._observe import as_argument, in_place, loaded
@@ -34,8 +34,8 @@ def place_of(site: sk.Site) -> Place:
 class Run:
     """`trail` is flat: a point's number, its two operands, and so on. `work` is in the search's ticks.
 
-    A `doubt` above 0 means that a limit is exceeded by less than an ample margin, or that the exception is
-    not the one that the site is named for.
+    A `doubt` above 0 means that a limit is exceeded by less than an ample margin, that the exception is
+    not the one that the site is named for, or that a sink's hole lacks the best payload.
     A run is `unfinished` if it was still going when its allowance ended. It has `spent` so much at each
     place, against the `limits` of each kind, in so many `rounds` of loops and calls.
     """
@@ -65,6 +65,7 @@ class Probe:
         self.caps = {place_of(each): (each.file, each.line, "steps") for each in limits}
         """For a limit on the length of a pattern's subject, the place of the cost that it is there for."""
         self.samples, self.max_alloc = skeleton.samples, options.max_alloc
+        self.payloads = payloads.payloads_for(skeleton)
         self._kind, self._path = skeleton.kind, path
         seen = Observable(skeleton)
         checks = [
@@ -92,6 +93,7 @@ class Probe:
             _spend=meter.spend,
             _match=meter.match,
             _descend=meter.descend,
+            _holes={},
             _really=worst_cases.really,
             _json_size=id,  # Edits make nothing but JSON, and the meter is told its size.
         )
@@ -114,26 +116,38 @@ class Probe:
         except (RecursionError, MemoryError):
             pass  # These depend on the process that the search runs in.
         except (Exception, namespace["_Stop"]) as error:
-            harmed = self._blamed(error.__traceback__, stopped=not isinstance(error, Exception))
-            if harmed and isinstance(error, Exception):
-                doubt = harmed[0][2].rpartition(".")[2] not in [each.__name__ for each in type(error).__mro__]
+            site = self._blamed(error.__traceback__, stopped=not isinstance(error, Exception))
+            if site and (verdict := self._doubt(site, error, value)) is not None:
+                harmed, doubt = (place_of(site),), verdict
         work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32 + meter.counting
         work += meter.spent["steps"] // 8 + meter.spent["allocation"] // 2048
         return Run(
             meter.trail[:], work, harmed, doubt, unfinished, meter.by_place(), meter.limits, meter.rounds
         )
 
-    def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> tuple[Place, ...]:
+    def _blamed(self, traceback: TracebackType | None, *, stopped: bool) -> sk.Site | None:
         site, inside = None, False
         while traceback:
             if traceback.tb_frame.f_code.co_filename == _FILE:
                 inside = traceback.tb_lineno > len(self._lines)
                 site = site if inside else self._lines[traceback.tb_lineno - 1].site
             traceback = traceback.tb_next
-        # A stop inside the filter's own definitions, or at code with no model, is caution and not harm.
-        if site is None or (site.reason and site.kind != "code") or (stopped and inside):
-            return ()
-        return (place_of(site),)
+        # A stop inside the filter's own definitions is caution and not harm.
+        return None if stopped and inside else site
+
+    def _doubt(self, site: sk.Site, error: BaseException, value: object) -> int | None:
+        """None if the stop is only caution, as it is at code with no model."""
+        if site.kind == "code":
+            return not any(each in repr(value) for each in self.payloads.get("code", ()))
+        if texts := self.payloads.get(site.kind):
+            rank = payloads.rank(self._namespace["_holes"].pop(site.kind, None), texts)
+            # A cautious check may refuse the target's own text, or a slash that starts nothing anew.
+            cautious = site.reason and not site.exact
+            return None if cautious and rank >= (1 if site.kind == "path" else len(texts)) else rank
+        if site.reason:
+            return None
+        classes = [each.__name__ for each in type(error).__mro__]
+        return isinstance(error, Exception) and site.kind.rpartition(".")[2] not in classes
 
     def _point(self, site: sk.Site | None = None, *, equality: bool = False, inflates: bool = False) -> int:
         self.points.append(Point(place_of(site) if site else None, equality, inflates))
@@ -173,6 +187,9 @@ class Probe:
                     found.append(sk.Bind((), sk.Op(f"_descend({self._point(statement.site)}, _0)", (depth,))))
                     found.append(replace(statement, term=binary(depth, "<=", DEEPEST)))
                     continue
+                case sk.Require(site=sk.Site(kind=kind)) if kind in self.payloads:
+                    hole = payloads.hole_of(statement.term)
+                    found.append(sk.Bind((), sk.Op(f"_holes.__setitem__({kind!r}, _0)", (hole,))))
             found += *self._note(statement), statement
         return tuple(found)
 

@@ -21,14 +21,6 @@ from filtergen._examples.probe import Probe, Run
 from filtergen._examples.pumping import Pumping
 from filtergen._examples.shapes import Shape
 
-PAYLOADS = {
-    "path": ("../../../../x", "/x"),
-    "command": (";echo x", "';echo x;'", '";echo x;"', "--x"),
-    "sql": ("' OR ''='", '" OR ""="', "0 OR 1=1"),
-    "code": ("print(1)",),
-}
-"""A sink's condition also refuses some harmless text, so an input that holds one of these is preferred."""
-
 _IDLE = object()
 _GROWTH = 10_000
 _RUNAWAYS = ("steps", "allocation", "RecursionError")
@@ -129,15 +121,12 @@ class Search:
         return run
 
     def _keep(self, place: Place, value: Any, stored: bytes, doubt: int) -> None:
-        if payloads := PAYLOADS.get(place[2]):
-            plain = stored.replace(b'\\"', b'"')
-            doubt = next((at for at, each in enumerate(payloads) if each.encode() in plain), len(payloads))
         rank = doubt, len(stored)
         if place not in self._found:
             self._last_news = self._ticks - self._left
         if place not in self._found or rank < self._found[place].rank:
             self._found[place] = _Found(rank, value, stored)
-        if doubt < len(payloads or [None]):
+        if doubt < len(self._probe.payloads.get(place[2], [None])):
             self._settled.add(place)
 
     def _begin(self, samples: Sequence[Any]) -> None:
@@ -160,6 +149,9 @@ class Search:
         """Edits where the operands of a wanted site come from."""
         for point, left, right in self._fresh(parent, "spoiled"):
             place = self._probe.points[point].place
+            if place and place in self._wanted and place not in self._settled and type(left) is list:
+                for payload in self._probe.payloads.get(place[2], ()):
+                    yield from islice(self._shape.swapped(parent.value, left, [payload]), 2)
             for operand in (left, right) if place in self._wanted else ():
                 for value in islice(self._shape.spoiled(parent.value, operand), 40):
                     if place in self._settled:

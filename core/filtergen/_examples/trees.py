@@ -122,7 +122,7 @@ class Trees:
             if type(node) is type(found) and node == found:
                 if type(node) is dict and type(wanted) is str:
                     yield from self._toggled(value, route, node, wanted)
-                elif type(node) is not dict and isinstance(wanted, str | int | float):
+                elif type(node) is not dict and isinstance(wanted, str | int | float | list):
                     yield _put(value, route, wanted)
             elif type(node) is str and _may_hold(node, found):
                 yield from (_put(value, route, new) for new in self._text.swapped(node, found, wanted))

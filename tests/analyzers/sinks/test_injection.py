@@ -17,6 +17,12 @@ from analyzers.sinks.mocks import World
 
 _MODULES = ["os", "re", "shlex", "shutil", "sqlite3", "subprocess", "json", "settings", "time", "uuid"]
 _BENIGN = [("report.txt", "name"), ("x", "price")]
+_UNSHOWN = {
+    # What their checks refuse stays in its hole.
+    *("command-negative-number", "sql-float", "sql-hex-of-bytes-or-a-float", "path-random-name"),
+    # `repr` adds quotes to those of the payload.
+    "command-list-changed-after-it-is-chosen",
+}
 _SHORT = ["", ".", "..", "/", "-", "'", "\\", "1", "x", "$"]
 _ATTACKS = [
     *_SHORT,
@@ -112,8 +118,16 @@ def _structure(code, pair, *, strictly):
     return found
 
 
+def _harms(code, pair, shapes):
+    """A quote that is left open makes no command, and so does not count."""
+    try:
+        return not _structure(code, pair, strictly=False) <= shapes
+    except ValueError:
+        return False
+
+
 @pytest.mark.parametrize(("source", "kind", "status", "benign", "harmless"), list(targets()))
-def test_no_accepted_input_changes_what_a_sink_does(derive, source, kind, status, benign, harmless):
+def test_no_accepted_input_changes_what_a_sink_does(derive, request, source, kind, status, benign, harmless):
     derived = derive(source, [dict(zip("ab", pair, strict=True)) for pair in benign])
     statuses = {site.status for site in derived.result.sites if site.kind == kind}
     assert max(statuses, key=["safe", "guarded", "open"].index, default=None) == status, derived.reasons
@@ -135,3 +149,8 @@ def test_no_accepted_input_changes_what_a_sink_does(derive, source, kind, status
     for pair in pairs:
         if derived.accepts(dict(zip("ab", pair, strict=True))):
             assert _structure(code, pair, strictly=True) <= shapes, f"{pair!r:.200}"
+    if status == "guarded" and request.node.callspec.id not in _UNSHOWN:
+        examples = [site.example.value for site in derived.result.sites if site.kind == kind and site.example]
+        # Shrinking may have emptied the other field, and so hidden a word too many.
+        shown = [pair for each in examples for pair in ((each["a"], each["b"]), (each["a"], b))]
+        assert any(_harms(code, pair, shapes) for pair in shown), examples

@@ -64,3 +64,20 @@ def test_benign_input_that_the_check_of_a_part_refuses_leaves_the_path_open(deri
     source = "import os, settings\ndef handle(name):\n    os.listdir(os.path.join(settings.FOLDER, name))"
     derived = derive(source, ["a", ""])
     assert statuses(derived, "path") == {"open"} and not derived.result.left_out and derived.accepts("")
+
+
+@pytest.mark.parametrize(
+    ("guard", "path", "example"),
+    [
+        ("", "name", "../../../../x"),
+        ("'..' in name", "name", "/x"),
+        ("", "os.path.join('/srv', uuid.uuid4().hex + '_' + name)", "../../../../x"),
+        ("'..' in name", "os.path.join('/srv', uuid.uuid4().hex + '_' + name)", None),
+    ],
+)
+def test_a_path_with_no_constant_folder_or_an_unseen_part_gets_an_example_that_leaves(
+    derive, guard, path, example
+):
+    source = f"import os, uuid\ndef handle(name):\n    if not ({guard}):\n        open({path})"
+    (site,) = (each for each in derive(source, ["a"]).result.sites if each.kind == "path")
+    assert (site.status, site.example and site.example.value) == ("guarded", example)
