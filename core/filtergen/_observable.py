@@ -8,11 +8,16 @@ _END = -1
 Around = tuple[sk.Try | sk.Procedure, ...]
 
 
+def _raises(statement: sk.Statement) -> bool:
+    return isinstance(statement, sk.Raise) or getattr(statement, "caught", False)
+
+
 class Observable:
     """Spreads hiddenness from each `Unknown` through variables, the heap and control, to a fixed point.
 
-    A hidden jump hides all that it may skip, and the loops that it may end. A hidden exception hides its
-    whole `try`. A procedure is hidden whole if a call of it, an exception or an item that it yields is.
+    A hidden jump hides all that it may skip, and the loops that it may end. A hidden exception is such a jump
+    out of each `try` around it, and hides their handlers. A procedure is hidden whole if a call of it, an
+    exception or an item that it yields is.
     """
 
     def __init__(self, skeleton: sk.Skeleton) -> None:
@@ -72,9 +77,9 @@ class Observable:
         if cause := self._first(both):
             self._mark(both, cause)
 
-    def _visit(self, body: sk.Body, blind: sk.Unknown | None, around: Around) -> dict[int, sk.Unknown]:
-        """Gives the labels that a hidden jump from this body may go to."""
-        jumps: dict[int, sk.Unknown] = {}
+    def _visit(self, body: sk.Body, blind: sk.Unknown | None, around: Around) -> dict[object, sk.Unknown]:
+        """Gives the labels, and each `try`, that a hidden jump from this body may leave."""
+        jumps: dict[object, sk.Unknown] = {}
         for statement in body:
             if cause := blind or next(iter(jumps.values()), None):
                 self._blind.add(statement)
@@ -89,13 +94,14 @@ class Observable:
                 self._hide(statement, around, cause)
                 if isinstance(statement, sk.Exit) or (isinstance(statement, sk.Raise) and not around):
                     jumps.setdefault(statement.label if isinstance(statement, sk.Exit) else _END, cause)
-            inside: dict[int, sk.Unknown] = {}
-            for index, inner in enumerate(sk.bodies(statement)):
-                inside |= self._visit(
-                    inner,
-                    cause,
-                    (*around, statement) if isinstance(statement, sk.Try) and not index else around,
-                )
+                for each in around if _raises(statement) else ():
+                    jumps.setdefault(each, cause)
+            inside: dict[object, sk.Unknown] = {}
+            if isinstance(statement, sk.Try):
+                inside = self._try(statement, cause, around)
+            else:
+                for inner in sk.bodies(statement):
+                    inside |= self._visit(inner, cause, around)
             if isinstance(statement, sk.Block):
                 inside.pop(statement.label, None)
             if inside and isinstance(statement, sk.Loop):
@@ -103,10 +109,17 @@ class Observable:
             jumps |= inside
         return jumps
 
+    def _try(self, statement: sk.Try, blind: sk.Unknown | None, around: Around) -> dict[object, sk.Unknown]:
+        jumps = self._visit(statement.body, blind, (*around, statement))
+        if cause := jumps.pop(statement, blind):
+            self._mark(sk.targets_of(statement), cause)
+        for handler in statement.handlers:
+            jumps |= self._visit(handler.body, cause, around)
+        return jumps
+
     def _hide(self, statement: sk.Statement, around: Around, cause: sk.Unknown) -> None:
         self._mark([statement, *sk.targets_of(statement), *sk.writes_of(statement)], cause)
-        raises = isinstance(statement, sk.Raise) or getattr(statement, "caught", False)
-        yields = isinstance(statement, sk.Yield)
-        self._mark((each for each in around if raises or (yields and isinstance(each, sk.Procedure))), cause)
+        if _raises(statement) or isinstance(statement, sk.Yield):
+            self._mark((each for each in around if isinstance(each, sk.Procedure)), cause)
         if isinstance(statement, sk.Call):
             self._mark([self._skeleton.procedures[statement.procedure]], cause)

@@ -273,3 +273,21 @@ def test_a_cleanup_with_no_sink_leaves_each_site_at_its_own_line(derive, before,
     derived = derive(source_of(f"try:\n    {before}\n    return 1 // len(data)\n{cleanup}"), ["12"] * 20)
     (site,) = (each for each in derived.result.sites if each.example)
     assert (site.kind, site.line) == ("ZeroDivisionError", PRELUDE.count("\n") + 3)
+
+
+@pytest.mark.parametrize("handler", ["return None", "pass"])
+def test_an_exception_that_an_answer_decides_hides_only_what_follows_it(derive, handler):
+    source = f"""
+        import os
+        def handle(name):
+            try:
+                count = int(os.popen("wc -l " + name).read())
+                os.system("touch " + name.lower())
+            except ValueError:
+                {handler}
+            os.system("rm " + name.upper())
+    """
+    derived = derive(source, ["a"], hazards=["command"])
+    found = {site.line: site.status for site in derived.result.sites if site.kind == "command"}
+    assert found == {4: "guarded", 5: "open", 8: "guarded" if handler == "pass" else "open"}
+    assert derived.accepts("b") and not derived.accepts("a;b")
