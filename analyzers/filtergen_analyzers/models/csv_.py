@@ -1,8 +1,9 @@
-"""The reader of csv, for dialects that have no escape character and do not convert numbers."""
+"""The reader of csv, and its writer to a file, for dialects that neither escape nor convert numbers."""
 
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.files_ import File
 from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "reader",
     "register_dialect",
     "unregister_dialect",
+    "writer",
 ]
 
 QUOTE_MINIMAL, QUOTE_ALL, QUOTE_NONNUMERIC, QUOTE_NONE = range(4)
@@ -178,3 +180,32 @@ def reader(lines: Any, given: Any = _ABSENT, /, *, dialect: Any = _ABSENT, **opt
         raise TypeError("the dialect is given twice")
     chosen = _dialect(given if dialect is _ABSENT else dialect, options)
     return support.unmodelled("this dialect of CSV") if chosen is None else Reader(lines, chosen)
+
+
+class Writer(Partial):
+    """Nothing that the target can see shows how the fields are set apart in the file."""
+
+    def __init__(self, file: File, marks: str) -> None:
+        self._file, self._marks = file, marks
+
+    def writerow(self, row: Any, /) -> Any:
+        try:
+            fields = iter(row)
+        except TypeError:
+            raise Error(support.roughly("a row must be iterable")) from None
+        self._file.write(self._marks)
+        for each in fields:
+            self._file.write(str(each))
+        return support.answer("count")
+
+    def writerows(self, rows: Any, /) -> None:
+        for row in rows:
+            self.writerow(row)
+
+
+def writer(file: Any, dialect: Any = None, /, **options: Any) -> Any:
+    support.assume("no other module changes the dialects of csv, or lowers its limit on a field")
+    chosen = _dialect(dialect, options)
+    if chosen is None or chosen.quoting == QUOTE_NONE or not chosen.doublequote or not isinstance(file, File):
+        return support.unmodelled("writing CSV in this dialect, or to what is no file,")
+    return Writer(file, chosen.delimiter + chosen.quotechar)

@@ -1,18 +1,30 @@
-"""os.environ, for variables that are not set."""
+"""os.environ, and a copy of it that is made for a command."""
 
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 from filtergen_analyzers.models.partial_ import Partial
-
-_SET = "an environment variable that is set, or that the input names,"
 
 
 def getenv(key: Any, default: Any = None) -> Any:
-    return default if support.is_unset(key) else support.unmodelled(_SET)
+    return default if support.is_unset(key) else support.variable(key)
 
 
-class _Environ(Partial):
+class _Variables(Partial):
+    def copy(self) -> "Copy":
+        return Copy()
+
+    def __or__(self, other: Any) -> "Copy":
+        return copied(self, other)
+
+    def __len__(self, *others: Any) -> Any:
+        return support.unmodelled("this use of the environment")
+
+    __iter__ = __ror__ = __eq__ = __contains__ = __getitem__ = __setitem__ = __delitem__ = __len__
+
+
+class _Environ(_Variables):
     def get(self, key: Any, default: Any = None) -> Any:
         return getenv(key, default)
 
@@ -20,12 +32,32 @@ class _Environ(Partial):
         return getenv(key) is not None
 
     def __getitem__(self, key: Any) -> Any:
-        return support.unmodelled("reading an environment variable with no default")
+        attempt(KeyError)
+        return support.variable(key)
 
-    def __len__(self, *others: Any) -> Any:
-        return support.unmodelled("this use of the environment")
 
-    __iter__ = __setitem__ = __delitem__ = __or__ = __ror__ = __eq__ = __len__
+class Copy(_Variables):
+    """What it holds is not followed, so it takes constants alone, and nothing can be read from it."""
+
+    _like_ = "dict"
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        support.settled("the environment of a command", (key, value))
+        if not (isinstance(key, str) and isinstance(value, str)) or "=" in key or "\0" in key + value:
+            support.unmodelled("this variable in an environment")
+
+    def update(self, other: Any = None, /, **more: Any) -> None:
+        if not (other is None or isinstance(other, dict)):
+            support.unmodelled("adding this to an environment")
+        for each in (other or {}, more):
+            for key, value in each.items():
+                self[key] = value
+
+
+def copied(variables: _Variables, more: Any) -> Copy:
+    made = variables.copy()
+    made.update(more)
+    return made
 
 
 environ = _Environ()

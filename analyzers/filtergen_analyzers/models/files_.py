@@ -9,10 +9,14 @@ _MODES = ("r", "w", "a", "x", "r+", "w+", "a+", "x+")
 
 
 class File:
+    _like_ = "io.TextIOWrapper io.BufferedReader io.FileIO"
+
     def __init__(self, name: Any, mode: str, encoding: Any, errors: Any) -> None:
         self.name, self.mode, self.closed = name, mode, False
         self._encoding, self._errors = encoding or "utf-8", errors or "strict"
         self._sort = "bytes" if "b" in mode else "str"
+        self._untouched = True
+        support.start()
 
     def _check(self, letters: str) -> None:
         if self.closed or not (self.mode[0] in letters or "+" in self.mode):
@@ -25,21 +29,28 @@ class File:
 
     def read(self, size: Any = -1, /) -> Any:
         self._check("r")
-        if size is not None:
-            if not isinstance(size, int) or size < -1:
-                support.unmodelled("this size of a read")
-            support.reserve(size)
-        return decoded(self._sort, self._errors)
+        if size is not None and (not isinstance(size, int) or size < -1):
+            support.unmodelled("this size of a read")
+        untouched, self._untouched = self._untouched, False
+        if size is not None and size != -1:
+            # What a read does not fill is freed again, and the rest is an answer.
+            if not (support.is_constant(size) and size <= 1 << 20):
+                support.reserve(size)
+        elif untouched:
+            return support.whole("file", decoded(self._sort, self._errors))
+        return support.piece(decoded(self._sort, self._errors))
 
     def readline(self) -> Any:
-        return self.read()
+        return self.read(0)
 
     def readlines(self) -> Any:
         self._check("r")
+        self._untouched = False
         return decoded(self._sort + " list", self._errors)
 
     def __iter__(self) -> Any:
         self._check("r")
+        self._untouched = False
         return lines(self._sort, self._errors)
 
     def write(self, data: Any, /) -> int:
@@ -67,6 +78,8 @@ class File:
         if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self.mode != "rb"):
             support.unmodelled("this position in a file")
         self._send()
+        self._untouched = False
+        support.start()
         return offset
 
     def tell(self) -> Any:
@@ -114,6 +127,12 @@ def print_to(file: Any, items: Any, sep: Any = None, end: Any = None, flush: Any
         file.flush()
 
 
+def open_as(mode: Any, buffering: Any, encoding: Any, errors: Any, newline: Any) -> None:
+    support.settled("how a file is opened", (mode, buffering, encoding, errors, newline))
+    if mode.replace("b", "", 1).replace("t", "", 1) not in _MODES or ("b" in mode and encoding):
+        support.unmodelled("this mode of a file")
+
+
 def open(
     file: Any,
     mode: Any = "r",
@@ -122,7 +141,5 @@ def open(
     errors: Any = None,
     newline: Any = None,
 ) -> File:
-    support.settled("how a file is opened", (mode, buffering, encoding, errors, newline))
-    if mode.replace("b", "", 1).replace("t", "", 1) not in _MODES or ("b" in mode and encoding):
-        support.unmodelled("this mode of a file")
+    open_as(mode, buffering, encoding, errors, newline)
     return File(support.use_path(file, "file"), mode, encoding, errors)

@@ -7,6 +7,7 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 from filtergen_analyzers.models.failures_ import ask_the_system, attempt, decoded, entries, lines
+from filtergen_analyzers.models.files_ import File, open_as
 from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
@@ -18,6 +19,8 @@ __all__ = [
     "access",
     "chmod",
     "chown",
+    "close",
+    "fdopen",
     "fsdecode",
     "fsencode",
     "fspath",
@@ -27,6 +30,7 @@ __all__ = [
     "lstat",
     "makedirs",
     "mkdir",
+    "open",
     "popen",
     "readlink",
     "remove",
@@ -42,6 +46,7 @@ __all__ = [
     "unlink",
     "utime",
     "walk",
+    "write",
 ]
 
 F_OK, X_OK, W_OK, R_OK = 0, 1, 2, 4
@@ -75,6 +80,18 @@ class PathLike(metaclass=ABCMeta):  # noqa: B024
 def text_of(path: Any) -> Any:
     text = fspath(path)
     return text if isinstance(text, str) else support.unmodelled("a path that is bytes")
+
+
+def at_home(text: str) -> Any:
+    """For a text that starts with `~/`."""
+    return f"{support.home()}/{text[2:]}"
+
+
+def expanded(text: str) -> Any:
+    if support.is_constant(text) and text == "~":
+        return support.home()
+    support.need("a `~` that the input gives, or one with a name,", "not _0.startswith('~')", text)
+    return text
 
 
 def used(path: Any, how: str) -> Any:
@@ -238,9 +255,36 @@ def truncate(path: Any, length: Any) -> None:
     support.use_path(path, "file")
 
 
+def open(path: Any, flags: Any, mode: Any = 0o777) -> Any:
+    support.settled("how a file is opened", (flags, mode))
+    support.use_path(path, "file")
+    return support.answer("count")
+
+
 def fsync(fd: Any) -> None:
-    support.demand("OSError", "_0 is None", fd)  # Only a descriptor that came from a file passes.
+    support.descriptor(fd)
     attempt(OSError)
+
+
+close = fsync
+
+
+def write(fd: Any, data: Any, /) -> Any:
+    fdopen(fd, "wb").write(data)
+    return support.answer("count")
+
+
+def fdopen(
+    fd: Any,
+    mode: Any = "r",
+    buffering: Any = -1,
+    encoding: Any = None,
+    errors: Any = None,
+    newline: Any = None,
+) -> File:
+    open_as(mode, buffering, encoding, errors, newline)
+    fsync(fd)
+    return File(fd, mode, encoding, errors)
 
 
 def mkdir(path: Any, mode: Any = 0o777) -> None:
@@ -275,7 +319,7 @@ def system(command: Any) -> Any:
 
 class Output:
     def read(self) -> Any:
-        return decoded("str")
+        return support.piece(decoded("str"))
 
     def readlines(self) -> Any:
         return decoded("str list")
@@ -305,4 +349,5 @@ def popen(cmd: Any, mode: Any = "r") -> Output:
         support.unmodelled("writing to a command")
     system(cmd)
     ask_the_system()
+    support.start()
     return Output()

@@ -130,10 +130,18 @@ class Parents:
 
 class Path(PurePosixPath):
     __slots__ = ()
+    _like_ = "pathlib.PosixPath"
 
     @classmethod
     def cwd(cls) -> Any:
         return cls(os.getcwd())
+
+    @classmethod
+    def home(cls) -> Any:
+        return cls(support.home())
+
+    def expanduser(self) -> Any:
+        return type(self)(os.path.expanduser(self._text))
 
     def resolve(self, strict: Any = False) -> Any:
         if strict:

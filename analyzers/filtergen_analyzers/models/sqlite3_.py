@@ -116,7 +116,7 @@ def _bind(query: str, parameters: Any) -> None:
 
 class Cursor:
     def __init__(self, connection: Any) -> None:
-        self.connection, self._closed = connection, False
+        self.connection, self._closed, self._has_a_row = connection, False, False
 
     def _check(self) -> None:
         if self._closed or self.connection.closed:
@@ -129,7 +129,9 @@ class Cursor:
         dialect = self.connection.dialect
         support.sink("sql", "formatted" if formatted and dialect != "sqlite" else dialect, query)
         support.demand("ValueError", "_is_query(_0)", query)
+        self._has_a_row = False
         _attempt()
+        support.start()
 
     def execute(self, query: Any, parameters: Any = (), /) -> "Cursor":
         self._run(query, parameters is not None and len(parameters) > 0)
@@ -144,6 +146,7 @@ class Cursor:
                 support.demand(
                     "ValueError", "_is_bindable(_0) and (type(_0) is not str or _is_text(_0))", each
                 )
+        self._has_a_row = support.gives_a_row(query)
         return self
 
     def executemany(self, query: Any, rows: Any, /) -> "Cursor":
@@ -152,7 +155,7 @@ class Cursor:
             if self.connection.dialect == "sqlite":
                 _bind(query, parameters)
             else:
-                self.execute(query, parameters)
+                self.execute(query, parameters)._has_a_row = False
         return self
 
     def executescript(self, script: Any, /) -> "Cursor":
@@ -167,13 +170,15 @@ class Cursor:
     def fetchone(self) -> Any:
         _attempt()
         row = support.answer("row") if self._has_tuples() else Row()
-        return row if support.answer("found") else None
+        certain, self._has_a_row = self._has_a_row, False
+        return row if certain or support.piece(support.answer("found")) else None
 
     def fetchall(self) -> Any:
         _attempt()
         return self._rows()
 
     def _rows(self) -> Any:
+        self._has_a_row = False
         rows = support.answer("rows")
         if self._has_tuples():
             return rows

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.environment_ import Copy
 from filtergen_analyzers.models.failures_ import ask_the_system, attempt, decoded, lines
 from filtergen_analyzers.models.files_ import File
 
@@ -76,19 +77,23 @@ def _finish(stdout: Any, stderr: Any) -> None:
 
 
 class _Pipe:
+    _like_ = "io.TextIOWrapper io.BufferedReader io.FileIO"
+
     def __init__(self, sort: str, errors: Any) -> None:
         self._sort, self._errors = sort, errors
+        support.start()
 
     def read(self) -> Any:
-        return decoded(self._sort, self._errors)
+        return support.whole("output", decoded(self._sort, self._errors))
+
+    def readline(self) -> Any:
+        return support.piece(decoded(self._sort, self._errors))
 
     def readlines(self) -> Any:
         return decoded(self._sort + " list", self._errors)
 
     def close(self) -> None:
         """Nothing that the target can see changes."""
-
-    readline = read
 
     def __iter__(self) -> Any:
         return lines(self._sort, self._errors)
@@ -98,6 +103,8 @@ class _Pipe:
 
 
 class _Feed:
+    _like_ = "io.TextIOWrapper io.BufferedWriter io.FileIO"
+
     def __init__(self, sort: str, encoding: str) -> None:
         self._sort, self._encoding, self.closed = sort, encoding, False
 
@@ -148,6 +155,7 @@ class Popen:
         start_new_session: Any = False,
     ) -> None:
         support.settled("an option of a command", (shell, text, universal_newlines, encoding, errors))
+        env = None if isinstance(env, Copy) else env
         support.settled(
             "the environment or an option of a command", (env, bufsize, close_fds, start_new_session)
         )

@@ -171,6 +171,30 @@ def is_unset(name: str) -> bool:
     return name not in os.environ
 
 
+def variable(name: str) -> str:
+    """An environment variable that is taken to be set."""
+    return os.environ[name]
+
+
+def home() -> str:
+    return os.path.expanduser("~")
+
+
+def is_constant(value: Any) -> bool:
+    """Whether the input has no part in it. It may always say no."""
+    return False
+
+
+def is_setting(text: str) -> bool:
+    """Whether the surroundings gave it, so that a filter cannot test it."""
+    return False
+
+
+def temporary(part: str) -> str:
+    """The `folder` for temporary files, or the random part of a `name` in it."""
+    raise NotImplementedError(part)
+
+
 def hold(lock: Any, held: bool) -> bool:
     """Follows a lock that a module made. False for any other, which keeps count itself."""
     return False
@@ -199,6 +223,10 @@ def demand(raised: str, condition: str, *values: Any) -> None:
     """The call raises unless the condition, spelled as in a filter, holds of the values."""
 
 
+def need(what: str, condition: str, value: Any) -> None:
+    """The call has no model unless the condition, spelled as in a filter, holds of the value."""
+
+
 def settled(what: str, value: Any) -> None:
     """The call has no model if the input has a part in the value."""
 
@@ -206,6 +234,29 @@ def settled(what: str, value: Any) -> None:
 def answer(what: str) -> Any:
     """Any value of this sort, from outside the program."""
     raise NotImplementedError(what)
+
+
+def start() -> None:
+    """A stream is opened or rewound."""
+
+
+def piece(given: Any) -> Any:
+    """An answer that is the next of a stream, and empty or false at its end."""
+    return given
+
+
+def whole(source: str, given: Any) -> Any:
+    """An answer that is all that is left of a `file`, or of a command's `output`."""
+    return given
+
+
+def descriptor(number: Any) -> None:
+    """The call has no model unless the system gave this number."""
+
+
+def gives_a_row(query: str) -> bool:
+    """Whether it certainly does, as `SELECT count(*)` does. It may always say no."""
+    return False
 
 
 def caught(*classes: type[Exception]) -> tuple[Any, ...]:

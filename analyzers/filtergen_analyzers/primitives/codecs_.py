@@ -186,6 +186,7 @@ def _from_ascii(use: Use) -> Outcome:
 @primitive("base64.encodebytes binascii.b2a_base64 binascii.b2a_hex binascii.hexlify")
 def _to_ascii(use: Use) -> Outcome:
     outcome = text(use, bytes, _total(use) * 3 + 8, unless(use.fits((bytes, bytearray))))
+    outcome.type = tuple(replace(e, letters=letters.ASCII) for e in outcome.type if isinstance(e, Plain))
     outcome.allocates += scratch(_total(use) * 3)
     outcome.steps = _total(use) // (1 if "32" in use.name else 16)
     return outcome

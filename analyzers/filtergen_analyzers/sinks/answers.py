@@ -3,11 +3,16 @@
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
+from filtergen_analyzers.sinks.reading import reading_loops
 from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, is_sink, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
 _WIDTHS = "a row has the columns that the target takes from it"
+_DECODABLE = "what a file or a command gives is text, where the target decodes all of it"
+_WELL_FORMED = "a file that the target reads as JSON holds JSON"
+_UTF_8 = ("utf-8", "utf8", "UTF-8")
+_STRIPS = ("_0.strip()", "_0.rstrip()")
 _END = 1 << 42
 _MEASURES = ("len(_0)", "_size(_0)", "_length(_0)", "_places(_0)")
 
@@ -56,6 +61,7 @@ class _Excuses:
         self._skeleton, self._trail = skeleton, trail
         self._earlier: dict[sk.Loop | None, Sources] = {}
         self._sources = Sources(skeleton, trail)
+        self._reading = reading_loops(skeleton, trail)
         self._rows = {each.cell for each in trail.rows}
         self._terms: dict[sk.Term, sk.Term | None] = {}
         for statement in skeleton.statements():
@@ -76,13 +82,35 @@ class _Excuses:
                     self.found[statement] = None
             elif isinstance(statement, sk.Require) and self._asks_for_a_column(statement):
                 self.found[statement] = _WIDTHS
+            elif isinstance(statement, sk.Bind) and statement.site and (why := self._is_readable(statement)):
+                self.found[statement] = why
             for inner in sk.bodies(statement):
                 self._visit(inner, (*loops, statement) if isinstance(statement, sk.Loop) else loops)
+
+    def _is_readable(self, bind: sk.Bind) -> str | None:
+        """The assumption under which an answer has the form that this asks, if no input can be in it."""
+        trail, found = self._trail, self._trail.operation(bind)
+        if not found or not found.args or trail.handed_over or any("fed" in each for each in trail.commands):
+            return None
+        first, *options = *found.args, *found.kwargs.values()
+        source = self._whole(first.term)
+        if found.name == "bytes.decode" and source and all(each.constant in _UTF_8 for each in options):
+            return _DECODABLE
+        # A command may have put its arguments into the file.
+        plain = source == "file" and not options and not trail.commands
+        return _WELL_FORMED if found.name == "json.loads" and plain else None
+
+    def _whole(self, term: sk.Term | None) -> str | None:
+        if isinstance(term, sk.Op):
+            return self._whole(term.args[0]) if term.spelling in _STRIPS else None
+        return None if term is None else self._trail.wholes.get(term) or self._whole(self._terms.get(term))
 
     def _is_paid(self, cost: sk.Spend, loops: tuple[sk.Loop | None, ...]) -> bool:
         """A cost in proportion to the size of an answer, or of what was made from one."""
         sources = self._sources.of(cost)
-        over_answers = [each is not None and self._sources.is_outside(each) for each in loops]
+        over_answers = [
+            each is not None and (each in self._reading or self._sources.is_outside(each)) for each in loops
+        ]
         if not self._is_linear(cost.term) or not (sources & OUTSIDE or over_answers[-1:] == [True]):
             return False
         if not (sources <= OUTSIDE or all(over_answers)):
@@ -132,7 +160,11 @@ class _Excuses:
 
 def without_excused(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
     excused = _Excuses(skeleton, trail).found
-    skeleton = rewritten(skeleton, lambda each: () if each in excused else None)
+
+    def without_its_site(statement: sk.Statement) -> sk.Body:
+        return (replace(statement, site=None),) if isinstance(statement, sk.Bind) else ()
+
+    skeleton = rewritten(skeleton, lambda each: without_its_site(each) if each in excused else None)
     return replace(
         skeleton, assumptions=(*skeleton.assumptions, *filter(None, dict.fromkeys(excused.values())))
     )

@@ -12,10 +12,10 @@ from filtergen_analyzers.sinks import shell, sql
 from filtergen_analyzers.sinks.demands import condition, ladder
 from filtergen_analyzers.sinks.listings import Listings
 from filtergen_analyzers.sinks.own import Own
-from filtergen_analyzers.sinks.paths import JOINS, Start, Starts, is_checked
+from filtergen_analyzers.sinks.paths import Start, Starts, is_checked
 from filtergen_analyzers.sinks.shapes import Joined, Unclear
 from filtergen_analyzers.sinks.sources import rewritten
-from filtergen_analyzers.sinks.templates import Field
+from filtergen_analyzers.sinks.templates import JOINS, Field, constants
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Reached, Trail
 from filtergen_analyzers.sinks.unseen import LONGEST_PART, SHORT, Part, Unseen
@@ -73,12 +73,16 @@ class Checks:
 
     def _elsewhere(self, check: sk.Require) -> list[tuple[sk.Statement, sk.Term]] | None:
         """For a condition on a text that a filter cannot know in full, those on its parts that imply it."""
-        if check not in self._trail.formalities or not isinstance(term := check.term, sk.Op):
+        if not isinstance(term := check.term, sk.Op) or not term.args:
             return None
+        if check not in self._trail.formalities:
+            return [] if check in self._trail.limits and self._own.is_own(term.args[0]) else None
         value = self._tracer.value(term.args[0])
         if term.spelling == "_is_bindable(_0)" and value.type and value.only(str):
             return [] if self._own.is_own(value.term) else None
-        if term.spelling == "_can_run(_0)" and (words := self._unseen.in_words(value.term)) is not None:
+        words = self._unseen.in_words(value.term) if term.spelling == "_can_run(_0)" else None
+        words = self._unseen.in_texts(check, [value]) if term.spelling == "_can_run([_0])" else words
+        if words is not None:
             taken = f"_is_text(_0) and len(_0.encode()) <= {LONGEST_PART}"
             return [(each.anchor, sk.Op(taken, (each.text,))) for each in words]
         if term.spelling.startswith("_is_path(") and (found := self._listings.folder_of(check, value)):
@@ -170,7 +174,11 @@ class Checks:
             return []
         if found := self._listings.folder_of(marker, reached.value):
             how = "folders" if reached.how == "folders" else "folder"
-            return self._path(found[0], Reached(how, found[1], reached.site))
+            checks = self._path(found[0], Reached(how, found[1], reached.site))
+            if self._listings.is_pasted(marker, reached.value) and not constants(found[1]):
+                # An empty folder is the working directory to a join, and the root before a slash.
+                checks.append((found[0], sk.Op("_0 != ''", (found[1].operand,)), reached.site))
+            return checks
         if (parts := self._parts(marker, reached.value)) is not None:
             site = self._doubting(reached.site, _BESIDE) if parts else reached.site
             return [(each.anchor, sk.Op(_NAMES, (each.text,)), site) for each in parts]

@@ -10,6 +10,7 @@
 | quoted | a result of `shlex.quote` |
 | doubled' | free of that quote, but for pairs |
 | component | free of `/` |
+| rooted | an absolute path that is the target's own |
 """
 
 import re
@@ -25,10 +26,11 @@ from filtergen_analyzers.sinks.templates import Field
 from filtergen_analyzers.sinks.trail import Operation, Trail
 
 _PLAIN = frozenset(["plain", "component"])
-_WORD = _PLAIN | {"word", "undashed"}
+WORD = _PLAIN | {"word", "undashed"}
+ROOTED = frozenset(["plain", "undashed", "rooted"])
 _NUMBER = _PLAIN | {"number"}
 _INTEGER = _NUMBER | {"integer"}
-_NATURAL = _INTEGER | _WORD | {"natural"}
+_NATURAL = _INTEGER | WORD | {"natural"}
 _DECIMAL = re.compile(r"str\(_0\)|format\(_0, '(0\d+)?d?'\)|'%(0\d+)?[di]' % \(_0,\)")
 _FIXED = re.compile(r"format\(_0, '\.\d+f'\)|'%(\.\d+)?f' % \(_0,\)")
 _PREDICATES = ("str.isalnum", "str.isalpha", "str.isdigit", "str.isdecimal", "str.isnumeric")
@@ -57,10 +59,10 @@ class Knowledge:
             return _PLAIN  # Not a number in SQL, since it may be nan, inf or True.
         if spelling not in ("_0", "str(_0)") or not value.kinds.isdisjoint([bytes, bytearray]):
             return frozenset()
-        found = self._made(value.term)
+        found = self._trail.facts.get(value.term) or self._made(value.term)
         for test in self.passed(at):
             if test.name in _PREDICATES and test.args[0].term == value.term:
-                found |= _WORD
+                found |= WORD
             elif test.name.startswith("Pattern.") and [each.term for each in test.args[1:]] == [value.term]:
                 found |= _matched(test.args[0].constant, test.name) if not test.kwargs else set()
         return found
@@ -139,4 +141,4 @@ def _matched(pattern: Any, method: str) -> frozenset[str]:
         return frozenset()
     if pattern.fullmatch("") or allowed & set(".-"):
         return _PLAIN if "-" in allowed else _PLAIN | {"undashed"}
-    return _WORD
+    return WORD

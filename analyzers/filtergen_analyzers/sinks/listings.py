@@ -8,14 +8,15 @@
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Atom, Region
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.flow import Flow
-from filtergen_analyzers.sinks.paths import JOINS
-from filtergen_analyzers.sinks.templates import constants
+from filtergen_analyzers.sinks.templates import JOINS, Field, constants, pasted
 from filtergen_analyzers.sinks.tracing import Tracer
+from filtergen_analyzers.sinks.trail import Operation
 
 _COPIES = ("iter", "reversed", "sorted", "list", "tuple", "list.copy", "list.__getslice__")
 _TAKING = ("list.__getitem__", "tuple.__getitem__", "list.pop")
@@ -52,10 +53,10 @@ class Listings:
         """For a listed name in a folder that no listing gave: where to check the folder, and the folder."""
         origins = self._tracer.origins(at, value) if self._trail.listings else []
         join = self._tracer.flow.definition(origins[0][1].term) if len(origins) == 1 else None
-        if not (join and (found := self._trail.operation(join)) and found.name in JOINS):
+        if not (join and (found := self._trail.operation(join)) and (parts := self._joined(found))):
             return None
-        folder, name = found.args[0], found.args[-1]
-        if len(found.args) != 2 or constants(name) or not self.gives(join, name, "name"):
+        folder, name = parts[0], parts[-1]
+        if len(parts) != 2 or constants(name) or not self.gives(join, name, "name"):
             return None
         if self.gives(join, folder, "folder"):
             return None
@@ -66,6 +67,32 @@ class Listings:
             if join in (inside := set(sk.walk((loop,)))) and flow.definition(term) not in inside:
                 return loop, folder
         return join, folder
+
+    def is_pasted(self, at: sk.Statement, value: Value) -> bool:
+        sources = (self._tracer.knowledge.source(each.term) for _, each in self._tracer.origins(at, value))
+        return any(each is None or each.name not in JOINS for each in sources)
+
+    def _joined(self, made: Operation) -> Sequence[Value]:
+        """The folder and what follows it, if a join or a slash puts them together."""
+        if made.name in JOINS:
+            return made.args
+        match self._pieces(made):
+            case [Field(spelling="_0") as folder, "/", Field(spelling="_0") as name]:
+                return folder.value, name.value
+            case [str(folder), Field(spelling="_0") as name] if folder.endswith("/"):
+                return known(folder), name.value
+        return ()
+
+    def _pieces(self, made: Operation) -> list[str | Field]:
+        ways = pasted(made) or []
+        found: list[str | Field] = []
+        for piece in ways[0] if len(ways) == 1 else ():
+            if isinstance(piece, Field) and piece.spelling == "_0" and isinstance(piece.value.constant, str):
+                piece = piece.value.constant
+            inner = self._tracer.knowledge.source(piece.value.term) if isinstance(piece, Field) else None
+            ended = self._pieces(inner) if inner and inner.name == made.name == "operator.add" else []
+            found += ended if ended[1:] == ["/"] else [piece] * (piece != "")
+        return found
 
     def _is_new(self, thing: object, sort: str) -> bool:
         """What is asked again is taken to hold, since one "no" anywhere is the answer to all."""
@@ -95,11 +122,11 @@ class Listings:
             return sort == "name" and self._is(made, first, "inside")
         if found.name == "pathlib.join" and others[0].constant == "":
             return self._is(made, first, sort)
-        return (
-            found.name in JOINS
-            and sort != "name"
-            and self._is(made, first, "folder" if others else sort)
-            and all(self._is(made, each, "name") for each in others)
+        if sort == "name" or not (parts := self._joined(found)):
+            return False
+        first, *others = parts
+        return self._is(made, first, "folder" if others else sort) and all(
+            self._is(made, each, "name") for each in others
         )
 
     def _holds(self, atom: Atom, sort: str) -> bool:

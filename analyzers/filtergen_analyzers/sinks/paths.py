@@ -11,11 +11,10 @@ from dataclasses import dataclass, replace
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks.shapes import Unclear
-from filtergen_analyzers.sinks.templates import Field, constants, pasted
+from filtergen_analyzers.sinks.templates import JOINS, Field, constants, pasted
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Operation
 
-JOINS = ("os.path.join", "pathlib.join")
 _RESOLVES = ("os.path.abspath", "os.path.normpath")
 _KEEP_THE_START = re.compile(
     r"os\.path\.(abspath|normpath|dirname|split|splitext)|pathlib\.(parent|with_\w+)"

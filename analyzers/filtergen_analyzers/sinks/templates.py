@@ -10,6 +10,7 @@ from filtergen_analyzers.domain.atoms import Known
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks.trail import Operation
 
+JOINS = ("os.path.join", "pathlib.join")
 _PERCENT = re.compile(r"%(?:\(([^()]*)\))?([-+ #0]*\d*(?:\.\d*)?[hlL]?.)", re.DOTALL | re.ASCII)
 
 

@@ -15,7 +15,7 @@ from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.sinks.flow import Flow
 from filtergen_analyzers.sinks.knowledge import Knowledge
 from filtergen_analyzers.sinks.shapes import Chain, Either, Hole, Item, Joined, Shape, Split, Unclear
-from filtergen_analyzers.sinks.templates import Field, constants, pasted, repeated, shown
+from filtergen_analyzers.sinks.templates import JOINS, Field, Pieces, constants, pasted, repeated, shown
 from filtergen_analyzers.sinks.trail import Operation, Trail
 
 Origin = tuple[sk.Statement, Value]
@@ -153,6 +153,10 @@ class Tracer:
             return Either([str(each) for each in few])
         origins = self.origins(at, value) if field.spelling in ("_0", "str(_0)") else []
         facts = self.knowledge.of(field, at)
+        for _, each in origins if len(origins) == 1 else ():
+            source = self.knowledge.source(each.term)
+            if source and source.name == "shlex.quote" and self._is_rooted(source.args[0]):
+                facts |= {"undashed"}
         if not facts and any(self._is_built(each.term) for _, each in origins):
             return Either([*(self._origin(*each) for each in origins), *self._changed(at, field)])
         own = tuple(dict.fromkeys(text for _, each in origins for text in constants(each) or ()))
@@ -182,7 +186,27 @@ class Tracer:
         operation = self.knowledge.source(term)
         if operation and operation.name == "str.join":
             return operation.args[0].only(str)  # It has this name too where the separator may be bytes.
-        return operation is not None and bool(pasted(operation) or repeated(operation))
+        return operation is not None and bool(self._pasted(operation) or repeated(operation))
+
+    def _pasted(self, operation: Operation) -> list[Pieces] | None:
+        """A path that may hold a temporary name is checked in parts. It starts with `/` whatever they are."""
+        if operation.name not in JOINS or not self.trail.facts or not self._is_rooted(operation.args[0]):
+            return pasted(operation)
+        parts = [each for each in operation.args if each.constant != ""]
+        return [[piece for each in parts for piece in ("/", Field(each))][1:]]
+
+    def _is_rooted(self, path: Value, depth: int = 0) -> bool:
+        if texts := constants(path):
+            return all(each.startswith("/") for each in texts)
+        if "rooted" in self.trail.facts.get(path.term, ()):
+            return True
+        made = self.flow.definition(path.term)
+        if made is None or depth > 16:
+            return False
+        if (operation := self.trail.operation(made)) and operation.name in JOINS:
+            return self._is_rooted(operation.args[0], depth + 1)
+        earlier = self._earlier(made, path.term)
+        return bool(earlier) and all(self._is_rooted(each, depth + 1) for _, each in earlier or ())
 
     def _is_pasted(self, term: sk.Term) -> bool:
         operation = self.knowledge.source(term)
@@ -195,7 +219,7 @@ class Tracer:
             separator, items = operation.args
             yield Joined(self.items(statement, items), self.text(statement, Field(separator)))
         yield from map(_any_number, repeated(operation) or ())
-        for pieces in pasted(operation) or ():
+        for pieces in self._pasted(operation) or ():
             parts = [each if isinstance(each, str) else self.text(statement, each) for each in pieces]
             if len(parts) == 1 and isinstance(parts[0], Hole):
                 parts = [replace(parts[0], text=sk.targets_of(statement)[0])]

@@ -39,6 +39,8 @@ class Trail:
     sinks: dict[sk.Statement, Reached] = field(default_factory=dict)
     answers: dict[sk.Term, Answer] = field(default_factory=dict)
     formalities: dict[sk.Statement, sk.Term] = field(default_factory=dict)
+    limits: set[sk.Statement] = field(default_factory=set)
+    """The conditions outside which a stand-in has no model."""
     exits: set[sk.Statement] = field(default_factory=set)
     """The refusals that stand where the process certainly ends."""
     rows: set[Region] = field(default_factory=set)
@@ -46,7 +48,17 @@ class Trail:
     """The answers that list a folder, each with the sort of its items."""
     own: set[sk.Term] = field(default_factory=set)
     """What the clock, chance or a setting gave."""
+    facts: dict[sk.Term, frozenset[str]] = field(default_factory=dict)
+    """What is known of some of those, in the words of `knowledge`."""
+    pieces: dict[sk.Term, object] = field(default_factory=dict)
+    """The answers that a stream gives one after another, each with what it is at the end."""
+    starts: set[sk.Statement] = field(default_factory=set)
+    """Where a stream is opened or rewound."""
+    wholes: dict[sk.Term, str] = field(default_factory=dict)
+    """The answers that are all of a `file`, or of a command's `output`."""
     handed_over: bool = False
+    commands: set[str] = field(default_factory=set)
+    """How commands are given, which starts with `fed` for one that has something to read."""
     told: set[str] = field(default_factory=set)
     given: Type = ()
     """The type of the input."""

@@ -4,6 +4,7 @@ The finished path cannot be checked, so each part that the input gives must be h
 """
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -11,11 +12,10 @@ from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks.own import Own
-from filtergen_analyzers.sinks.paths import JOINS
-from filtergen_analyzers.sinks.templates import Field, constants, pasted
+from filtergen_analyzers.sinks.templates import JOINS, Field, constants, pasted
 from filtergen_analyzers.sinks.tracing import Tracer
 
-SHORT = "a part of a path that is made from the clock or chance takes at most 64 bytes"
+SHORT = "what the clock, chance or a setting adds to a path, after its start, takes at most 64 bytes"
 _OWN = "x" * 64
 """Stands for such a part."""
 _LONGEST_NAME = 255
@@ -74,8 +74,13 @@ class Unseen:
             return None
         if any(self._tracer.flow.writers(each) != [made] for each in cells(self._trail.value(words).type)):
             return None
+        return self.in_texts(made, found.args)
+
+    def in_texts(self, at: sk.Statement, texts: Sequence[Value]) -> list[Part] | None:
+        if not self._trail.own:
+            return None
         try:
-            pieces = [piece for each in found.args for piece in self._pieces(made, Field(each), (made,))]
+            pieces = [piece for each in texts for piece in self._pieces(at, Field(each), (at,))]
         except _Untraced:
             return None
         fits = len(pieces) <= 48 and all(len(each) <= LONGEST_PART // 4 for each in map(_shown, pieces))

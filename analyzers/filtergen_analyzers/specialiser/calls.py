@@ -33,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     reflection,
+    surroundings,
     vouching,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -291,6 +292,15 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
 def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
     if name in INTRINSICS and (found := intrinsics.run(m, name, args, kwargs)) is not None:
         return found
+    if (
+        name == "dict"
+        and len(args) == 1
+        and keywords.REST not in kwargs
+        and surroundings.is_environment(m, args[0])
+    ):
+        return surroundings.copied(
+            m, args[0], building.mapping(m, [(known(k), v) for k, v in kwargs.items()])
+        )
     if name in PRIMITIVES:
         return applying.function(m, name, args, kwargs)
     if name == "dict.__getitem__" and len(args) == 2 and operators.defines(args[0], "__missing__"):

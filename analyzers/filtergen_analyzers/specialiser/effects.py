@@ -180,11 +180,27 @@ def _demand(m: Machine, _: str, raised: Value, spelling: Value, /, *values: Valu
     return found or known(None)
 
 
+@intrinsic("support.need")
+def _need(m: Machine, _: str, what: Value, spelling: Value, value: Value, /) -> Value:
+    """A limit of a model, as one check. It gives way, and leaves the line open, if benign input fails it."""
+    reason = f"{what.constant} has no model"
+    if not (m.loading or value.hidden) and folding.holds(spelling.constant, [value]):
+        return known(None)
+    if m.loading or value.hidden or hazards.is_open(m, reason):
+        return hazards.unknown(m, reason, [value])
+    check = sk.Require(sk.Op(spelling.constant, (value.operand,)), m.site("unknown", reason))
+    m.trail.limits.add(check)
+    m.emit(check)
+    return known(None)
+
+
 @intrinsic("support.sink")
 def _sink(m: Machine, _: str, kind: Value, how: Value, value: Value, /) -> Value:
     if m.loading:
         return known(None)
     m.assumptions[_WORLD[kind.constant]] = None
+    if kind.constant == "command":
+        m.trail.commands.update(str(atom.value) for atom in how.type if isinstance(atom, Known))
     if kind.constant == "path":
         m.program.trusted[NO_LINKS] = None
 
@@ -223,6 +239,8 @@ def _answer(m: Machine, _: str, what: Value, /) -> Value:
         atoms = (listed := use.new(list, _ANSWERS.get(sort, _TEXT)),)
         if sort not in _ANSWERS:
             m.trail.listings[listed] = sort
+    elif name not in _ANSWERS:
+        return hazards.unknown(m, hazards.UNSEEN)
     else:
         atoms = _ANSWERS[name]
     return _answered(m, "answer", atoms, "status" if name in ("status", "code") else "data")

@@ -26,6 +26,7 @@ from filtergen_analyzers.specialiser import (
     sets,
     showing,
     slices,
+    surroundings,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -195,16 +196,16 @@ def _display(m: Machine, node: ast.List | ast.Tuple | ast.Set) -> Value:
     return building.sequence(m, list if isinstance(node, ast.List) else tuple, parts)
 
 
-def _dict(m: Machine, node: ast.Dict) -> Value:
-    leading = next((at for at, key in enumerate(node.keys) if key is None), len(node.keys))
-    pairs = [
-        operands(m, node, key, value) for key, value in zip(node.keys[:leading], node.values, strict=False)
-    ]
+def _dict(m: Machine, node: ast.Dict, start: int = 0) -> Value:
+    leading = next((at for at, key in enumerate(node.keys) if key is None and at >= start), len(node.keys))
+    pairs = [operands(m, node, node.keys[at], node.values[at]) for at in range(start, leading)]
     made = building.mapping(m, [(key, value) for key, value in pairs])
     for key, value in zip(node.keys[leading:], node.values[leading:], strict=True):
         name, item = operands(m, node, key, value)
         if key is not None:
             applying.method(m, "__setitem__", [made, name, item])
+        elif value is node.values[0] and surroundings.is_environment(m, item):
+            return surroundings.copied(m, item, _dict(m, node, 1))
         elif dispatch.is_plain(item) and not item.hidden:
             applying.method(m, "update", [made, attributes.having(m, item, "keys", TypeError)])
         else:

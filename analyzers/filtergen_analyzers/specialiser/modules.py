@@ -45,6 +45,7 @@ _PLATFORM: dict[str, object] = {
     "sys.maxsize": sys.maxsize,
     "sys.maxunicode": sys.maxunicode,
     "sys.byteorder": sys.byteorder,
+    **{f"os.{name}": getattr(os, name) for name in dir(os) if name.startswith("O_")},
     "os.name": os.name,
     "os.sep": os.sep,
     "os.linesep": os.linesep,

@@ -29,6 +29,24 @@ def of(thing: object) -> object:
     return MISSING
 
 
+def may_be(owner: Class, real: type) -> bool:
+    """Whether the object that a stand-in replaces may be of this class, though the stand-in is not.
+
+    `_like_` names the real classes of a stand-in that is not named after its only one.
+    """
+    models = [each for each in owner.ancestry if isinstance(each, Class) and each.module.is_model]
+    names = (name for each in models for name in str(each.attributes.get("_like_", "")).split())
+    reals = (*map(of, models), *map(_named, names))
+    return any(isinstance(each, type) and issubclass(each, real) for each in reals)
+
+
+def hides_its_class(cls: Class) -> bool:
+    """Whether `type` gives another class for the real object than the one of this name."""
+    exported = cls.module.names.get("__all__")
+    named = of(cls) is not MISSING or (isinstance(exported, list) and cls.name in exported)
+    return is_stand_in(cls) and ("_like_" in cls.attributes or not named)
+
+
 def gives(kind: type, name: str) -> bool:
     """Whether its objects have the attribute. `hasattr` on the type would also find what `type` has."""
     return any(name in vars(each) for each in kind.__mro__)

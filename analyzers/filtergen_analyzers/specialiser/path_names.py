@@ -2,15 +2,22 @@
 
 import os
 
-from filtergen_analyzers.domain.atoms import Plain
-from filtergen_analyzers.domain.sizes import size
+from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import applying, building, calls, dispatch, effects, hazards, intrinsics
+from filtergen_analyzers.sinks.templates import pasted
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    calls,
+    dispatch,
+    effects,
+    intrinsics,
+    surroundings,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _NAMES = "join basename dirname normpath abspath realpath isabs split splitext relpath"
-_LONGEST_SETTING = 2048
 
 
 def _text(m: Machine, value: Value) -> Value:
@@ -23,11 +30,7 @@ def _as_folder(m: Machine, value: Value) -> Value:
     """A setting with no source, as the text that it must be if a path starts with it."""
     if m.loading or not (value.hidden and calls.holds_no_input(value)):
         return value
-    name = value.hidden.name
-    m.assumptions[f"{name} is a path of at most {_LONGEST_SETTING:,} bytes, which no input chooses"] = None
-    text = hazards.unseen_of(m, "folder", (Plain(str, size(_LONGEST_SETTING)),), value.hidden.reason)
-    m.trail.own.add(text.term)
-    return text
+    return surroundings.setting(m, str(value.hidden.name), value.hidden.reason)
 
 
 @intrinsic(" ".join(f"os.path.{name}" for name in _NAMES.split()))
@@ -47,6 +50,26 @@ def _computed(m: Machine, name: str, /, *args: Value) -> Value:
         effects.formality(m, "_0 == '' or _is_path(_0)", given, "ValueError")
         name = "os.path.abspath"
     return applying.function(m, name.replace("realpath", "abspath"), given)
+
+
+@intrinsic("os.path.expanduser")
+def _expanded(m: Machine, name: str, path: Value, /) -> Value:
+    if m.loading or os.name != "posix" or path.hidden:
+        return effects.unfollowed(m, name, [path])
+    text = _text(m, path)
+    return intrinsics.helper(
+        m, "at_home" if _start(m, text).startswith("~/") else "expanded", [text], home="os"
+    )
+
+
+def _start(m: Machine, text: Value) -> str:
+    """The constant that a text starts with, if it has just been put together."""
+    made = next((each for each in reversed(m.body) if text.term in sk.targets_of(each)), None)
+    ways = pasted(found) if made and (found := m.trail.operation(made)) else None
+    if not ways or len(ways) > 1 or not ways[0]:
+        return text.constant if isinstance(text.constant, str) else ""
+    first = ways[0][0]
+    return first if isinstance(first, str) else _start(m, first.value) if first.spelling == "_0" else ""
 
 
 @intrinsic("os.path.commonpath os.path.commonprefix")

@@ -230,6 +230,9 @@ def type_of(m: Machine, value: Value, *, for_the_target: bool = True) -> Value:
             isinstance(each, Class) or each in (type, object) or _can_name(each) for each in owners
         ):
             return hazards.unknown(m, "the type of this value has no model")
+        outside = for_the_target and not m.frame.module.is_model
+        if outside and any(isinstance(each, Class) and originals.hides_its_class(each) for each in owners):
+            return hazards.unknown(m, "the type of this value has no model")
         if owners == [type] and getattr(part.constant, "abstract_base", False):
             return known(foreign("abc.ABCMeta"))
         if len(owners) == 1:

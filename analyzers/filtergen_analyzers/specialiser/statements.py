@@ -24,6 +24,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     patching,
     patterns,
+    streams,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
 
@@ -205,9 +206,12 @@ def _loop(m: Machine, node: ast.While | ast.For, after: Label) -> None:
         m.block(body)
 
     if isinstance(node, ast.For):
-        source = comprehensions.consumed(m, node.iter)
+        source = streams.reader(m, node.iter) or comprehensions.consumed(m, node.iter)
         m.at(node)
-        iteration.iterate(m, source, lambda item: round_(lambda: assign(m, node.target, item)))
+        if isinstance(source, Value):
+            iteration.iterate(m, source, lambda item: round_(lambda: assign(m, node.target, item)))
+        else:
+            iteration.forever(m, lambda done: round_(lambda: assign(m, node.target, source(done))))
     else:
         iteration.forever(
             m,

@@ -6,7 +6,7 @@ import numbers
 from filtergen_analyzers.domain.entities import Class, derives, stands_for
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.iterators import Iterator
-from filtergen_analyzers.specialiser import building, folding, hazards, loading, modules
+from filtergen_analyzers.specialiser import building, folding, hazards, loading, modules, originals
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -60,6 +60,8 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
         and isinstance(method := cls.attributes.get("_shown_by_"), str)
     ):
         return owner.overrides(method) if isinstance(owner, Class) else hasattr(owner, method)
+    if isinstance(owner, Class) and isinstance(cls, type) and originals.may_be(owner, cls):
+        return None
     if not (isinstance(cls, Class) and cls.abstract_base):
         return False
     if real := _real(cls):

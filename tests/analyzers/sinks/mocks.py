@@ -1,10 +1,12 @@
 """Runs a target in a world where nothing happens: each sink only notes what it was given."""
 
 import builtins
+import contextlib
 import io
 import os
 import pathlib
 import posixpath
+import re
 import sqlite3
 import subprocess
 from types import SimpleNamespace
@@ -48,6 +50,20 @@ class World:
         if self.failing and len(self.paths) == 1:
             raise FileNotFoundError(path)
         return io.BytesIO(b"data\n") if "b" in mode else io.TextIOWrapper(io.BytesIO(b"data\n"), "utf-8")
+
+    def temporary(self, suffix="", prefix="tmp", dir="/srv/tmp"):
+        self.touch(path := posixpath.join(dir, f"{prefix}k3_x9abc{suffix}"))
+        return path
+
+    def temporary_file(self, mode="w+b", **parts):
+        file = io.BytesIO() if "b" in mode else io.StringIO()
+        file.name = self.temporary(**parts)
+        return file
+
+    def matches(self, pattern, recursive=False):
+        """A recursive `**` may stand for no folder."""
+        self.touch(path := pattern.replace("**/", "") if recursive else pattern)
+        return [path.replace("*", "a")]
 
     def names(self, path):
         self.touch(path)
@@ -109,6 +125,10 @@ class World:
         world = self
 
         class Path(pathlib.PurePosixPath):
+            @classmethod
+            def home(cls):
+                return cls("/home/me")
+
             def resolve(self):
                 return Path(posixpath.abspath(checked_name(self)))
 
@@ -137,12 +157,17 @@ class World:
             **{name: getattr(posixpath, name) for name in pure},
             realpath=lambda path: posixpath.abspath(checked_name(path)),
             exists=self.exists,
+            expanduser=lambda path: re.sub("^~(?=/|$)", "/home/me", re.sub("^~(?=[^/])", "/home/", path)),
         )
         both = lambda first, second: (self.touch(first), self.touch(second))  # noqa: E731
         return {
             "os": SimpleNamespace(
                 path=path,
                 sep="/",
+                environ={"DATA": "/srv/files"},
+                open=lambda path, *_: self.open(path) and 3,
+                fdopen=lambda _, mode: io.StringIO(),
+                O_WRONLY=os.O_WRONLY,
                 remove=self.touch,
                 makedirs=self.touch,
                 rename=both,
@@ -157,6 +182,13 @@ class World:
                 popen=lambda command: io.StringIO(self.start(command, True, True).stdout),
             ),
             "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, copystat=both, move=both),
+            "glob": SimpleNamespace(glob=self.matches),
+            "tempfile": SimpleNamespace(
+                mkdtemp=self.temporary,
+                mkstemp=lambda **parts: (3, self.temporary(**parts)),
+                TemporaryDirectory=lambda: contextlib.nullcontext(self.temporary()),
+                NamedTemporaryFile=self.temporary_file,
+            ),
             "settings": SimpleNamespace(FOLDER="/srv/files"),
             "pathlib": SimpleNamespace(Path=Path),
             "subprocess": SimpleNamespace(

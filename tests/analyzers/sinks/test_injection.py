@@ -16,6 +16,7 @@ from analyzers.sinks import oracles
 from analyzers.sinks.mocks import World
 
 _MODULES = ["os", "re", "shlex", "shutil", "sqlite3", "subprocess", "json", "settings", "time", "uuid"]
+_MODULES += ["csv", "glob", "hashlib", "mimetypes", "tempfile"]
 _BENIGN = [("report.txt", "name"), ("x", "price")]
 _UNSHOWN = {
     # What their checks refuse stays in its hole.
@@ -91,7 +92,7 @@ def targets():
             text = "\n".join(each for each in lines if each[:2] not in ("= ", "+ "))
             top, _, body = text.rpartition("--\n")
             imports = "".join(f"import {each}\n" for each in _MODULES if f"{each}." in text)
-            imports += "from pathlib import Path\n" * ("Path(" in text) + 'ROOT = "/srv/files"\n'
+            imports += "from pathlib import Path\n" * ("Path" in text) + 'ROOT = "/srv/files"\n'
             opening = 'db = sqlite3.connect("shop.db")\n' * bool(
                 re.search(r"\bdb\.", text) and not re.search(r"db =|as db", text)
             )

@@ -1,5 +1,7 @@
 """Paths, words and values that a filter cannot know in full."""
 
+import sys
+
 import pytest
 
 from analyzers.sinks.test_options import statuses
@@ -81,3 +83,61 @@ def test_a_path_with_no_constant_folder_or_an_unseen_part_gets_an_example_that_l
     source = f"import os, uuid\ndef handle(name):\n    if not ({guard}):\n        open({path})"
     (site,) = (each for each in derive(source, ["a"]).result.sites if each.kind == "path")
     assert (site.status, site.example and site.example.value) == ("guarded", example)
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        "isinstance(open(os.devnull), io.TextIOBase)",
+        "isinstance(open(os.devnull, 'rb'), io.IOBase)",
+        "isinstance(os.stat('/'), tuple)",
+        "isinstance(sys.float_info, tuple)",
+        "type(open(os.devnull)).__name__ == 'TextIOWrapper'",
+        "type(pathlib.Path('a')) is not pathlib.Path",
+    ],
+)
+def test_a_sink_behind_a_test_of_a_real_objects_class_is_not_missed(derive, test):
+    opened = []
+    assert eval(test, {**sys.modules, "open": lambda *args: opened.append(open(*args)) or opened[-1]})  # noqa: SIM115
+    for each in opened:
+        each.close()
+    test = test.replace("os.devnull", "'/srv/a'")
+    source = (
+        f"import io, os, pathlib, sys\ndef handle(name):\n    if {test}:\n        os.system('ls ' + name)"
+    )
+    assert statuses(derive(source, ["a"]), "command") == {"open"}
+
+
+def test_a_file_in_a_mode_that_cannot_be_seen_is_open(derive):
+    source = "import settings\ndef handle(name):\n    return open('/srv/a', settings.MODE + name).read()"
+    assert derive(source, ["b"]).result.verdict == "partial"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "variables = os.environ.copy(); variables['BASH_ENV'] = name",
+        "variables = {**os.environ, 'BASH_ENV': name}",
+        "variables = dict(os.environ, BASH_ENV=name)",
+        "variables = os.environ | {name: 'a'}",
+        "variables = os.environ.copy(); variables.update(BASH_ENV=name)",
+    ],
+)
+def test_input_in_a_copy_of_the_environment_is_open(derive, lines):
+    source = f"import os, subprocess\ndef handle(name):\n    {lines}\n    subprocess.run('ls', env=variables)"
+    assert derive(source, ["a"], hazards=["command"]).result.verdict == "partial"
+
+
+def test_a_variable_that_is_set_stays_out_of_the_filter(derive, monkeypatch):
+    monkeypatch.setenv("DATA", "/srv/secret-folder")
+    derived = derive("import os\ndef handle(name):\n    open(os.path.join(os.getenv('DATA'), name))", ["a"])
+    assert derived.result.verdict == "proved" and "secret" not in repr(derived.result) + derived.result.source
+    assert derived.accepts("b") and not derived.accepts("../b")
+
+
+def test_a_listed_name_after_an_empty_folder_would_lie_in_the_root(derive):
+    source = (
+        "import os\ndef handle(folder):\n    [os.remove(f'{folder}/{each}') for each in os.listdir('/srv')]"
+    )
+    derived = derive(source, ["a"], hazards=["path"], root=".")
+    assert derived.result.verdict == "proved" and derived.accepts("b") and not derived.accepts("")
