@@ -48,7 +48,7 @@ class CalledProcessError(SubprocessError):
             return support.unmodelled("a failure's output")
         if self._sorts[stream] == "str":
             return support.answer("str")
-        return support.answer("bytes") if self._sorts[stream] else None
+        return support.whole("output", support.answer("bytes")) if self._sorts[stream] else None
 
     @property
     def stdout(self) -> Any:
@@ -155,6 +155,7 @@ class Popen:
         start_new_session: Any = False,
     ) -> None:
         support.settled("an option of a command", (shell, text, universal_newlines, encoding, errors))
+        stdout, stderr = support.stream(stdout), support.stream(stderr)
         env = None if isinstance(env, Copy) else env
         support.settled(
             "the environment or an option of a command", (env, bufsize, close_fds, start_new_session)

@@ -185,6 +185,11 @@ def is_constant(value: Any) -> bool:
     return False
 
 
+def stream(given: Any) -> Any:
+    """None for the process's own output, which a command inherits."""
+    return None if given in (sys.stdout, sys.stderr) else given
+
+
 def is_setting(text: str) -> bool:
     """Whether the surroundings gave it, so that a filter cannot test it."""
     return False

@@ -10,28 +10,34 @@
 | quoted | a result of `shlex.quote` |
 | doubled' | free of that quote, but for pairs |
 | component | free of `/` |
+| filled | not empty |
 | rooted | an absolute path that is the target's own |
 """
 
 import re
 import string
 from collections.abc import Collection, Iterator
+from datetime import date, datetime
 from typing import Any
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Known
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks.flow import Flow
-from filtergen_analyzers.sinks.templates import Field
+from filtergen_analyzers.sinks.templates import Field, pasted
 from filtergen_analyzers.sinks.trail import Operation, Trail
 
 _PLAIN = frozenset(["plain", "component"])
-WORD = _PLAIN | {"word", "undashed"}
-ROOTED = frozenset(["plain", "undashed", "rooted"])
-_NUMBER = _PLAIN | {"number"}
+_STAMP = _PLAIN | {"undashed", "filled"}
+WORD = _STAMP | {"word"}
+ROOTED = frozenset(["plain", "undashed", "filled", "rooted"])
+_NUMBER = _PLAIN | {"number", "filled"}
 _INTEGER = _NUMBER | {"integer"}
 _NATURAL = _INTEGER | WORD | {"natural"}
 _DECIMAL = re.compile(r"str\(_0\)|format\(_0, '(0\d+)?d?'\)|'%(0\d+)?[di]' % \(_0,\)")
+_HEXADECIMAL = re.compile(r"format\(_0, '(0\d+)?[xX]'\)|'%(0\d+)?[xX]' % \(_0,\)")
+_LAYOUT = re.compile(r"(?:%[YymdHMSfj]|\w)(?:%[YymdHMSfj]|[\w.:-])*", re.ASCII)
+_FORMAT = re.compile(r"format\(_0, '([^'\\]*)'\)")
 _FIXED = re.compile(r"format\(_0, '\.\d+f'\)|'%(\.\d+)?f' % \(_0,\)")
 _PREDICATES = ("str.isalnum", "str.isalpha", "str.isdigit", "str.isdecimal", "str.isnumeric")
 _CLASS = r"\[(?:\\[wd.-]|a-z|A-Z|a-f|A-F|0-9|[_.])+-?\]|\\[wd]"
@@ -53,6 +59,12 @@ class Knowledge:
         value, spelling = field.value, field.spelling
         if _DECIMAL.fullmatch(spelling) and value.type and (value.only(int) or "%" in spelling):
             return _NATURAL if value.span and value.span.low >= 0 else _INTEGER
+        if _HEXADECIMAL.fullmatch(spelling) and value.type and value.only(int):
+            return WORD if value.span and value.span.low >= 0 else _PLAIN
+        if value.type and value.only(date, datetime):
+            layout = _FORMAT.fullmatch(spelling)
+            plain = _LAYOUT.fullmatch(layout[1]) if layout else spelling == "str(_0)" and value.only(date)
+            return _STAMP if plain else frozenset()
         if _FIXED.fullmatch(spelling) or (
             spelling == "str(_0)" and value.type and value.only(int, bool, float)
         ):
@@ -104,6 +116,15 @@ class Knowledge:
                         yield operation
             stack += [each for fact in found if (each := (writer, *fact)) not in seen]
 
+    def _whole(self, text: Value) -> frozenset[str]:
+        """What is known of a text by how it was made, which may be by formatting one value."""
+        source, made = self.source(text.term), self._flow.definition(text.term)
+        ways = (pasted(source) if source else None) or []
+        match [each for way in ways for each in way if each != ""]:
+            case [Field() as only] if made and len(ways) == 1:
+                return self.of(only, made)
+        return self._made(text.term)
+
     def _made(self, term: sk.Term) -> frozenset[str]:
         source = self.source(term)
         if source is None or source.kwargs:
@@ -115,6 +136,12 @@ class Knowledge:
                 return frozenset(["component"])
             case "bytes.hex", [raw] if raw.only(bytes, bytearray, memoryview):  # A float has the method too.
                 return _PLAIN | {"hex", "undashed"}
+            case "date.strftime" | "datetime.strftime", [_, Value(type=(Known(value=str(layout)),))]:
+                return _STAMP if _LAYOUT.fullmatch(layout) else frozenset()
+            case "date.isoformat" | "datetime.isoformat", [_]:
+                return _STAMP
+            case "str.__getslice__", [whole, *_] if "word" in self._whole(whole):
+                return _PLAIN | {"undashed"}
             case "str.replace", [
                 _,
                 Value(type=(Known(value=str(old)),)),

@@ -23,8 +23,8 @@ _NO_OPTION = Test("not _0.startswith('-')", "word undashed")
 _NO_QUOTED_OPTION = Test("""not _0.startswith(('-', "'-"))""", "word undashed")
 _NUMBER = "not _0.startswith(('-', \"'-\")) or _is_sql_number(_0)"
 _NO_COMMENT = Test("not _0.startswith('#')", "plain quoted")
-_FILLED = Test("_0 != ''", "word number quoted rooted")
-_NOT_BLANK = Test("""_0 not in ('', "''")""", "word number rooted")
+_FILLED = Test("_0 != ''", "filled quoted")
+_NOT_BLANK = Test("""_0 not in ('', "''")""", "filled")
 _STAYS = Test("_is_descent(_0)", "word rooted")
 _NO_DESCRIPTOR = Test("not _0.isdigit()")
 
@@ -204,7 +204,7 @@ class _Lexer:
             raise Unclear("input stands in the name of an option")
         elif word in ("-", f"-{_INPUT}") and not state.no_options:
             self.demands.add(hole, Test("_is_digits(_0)", "natural"))
-        filled = not hole.known.isdisjoint(["word", "number", "rooted"])
+        filled = "filled" in hole.known
         after = self._extended(replace(state, blank=None), _INPUT)
         return [replace(after, blank=hole if first and not filled else None, latest=hole, holed=True)]
 

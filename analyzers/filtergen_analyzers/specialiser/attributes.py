@@ -41,6 +41,7 @@ from filtergen_analyzers.specialiser import (
     originals,
     patching,
     reflection,
+    settings,
     standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -51,6 +52,7 @@ _CLASS_METHODS = ("dict.fromkeys", "bytes.fromhex", "bytearray.fromhex", "float.
 
 
 def get(m: Machine, owner: Value, name: str) -> Value:
+    owner = settings.as_path(m, owner) if owner.hidden else owner
     if (hidden := owner.hidden) and hidden.name and len(owner.type) == 1:
         return hazards.unseen(
             m,

@@ -33,7 +33,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     reflection,
-    surroundings,
+    settings,
     vouching,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -43,6 +43,7 @@ Keywords = Mapping[str, Value]
 OF_INPUT = "(...)"
 """In the name of a hidden value, a call that the input reached."""
 _MOST_SPREAD = 9
+_LONGEST_PAUSE = 60
 _CONSUMERS = frozenset(
     [
         "list",
@@ -273,7 +274,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
             )
             return call(m, folding.constant(m, bound.function), [receiver, *args], kwargs)
         case Class() as cls:
-            return instances.construct(m, cls, args, kwargs)
+            return settings.path_of(m, cls, args) or instances.construct(m, cls, args, kwargs)
         case Wrapper(name="staticmethod", function=inner):
             return call(m, folding.constant(m, inner), args, kwargs)
         case type() as kind if issubclass(kind, BaseException):
@@ -296,11 +297,9 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
         name == "dict"
         and len(args) == 1
         and keywords.REST not in kwargs
-        and surroundings.is_environment(m, args[0])
+        and settings.is_environment(m, args[0])
     ):
-        return surroundings.copied(
-            m, args[0], building.mapping(m, [(known(k), v) for k, v in kwargs.items()])
-        )
+        return settings.copied(m, args[0], building.mapping(m, [(known(k), v) for k, v in kwargs.items()]))
     if name in PRIMITIVES:
         return applying.function(m, name, args, kwargs)
     if name == "dict.__getitem__" and len(args) == 2 and operators.defines(args[0], "__missing__"):
@@ -328,6 +327,9 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         m.frame.module.failure = f"its module calls {name}, which may define anything"
     if name in (*_EXITS, *_HALTS):
         return failing.end_process(m, f"{name} ends or stalls the process", values, unwinds=name in _EXITS)
+    if name == "time.sleep" and len(values) == 1 and _is_a_pause(m, values[0]):
+        hazards.doubt(m, f"{name} stalls the process", f"a constant {name} is a fixed cost of the code")
+        return known(None)
     if name is None or name in ENDS_THE_PROCESS:
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values
@@ -347,6 +349,13 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
         return assumed_result(m, name, [])
     advice = f"if it is safe on any input, pass --trust {name.partition('(')[0]}"
     return hazards.unknown(m, f"{hidden.reason}; {advice}, or else model it in a primitive plugin", values)
+
+
+def _is_a_pause(m: Machine, seconds: Value) -> bool:
+    """Whether it is constant, and the input cannot repeat it."""
+    once = (m.tally is None and m.procedure is None) or "steps" not in m.program.options.hazards
+    fixed = holds_no_input(seconds) and type(seconds.constant) in (int, float)
+    return once and fixed and not m.loading and 0 <= seconds.constant <= _LONGEST_PAUSE
 
 
 def is_trusted(m: Machine, name: str) -> bool:

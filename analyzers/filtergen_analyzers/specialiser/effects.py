@@ -1,5 +1,6 @@
 """Calls that act on the outside world. Each leaves a marker for its sink, and gives an unseen answer."""
 
+import datetime
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -38,6 +39,7 @@ from filtergen_analyzers.specialiser import (
     imports,
     intrinsics,
     iteration,
+    settings,
     wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -67,6 +69,8 @@ _ANSWERS: dict[str, Type] = {
     "code": (integer(-255, 65535),),
 }
 
+_MOMENTS = datetime.date, datetime.datetime
+"""Every driver binds these."""
 _WRITES = ("sys.stdout.write", "sys.stderr.write")
 
 
@@ -217,7 +221,7 @@ def _sink(m: Machine, _: str, kind: Value, how: Value, value: Value, /) -> Value
     return hazards.through_hidden(m, [value]) or dispatch.split(m, how, mark, by=lambda atom: atom)
 
 
-def _answered(m: Machine, name: str, atoms: Type, answer: Answer) -> Value:
+def answered(m: Machine, name: str, atoms: Type, answer: Answer) -> Value:
     value = hazards.unseen_of(m, name, atoms, "the answer comes from outside the program")
     m.trail.answers[value.term] = answer
     failing.note_answer(m)
@@ -243,12 +247,12 @@ def _answer(m: Machine, _: str, what: Value, /) -> Value:
         return hazards.unknown(m, hazards.UNSEEN)
     else:
         atoms = _ANSWERS[name]
-    return _answered(m, "answer", atoms, "status" if name in ("status", "code") else "data")
+    return answered(m, "answer", atoms, "status" if name in ("status", "code") else "data")
 
 
 @intrinsic("support.fails")
 def _fails(m: Machine, _: str, /) -> Value:
-    return _answered(m, "fails", BOOL, "failure")
+    return answered(m, "fails", BOOL, "failure")
 
 
 @intrinsic("support.settled")
@@ -315,8 +319,8 @@ def _reserve(m: Machine, _: str, amount: Value, /) -> Value:
 @intrinsic("support.words")
 def _words(m: Machine, _: str, given: Value, /) -> Value:
     parts = iteration.parts_of(m, given, 256) if given.only(list, tuple) else None
-    if parts and parts[0].hidden and parts[0].hidden.name == "sys.executable":
-        return _words(m, "", building.sequence(m, list, [known("python"), *parts[1:]]))
+    if parts and (program := settings.program(parts[0])):
+        return _words(m, "", building.sequence(m, list, [known(program), *parts[1:]]))
     if parts is not None and not all(map(dispatch.is_plain, parts)):
         return building.sequence(
             m, list, [intrinsics.helper(m, "text_of", [each], home="os") for each in parts]
@@ -337,7 +341,7 @@ def _each_value(m: Machine, _: str, given: Value, /) -> Value:
 @intrinsic("support.bind")
 def _bind(m: Machine, _: str, query: Value, values: Value, /) -> Value:
     for each in building.spread(m, values) or ():
-        small = each.only(int, bool, float, type(None)) and (
+        small = each.only(int, bool, float, type(None), *_MOMENTS) and (
             (span := hull(each.type)) is None or max(-span.low, span.high) < 1 << 63
         )
         if not small:

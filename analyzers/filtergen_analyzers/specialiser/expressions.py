@@ -24,9 +24,9 @@ from filtergen_analyzers.specialiser import (
     operators,
     procedures,
     sets,
+    settings,
     showing,
     slices,
-    surroundings,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 
@@ -204,13 +204,17 @@ def _dict(m: Machine, node: ast.Dict, start: int = 0) -> Value:
         name, item = operands(m, node, key, value)
         if key is not None:
             applying.method(m, "__setitem__", [made, name, item])
-        elif value is node.values[0] and surroundings.is_environment(m, item):
-            return surroundings.copied(m, item, _dict(m, node, 1))
+        elif value is node.values[0] and settings.is_environment(m, item):
+            return settings.copied(m, item, _dict(m, node, 1))
         elif dispatch.is_plain(item) and not item.hidden:
             applying.method(m, "update", [made, attributes.having(m, item, "keys", TypeError)])
         else:
             hazards.unknown(m, "** has no model for this mapping", [made, item])
     return made
+
+
+def _goes_on_with_a_slash(node: ast.JoinedStr) -> bool:
+    return any(isinstance(each, ast.Constant) and str(each.value)[:1] == "/" for each in node.values[1:2])
 
 
 def _formatted(m: Machine, node: ast.JoinedStr) -> Value:
@@ -221,6 +225,8 @@ def _formatted(m: Machine, node: ast.JoinedStr) -> Value:
             template += str(part.value).replace("{", "{{").replace("}", "}}")
             continue
         value, spec = operands(m, node, part.value, part.format_spec or ast.Constant(""))
+        if part is node.values[0] and _goes_on_with_a_slash(node):
+            value = settings.as_folder(m, value)
         conversion = chr(part.conversion) if part.conversion >= 0 else ""
         # One operation for the whole string reads best, but a handler could tell the order of failures.
         if (

@@ -36,6 +36,7 @@ from filtergen_analyzers.specialiser import (
     payloads,
     precedence,
     reflection,
+    settings,
     slices,
     templates,
     wording,
@@ -115,6 +116,8 @@ def truth(m: Machine, value: Value) -> Value:
     if value.only(bool):
         return value
     if value.hidden:
+        if guessed := settings.truth(m, value):
+            return guessed
         return m.bind(sk.Op("bool(_0)", (hazards.unknown(m, value.hidden.reason).term,)), BOOL)
     if not dispatch.is_plain(value) and (
         has_own(value, "__bool__", "__len__") or any(map(_is_wrapped, value.type))
@@ -235,6 +238,8 @@ def _unless_refused(m: Machine, result: Value, otherwise: Callable[[], Value]) -
 
 def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool = False) -> Value:
     """An arithmetic operator or a rich comparison."""
+    if found := settings.extended(m, name, left, right):
+        return found
     if found := hazards.through_hidden(m, [left, right]):
         if m.loading:
             abandoned.skip_operator(m, name.rstrip("_"), left.constant, right.constant, in_place=in_place)

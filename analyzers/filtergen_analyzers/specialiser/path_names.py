@@ -2,9 +2,7 @@
 
 import os
 
-from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.sinks.templates import pasted
 from filtergen_analyzers.specialiser import (
     applying,
     building,
@@ -12,7 +10,7 @@ from filtergen_analyzers.specialiser import (
     dispatch,
     effects,
     intrinsics,
-    surroundings,
+    settings,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
@@ -26,18 +24,11 @@ def _text(m: Machine, value: Value) -> Value:
     return intrinsics.helper(m, "text_of", [value], home="os")
 
 
-def _as_folder(m: Machine, value: Value) -> Value:
-    """A setting with no source, as the text that it must be if a path starts with it."""
-    if m.loading or not (value.hidden and calls.holds_no_input(value)):
-        return value
-    return surroundings.setting(m, str(value.hidden.name), value.hidden.reason)
-
-
 @intrinsic(" ".join(f"os.path.{name}" for name in _NAMES.split()))
 def _computed(m: Machine, name: str, /, *args: Value) -> Value:
     given = [effects.located(m, each) for each in args]
     if name == "os.path.join" and not (calls.is_trusted(m, name) or all(map(calls.holds_no_input, given))):
-        given[0] = _as_folder(m, given[0])
+        given[0] = settings.as_folder(m, given[0])
     if os.name != "posix" or any(each.hidden for each in given):
         return effects.unfollowed(m, name, list(args))
     given = [_text(m, each) for each in given]
@@ -57,19 +48,8 @@ def _expanded(m: Machine, name: str, path: Value, /) -> Value:
     if m.loading or os.name != "posix" or path.hidden:
         return effects.unfollowed(m, name, [path])
     text = _text(m, path)
-    return intrinsics.helper(
-        m, "at_home" if _start(m, text).startswith("~/") else "expanded", [text], home="os"
-    )
-
-
-def _start(m: Machine, text: Value) -> str:
-    """The constant that a text starts with, if it has just been put together."""
-    made = next((each for each in reversed(m.body) if text.term in sk.targets_of(each)), None)
-    ways = pasted(found) if made and (found := m.trail.operation(made)) else None
-    if not ways or len(ways) > 1 or not ways[0]:
-        return text.constant if isinstance(text.constant, str) else ""
-    first = ways[0][0]
-    return first if isinstance(first, str) else _start(m, first.value) if first.spelling == "_0" else ""
+    start = text.constant if isinstance(text.constant, str) else text.prefix
+    return intrinsics.helper(m, "at_home" if start.startswith("~/") else "expanded", [text], home="os")
 
 
 @intrinsic("os.path.commonpath os.path.commonprefix")
@@ -87,7 +67,7 @@ def _pure(m: Machine, _: str, name: Value, /, *args: Value) -> Value:
 
 @intrinsic("support.located")
 def _located(m: Machine, _: str, value: Value, /) -> Value:
-    return _as_folder(m, effects.located(m, value))
+    return settings.as_folder(m, effects.located(m, value))
 
 
 @intrinsic("os.getcwd")

@@ -1,10 +1,9 @@
-"""The clock, chance, the time zone, the environment and locks.
+"""The clock, chance, the time zone and locks.
 
 A filter cannot know what the first two give, but for its type.
 """
 
 import datetime
-import os
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -15,13 +14,10 @@ from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
-from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
-from filtergen_analyzers.specialiser import building, calls, hazards, intrinsics, operators
+from filtergen_analyzers.specialiser import building, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
-_LONGEST_SETTING = 2048
-_TEMPORARY = "the folder for temporary files has at most 64 letters, digits and `/._-` in its path"
 _ZONE = "the filter and the target run in the same time zone"
 _LATEST = 1 << 33
 """Seconds, up to the year 2242."""
@@ -91,68 +87,6 @@ def _time_seconds(m: Machine, _: str, parts: Value, /) -> Value | None:
 def _assume(m: Machine, _: str, what: Value, /) -> Value:
     (m.program.trusted if m.loading else m.assumptions)[what.constant] = None
     return known(None)
-
-
-@intrinsic("support.is_unset")
-def _is_unset(m: Machine, how: str, name: Value, /) -> Value:
-    if not isinstance(name.constant, str) or name.constant in os.environ:
-        return known(False)
-    _assume(m, how, known(f"the environment variable {name.constant} is not set, as it is not now"))
-    return known(True)
-
-
-def setting(m: Machine, name: str, reason: str) -> Value:
-    """Text that the target's surroundings give. It may be a secret, so a filter never spells it out."""
-    if m.loading:
-        return hazards.unknown(m, reason, assumed=name)
-    m.assumptions[f"{name} is text of at most {_LONGEST_SETTING:,} bytes, which no input chooses"] = None
-    text = hazards.unseen_of(m, "setting", (Plain(str, size(_LONGEST_SETTING)),), reason)
-    m.trail.own.add(text.term)
-    return text
-
-
-@intrinsic("support.variable")
-def _variable(m: Machine, _: str, name: Value, /) -> Value:
-    if not (isinstance(name.constant, str) and calls.holds_no_input(name)):
-        return hazards.unknown(m, "an environment variable that the input names has no model", [name])
-    return setting(m, f"os.environ[{name.constant!r}]", "an environment variable cannot be seen")
-
-
-def is_environment(m: Machine, value: Value) -> bool:
-    owner = operators.owner_of(value) if len(value.type) == 1 and not m.loading else None
-    return owner is not None and owner.module.is_model and owner.module.name == "environment"
-
-
-def copied(m: Machine, environment: Value, more: Value) -> Value:
-    """What `dict` and `{**...}` make of the environment."""
-    return intrinsics.helper(m, "copied", [environment, more], home="environment")
-
-
-@intrinsic("support.home")
-def _home(m: Machine, _: str, /) -> Value:
-    return setting(m, "the home folder", "the home folder cannot be seen")
-
-
-@intrinsic("support.is_constant")
-def _is_constant(m: Machine, _: str, value: Value, /) -> Value:
-    return known(calls.holds_no_input(value))
-
-
-@intrinsic("support.is_setting")
-def _is_setting(m: Machine, _: str, text: Value, /) -> Value:
-    return known(text.term in m.trail.own)
-
-
-@intrinsic("support.temporary")
-def _temporary(m: Machine, _: str, part: Value, /) -> Value:
-    reason = "the name of a temporary file differs from call to call"
-    if m.loading:
-        return hazards.unknown(m, reason, assumed="tempfile")
-    m.assumptions[_TEMPORARY] = None
-    text = hazards.unseen_of(m, "temporary", (Plain(str, size(64)),), reason)
-    m.trail.own.add(text.term)
-    m.trail.facts[text.term] = ROOTED if part.constant == "folder" else WORD
-    return text
 
 
 @intrinsic("support.hold")

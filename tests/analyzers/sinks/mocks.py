@@ -181,7 +181,9 @@ class World:
                 system=lambda command: self.start(command, True).returncode,
                 popen=lambda command: io.StringIO(self.start(command, True, True).stdout),
             ),
-            "shutil": SimpleNamespace(rmtree=self.remove_tree, copy=both, copystat=both, move=both),
+            "shutil": SimpleNamespace(
+                rmtree=self.remove_tree, copy=both, copystat=both, move=both, which="/bin/{}".format
+            ),
             "glob": SimpleNamespace(glob=self.matches),
             "tempfile": SimpleNamespace(
                 mkdtemp=self.temporary,
@@ -189,7 +191,7 @@ class World:
                 TemporaryDirectory=lambda: contextlib.nullcontext(self.temporary()),
                 NamedTemporaryFile=self.temporary_file,
             ),
-            "settings": SimpleNamespace(FOLDER="/srv/files"),
+            "settings": SimpleNamespace(FOLDER="/srv/files", BASE=Path("/srv")),
             "pathlib": SimpleNamespace(Path=Path),
             "subprocess": SimpleNamespace(
                 run=self.start,

@@ -26,13 +26,15 @@ def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
         ("subprocess.run(['convert', f'/srv/{uuid.uuid4().hex}_{name}'])", ["a\0", "x" * 140_000]),
         ("subprocess.run([sys.executable, 'tool.py', name])", ["-x", "a\0"]),
         ("db.execute('INSERT INTO t VALUES (?, ?)', (name, str(uuid.uuid4())))", ["\ud800"]),
+        ("db.execute('INSERT INTO t VALUES (?, ?)', (name, datetime.datetime.now()))", ["\ud800"]),
+        ("subprocess.run(['ls', name], stdout=sys.stdout, stderr=sys.stderr)", ["-x"]),
         ("print(subprocess.check_output(['ls', name], text=True))", ["-x"]),
         ("print(name, db.execute('SELECT 1').fetchall())", ["\ud800"]),
         ("db.row_factory = sqlite3.Row; [dict(row) for row in db.execute(f'SELECT {name}')]", ["1; --"]),
     ],
 )
 def test_what_the_input_has_no_part_in_needs_no_check(derive, line, harmful):
-    head = "import sqlite3, subprocess, sys, uuid\ndef handle(name):\n    db = sqlite3.connect('a.db')\n    "
+    head = "import datetime, sqlite3, subprocess, sys, uuid\ndef handle(name):\n    db = sqlite3.connect('a.db')\n    "
     derived = derive(head + line, ["report"])
     assert derived.result.verdict == "proved", derived.reasons
     assert derived.accepts("other") and not any(map(derived.accepts, harmful))
@@ -141,3 +143,20 @@ def test_a_listed_name_after_an_empty_folder_would_lie_in_the_root(derive):
     )
     derived = derive(source, ["a"], hazards=["path"], root=".")
     assert derived.result.verdict == "proved" and derived.accepts("b") and not derived.accepts("")
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict", "accepted"),
+    [
+        ("time.sleep(2)", "proved", True),
+        ("if name == 'b': time.sleep(2)", "proved", False),
+        ("time.sleep(3600)", "partial", True),
+        ("time.sleep(len(name))", "partial", True),
+        ("[time.sleep(1) for _ in name]", "partial", True),
+        ("if name == 'b' and settings.STRICT: raise ValueError", "partial", True),
+        ("while settings.MORE: pass", "partial", True),
+    ],
+)
+def test_only_a_pause_or_a_setting_that_the_input_cannot_use_is_harmless(derive, line, verdict, accepted):
+    derived = derive(f"import settings, time\ndef handle(name):\n    {line}", ["a"])
+    assert (derived.result.verdict, derived.accepts("b")) == (verdict, accepted)

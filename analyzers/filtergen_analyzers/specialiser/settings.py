@@ -1,0 +1,162 @@
+"""What the surroundings set: variables, folders, programs, and values from a module with no source."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from filtergen_analyzers.domain.atoms import BOOL, Plain
+from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
+from filtergen_analyzers.specialiser import calls, effects, hazards, intrinsics, operators
+from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+_LONGEST_SETTING = 2048
+_TEMPORARY = "the folder for temporary files has at most 64 letters, digits and `/._-` in its path"
+_PATH = "pathlib.Path(a setting)"
+_STILL_A_PATH = re.compile(re.escape(_PATH) + r"(\.(resolve|absolute|expanduser)\(\)|\.parent)*")
+_PROGRAM = re.compile(r"shutil\.which\('([\w.+-]+)'\)")
+
+
+@intrinsic("support.is_unset")
+def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
+    if not isinstance(name.constant, str) or name.constant in os.environ:
+        return known(False)
+    assumed = m.program.trusted if m.loading else m.assumptions
+    assumed[f"the environment variable {name.constant} is not set, as it is not now"] = None
+    return known(True)
+
+
+def setting(m: Machine, name: str, reason: str) -> Value:
+    """Text that the target's surroundings give. It may be a secret, so a filter never spells it out."""
+    if m.loading:
+        return hazards.unknown(m, reason, assumed=name)
+    m.assumptions[f"{name} is text of at most {_LONGEST_SETTING:,} bytes, which no input chooses"] = None
+    text = hazards.unseen_of(m, "setting", (Plain(str, size(_LONGEST_SETTING)),), reason)
+    m.trail.own.add(text.term)
+    return text
+
+
+@intrinsic("support.variable")
+def _variable(m: Machine, _: str, name: Value, /) -> Value:
+    if not (isinstance(name.constant, str) and calls.holds_no_input(name)):
+        return hazards.unknown(m, "an environment variable that the input names has no model", [name])
+    return setting(m, f"os.environ[{name.constant!r}]", "an environment variable cannot be seen")
+
+
+def is_environment(m: Machine, value: Value) -> bool:
+    owner = operators.owner_of(value) if len(value.type) == 1 and not m.loading else None
+    return owner is not None and owner.module.is_model and owner.module.name == "environment"
+
+
+def copied(m: Machine, environment: Value, more: Value) -> Value:
+    """What `dict` and `{**...}` make of the environment."""
+    return intrinsics.helper(m, "copied", [environment, more], home="environment")
+
+
+@intrinsic("support.home")
+def _home(m: Machine, _: str, /) -> Value:
+    return setting(m, "the home folder", "the home folder cannot be seen")
+
+
+@intrinsic("support.is_constant")
+def _is_constant(m: Machine, _: str, value: Value, /) -> Value:
+    return known(calls.holds_no_input(value))
+
+
+@intrinsic("support.is_setting")
+def _is_setting(m: Machine, _: str, text: Value, /) -> Value:
+    return known(text.term in m.trail.own)
+
+
+@intrinsic("support.temporary")
+def _temporary(m: Machine, _: str, part: Value, /) -> Value:
+    reason = "the name of a temporary file differs from call to call"
+    if m.loading:
+        return hazards.unknown(m, reason, assumed="tempfile")
+    m.assumptions[_TEMPORARY] = None
+    text = hazards.unseen_of(m, "temporary", (Plain(str, size(64)),), reason)
+    m.trail.own.add(text.term)
+    m.trail.facts[text.term] = ROOTED if part.constant == "folder" else WORD
+    return text
+
+
+def _is_unseen(value: Value) -> bool:
+    return value.hidden is not None and calls.holds_no_input(value)
+
+
+def as_folder(m: Machine, value: Value) -> Value:
+    """A setting with no source, as the text that it must be if a path starts with it."""
+    if m.loading or not (value.hidden and calls.holds_no_input(value)):
+        return value
+    return setting(m, str(value.hidden.name), value.hidden.reason)
+
+
+def _is_path(cls: object) -> bool:
+    return isinstance(cls, Class) and cls.module.is_model and cls.module.name == "pathlib"
+
+
+def path_of(m: Machine, cls: Class, parts: Sequence[Value]) -> Value | None:
+    """A path that a module makes from a setting is one itself."""
+    plain = all(_is_unseen(e) or e.only(str) or _is_path(operators.owner_of(e)) for e in parts)
+    first = next((each.hidden for each in parts if each.hidden), None)
+    if not (m.loading and _is_path(cls) and first and plain):
+        return None
+    return hazards.unknown(m, first.reason, assumed=_PATH)
+
+
+def as_path(m: Machine, value: Value) -> Value:
+    """Such a path as an object whose methods are followed, and any other value as it is."""
+    if m.loading or not (
+        value.hidden and _is_unseen(value) and _STILL_A_PATH.fullmatch(value.hidden.name or "")
+    ):
+        return value
+    return intrinsics.helper(m, "Path", [value], home="pathlib")
+
+
+def extended(m: Machine, operator: str, left: Value, right: Value) -> Value | None:
+    """`folder / name`, or `folder + "/..."`, where the folder is a setting with no source."""
+    if not (left.hidden and _is_unseen(left)) or right.hidden:
+        return None
+    slashed = operator == "add" and isinstance(right.constant, str) and right.constant.startswith("/")
+    if not (
+        slashed or (operator == "truediv" and (str in right.kinds or _is_path(operators.owner_of(right))))
+    ):
+        return None
+    if m.loading:
+        return hazards.unknown(m, left.hidden.reason, assumed=left.hidden.name if slashed else _PATH)
+    if slashed:
+        return operators.binary(m, operator, as_folder(m, left), right)
+    m.assumptions[f"{left.hidden.name} is a path of pathlib"] = None
+    return operators.binary(m, operator, intrinsics.helper(m, "Path", [left], home="pathlib"), right)
+
+
+def truth(m: Machine, value: Value) -> Value | None:
+    """A filter checks both ways in which the test of a setting can go."""
+    if m.loading or not (value.hidden and _is_unseen(value)):
+        return None
+    m.assumptions[f"testing {value.hidden.name} does no harm"] = None
+    return effects.answered(m, "setting", BOOL, "status" if program(value) else "data")
+
+
+@intrinsic("shutil.which")
+def _which(m: Machine, name: str, command: Value, /) -> Value:
+    called = f"{name}({command.constant!r})"
+    if not (calls.holds_no_input(command) and _PROGRAM.fullmatch(called)):
+        return effects.unfollowed(m, name, [command])
+    return hazards.unknown(m, "where a program lies cannot be seen", assumed=called)
+
+
+def program(word: Value) -> str | None:
+    """The name of the program of which this is the path."""
+    name = (word.hidden.name if word.hidden and len(word.type) == 1 else None) or ""
+    found = _PROGRAM.fullmatch(name)
+    return "python" if name == "sys.executable" else found and found[1]
+
+
+@intrinsic("support.stream")
+def _stream(m: Machine, _: str, given: Value, /) -> Value:
+    inherited = given.hidden and len(given.type) == 1 and given.hidden.name in ("sys.stdout", "sys.stderr")
+    return known(None) if inherited else given
