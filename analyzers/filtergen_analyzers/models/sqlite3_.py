@@ -119,14 +119,14 @@ class Cursor:
         self.connection, self._closed, self._has_a_row = connection, False, False
 
     def _check(self) -> None:
-        if self._closed or self.connection.closed:
+        if self._closed or self.connection._closed:
             support.unmodelled("using a connection or a cursor that is closed")
 
     def _run(self, query: Any, formatted: bool) -> None:
         if not isinstance(query, str):
             raise TypeError("the query must be a str")
         self._check()
-        dialect = self.connection.dialect
+        dialect = self.connection._dialect
         support.sink("sql", "formatted" if formatted and dialect != "sqlite" else dialect, query)
         support.demand("ValueError", "_is_query(_0)", query)
         self._has_a_row = False
@@ -135,7 +135,7 @@ class Cursor:
 
     def execute(self, query: Any, parameters: Any = (), /) -> "Cursor":
         self._run(query, parameters is not None and len(parameters) > 0)
-        if self.connection.dialect == "sqlite":
+        if self.connection._dialect == "sqlite":
             _bind(query, parameters)
         elif parameters is not None:
             named = isinstance(parameters, dict)
@@ -152,7 +152,7 @@ class Cursor:
     def executemany(self, query: Any, rows: Any, /) -> "Cursor":
         self._run(query, True)
         for parameters in rows:
-            if self.connection.dialect == "sqlite":
+            if self.connection._dialect == "sqlite":
                 _bind(query, parameters)
             else:
                 self.execute(query, parameters)._has_a_row = False
@@ -210,7 +210,7 @@ class Cursor:
         self._closed = True
 
     def __enter__(self) -> "Cursor":
-        return self if self.connection.dialect != "sqlite" else support.unmodelled("a cursor in `with`")
+        return self if self.connection._dialect != "sqlite" else support.unmodelled("a cursor in `with`")
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         self.close()
@@ -223,7 +223,7 @@ class Connection:
     row_factory = None
 
     def __init__(self, dialect: str) -> None:
-        self.dialect, self.closed = dialect, False
+        self._dialect, self._closed = dialect, False
 
     def cursor(self) -> Cursor:
         return Cursor(self)
@@ -244,11 +244,14 @@ class Connection:
     rollback = commit
 
     def close(self) -> None:
-        self.closed = True
+        self._closed = True
 
     @property
     def total_changes(self) -> Any:
         return support.answer("count")
+
+    def __call__(self, query: Any) -> Any:
+        return support.unmodelled("calling a connection")
 
     def __enter__(self) -> "Connection":
         return self

@@ -21,7 +21,9 @@ class _FloatInfo(Partial):
     mant_dig, dig, radix, max_exp, min_exp, max_10_exp, min_10_exp = 53, 15, 2, 1024, -1021, 308, -307
 
     def __getitem__(self, at: Any) -> Any:
-        return support.unmodelled("indexing sys.float_info")
+        return support.unmodelled("using sys.float_info as a tuple")
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __lt__ = __le__ = __gt__ = __ge__ = __getitem__
 
     def __len__(self) -> int:
         return 11

@@ -21,9 +21,17 @@ from filtergen_analyzers.specialiser import (
     intrinsics,
     metaclasses,
     operators,
+    originals,
 )
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 from filtergen_analyzers.specialiser.registry import intrinsic
+
+
+def _may_be_its_iterator(stream: Value, other: Value) -> bool:
+    """A real file or cursor is its own iterator, and its stand-in is not."""
+    owners = (each for each in map(hazards.class_of, stream.type) if isinstance(each, Class))
+    iterable = any(originals.is_stand_in(each) and each.overrides("__iter__") for each in owners)
+    return iterable and any(hasattr(kind, "__next__") for kind in other.kinds)
 
 
 def identical(m: Machine, left: Value, right: Value) -> Value:
@@ -39,6 +47,8 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
         ):
             return hazards.unknown(m, "`is` between these objects has no model")
         return known(left.constant is right.constant)
+    if _may_be_its_iterator(left, right) or _may_be_its_iterator(right, left):
+        return hazards.unknown(m, "`is` between this object and an iterator has no model")
     kept = [{hazards.class_of(e) for e in side.type if caches.keeps(m, e)} for side in (left, right)]
     if kept[0] & kept[1] and left.term != right.term:
         return hazards.unknown(m, caches.SHARED)

@@ -172,7 +172,7 @@ def length(m: Machine, value: Value) -> Value:
 def plain(m: Machine, name: str, receiver: Value, args: list[Value]) -> Value:
     if isinstance(receiver.constant, Class | type):
         return hazards.unknown(m, "an operator on a class has no model", args)
-    if originals.omits(owner := owner_of(receiver), name) and owner:
+    if originals.omits(owner := owner_of(receiver), name.replace("slice", "item")) and owner:
         return hazards.unknown(m, f"{owner.name}.{name} has no model", [receiver, *args])
     if _is_bare(receiver):
         return (

@@ -71,7 +71,9 @@ def is_stand_in(cls: Class) -> bool:
 
 
 def is_internal(cls: Class, name: str) -> bool:
-    """Whether the model may have an attribute that the real object lacks."""
+    """Whether the model may have an attribute that the real object lacks, or has with another value."""
+    if name == "__doc__":
+        return cls.module.is_model
     if not (name.startswith("_") and is_stand_in(cls)):
         return False
     if name == "__dict__":

@@ -34,7 +34,8 @@ def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
     ],
 )
 def test_what_the_input_has_no_part_in_needs_no_check(derive, line, harmful):
-    head = "import datetime, sqlite3, subprocess, sys, uuid\ndef handle(name):\n    db = sqlite3.connect('a.db')\n    "
+    head = "import datetime, sqlite3, subprocess, sys, uuid\n"
+    head += "def handle(name):\n    db = sqlite3.connect('a.db')\n    "
     derived = derive(head + line, ["report"])
     assert derived.result.verdict == "proved", derived.reasons
     assert derived.accepts("other") and not any(map(derived.accepts, harmful))
@@ -93,12 +94,15 @@ def test_a_path_with_no_constant_folder_or_an_unseen_part_gets_an_example_that_l
         "isinstance(open(os.devnull), io.TextIOBase)",
         "isinstance(open(os.devnull, 'rb'), io.IOBase)",
         "isinstance(os.stat('/'), tuple)",
+        "os.stat('/')[:1]",
+        "os.stat('/').__doc__",
+        "iter(file := open(os.devnull)) is file",
         "isinstance(sys.float_info, tuple)",
         "type(open(os.devnull)).__name__ == 'TextIOWrapper'",
         "type(pathlib.Path('a')) is not pathlib.Path",
     ],
 )
-def test_a_sink_behind_a_test_of_a_real_objects_class_is_not_missed(derive, test):
+def test_a_sink_behind_a_test_of_a_real_object_is_not_missed(derive, test):
     opened = []
     assert eval(test, {**sys.modules, "open": lambda *args: opened.append(open(*args)) or opened[-1]})  # noqa: SIM115
     for each in opened:
