@@ -12,19 +12,27 @@ class File:
     _like_ = "io.TextIOWrapper io.BufferedReader io.FileIO"
 
     def __init__(self, name: Any, mode: str, encoding: Any, errors: Any) -> None:
-        self.name, self.mode, self.closed = name, mode, False
+        self.name, self._mode, self.closed = name, mode, False
         self._encoding, self._errors = encoding or "utf-8", errors or "strict"
         self._sort = "bytes" if "b" in mode else "str"
         self._untouched = True
         support.start()
 
+    @property
+    def mode(self) -> Any:
+        """Python spells some binary modes in its own way."""
+        return self._mode if self._mode in ("r", "w", "a", "rb", "wb", "ab") else support.roughly(self._mode)
+
+    def _read(self, what: str) -> Any:
+        return decoded(what, self._errors)
+
     def _check(self, letters: str) -> None:
-        if self.closed or not (self.mode[0] in letters or "+" in self.mode):
+        if self.closed or not (self._mode[0] in letters or "+" in self._mode):
             support.unmodelled("using a file that is closed, or against its mode,")
 
     def _send(self) -> None:
         """The disk may be full at any point where a buffer is emptied."""
-        if self.mode[0] != "r" or "+" in self.mode:
+        if self._mode[0] != "r" or "+" in self._mode:
             attempt(OSError)
 
     def read(self, size: Any = -1, /) -> Any:
@@ -37,8 +45,8 @@ class File:
             if not (support.is_constant(size) and size <= 1 << 20):
                 support.reserve(size)
         elif untouched:
-            return support.whole("file", decoded(self._sort, self._errors))
-        return support.piece(decoded(self._sort, self._errors))
+            return support.whole("file", self._read(self._sort))
+        return support.piece(self._read(self._sort))
 
     def readline(self) -> Any:
         return self.read(0)
@@ -46,7 +54,7 @@ class File:
     def readlines(self) -> Any:
         self._check("r")
         self._untouched = False
-        return decoded(self._sort + " list", self._errors)
+        return self._read(self._sort + " list")
 
     def __iter__(self) -> Any:
         self._check("r")
@@ -55,7 +63,7 @@ class File:
 
     def write(self, data: Any, /) -> int:
         self._check("wax")
-        if not isinstance(data, (bytes, bytearray, memoryview) if "b" in self.mode else str):
+        if not isinstance(data, (bytes, bytearray, memoryview) if "b" in self._mode else str):
             if not support.is_data(data):
                 support.unmodelled("writing this object to a file")
             raise TypeError("the data does not suit the file's mode")
@@ -75,7 +83,7 @@ class File:
 
     def seek(self, offset: Any, /) -> Any:
         self._check("rwax")
-        if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self.mode != "rb"):
+        if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self._mode != "rb"):
             support.unmodelled("this position in a file")
         self._send()
         self._untouched = False

@@ -269,6 +269,10 @@ def caught(*classes: type[Exception]) -> tuple[Any, ...]:
     return classes
 
 
+def passes_handlers(kind: type[Exception]) -> None:
+    """The real class is no `Exception`, so there is no model where it could be told from one."""
+
+
 def refusals() -> tuple[Any, ...]:
     """The usual kinds of OSError, and any other that the target names."""
     return (OSError,)
@@ -321,6 +325,10 @@ def bind(query: str, values: tuple[Any, ...]) -> None:
 
 def column(key: Any) -> None:
     """A row is asked for this column, which has no model if the input chooses it."""
+
+
+def unless_written(what: str) -> None:
+    """The call has no model if the target writes input to any file, or runs a command."""
 
 
 def hand_over(data: Any) -> None:

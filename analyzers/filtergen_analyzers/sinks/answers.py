@@ -11,6 +11,7 @@ _SIZES = "what files, commands and queries give back does not count against the 
 _WIDTHS = "a row has the columns that the target takes from it"
 _DECODABLE = "what a file or a command gives is text, where the target decodes all of it"
 _WELL_FORMED = "a file that the target reads as JSON holds JSON"
+_INTACT = "a compressed file is intact, and what it holds is an answer from outside like any other"
 _UTF_8 = ("utf-8", "utf8", "UTF-8")
 _STRIPS = ("_0.strip()", "_0.rstrip()")
 _END = 1 << 42
@@ -77,6 +78,8 @@ class _Excuses:
         for statement in body:
             if isinstance(statement, sk.Spend) and self._is_paid(statement, loops):
                 self.found[statement] = _SIZES
+            elif statement in self._trail.unpacked and not (self._trail.handed_over or self._trail.commands):
+                self.found[statement] = _INTACT
             elif formed := self._trail.formalities.get(statement):
                 if self._sources.is_outside(sk.Bind((), formed)):
                     self.found[statement] = None

@@ -14,7 +14,7 @@ def finished(
 ) -> sk.Skeleton:
     if trail.sinks:
         skeleton = Checks(skeleton, trail, options.root, opened).placed()
-    if trail.answers:
+    if trail.answers or trail.unpacked:
         skeleton = without_excused(without_failed_paths(skeleton, trail), trail)
         skeleton = in_every_world(skeleton, trail, opened)
     if left_out := {"allocation", "steps"} - options.hazards:

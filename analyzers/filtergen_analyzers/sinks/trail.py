@@ -56,6 +56,8 @@ class Trail:
     """Where a stream is opened or rewound."""
     wholes: dict[sk.Term, str] = field(default_factory=dict)
     """The answers that are all of a `file`, or of a command's `output`."""
+    unpacked: set[sk.Statement] = field(default_factory=set)
+    """The open sites of compressed files, which go if no input can be in one."""
     handed_over: bool = False
     commands: set[str] = field(default_factory=set)
     """How commands are given, which starts with `fed` for one that has something to read."""

@@ -81,6 +81,14 @@ def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
     return building.sequence(m, tuple, list(found.values()))
 
 
+@intrinsic("support.passes_handlers")
+def _passes_handlers(m: Machine, _: str, kind: Value, /) -> Value:
+    """It would stop at `except Exception`, and so miss what the real one reaches beyond."""
+    if Exception in m.program.errors and Exception in hazards.named_by_handlers(m):
+        return hazards.unknown(m, f"a {kind.constant.name} that passes `except Exception` has no model")
+    return known(None)
+
+
 @intrinsic("support.refusals")
 def _refusals(m: Machine, _: str, /) -> Value:
     named = {*hazards.named_by_handlers(m), *m.program.errors}

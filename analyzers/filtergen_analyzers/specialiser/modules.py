@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import platform
+import subprocess
 import sys
 import types
 from dataclasses import replace
@@ -46,6 +47,7 @@ _PLATFORM: dict[str, object] = {
     "sys.maxunicode": sys.maxunicode,
     "sys.byteorder": sys.byteorder,
     **{f"os.{name}": getattr(os, name) for name in dir(os) if name.startswith("O_")},
+    **{f"asyncio.subprocess.{name}": getattr(subprocess, name) for name in ("PIPE", "STDOUT", "DEVNULL")},
     "os.name": os.name,
     "os.sep": os.sep,
     "os.linesep": os.linesep,
@@ -223,7 +225,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if standard.surely_has(module, name) is False:
         return MISSING
     if standard.is_closed(module):
-        if dotted in ("os.path", "json.decoder", *standard.OPEN):
+        if dotted in ("os.path", "json.decoder", "asyncio.subprocess", *standard.OPEN):
             return find(m, dotted)
         return replace(outside(dotted), doubtful=standard.lacks(m, module, name))
     loading.load(m, module)

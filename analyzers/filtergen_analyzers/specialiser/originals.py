@@ -14,6 +14,8 @@ def _named(dotted: str) -> object:
     root = dotted.partition(".")[0]
     if root not in sys.stdlib_module_names and not hasattr(builtins, root):
         return MISSING
+    if dotted == f"{root}.__init__" and root in sys.stdlib_module_names:
+        return MISSING  # The name of a method, which would import that file of the package.
     try:
         return pkgutil.resolve_name(f"builtins:{dotted}" if hasattr(builtins, root) else dotted)
     except (AttributeError, ImportError, ValueError):

@@ -11,7 +11,7 @@ from filtergen_analyzers.specialiser import calls, expressions, hazards, operato
 from filtergen_analyzers.specialiser.machine import Label, Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
-_STREAMS = ("files", "subprocess", "os", "tempfile")
+_STREAMS = ("files", "subprocess", "os", "tempfile", "gzip")
 _AGGREGATE = re.compile(r"\s*select\s+(count|sum|min|max|avg)\s*\([\w\s.*]*\)", re.IGNORECASE)
 _FEWER_ROWS = re.compile(
     r"\b(group|having|over|limit|offset|fetch|except|intersect|minus|into)\b", re.IGNORECASE
@@ -64,6 +64,14 @@ def reader(m: Machine, node: ast.expr) -> Value | Callable[[Label], Value] | Non
 def _start(m: Machine, _: str, /) -> Value:
     if not m.loading:
         m.trail.starts.add(marker := sk.Unknown((), None))
+        m.emit(marker)
+    return known(None)
+
+
+@intrinsic("support.unless_written")
+def _unless_written(m: Machine, _: str, what: Value, /) -> Value:
+    if not m.loading:
+        m.trail.unpacked.add(marker := sk.Unknown((), m.site("unknown", f"{what.constant} has no model")))
         m.emit(marker)
     return known(None)
 

@@ -125,3 +125,86 @@ def test_a_descriptor_from_the_input_is_open(derive, call):
         derive(f"import os\ndef handle(data):\n    {call}", [None, 3], kind="json").result.verdict
         == "partial"
     )
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        (
+            "with gzip.open('/srv/' + name, 'rt') as file:\n    return [line.strip() for line in file]",
+            "proved",
+        ),
+        ("gzip.open('/srv/' + name, 'wb').write(name.encode())", "proved"),
+        ("try:\n    gzip.open('/srv/a').read()\nexcept EOFError:\n    os.remove('/srv/' + name)", "proved"),
+        (
+            "try:\n    list(gzip.open('/srv/a'))\nexcept gzip.BadGzipFile:\n    os.remove('/srv/' + name)",
+            "proved",
+        ),
+        ("open('/srv/a', 'w').write(name)\ngzip.open('/srv/' + name).read()", "partial"),
+        ("tarfile.open('/srv/' + name).extractall('/srv/out')", "partial"),
+    ],
+)
+def test_the_path_of_a_compressed_file_is_guarded(derive, body, verdict):
+    derived = derive("import gzip, tarfile\n" + HEAD + textwrap.indent(body, "    "), ["a"])
+    assert derived.result.verdict == verdict, derived.reasons
+    assert derived.accepts("b") and not derived.accepts("../b")
+
+
+@pytest.mark.parametrize(
+    ("call", "refused"),
+    [
+        ("shell('ls ' + name, stdout=asyncio.subprocess.PIPE)", {"a;b", "-x"}),
+        ("shell('ls -- ' + shlex.quote(name), stdout=subprocess.PIPE)", set()),
+        ("exec('ls', name, stdout=asyncio.subprocess.PIPE)", {"-x"}),
+    ],
+)
+def test_a_command_that_a_coroutine_runs_is_a_sink(derive, call, refused):
+    source = f"""
+        import asyncio, shlex, subprocess
+        async def handle(name):
+            process = await asyncio.create_subprocess_{call}
+            output, _ = await process.communicate()
+            return output.decode(), process.returncode
+    """
+    derived = derive(source, ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert {each for each in ("b", "a;b", "-x") if not derived.accepts(each)} == refused
+    assert (
+        derive(source.replace("'ls", "'sh -c").replace(" -c', ", "', '-c', "), ["a"]).result.verdict
+        == "partial"
+    )
+
+
+@pytest.mark.parametrize("clause", ["except asyncio.CancelledError", "except BaseException", "finally"])
+def test_a_sink_that_a_cancelled_wait_leads_to_is_checked(derive, clause):
+    source = f"""
+        import asyncio, os
+        async def handle(name):
+            process, text = await asyncio.create_subprocess_exec("ls"), name
+            try:
+                await process.wait()
+                text = "done"
+            {clause}:
+                os.system("echo " + text)
+    """
+    derived = derive(source, ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("b") and not derived.accepts("a;b")
+
+
+@pytest.mark.parametrize("clause", ["except asyncio.CancelledError", "except BaseException", "finally"])
+def test_a_cancellation_does_not_stop_at_a_handler_of_exceptions(derive, clause):
+    source = f"""
+        import asyncio, os
+        async def handle(name):
+            process, text = await asyncio.create_subprocess_exec("ls"), name
+            try:
+                await process.wait()
+                text = "done"
+            except Exception:
+                text = "failed"
+            {clause}:
+                os.system("echo " + text)
+    """
+    derived = derive(source, ["a"])
+    assert derived.result.verdict == "partial" or not derived.accepts("a;b")

@@ -1,0 +1,57 @@
+"""Compressed files that the target opens by a name."""
+
+import os
+import zlib
+from gzip import BadGzipFile
+from typing import Any
+
+from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
+from filtergen_analyzers.models.files_ import File, open_as
+
+__all__ = ["open"]
+
+_DAMAGED = BadGzipFile, EOFError, zlib.error
+
+
+class _Compressed(File):
+    _like_ = "io.TextIOWrapper io.BufferedIOBase"
+
+    def _read(self, what: str) -> Any:
+        attempt(*_DAMAGED)
+        return super()._read(what)
+
+    def __iter__(self) -> Any:
+        self._check("r")
+        self._untouched = False
+        return support.streamed(support.answer(self._sort + " list"), UnicodeDecodeError, *_DAMAGED)
+
+    def seek(self, *args: Any) -> Any:
+        return support.unmodelled("this use of a compressed file")
+
+    truncate = seek
+
+    @property
+    def mode(self) -> Any:
+        return support.unmodelled("the mode of a compressed file")
+
+
+def open(
+    filename: Any,
+    mode: Any = "rb",
+    compresslevel: Any = 9,
+    encoding: Any = None,
+    errors: Any = None,
+    newline: Any = None,
+) -> File:
+    support.settled("how a file is compressed", (mode, compresslevel))
+    text = "t" in mode
+    if "+" in mode or ("b" in mode and text) or compresslevel not in range(10):
+        support.unmodelled("this mode of a file")
+    if not (isinstance(filename, (str, os.PathLike)) and (text or encoding is errors is newline is None)):
+        support.unmodelled("this way to open a compressed file")
+    mode = mode if text or "b" in mode else mode + "b"
+    open_as(mode, -1, encoding, errors, newline)
+    if mode[0] == "r":
+        support.unless_written("a compressed file that the target may have filled with input")
+    return _Compressed(support.use_path(filename, "file"), mode, encoding, errors)
