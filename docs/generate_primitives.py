@@ -54,7 +54,7 @@ A listed name can still be open for some arguments, and the report then says so.
 
 - A regular expression and a `strptime` layout must not come from the input.
 - Paths and commands are those of POSIX, and a path must be text. `os.chdir`, `os.symlink`, `os.exec*` and
-  the contents of an archive on the disk have no model. [Hazards](hazards.md) says what is checked at each sink.
+  what an archive on the disk holds have no model. [Hazards](hazards.md) says what is checked at each sink.
 - `os.environ` can be read by a constant name, and copied for a command. A variable that is not set gives its
   default. One that is set is text that the filter does not know, since it may be a secret.
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.

@@ -43,7 +43,7 @@ class PurePosixPath:
     __str__ = as_posix = __fspath__
 
     def __repr__(self) -> Any:
-        return support.unmodelled("the repr of a path")
+        return support.roughly(f"PurePosixPath({self._text!r})")
 
     def __hash__(self) -> Any:
         return support.unmodelled("the hash of a path")

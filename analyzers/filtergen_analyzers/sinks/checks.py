@@ -27,6 +27,7 @@ _DOUBTFUL = (
 _ROOTLESS = "the input chooses the whole path; join it to a constant folder, or pass --root"
 _BESIDE = "a filter cannot know all of this path, so each name that the input gives must be more than dots"
 _NAMES = "all(component.strip('.') for component in _0.split('/'))"
+_OF_QUERIES = ("_is_query(", "_takes(", "_fills(", "_suits(")
 _STEERED = "the target adds to the folders that os.walk goes into"
 _WANDERING = f"{_ROOTLESS}, since it does not stay in the working directory"
 
@@ -85,6 +86,9 @@ class Checks:
         if words is not None:
             taken = f"_is_text(_0) and len(_0.encode()) <= {LONGEST_PART}"
             return [(each.anchor, sk.Op(taken, (each.text,))) for each in words]
+        if self._trail.own and any(each in term.spelling for each in _OF_QUERIES):
+            like = tuple(self._unseen.likeness(check, self._tracer.value(e)) or e for e in term.args)
+            return None if like == term.args else [(check, replace(term, args=like))]
         if term.spelling.startswith("_is_path(") and (found := self._listings.folder_of(check, value)):
             return [(found[0], sk.Op("_is_path(_0 + '/' + 'x' * 255)", (found[1].operand,)))]
         if term.spelling.startswith(("_is_path(", "_0.count('/')")):

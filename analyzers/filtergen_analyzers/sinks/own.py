@@ -49,7 +49,7 @@ class Own:
                     return sk.Lit(int(most.fixed))
             case sk.Op(spelling="len(_0)", args=(part,)) if not self._seen.knows(part):
                 extent = self._extent(part)
-                if extent is not None and _is_natural(extent) and self._is_steady(extent):
+                if extent is not None and _is_natural(extent) and self.is_steady(extent):
                     return self._at_most(extent)
         return cost
 
@@ -59,7 +59,7 @@ class Own:
             return binary(length_term(found.args[0]), "+", length_term(found.args[1]))
         return self._trail.extents.get(text)
 
-    def _is_steady(self, term: sk.Term) -> bool:
+    def is_steady(self, term: sk.Term) -> bool:
         once = (e == self._skeleton.input or self._tracer.flow.definition(e) for e in sk.variables(term))
         return all(once) and not any(isinstance(each, sk.Op) and each.reads for each in sk.subterms(term))
 

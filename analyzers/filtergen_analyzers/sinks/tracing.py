@@ -31,7 +31,7 @@ class Tracer:
         self._procedures = skeleton.procedures
         self._makers = {each: region.cell for each in skeleton.statements() if (region := self._made(each))}
         self.flow = Flow(skeleton, self._makers)
-        paid = paid_once(skeleton)
+        self.once = paid = paid_once(skeleton)
         self.knowledge = Knowledge(trail, self.flow, paid)
         copies = any(
             isinstance(term := sk.term_of(each), sk.Op) and term.spelling.startswith("_deep_copy")

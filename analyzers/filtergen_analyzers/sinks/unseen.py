@@ -1,4 +1,4 @@
-"""Paths and words with a part that is the target's `own`, and that a filter cannot know.
+"""Paths, words and queries with a part that is the target's `own`, and that a filter cannot know.
 
 The finished path cannot be checked, so each part that the input gives must be harmless beside any other.
 """
@@ -12,6 +12,7 @@ from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.heap import cells, reach
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.sinks.own import Own
+from filtergen_analyzers.sinks.shapes import Chain, Either, Hole, Shape, Unclear
 from filtergen_analyzers.sinks.templates import JOINS, Field, constants, pasted
 from filtergen_analyzers.sinks.tracing import Tracer
 
@@ -86,6 +87,25 @@ class Unseen:
         fits = len(pieces) <= 48 and all(len(each) <= LONGEST_PART // 4 for each in map(_shown, pieces))
         return [e for e in pieces if isinstance(e, Part)] if fits and any(e is _OWN for e in pieces) else None
 
+    def likeness(self, at: sk.Statement, text: Value) -> sk.Term | None:
+        """The text with a digit for each such part, if those are plain and the rest can be had again here."""
+        try:
+            pieces = _in_a_row(self._tracer.text(at, Field(text))) if text.type and text.only(str) else None
+        except Unclear:
+            return None
+        holes = [each for each in pieces or () if isinstance(each, Hole)]
+        own = [each for each in holes if {*map(self._own.is_own, sk.variables(each.text))} == {True}]
+        if pieces is None or not own or not all("plain" in each.known for each in own):
+            return None
+        given = [each for each in holes if each not in own]
+        if not all(each.anchor in self._tracer.once and self._own.is_steady(each.text) for each in given):
+            return None
+        template = "".join(
+            e.replace("%", "%%") if isinstance(e, str) else "1" if e in own else "%s" for e in pieces
+        )
+        operands = "".join(f"_{at}, " for at in range(1, len(given) + 1))
+        return sk.Op(f"_0 % ({operands})", (sk.Lit(template), *(each.text for each in given)))
+
     def _pieces(self, at: sk.Statement, field: Field, around: tuple[sk.Statement, ...]) -> Pieces:
         origins, found = self._tracer.origins(at, field.value), None
         if len(origins) == 1 and field.spelling in ("_0", "str(_0)"):
@@ -121,6 +141,19 @@ class Unseen:
                 raise _Untraced
             found += [*["/"] * bool(found), *pieces] if text else []
         return found
+
+
+def _in_a_row(shape: Shape, depth: int = 0) -> list[str | Hole] | None:
+    """None if the shape has a choice or a repetition."""
+    match shape:
+        case str() | Hole(each=False, unless_str=None):
+            return [shape]
+        case Either(options=[only]) if depth < 64:
+            return _in_a_row(only, depth + 1)
+        case Chain():
+            rows = [_in_a_row(each, depth) for each in shape.parts]
+            return None if None in rows else [piece for row in rows for piece in row or ()]
+    return None
 
 
 def _is_constant(piece: str | Part) -> bool:
