@@ -58,7 +58,7 @@ A listed name can still be open for some arguments, and the report then says so.
 - `os.environ` can be read by a constant name, and copied for a command. A variable that is not set gives its
   default. One that is set is text that the filter does not know, since it may be a secret.
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.
-- `csv.writer` must write to a file. The folder of a temporary file must be absolute.
+- `csv.writer` must write to a file.
 - `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.
 - Of numpy, only the integer scalars have a model.
 

@@ -203,7 +203,7 @@ class Writer(Partial):
             self.writerow(row)
 
 
-def writer(file: Any, dialect: Any = None, /, **options: Any) -> Any:
+def writer(file: Any, /, dialect: Any = None, **options: Any) -> Any:
     support.assume("no other module changes the dialects of csv, or lowers its limit on a field")
     chosen = _dialect(dialect, options)
     if chosen is None or chosen.quoting == QUOTE_NONE or not chosen.doublequote or not isinstance(file, File):

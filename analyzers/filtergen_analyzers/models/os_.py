@@ -84,12 +84,12 @@ def text_of(path: Any) -> Any:
 
 def at_home(text: str) -> Any:
     """For a text that starts with `~/`."""
-    return f"{support.home()}/{text[2:]}"
+    return f"{support.folder('the home folder')}/{text[2:]}"
 
 
 def expanded(text: str) -> Any:
     if support.is_constant(text) and text == "~":
-        return support.home()
+        return support.folder("the home folder")
     support.need("a `~` that the input gives, or one with a name,", "not _0.startswith('~')", text)
     return text
 

@@ -138,7 +138,7 @@ class Path(PurePosixPath):
 
     @classmethod
     def home(cls) -> Any:
-        return cls(support.home())
+        return cls(support.folder("the home folder"))
 
     def expanduser(self) -> Any:
         return type(self)(os.path.expanduser(self._text))

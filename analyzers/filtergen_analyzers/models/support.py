@@ -176,8 +176,9 @@ def variable(name: str) -> str:
     return os.environ[name]
 
 
-def home() -> str:
-    return os.path.expanduser("~")
+def folder(name: str) -> str:
+    """The path of the folder that is so described, which depends on where the target runs."""
+    raise NotImplementedError(name)
 
 
 def is_constant(value: Any) -> bool:

@@ -23,9 +23,10 @@ def _path(suffix: Any, prefix: Any, folder: Any) -> Any:
 def _absolute(folder: Any) -> Any:
     """Which functions make the path absolute depends on the version of Python."""
     text = os.fspath(support.located(folder))
-    if not support.is_setting(text) and not (os.path.isabs(text) and os.path.normpath(text) == text):
-        support.unmodelled("a folder for temporary files that is relative, or not in its normal form,")
-    return text
+    if support.is_setting(text) or (os.path.isabs(text) and os.path.normpath(text) == text):
+        return text
+    support.settled("a folder for temporary files that is relative, or not in its normal form", text)
+    return support.folder("the folder for temporary files")
 
 
 def mkdtemp(suffix: Any = None, prefix: Any = None, dir: Any = None) -> Any:
@@ -54,8 +55,6 @@ class TemporaryDirectory(Partial):
 
 
 class _Named(File):
-    _like_ = "object"
-
     def close(self) -> None:
         super().close()
         ask_the_system()  # It may remove the file.

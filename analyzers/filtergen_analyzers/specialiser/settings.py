@@ -56,9 +56,9 @@ def copied(m: Machine, environment: Value, more: Value) -> Value:
     return intrinsics.helper(m, "copied", [environment, more], home="environment")
 
 
-@intrinsic("support.home")
-def _home(m: Machine, _: str, /) -> Value:
-    return setting(m, "the home folder", "the home folder cannot be seen")
+@intrinsic("support.folder")
+def _folder(m: Machine, _: str, name: Value, /) -> Value:
+    return setting(m, name.constant, f"{name.constant} cannot be seen")
 
 
 @intrinsic("support.is_constant")
@@ -89,7 +89,7 @@ def _is_unseen(value: Value) -> bool:
 
 def as_folder(m: Machine, value: Value) -> Value:
     """A setting with no source, as the text that it must be if a path starts with it."""
-    if m.loading or not (value.hidden and calls.holds_no_input(value)):
+    if m.loading or not (value.hidden and _is_unseen(value)):
         return value
     return setting(m, str(value.hidden.name), value.hidden.reason)
 
@@ -142,10 +142,11 @@ def truth(m: Machine, value: Value) -> Value | None:
 
 
 @intrinsic("shutil.which")
-def _which(m: Machine, name: str, command: Value, /) -> Value:
-    called = f"{name}({command.constant!r})"
-    if not (calls.holds_no_input(command) and _PROGRAM.fullmatch(called)):
-        return effects.unfollowed(m, name, [command])
+def _which(m: Machine, name: str, /, *args: Value, **options: Value) -> Value:
+    given = [*args, *options.values()]
+    called = f"{name}({args[0].constant!r})" if args else ""
+    if not (all(map(calls.holds_no_input, given)) and _PROGRAM.fullmatch(called)):
+        return effects.unfollowed(m, name, given)
     return hazards.unknown(m, "where a program lies cannot be seen", assumed=called)
 
 

@@ -14,7 +14,7 @@ from filtergen_analyzers.specialiser.registry import intrinsic
 _STREAMS = ("files", "subprocess", "os", "tempfile", "gzip")
 _AGGREGATE = re.compile(r"\s*select\s+(count|sum|min|max|avg)\s*\([\w\s.*]*\)", re.IGNORECASE)
 _FEWER_ROWS = re.compile(
-    r"\b(group|having|over|limit|offset|fetch|except|intersect|minus|into)\b", re.IGNORECASE
+    r"\b(group|having|over|limit|offset|fetch|except|intersect|minus|into)\b|;\s*\S", re.IGNORECASE
 )
 
 
@@ -93,7 +93,7 @@ def _whole(m: Machine, _: str, source: Value, answer: Value, /) -> Value:
 
 @intrinsic("support.descriptor")
 def _descriptor(m: Machine, _: str, number: Value, /) -> Value:
-    if not (number.term in m.trail.answers and number.only(int)):
+    if not (number.only(int) and (number.term in m.trail.answers or calls.holds_no_input(number))):
         return hazards.unknown(m, "a descriptor that no file has just given has no model", [number])
     m.assumptions["a file descriptor is open, and for that use, where the target uses it"] = None
     return known(None)

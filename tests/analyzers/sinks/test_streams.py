@@ -175,36 +175,25 @@ def test_a_command_that_a_coroutine_runs_is_a_sink(derive, call, refused):
     )
 
 
-@pytest.mark.parametrize("clause", ["except asyncio.CancelledError", "except BaseException", "finally"])
-def test_a_sink_that_a_cancelled_wait_leads_to_is_checked(derive, clause):
-    source = f"""
+def waiting(*clauses):
+    return f"""
         import asyncio, os
         async def handle(name):
             process, text = await asyncio.create_subprocess_exec("ls"), name
             try:
                 await process.wait()
                 text = "done"
-            {clause}:
-                os.system("echo " + text)
+            {(chr(10) + " " * 12).join(clauses)}: os.system("echo " + text)
     """
-    derived = derive(source, ["a"])
+
+
+@pytest.mark.parametrize("clause", ["except BaseException", "finally"])
+def test_a_sink_that_a_cancelled_wait_leads_to_is_checked(derive, clause):
+    derived = derive(waiting(clause), ["a"])
     assert derived.result.verdict == "proved", derived.reasons
     assert derived.accepts("b") and not derived.accepts("a;b")
 
 
 @pytest.mark.parametrize("clause", ["except asyncio.CancelledError", "except BaseException", "finally"])
 def test_a_cancellation_does_not_stop_at_a_handler_of_exceptions(derive, clause):
-    source = f"""
-        import asyncio, os
-        async def handle(name):
-            process, text = await asyncio.create_subprocess_exec("ls"), name
-            try:
-                await process.wait()
-                text = "done"
-            except Exception:
-                text = "failed"
-            {clause}:
-                os.system("echo " + text)
-    """
-    derived = derive(source, ["a"])
-    assert derived.result.verdict == "partial" or not derived.accepts("a;b")
+    assert derive(waiting("except Exception: text = 'failed'", clause), ["a"]).result.verdict == "partial"

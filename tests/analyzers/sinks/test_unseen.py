@@ -28,13 +28,15 @@ def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
         ("db.execute('INSERT INTO t VALUES (?, ?)', (name, str(uuid.uuid4())))", ["\ud800"]),
         ("db.execute('INSERT INTO t VALUES (?, ?)', (name, datetime.datetime.now()))", ["\ud800"]),
         ("subprocess.run(['ls', name], stdout=sys.stdout, stderr=sys.stderr)", ["-x"]),
+        ("os.write(2, b'x'); open(os.path.join(tempfile.mkdtemp(dir='tmp'), name))", ["../x"]),
+        ("subprocess.run([shutil.which('ls', path='/bin'), name])", ["-x"]),
         ("print(subprocess.check_output(['ls', name], text=True))", ["-x"]),
         ("print(name, db.execute('SELECT 1').fetchall())", ["\ud800"]),
         ("db.row_factory = sqlite3.Row; [dict(row) for row in db.execute(f'SELECT {name}')]", ["1; --"]),
     ],
 )
 def test_what_the_input_has_no_part_in_needs_no_check(derive, line, harmful):
-    head = "import datetime, sqlite3, subprocess, sys, uuid\n"
+    head = "import datetime, os, shutil, sqlite3, subprocess, sys, tempfile, uuid\n"
     head += "def handle(name):\n    db = sqlite3.connect('a.db')\n    "
     derived = derive(head + line, ["report"])
     assert derived.result.verdict == "proved", derived.reasons
