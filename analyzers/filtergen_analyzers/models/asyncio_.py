@@ -7,13 +7,16 @@ from filtergen_analyzers.models.failures_ import attempt
 from filtergen_analyzers.models.partial_ import Partial
 from filtergen_analyzers.models.subprocess_ import Popen
 
-__all__ = ["CancelledError", "create_subprocess_exec", "create_subprocess_shell"]
+__all__ = ["create_subprocess_exec", "create_subprocess_shell"]
 
 _OPTIONS = ("stdin", "stdout", "stderr", "cwd", "env", "start_new_session")
 
 
 class CancelledError(Exception):
-    """Whoever sends the input can cause it, by hanging up. The real one is no `Exception`."""
+    """Whoever sends the input can cause it, by hanging up.
+
+    The real one is no `Exception`, so this one must not stand for that name in the target.
+    """
 
 
 def _pause() -> None:

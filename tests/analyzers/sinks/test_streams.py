@@ -1,5 +1,6 @@
 """Reading what comes from outside: in pieces, and as text or JSON."""
 
+import asyncio
 import textwrap
 
 import pytest
@@ -197,3 +198,19 @@ def test_a_sink_that_a_cancelled_wait_leads_to_is_checked(derive, clause):
 @pytest.mark.parametrize("clause", ["except asyncio.CancelledError", "except BaseException", "finally"])
 def test_a_cancellation_does_not_stop_at_a_handler_of_exceptions(derive, clause):
     assert derive(waiting("except Exception: text = 'failed'", clause), ["a"]).result.verdict == "partial"
+
+
+def test_a_cancellation_that_the_target_raises_is_not_taken_to_be_caught(derive):
+    source = """
+        import asyncio
+        def handle(name):
+            try:
+                if name == "b":
+                    raise asyncio.CancelledError()
+            except Exception:
+                pass
+    """
+    derived = derive(source, ["a"])
+    with pytest.raises(asyncio.CancelledError):
+        derived.handle("b")
+    assert derived.result.verdict == "proved" and derived.accepts("c") and not derived.accepts("b")
