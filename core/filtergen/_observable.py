@@ -8,10 +8,6 @@ _END = -1
 Around = tuple[sk.Try | sk.Procedure, ...]
 
 
-def _raises(statement: sk.Statement) -> bool:
-    return isinstance(statement, sk.Raise) or getattr(statement, "caught", False)
-
-
 class Observable:
     """Spreads hiddenness from each `Unknown` through variables, the heap and control, to a fixed point.
 
@@ -94,7 +90,7 @@ class Observable:
                 self._hide(statement, around, cause)
                 if isinstance(statement, sk.Exit) or (isinstance(statement, sk.Raise) and not around):
                     jumps.setdefault(statement.label if isinstance(statement, sk.Exit) else _END, cause)
-                for each in around if _raises(statement) else ():
+                for each in around if sk.raises(statement) else ():
                     jumps.setdefault(each, cause)
             inside: dict[object, sk.Unknown] = {}
             if isinstance(statement, sk.Try):
@@ -119,7 +115,7 @@ class Observable:
 
     def _hide(self, statement: sk.Statement, around: Around, cause: sk.Unknown) -> None:
         self._mark([statement, *sk.targets_of(statement), *sk.writes_of(statement)], cause)
-        if _raises(statement) or isinstance(statement, sk.Yield):
+        if sk.raises(statement) or isinstance(statement, sk.Yield):
             self._mark((each for each in around if isinstance(each, sk.Procedure)), cause)
         if isinstance(statement, sk.Call):
             self._mark([self._skeleton.procedures[statement.procedure]], cause)

@@ -346,6 +346,11 @@ def site_of(statement: Statement) -> Site | None:
     return site
 
 
+def raises(statement: Statement) -> bool:
+    """Whether it may raise an exception that a handler takes, or that the user allows."""
+    return isinstance(statement, Raise) or getattr(statement, "caught", False)
+
+
 def targets_of(statement: Statement) -> tuple[Var, ...]:
     if isinstance(statement, Try):
         return tuple(handler.target for handler in statement.handlers if handler.target)

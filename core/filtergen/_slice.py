@@ -74,7 +74,7 @@ class _Slicer:
     def _keep(self, statement: sk.Statement, live: frozenset[sk.Var], identity: object) -> _Need:
         self._cells |= sk.reads_of(statement)
         live = live.difference(sk.targets_of(statement)).union(sk.variables(sk.term_of(statement)))
-        if isinstance(statement, sk.Raise) or getattr(statement, "caught", False):
+        if sk.raises(statement):
             live |= self._raising.live
         return _Need(live, identity)
 

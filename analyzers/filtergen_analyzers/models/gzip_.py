@@ -15,8 +15,6 @@ _DAMAGED = BadGzipFile, EOFError, zlib.error
 
 
 class _Compressed(File):
-    _like_ = "io.TextIOWrapper io.BufferedIOBase"
-
     def _read(self, what: str) -> Any:
         attempt(*_DAMAGED)
         return super()._read(what)

@@ -292,9 +292,8 @@ def _hint(name: str, args: list[Value]) -> str:
 def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: str) -> Value:
     if outcome.within:
         condition, reason = outcome.within
-        if hazards.is_open(m, reason):
+        if not hazards.limit(m, condition, reason):
             return hazards.unknown(m, reason, values)
-        m.emit(sk.Require(condition, m.site("unknown", reason)))
     site, caught = hazards.may_raise(m, outcome.raises, outcome.classes) if outcome.raises else (None, False)
     for condition, raised in outcome.requires:
         if condition != sk.TRUE and hazards.may_be_spared(m, raised):

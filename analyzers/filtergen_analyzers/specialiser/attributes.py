@@ -52,7 +52,7 @@ _CLASS_METHODS = ("dict.fromkeys", "bytes.fromhex", "bytearray.fromhex", "float.
 
 
 def get(m: Machine, owner: Value, name: str) -> Value:
-    owner = settings.as_path(m, owner) if owner.hidden else owner
+    owner = settings.as_path(m, owner)
     if (hidden := owner.hidden) and hidden.name and len(owner.type) == 1:
         return hazards.unseen(
             m,

@@ -29,9 +29,10 @@ from filtergen_analyzers.specialiser.registry import intrinsic
 
 def _may_be_its_iterator(stream: Value, other: Value) -> bool:
     """A real file or cursor is its own iterator, and its stand-in is not."""
+    if not any(hasattr(kind, "__next__") for kind in other.kinds):
+        return False
     owners = (each for each in map(hazards.class_of, stream.type) if isinstance(each, Class))
-    iterable = any(originals.is_stand_in(each) and each.overrides("__iter__") for each in owners)
-    return iterable and any(hasattr(kind, "__next__") for kind in other.kinds)
+    return any(originals.is_stand_in(each) and each.overrides("__iter__") for each in owners)
 
 
 def identical(m: Machine, left: Value, right: Value) -> Value:

@@ -188,13 +188,12 @@ def _demand(m: Machine, _: str, raised: Value, spelling: Value, /, *values: Valu
 def _need(m: Machine, _: str, what: Value, spelling: Value, value: Value, /) -> Value:
     """A limit of a model, as one check. It gives way, and leaves the line open, if benign input fails it."""
     reason = f"{what.constant} has no model"
-    if not (m.loading or value.hidden) and folding.holds(spelling.constant, [value]):
-        return known(None)
-    if m.loading or value.hidden or hazards.is_open(m, reason):
+    if m.loading or value.hidden:
         return hazards.unknown(m, reason, [value])
-    check = sk.Require(sk.Op(spelling.constant, (value.operand,)), m.site("unknown", reason))
-    m.trail.limits.add(check)
-    m.emit(check)
+    if not folding.holds(spelling.constant, [value]):
+        if not (check := hazards.limit(m, sk.Op(spelling.constant, (value.operand,)), reason)):
+            return hazards.unknown(m, reason, [value])
+        m.trail.limits.add(check)
     return known(None)
 
 

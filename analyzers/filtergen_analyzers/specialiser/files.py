@@ -24,15 +24,8 @@ def demand_in_memory(m: Machine, value: Value) -> None:
     """The target is about to ask what sort of stream it has, and is followed for one in memory only."""
     if not m.files.isdisjoint(value.regions):
         reason = "it treats a real file differently from a stream in memory"
-        if hazards.is_open(m, reason):
+        if not hazards.limit(m, sk.Op("not isinstance(_0, (_File, _TextFile))", (value.operand,)), reason):
             hazards.unknown(m, reason, [value])
-        else:
-            m.emit(
-                sk.Require(
-                    sk.Op("not isinstance(_0, (_File, _TextFile))", (value.operand,)),
-                    m.site("unknown", reason),
-                )
-            )
 
 
 @intrinsic("open io.open")

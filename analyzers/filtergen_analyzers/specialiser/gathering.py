@@ -141,9 +141,7 @@ def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
     made = intrinsics.helper(m, "as_dict", [source], home="protocols")
     if receiver is not None and not m.loading:
         ran = sk.walk(tuple(m.body[start:]))
-        halfway = m.catchers and any(
-            isinstance(each, sk.Raise) or getattr(each, "caught", False) for each in ran
-        )
+        halfway = m.catchers and any(sk.raises(each) for each in ran)
         if halfway or _may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
             return hazards.unknown(
                 m, "update takes items from an object that may see it half done", [receiver]

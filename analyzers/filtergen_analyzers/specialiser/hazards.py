@@ -167,6 +167,14 @@ def is_open(m: Machine, reason: str) -> bool:
     return m.memory.opened is None or m.site("unknown", reason) in m.memory.opened
 
 
+def limit(m: Machine, condition: sk.Term, reason: str) -> sk.Require | None:
+    """Cuts off the inputs that a model does not cover. None if benign input is among them."""
+    if is_open(m, reason):
+        return None
+    m.emit(check := sk.Require(condition, m.site("unknown", reason)))
+    return check
+
+
 def doubt(m: Machine, reason: str, assumption: str, *raised: type[Exception]) -> None:
     """For what fails always or never. If benign input runs it, it works; otherwise the path is cut.
 

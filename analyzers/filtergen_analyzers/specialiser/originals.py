@@ -11,11 +11,9 @@ from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Functio
 
 @functools.cache
 def _named(dotted: str) -> object:
-    root = dotted.partition(".")[0]
+    root = dotted.replace(":", ".").partition(".")[0]
     if root not in sys.stdlib_module_names and not hasattr(builtins, root):
         return MISSING
-    if dotted == f"{root}.__init__" and root in sys.stdlib_module_names:
-        return MISSING  # The name of a method, which would import that file of the package.
     try:
         return pkgutil.resolve_name(f"builtins:{dotted}" if hasattr(builtins, root) else dotted)
     except (AttributeError, ImportError, ValueError):
@@ -27,7 +25,8 @@ def of(thing: object) -> object:
     if isinstance(thing, Foreign):
         return _named(thing.name)
     if isinstance(thing, Function | Class) and thing.module.is_model:
-        return _named(f"{thing.module.name}.{thing.name}")
+        # The colon asks for an attribute. A method named `__init__` must not import that file of a package.
+        return _named(f"{thing.module.name}:{thing.name}")
     return MISSING
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 
-from filtergen_analyzers.domain.atoms import BOOL, Plain
+from filtergen_analyzers.domain.atoms import BOOL, Hidden, Plain
 from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
@@ -83,15 +83,16 @@ def _temporary(m: Machine, _: str, part: Value, /) -> Value:
     return text
 
 
-def _is_unseen(value: Value) -> bool:
-    return value.hidden is not None and calls.holds_no_input(value)
+def _unseen(value: Value) -> Hidden | None:
+    """What stands for the value, if it is a setting with no source."""
+    return value.hidden if value.hidden and calls.holds_no_input(value) else None
 
 
 def as_folder(m: Machine, value: Value) -> Value:
     """A setting with no source, as the text that it must be if a path starts with it."""
-    if m.loading or not (value.hidden and _is_unseen(value)):
+    if m.loading or not (hidden := _unseen(value)):
         return value
-    return setting(m, str(value.hidden.name), value.hidden.reason)
+    return setting(m, str(hidden.name), hidden.reason)
 
 
 def _is_path(cls: object) -> bool:
@@ -100,25 +101,23 @@ def _is_path(cls: object) -> bool:
 
 def path_of(m: Machine, cls: Class, parts: Sequence[Value]) -> Value | None:
     """A path that a module makes from a setting is one itself."""
-    plain = all(_is_unseen(e) or e.only(str) or _is_path(operators.owner_of(e)) for e in parts)
-    first = next((each.hidden for each in parts if each.hidden), None)
-    if not (m.loading and _is_path(cls) and first and plain):
+    if not (m.loading and _is_path(cls) and (first := next(filter(None, map(_unseen, parts)), None))):
+        return None
+    if not all(_unseen(e) or e.only(str) or _is_path(operators.owner_of(e)) for e in parts):
         return None
     return hazards.unknown(m, first.reason, assumed=_PATH)
 
 
 def as_path(m: Machine, value: Value) -> Value:
     """Such a path as an object whose methods are followed, and any other value as it is."""
-    if m.loading or not (
-        value.hidden and _is_unseen(value) and _STILL_A_PATH.fullmatch(value.hidden.name or "")
-    ):
+    if m.loading or not ((hidden := _unseen(value)) and _STILL_A_PATH.fullmatch(str(hidden.name))):
         return value
     return intrinsics.helper(m, "Path", [value], home="pathlib")
 
 
 def extended(m: Machine, operator: str, left: Value, right: Value) -> Value | None:
     """`folder / name`, or `folder + "/..."`, where the folder is a setting with no source."""
-    if not (left.hidden and _is_unseen(left)) or right.hidden:
+    if not (folder := _unseen(left)) or right.hidden:
         return None
     slashed = operator == "add" and isinstance(right.constant, str) and right.constant.startswith("/")
     if not (
@@ -126,18 +125,18 @@ def extended(m: Machine, operator: str, left: Value, right: Value) -> Value | No
     ):
         return None
     if m.loading:
-        return hazards.unknown(m, left.hidden.reason, assumed=left.hidden.name if slashed else _PATH)
+        return hazards.unknown(m, folder.reason, assumed=folder.name if slashed else _PATH)
     if slashed:
         return operators.binary(m, operator, as_folder(m, left), right)
-    m.assumptions[f"{left.hidden.name} is a path of pathlib"] = None
+    m.assumptions[f"{folder.name} is a path of pathlib"] = None
     return operators.binary(m, operator, intrinsics.helper(m, "Path", [left], home="pathlib"), right)
 
 
 def truth(m: Machine, value: Value) -> Value | None:
     """A filter checks both ways in which the test of a setting can go."""
-    if m.loading or not (value.hidden and _is_unseen(value)):
+    if m.loading or not (hidden := _unseen(value)):
         return None
-    m.assumptions[f"testing {value.hidden.name} does no harm"] = None
+    m.assumptions[f"testing {hidden.name} does no harm"] = None
     return effects.answered(m, "setting", BOOL, "status" if program(value) else "data")
 
 

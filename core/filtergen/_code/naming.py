@@ -72,7 +72,7 @@ class _Interference:
     def _body(self, body: sk.Body, live: Live) -> Live:
         for statement in reversed(body):
             live = self._before(statement, live).union(sk.variables(sk.term_of(statement)))
-            if isinstance(statement, sk.Raise) or getattr(statement, "caught", False):
+            if sk.raises(statement):
                 live |= self._raising
         return live
 

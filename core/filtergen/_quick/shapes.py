@@ -84,7 +84,7 @@ def leaves(statement: sk.Statement, block: sk.Statement) -> bool:
 
 
 def may_jump(statement: sk.Statement) -> bool:
-    return isinstance(statement, sk.Exit | sk.Raise | sk.Yield) or getattr(statement, "caught", False)
+    return isinstance(statement, sk.Exit | sk.Yield) or sk.raises(statement)
 
 
 def mapped(skeleton: sk.Skeleton, change: Callable[[sk.Body], sk.Body]) -> sk.Skeleton:
