@@ -170,3 +170,34 @@ def test_a_pattern_backtracks_on_a_string_inside_json(shown):
     source = "import re\ndef handle(doc):\n    return re.match(r'(\\w+\\s?)*$', doc['name'])"
     name = shown(source, [{"name": "ab cd"}], max_steps=100_000)[1]["steps"]["name"]
     assert name[:28].isalnum() and not name.isalnum()
+
+
+DIRECTORY = """
+    import struct
+    def handle(data):
+        (count,) = struct.unpack("{0}H", data[4:6])
+        parts = []
+        for row in range(count):
+            kind, start, length = struct.unpack("{0}HHI", data[6 + 8 * row : 14 + 8 * row])
+            if kind == 1:
+                parts.append(data[start : start + length])
+            elif kind == 7:
+                parts.append(data[start : start + 2 * length])
+        return parts
+"""
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_the_records_of_a_table_are_made_to_overlap(shown, order):
+    sample = b"DIR!" + struct.pack(f"{order}HHHIHHI", 2, 1, 22, 5, 1, 27, 6) + b"hello there"
+    derived, _ = shown(DIRECTORY.format(order), [sample], max_steps=1_000_000)
+    examples = {
+        site.line: site.example.data
+        for site in derived.result.sites
+        if site.kind == "allocation" and site.example
+    }
+    assert len(examples) == 2
+    for data in examples.values():
+        (count,) = struct.unpack(f"{order}H", data[4:6])
+        rows = struct.iter_unpack(f"{order}HHI", data[6 : 6 + 8 * count])
+        assert sum(min(length, len(data) - start) for _, start, length in rows) > 1000 * len(data) > LIMIT

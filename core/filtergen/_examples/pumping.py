@@ -8,14 +8,16 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from filtergen._examples.meter import DEEPEST, Place
 from filtergen._examples.probe import Probe, Run
 from filtergen._examples.records import records
 from filtergen._examples.shapes import Pump, Shape, repeating
+from filtergen._examples.tables import overlapping
 
-_SHORT, _LONG = (2, 4, 8), (64, 128, 256)
+_SHORT, _MIDDLING, _LONG = (2, 4, 8), (8, 16, 32), (64, 128, 256)
 """The repeats of the trials. Short ones miss what grows slowly at first, and long ones take much work."""
 _FAR = 16 * _LONG[-1]
 """Rounding can make a cost look steep in short trials, so long ones check a plan that goes this far."""
@@ -57,11 +59,17 @@ class Pumping:
         yield from self._pumped(whole, self._tangled, _SHORT, missing)
         yield from self._pumped(trimmed, self._tangled, _LONG, missing)
 
+    def tables(self, seeds: _Seeds, missing: set[Place]) -> Iterator[tuple[Place, Any]]:
+        return self._pumped(seeds, partial(self._overlapping, missing), _MIDDLING, missing)
+
     def _plain(self, value: Any, run: Run) -> Iterable[Pump]:
         return *self._shape.pumps(value), *(repeating(value, *at) for at in records(value, run))
 
     def _tangled(self, value: Any, run: Run) -> Iterable[Pump]:
         return self._shape.tangles(value, self._keywords)
+
+    def _overlapping(self, missing: set[Place], value: Any, run: Run) -> Iterable[Pump]:
+        return overlapping(value, run, lambda each: self._run(each, 0) if self._left > 0 else None, missing)
 
     def _pumped(
         self, seeds: _Seeds, pumps: Callable[[Any, Run], Iterable[Pump]], trials: _Trials, missing: set[Place]

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, count, cycle, islice
 from random import Random
 from typing import Any
@@ -239,9 +240,11 @@ class Search:
         missing = set(self._wanted) - set(self._found)
         trimmed = [(each.value, each.run) for each in self._parents]
         planting = Planting(self._probe, self._shape, self._checksums, self._ticks // 2)
-        pumping = Pumping(self._probe, self._shape, self._constants, self._ticks // 2)
+        pumping = partial(Pumping, self._probe, self._shape, self._constants, self._ticks // 2)
         for place, value in chain(
-            planting.examples(self._untrimmed, missing), pumping.examples(self._untrimmed, trimmed, missing)
+            planting.examples(self._untrimmed, missing),
+            pumping().examples(self._untrimmed, trimmed, missing),
+            pumping().tables(self._untrimmed, missing),
         ):
             self._keep(place, value, self._shape.stored(value), 0)
 
