@@ -30,7 +30,13 @@ TOKENS = "import re\nat = 0\nwhile m := re.compile({!r}).match(data, at):\n    m
 
 ROWS_OF = "rows = []\nfor word in data.split(','):\n    rows.append((word, data))\n{}"
 
+BUILT = "n = 0\nfor at in range({}):\n    n = {}\nreturn n + 1"
+
 LINEAR = [
+    ("text", BUILT.format("min(len(data), 200)", "n << 8 | at")),
+    ("text", BUILT.format("min(len(data), 12)", "n * 1000003 - (n >> 3) + at")),
+    ("text", "at = data.count(',')\nif at < len(data):\n    return (at << 8 * (at - len(data) + 9)) + 1"),
+    ("text", "return int.from_bytes(data.encode(), 'big') >> 8 ^ 1"),
     ("text", ROWS_OF.format("for word, whole in rows:\n    word.upper()")),
     ("text", TOKENS.format("[a-z]{1,9}|.")),
     (
@@ -66,6 +72,11 @@ LINEAR = [
 
 # Each takes time or memory in proportion to the square of the input, or worse.
 SQUARED = [
+    ("text", BUILT.format("len(data)", "n << 64 | at"), LONG),
+    ("text", BUILT.format("len(data)", "n * 1000003 + 1"), LONG),
+    ("text", BUILT.format("min(len(data), 16)", "(n + 3) * (n + 3) * (n + 3)"), LONG),
+    ("text", BUILT.format("min(len(data), 16)", "(n + 1) << 3 * n.bit_length()"), LONG),
+    ("text", "left = 9 + data.count(',')\nif left > 0:\n    return len(data) << left * left * left", LONG),
     ("text", ROWS_OF.format("for word, whole in rows:\n    whole.upper()"), LONG),
     ("text", ROWS_OF.format("    for word, whole in rows:\n        word.upper()"), LONG),
     ("text", ROWS_OF.format("rows += [(data, '')] * len(rows)\nfor a, b in rows:\n    a.upper()"), LONG),

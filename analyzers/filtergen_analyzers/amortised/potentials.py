@@ -4,6 +4,7 @@ It may be a cursor, a stream's position, a countdown or a list that is emptied. 
 than the limit. So are the lengths of the pieces that they take, if each round goes on by at least its piece.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -73,6 +74,14 @@ class Potentials:
                 break
             found = most
         return found
+
+    def small_result(self, bind: sk.Statement) -> float:
+        """A small bound on the int that an operation gives, or infinity."""
+        encoding = self._prover.encoding
+        if bind not in encoding.at or not encoding.seen.runs(bind):
+            return math.inf
+        point, result = encoding.at[bind]
+        return _FEW[-1] if self._prover.holds(f"(<= {result} {_FEW[-1]})", point) else math.inf
 
     def _covers(self, course: Course, taker: sk.Statement) -> bool:
         """Whether a round goes on by as much as a statement in it takes: a piece, or rounds of a loop."""

@@ -117,6 +117,10 @@ def _new(totals: Totals, bind: sk.Bind, found: Operation, measure: Measure) -> M
             return of(0) + of(1) + fixed(24)
         case "int" if args and args[0].only(str, bytes):
             return of(0, "length") * 2 + fixed(2 + ITEM)
+        case "from_bytes" if args and args[0].only(bytes, list, tuple):
+            return of(0, "length") * 3 + fixed(1 + ITEM)
+        case "unpack" if found.name == "struct.unpack" and not deep and len(args) == 2:
+            return of(0) + of(1)  # A field takes a byte or, as `0s` does, a letter of the format.
         case "split" | "rsplit" | "splitlines" if args[0].only(str, bytes) and found.name != "os.path.split":
             pieces = of(0, "length") + fixed(1)
             return pieces * (ITEM + 2) + fixed(ITEM) if deep else pieces

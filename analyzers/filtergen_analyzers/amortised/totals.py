@@ -1,13 +1,15 @@
 """Adds up lengths and sizes over a whole run, from where each value is made to where it is used.
 
 The items of a container are together no larger than it. A value counts once for each time that it is made,
-and again for each round of a loop that it is taken into. What depends on itself has no bound.
+and again for each round of a loop that it is taken into. What depends on itself has no bound, unless
+it is an int that `accumulators` follows.
 """
 
 from collections.abc import Callable, Hashable, Iterable
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.amortised import results, rows
+from filtergen_analyzers.amortised.accumulators import Accumulators
 from filtergen_analyzers.amortised.descent import Descents, Walk
 from filtergen_analyzers.amortised.layout import Layout, Reaching, Scope
 from filtergen_analyzers.amortised.masses import ANY, NONE, Mass, Measure, each_at_most, least, one_of
@@ -41,6 +43,7 @@ class Totals:
         self._known: dict[Hashable, Mass] = {}
         self._descents = Descents(self._layout, trail)
         self._streams = Streams(skeleton, self._layout, trail)
+        self._accumulators = Accumulators(self, skeleton, self._layout, trail)
         self._lazy = skeleton.lazy_cells()
 
     def spent(self, cost: sk.Spend) -> Size:
@@ -52,6 +55,8 @@ class Totals:
         match term:
             case sk.Var():
                 found = self._variable(term, measure, at)
+                if measure == "length" and not found.most.bounded:
+                    found &= self._remembered(term, lambda: Mass(UNBOUNDED, self._accumulators.length(term)))
             case sk.Lit():
                 found = self.constant(results.measured(term.value, measure), at)
             case sk.Op():
@@ -81,6 +86,26 @@ class Totals:
             return ANY
         items = self.of(whole, "size", loop) + each_at_most(size(_CHARACTER), self._rounds_of(inner))
         return self._carried(items, inner, at)
+
+    def made(self, statement: sk.Statement, variable: sk.Var, measure: Measure) -> Mass:
+        """The measure of what the statement gives the variable."""
+
+        def compute() -> Mass:
+            atoms = self._trail.types.get(variable, ())
+            looping = isinstance(statement, sk.Loop)
+            runs = self._rounds_of(self._scope_of(statement)) if looping else self._runs(statement)
+            found = each_at_most(_by_type(atoms, measure), runs) & self._derived(statement, variable, measure)
+            found &= self._in_tree(statement, measure) & self._read(statement, measure)
+            if not found.total.within(*_GOOD_ENOUGH):
+                found &= self._piece(statement, measure, found.most)
+            if measure == "value" and not found.most.bounded and variable in self._accumulators.shift_counts:
+                found &= each_at_most(size(self._potentials.small_result(statement)), runs)
+            if measure == "length" and atoms and results.has_size(atoms):
+                contained = all(kind_of(atom) in results.CONTAINERS for atom in atoms)
+                found &= self.made(statement, variable, "size") * (1 / (ITEM + 1) if contained else 1)
+            return Mass(least(found.total, found.most * runs), found.most)
+
+        return self._remembered((statement, variable, measure), compute)
 
     def _remembered(self, key: Hashable, compute: Callable[[], Mass]) -> Mass:
         if key not in self._known:
@@ -237,7 +262,7 @@ class Totals:
             )
             return self._carried(given, (procedure,), at)
         return one_of(
-            self._carried(self._made(each, variable, measure), self._scope_of(each), at) if each else ANY
+            self._carried(self.made(each, variable, measure), self._scope_of(each), at) if each else ANY
             for each in self._in_order(self._layout.reaching(at, variable), variable)
         )
 
@@ -262,22 +287,6 @@ class Totals:
             return ANY
         whole = INPUT + size(ITEM)
         return Mass(whole, whole) + self.growth(reach(self._trail.given), "size")
-
-    def _made(self, statement: sk.Statement, variable: sk.Var, measure: Measure) -> Mass:
-        def compute() -> Mass:
-            atoms = self._trail.types.get(variable, ())
-            looping = isinstance(statement, sk.Loop)
-            runs = self._rounds_of(self._scope_of(statement)) if looping else self._runs(statement)
-            found = each_at_most(_by_type(atoms, measure), runs) & self._derived(statement, variable, measure)
-            found &= self._in_tree(statement, measure) & self._read(statement, measure)
-            if not found.total.within(*_GOOD_ENOUGH):
-                found &= self._piece(statement, measure, found.most)
-            if measure == "length" and atoms and results.has_size(atoms):
-                contained = all(kind_of(atom) in results.CONTAINERS for atom in atoms)
-                found &= self._made(statement, variable, "size") * (1 / (ITEM + 1) if contained else 1)
-            return Mass(least(found.total, found.most * runs), found.most)
-
-        return self._remembered((statement, variable, measure), compute)
 
     def _tree(self, walk: Walk) -> Mass:
         return self._remembered(
@@ -329,7 +338,7 @@ class Totals:
         result = procedure.result
         if result is not None:
             found = self._in_order(self._layout.results.get(procedure, frozenset()), result)
-            return one_of(self._made(each, result, measure) if each else ANY for each in found)
+            return one_of(self.made(each, result, measure) if each else ANY for each in found)
         if measure == "value":
             return ANY
         total = self._rounds_of((procedure,)) * size(results.ITERATOR)

@@ -101,7 +101,7 @@ def _tables(value: bytes, run: Run, attempt: _Attempt) -> Iterator[_Table]:
             lengths += 1
             for count, length in product(counts[::-1][:_MOST_FIELDS], fields):
                 for table in _layouts(value, count, length):
-                    if _repeats(table, saved, run, attempt) and saved in _growing(table, _ITEM_SIZES[-1], attempt):
+                    if _multiplies(table, saved, run, attempt):
                         yield table
 
 
@@ -127,12 +127,12 @@ def _layouts(value: bytes, count: _Field, length: _Field) -> Iterator[_Table]:
                 yield _Table(value, count, length, start, start + stride)
 
 
-def _repeats(table: _Table, place: Place, run: Run, attempt: _Attempt) -> bool:
-    """Whether each copy of the record adds the same to the cost at that place."""
+def _multiplies(table: _Table, place: Place, run: Run, attempt: _Attempt) -> bool:
+    """Whether each copy of the record adds the same to the cost at that place, and its length adds more."""
     costs = [run.spent[place]]
     for copies in (2, 4):
         found = attempt(table.grown(copies))
         costs.append(found.spent.get(place, 0) if found else 0)
         if costs[-1] <= costs[-2]:
             return False
-    return costs[2] - costs[1] == costs[1] - costs[0]
+    return costs[2] - costs[1] == costs[1] - costs[0] and place in _growing(table, _ITEM_SIZES[-1], attempt)
