@@ -8,10 +8,12 @@ combination, or else stay hidden and leave it open. A cut counts as a sink, sinc
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
+from filtergen_analyzers.sinks.aftermath import Aftermath, Next
 from filtergen_analyzers.sinks.sources import answer_of, carried, is_cut, is_refusal, is_sink, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
@@ -33,9 +35,10 @@ def chosen(skeleton: sk.Skeleton, trail: Trail, *, repeatable: bool) -> Failures
     if not every:
         return Failures()
     main, seen = list(sk.walk(skeleton.body)), Observable(skeleton)
-    later = _after_a_failure(skeleton, every)
-    own = [each for each in main if each in every]
-    if not any((is_sink(each) or is_cut(each, trail)) and not seen.runs(each) for each in later):
+    own, aftermath = [each for each in main if each in every], Aftermath(skeleton, trail)
+    reached = aftermath.of(own) if own == every else set(main)
+    later = [each for each in skeleton.statements() if each in reached or each not in aftermath.successors]
+    if not any(_matters(each, trail) and not seen.runs(each) for each in later):
         needed = repeatable and any(sk.site_of(each) and not is_refusal(each) for each in later)
         played = own[:_MOST_ALONE] * needed
         worlds = (0, *(1 << at for at in range(len(played))))
@@ -49,57 +52,102 @@ def chosen(skeleton: sk.Skeleton, trail: Trail, *, repeatable: bool) -> Failures
     if (
         repeatable
         and math.prod(map(len, groups.values())) <= _MOST_WORLDS
-        and all(_rounds_are_alike(skeleton, each, own, seen) for each in loops)
+        and all(_Rounds(skeleton, trail, each, aftermath, seen).are_alike(own) for each in loops)
     ):
         return Failures(own, tuple(map(sum, itertools.product(*groups.values()))))
     return Failures()
 
 
-def _after_a_failure(skeleton: sk.Skeleton, failures: list[sk.Statement]) -> list[sk.Statement]:
-    """The statements that may run once a failure has been caught."""
-    main, every = list(sk.walk(skeleton.body)), list(skeleton.statements())
-    if not set(failures) <= set(main):
-        return every
-    starts = set(every[len(main) : len(main) + 1])
-    for statement in main:
-        if isinstance(statement, sk.Try | sk.Loop) and not set(failures).isdisjoint(sk.walk(statement.body)):
-            if isinstance(statement, sk.Loop):
-                starts.add(statement)
-            else:
-                starts.update(every[every.index(statement) + 1 + len(list(sk.walk(statement.body))) :][:1])
-    return list(itertools.dropwhile(lambda each: each not in starts, every))
+def _matters(statement: sk.Statement, trail: Trail) -> bool:
+    """A site that was opened for want of a model may yet be cut off by a rule."""
+    is_open = isinstance(statement, sk.Unknown) and statement.site is not None
+    return is_open or is_sink(statement) or is_cut(statement, trail)
 
 
-def _rounds_are_alike(
-    skeleton: sk.Skeleton, loop: sk.Loop, failures: list[sk.Statement], seen: Observable
-) -> bool:
-    """Whether it is enough for the sinks that a failure happens in every round of the loop, or in none."""
-    every, inside = list(skeleton.statements()), list(sk.walk(loop.body))
-    handled = [
-        each
-        for statement in inside
-        if isinstance(statement, sk.Try)
-        for handler in statement.handlers
-        for each in sk.walk(handler.body)
-    ]
-    labels = {each.label for each in inside if isinstance(each, sk.Block)}
-    leaving: set[sk.Statement] = {e for e in inside if isinstance(e, sk.Exit) and e.label not in labels}
-    leaving |= {each for each in handled if isinstance(each, sk.Raise) or is_refusal(each)}
-    after = every[every.index(loop) + 1 + len(inside) :]
-    if leaving and (not leaving <= set(handled) or any(map(is_sink, (*handled, *after)))):
-        return False
-    answers = {target for each in failures for target in sk.targets_of(each)}
-    known = rewritten(
-        skeleton, lambda each: (sk.Bind(sk.targets_of(each), sk.FALSE),) if each in failures else None
-    )
-    hiding = carried(skeleton, loop, seen)
-    mixed = rewritten(
-        known,
-        lambda each: (hiding, each) if isinstance(each, sk.Branch) and each.term in answers else None,
-    )
-    return _hidden_sinks(mixed) <= _hidden_sinks(known)
+class _Rounds:
+    """A world has a failure in every round of a loop or in none, though it may really be in any of them."""
+
+    def __init__(
+        self, skeleton: sk.Skeleton, trail: Trail, loop: sk.Loop, aftermath: Aftermath, seen: Observable
+    ) -> None:
+        self._skeleton, self._trail, self._loop = skeleton, trail, loop
+        self._aftermath, self._seen = aftermath, seen
+        self._inside = set(sk.walk((loop,)))
+        self._heads = [e for e in aftermath.successors if isinstance(e, sk.Loop) and loop in sk.walk((e,))]
+
+    def are_alike(self, failures: list[sk.Statement]) -> bool:
+        """Whether those worlds are enough for the sinks."""
+        ways = {each: self._aftermath.of([each], self._heads) for each in failures if each in self._inside}
+        ending = set().union(*(way for way in ways.values() if self._loop not in way))
+        going_on = set().union(*(way for way in ways.values() if self._loop in way))
+        if self._may_harm(ending) and self._depends_on_the_round(ending):
+            return False
+        if not going_on:
+            return True
+        # A world that leaves in one round says nothing of the later ones, which another may reach.
+        leaving = {each for each in self._inside - (ending - going_on) if self._leaves(each)}
+        if leaving and (not leaving <= self._handling() or self._may_harm(going_on)):
+            return False
+        return not self._hides_more(failures)
+
+    def _may_harm(self, way: Collection[Next]) -> bool:
+        calls = any(self._calls(each) for each in way if each)
+        called = (e for each in self._skeleton.procedures.values() if calls for e in sk.walk(each.body))
+        return any(_matters(each, self._trail) for each in (*way, *called) if each)
+
+    def _calls(self, statement: sk.Statement) -> bool:
+        lazy = self._skeleton.lazy_cells()
+        return isinstance(statement, sk.Call) or not lazy.isdisjoint(sk.reads_of(statement))
+
+    def _depends_on_the_round(self, way: Collection[Next]) -> bool:
+        """Whether what the loop writes decides a sink on this way, or where control goes."""
+        called = [e for each in self._skeleton.procedures.values() for e in sk.walk(each.body)]
+        steps = [each for each in way if each and each not in self._heads]
+        writers = [*self._inside, *called * any(map(self._calls, self._inside))]
+        varying: set[object] = {place for each in writers for place in _written(each)}
+        affected: list[sk.Statement] = []
+        while found := [e for e in steps if e not in affected and not varying.isdisjoint(_read(e))]:
+            affected += found
+            varying.update(place for each in found for place in _written(each))
+        return any(map(self._calls, steps)) or any(
+            _matters(each, self._trail) or len(set(self._aftermath.successors[each])) > 1 for each in affected
+        )
+
+    def _handling(self) -> set[sk.Statement]:
+        tries = (each for each in self._inside if isinstance(each, sk.Try))
+        return {each for one in tries for handler in one.handlers for each in sk.walk(handler.body)}
+
+    def _leaves(self, statement: sk.Statement) -> bool:
+        """Whether it may end the loop in one world and not in another. To give up is one way."""
+        if statement is self._loop or self._seen.reaches(statement):
+            return False
+        if is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site):
+            return statement in self._handling()
+        return any(each not in self._inside for each in self._aftermath.successors[statement])
+
+    def _hides_more(self, failures: list[sk.Statement]) -> bool:
+        """Whether a sink needs something that a round hands on, which depends on where it failed."""
+        answers = {target for each in failures for target in sk.targets_of(each)}
+        known = rewritten(
+            self._skeleton,
+            lambda each: (sk.Bind(sk.targets_of(each), sk.FALSE),) if each in failures else None,
+        )
+        hiding = carried(self._skeleton, self._loop, self._seen)
+        mixed = rewritten(
+            known,
+            lambda each: (hiding, each) if isinstance(each, sk.Branch) and each.term in answers else None,
+        )
+        return self._hidden_sinks(mixed) > self._hidden_sinks(known)
+
+    def _hidden_sinks(self, skeleton: sk.Skeleton) -> int:
+        seen = Observable(skeleton)
+        sinks = (each for each in skeleton.statements() if _matters(each, self._trail))
+        return sum(not (seen.reaches if isinstance(each, sk.Unknown) else seen.runs)(each) for each in sinks)
 
 
-def _hidden_sinks(skeleton: sk.Skeleton) -> int:
-    seen = Observable(skeleton)
-    return sum(1 for each in skeleton.statements() if is_sink(each) and not seen.runs(each))
+def _read(statement: sk.Statement) -> list[object]:
+    return [*sk.variables(sk.term_of(statement)), *sk.reads_of(statement)]
+
+
+def _written(statement: sk.Statement) -> list[object]:
+    return [*sk.targets_of(statement), *sk.writes_of(statement)]

@@ -1,0 +1,101 @@
+"""The world may fail in one round of a loop and not in the others. Mocks show what the target then does."""
+
+import builtins
+import textwrap
+from types import SimpleNamespace
+
+import pytest
+
+PRELUDE = """\
+import os, unseen
+def tell(text):
+    os.system("echo " + text)
+def remove(name):
+    os.remove(os.path.join("/srv/old", name))
+def handle(data):
+    names = data.split(",")
+"""
+EACH = "for name in names:\n    try:\n        remove(name)\n    except OSError:\n"
+ALL = "try:\n    for name in names:\n        remove(name)\nexcept OSError:\n"
+
+# With the input, and the one name in it that is missing.
+MISSED = {
+    "a sink after the loop is left": (ALL + "    tell(name)", "1,2;x", "2;x"),
+    "a test after the loop is left": (ALL + "    if name == '2':\n        tell(data)", "1,2,3;x", "2"),
+    "no model after the loop is left": (
+        ALL + "    if name == '2':\n        unseen.run(data)",
+        "1,2,3;x",
+        "2",
+    ),
+    "no model before a raise": (
+        EACH + "        if len(name) > 1:\n            unseen.run(name)\n        raise",
+        "1,2;x",
+        "2;x",
+    ),
+    "no model after a break": (
+        EACH + "        break\nif len(name) == 3:\n    unseen.run(name)",
+        "1,2;x,3",
+        "2;x",
+    ),
+    "no model for a count of failures": (
+        f"count = 0\n{EACH}        count += 1\nif count == 1 and len(names) > 1:\n    unseen.run(data)",
+        "1,2;x",
+        "1",
+    ),
+    "a round that would have ended the loop": (
+        "try:\n"
+        + textwrap.indent(EACH + "        continue\n    int(name[0])\n    tell(name)\n", "    ")
+        + "except ValueError:\n    pass",
+        "a,2;x",
+        "a",
+    ),
+}
+GUARDED = {
+    "a sink that no round changes": (ALL + "    tell(data)", "1,2;x", "2;x"),
+    "a round that is skipped": (EACH + "        continue\n    tell(name)", "1,2;x", "1"),
+    "one failure that is skipped and one that ends all": (
+        "try:\n"
+        + textwrap.indent(
+            EACH.replace("OSError", "FileNotFoundError") + "        continue\n    tell(name)\n", "    "
+        )
+        + "except OSError:\n    return None",
+        "1,2;x",
+        "1",
+    ),
+    "a sink that a failure never reaches": (ALL + "    return None\ntell(names[-1])", "1,2;x", None),
+}
+
+
+def injected(derive, body, data, missing):
+    """The filter, once the mocks have shown that the input reaches a shell or code with no source."""
+    source, given = PRELUDE + textwrap.indent(body, "    "), []
+
+    def remove(path):
+        if path == f"/srv/old/{missing}":
+            raise FileNotFoundError(path)
+
+    modules = {
+        "os": SimpleNamespace(system=given.append, remove=remove, path=__import__("posixpath")),
+        "unseen": SimpleNamespace(run=given.append),
+    }
+    namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
+    exec(source, namespace)
+    try:
+        namespace["handle"](data)
+    except FileNotFoundError:
+        assert missing
+    assert any(";x" in each for each in given)
+    return derive(source, ["1"] * 20)
+
+
+@pytest.mark.parametrize("name", MISSED)
+def test_a_failure_in_one_round_alone_is_not_overlooked(derive, name):
+    derived = injected(derive, *MISSED[name])
+    assert derived.result.verdict == "partial" or not derived.accepts(MISSED[name][1])
+
+
+@pytest.mark.parametrize("name", GUARDED)
+def test_loops_in_which_the_round_does_not_matter_are_proved(derive, name):
+    derived = injected(derive, *GUARDED[name])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("3,4") and not derived.accepts(GUARDED[name][1])
