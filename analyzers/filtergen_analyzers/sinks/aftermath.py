@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Atom, Region, kind_of
-from filtergen_analyzers.sinks.sources import is_refusal
+from filtergen_analyzers.sinks.sources import INPUT, Sources, is_refusal
 from filtergen_analyzers.sinks.trail import Trail
 
 Next = sk.Statement | None
@@ -65,7 +65,9 @@ class Aftermath:
     def _handling(self, error: Atom | None, around: _Catching) -> Iterator[Next]:
         """The class of an exception that is a region is exact. Any other may be of a subclass."""
         exact = isinstance(error, Region)
-        kind = error and (error.cls.stub if isinstance(error, Region) and error.cls else kind_of(error))
+        kind: sk.Stub | type | None = None
+        if error is not None:
+            kind = error.cls.stub if isinstance(error, Region) and error.cls else kind_of(error)
         for handler, start in (each for handlers in around for each in handlers):
             takes = kind is not None and any(_derives(kind, each) for each in handler.classes)
             if takes or not exact:
@@ -74,6 +76,32 @@ class Aftermath:
                 return
         if self._allows:
             yield None
+
+
+def giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> set[sk.Statement]:
+    """What follows a failure whatever the input is. To raise there is to pass the failure on."""
+    sources, statements = Sources(skeleton, trail), list(sk.walk(skeleton.body))
+    after, found = set(statements[statements.index(failure) :]), set()
+
+    def visit(body: sk.Body, decided: bool) -> set[int]:
+        """Gives the labels that the input may send control to."""
+        jumps: set[int] = set()
+        for statement in body:
+            here = decided or bool(jumps)
+            if not here and statement in after:
+                found.add(statement)
+            if here and isinstance(statement, sk.Exit):
+                jumps.add(statement.label)
+            tests = isinstance(statement, sk.Branch) and statement in after and INPUT in sources.of(statement)
+            for at, inner in enumerate(sk.bodies(statement)):
+                handler = isinstance(statement, sk.Try) and at > 0
+                leaving = visit(inner, not handler and (here or tests))
+                jumps |= leaving if handler or not isinstance(statement, sk.Try) else set()
+            jumps.discard(statement.label if isinstance(statement, sk.Block) else -1)
+        return jumps
+
+    visit(skeleton.body, False)
+    return found
 
 
 def _derives(kind: sk.Stub | type, base: sk.Stub | type) -> bool:

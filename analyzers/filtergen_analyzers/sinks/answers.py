@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.sinks.reading import reading_loops
-from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, is_sink, rewritten
+from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, may_harm, rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 _SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
@@ -28,7 +28,7 @@ def without_failed_paths(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
             isinstance(last, sk.Require)
             and is_refusal(last)
             and last.site.reason is None
-            and not any(isinstance(each, sk.Exit | sk.Raise) for each in sk.walk(body))
+            and not any(isinstance(each, sk.Exit) or sk.raises(each) for each in sk.walk(body))
         )
 
     def changed(body: sk.Body, *, may_end: bool) -> sk.Body:
@@ -39,7 +39,7 @@ def without_failed_paths(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
                 ways = [arm if sk.ends(arm) else (*arm, *rest) for arm in sk.bodies(statement)]
                 bad, good = sorted(ways, key=raises, reverse=True)
                 if raises(bad) and not raises(good):
-                    if not any(map(is_sink, sk.walk(bad))):
+                    if not may_harm(list(sk.walk(bad)), skeleton, trail):
                         return (*found, *changed(good, may_end=may_end))
                     # What it does before it gives up is checked all the same.
                     giving_up.update(bad[-1:] * may_end)

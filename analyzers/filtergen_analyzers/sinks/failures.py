@@ -13,8 +13,17 @@ from dataclasses import dataclass, field
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
-from filtergen_analyzers.sinks.aftermath import Aftermath, Next
-from filtergen_analyzers.sinks.sources import answer_of, carried, is_cut, is_refusal, is_sink, rewritten
+from filtergen_analyzers.sinks.aftermath import Aftermath, Next, giving_up
+from filtergen_analyzers.sinks.sources import (
+    answer_of,
+    carried,
+    is_cut,
+    is_refusal,
+    matters,
+    may_harm,
+    rewritten,
+    runs_a_procedure,
+)
 from filtergen_analyzers.sinks.trail import Trail
 
 _MOST_ALONE = 7
@@ -38,7 +47,7 @@ def chosen(skeleton: sk.Skeleton, trail: Trail, *, repeatable: bool) -> Failures
     own, aftermath = [each for each in main if each in every], Aftermath(skeleton, trail)
     reached = aftermath.of(own) if own == every else set(main)
     later = [each for each in skeleton.statements() if each in reached or each not in aftermath.successors]
-    if not any(_matters(each, trail) and not seen.runs(each) for each in later):
+    if not any(matters(each, trail) and not seen.runs(each) for each in later):
         needed = repeatable and any(sk.site_of(each) and not is_refusal(each) for each in later)
         played = own[:_MOST_ALONE] * needed
         worlds = (0, *(1 << at for at in range(len(played))))
@@ -56,12 +65,6 @@ def chosen(skeleton: sk.Skeleton, trail: Trail, *, repeatable: bool) -> Failures
     ):
         return Failures(own, tuple(map(sum, itertools.product(*groups.values()))))
     return Failures()
-
-
-def _matters(statement: sk.Statement, trail: Trail) -> bool:
-    """A site that was opened for want of a model may yet be cut off by a rule."""
-    is_open = isinstance(statement, sk.Unknown) and statement.site is not None
-    return is_open or is_sink(statement) or is_cut(statement, trail)
 
 
 class _Rounds:
@@ -85,19 +88,17 @@ class _Rounds:
         if not going_on:
             return True
         # A world that leaves in one round says nothing of the later ones, which another may reach.
-        leaving = {each for each in self._inside - (ending - going_on) if self._leaves(each)}
+        excused = giving_up(self._skeleton, self._trail, failures[0])
+        leaving = {each for each in self._inside - (ending - going_on) if self._leaves(each, excused)}
         if leaving and (not leaving <= self._handling() or self._may_harm(going_on)):
             return False
         return not self._hides_more(failures)
 
     def _may_harm(self, way: Collection[Next]) -> bool:
-        calls = any(self._calls(each) for each in way if each)
-        called = (e for each in self._skeleton.procedures.values() if calls for e in sk.walk(each.body))
-        return any(_matters(each, self._trail) for each in (*way, *called) if each)
+        return may_harm([each for each in way if each], self._skeleton, self._trail)
 
     def _calls(self, statement: sk.Statement) -> bool:
-        lazy = self._skeleton.lazy_cells()
-        return isinstance(statement, sk.Call) or not lazy.isdisjoint(sk.reads_of(statement))
+        return runs_a_procedure(statement, self._skeleton)
 
     def _depends_on_the_round(self, way: Collection[Next]) -> bool:
         """Whether what the loop writes decides a sink on this way, or where control goes."""
@@ -110,27 +111,31 @@ class _Rounds:
             affected += found
             varying.update(place for each in found for place in _written(each))
         return any(map(self._calls, steps)) or any(
-            _matters(each, self._trail) or len(set(self._aftermath.successors[each])) > 1 for each in affected
+            matters(each, self._trail) or len(set(self._aftermath.successors[each])) > 1 for each in affected
         )
 
     def _handling(self) -> set[sk.Statement]:
         tries = (each for each in self._inside if isinstance(each, sk.Try))
         return {each for one in tries for handler in one.handlers for each in sk.walk(handler.body)}
 
-    def _leaves(self, statement: sk.Statement) -> bool:
+    def _leaves(self, statement: sk.Statement, excused: Collection[sk.Statement]) -> bool:
         """Whether it may end the loop in one world and not in another. To give up is one way."""
         if statement is self._loop or self._seen.reaches(statement):
             return False
-        if is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site):
-            return statement in self._handling()
+        raises = is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
+        if raises and statement in excused and not is_cut(statement, self._trail):
+            return True
         return any(each not in self._inside for each in self._aftermath.successors[statement])
 
     def _hides_more(self, failures: list[sk.Statement]) -> bool:
-        """Whether a sink needs something that a round hands on, which depends on where it failed."""
+        """Whether a sink needs something that a round hands on, which depends on where it failed.
+
+        Other answers are taken as known, since a guess may yet show what they hide.
+        """
         answers = {target for each in failures for target in sk.targets_of(each)}
         known = rewritten(
             self._skeleton,
-            lambda each: (sk.Bind(sk.targets_of(each), sk.FALSE),) if each in failures else None,
+            lambda each: (sk.Bind(sk.targets_of(each), sk.FALSE),) if answer_of(each, self._trail) else None,
         )
         hiding = carried(self._skeleton, self._loop, self._seen)
         mixed = rewritten(
@@ -141,8 +146,8 @@ class _Rounds:
 
     def _hidden_sinks(self, skeleton: sk.Skeleton) -> int:
         seen = Observable(skeleton)
-        sinks = (each for each in skeleton.statements() if _matters(each, self._trail))
-        return sum(not (seen.reaches if isinstance(each, sk.Unknown) else seen.runs)(each) for each in sinks)
+        sinks = (each for each in skeleton.statements() if matters(each, self._trail))
+        return sum((not seen.reaches(each)) + (not seen.runs(each)) for each in sinks)
 
 
 def _read(statement: sk.Statement) -> list[object]:

@@ -49,6 +49,23 @@ def is_sink(statement: sk.Statement) -> bool:
     return site is not None and site.kind in _SILENT and sk.term_of(statement) != sk.TRUE
 
 
+def matters(statement: sk.Statement, trail: Trail) -> bool:
+    """Whether it is a sink, or may hide one. A site that was opened may yet be cut off by a rule."""
+    is_open = isinstance(statement, sk.Unknown) and statement.site is not None
+    return is_open or is_sink(statement) or is_cut(statement, trail)
+
+
+def may_harm(statements: Collection[sk.Statement], skeleton: sk.Skeleton, trail: Trail) -> bool:
+    """Whether one of them `matters`, or may run a procedure while one of those does."""
+    runs = any(runs_a_procedure(each, skeleton) for each in statements)
+    called = (each for procedure in skeleton.procedures.values() if runs for each in sk.walk(procedure.body))
+    return any(matters(each, trail) for each in (*statements, *called))
+
+
+def runs_a_procedure(statement: sk.Statement, skeleton: sk.Skeleton) -> bool:
+    return isinstance(statement, sk.Call) or not skeleton.lazy_cells().isdisjoint(sk.reads_of(statement))
+
+
 def carried(skeleton: sk.Skeleton, loop: sk.Loop, seen: Observable) -> sk.Unknown:
     """Hides what the hidden parts of a round hand on, so that every round can go the same way."""
     inside = set(sk.walk(loop.body))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
+from filtergen_analyzers.sinks.aftermath import giving_up
 from filtergen_analyzers.sinks.failures import Failures, chosen
 from filtergen_analyzers.sinks.sources import (
     INPUT,
@@ -25,35 +26,16 @@ _MOST_WAYS = 5
 _DEPENDS = "whether this line is reached depends on an answer from outside; handle it, or pass --allow"
 
 
-def _giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> set[sk.Statement]:
-    """What follows a failure whatever the input is. To raise there is to pass the failure on."""
-    sources, statements = Sources(skeleton, trail), list(sk.walk(skeleton.body))
-    after, found = set(statements[statements.index(failure) :]), set()
-
-    def visit(body: sk.Body, decided: bool) -> set[int]:
-        """Gives the labels that the input may send control to."""
-        jumps: set[int] = set()
-        for statement in body:
-            here = decided or bool(jumps)
-            if not here and statement in after:
-                found.add(statement)
-            if here and isinstance(statement, sk.Exit):
-                jumps.add(statement.label)
-            tests = isinstance(statement, sk.Branch) and statement in after and INPUT in sources.of(statement)
-            for at, inner in enumerate(sk.bodies(statement)):
-                handler = isinstance(statement, sk.Try) and at > 0
-                leaving = visit(inner, not handler and (here or tests))
-                jumps |= leaving if handler or not isinstance(statement, sk.Try) else set()
-            jumps.discard(statement.label if isinstance(statement, sk.Block) else -1)
-        return jumps
-
-    visit(skeleton.body, False)
-    return found
+def _waiting(skeleton: sk.Skeleton, raising: sk.Raise) -> tuple[sk.Stub | type, ...]:
+    """The classes that the handlers around it take."""
+    tries = (each for each in sk.walk(skeleton.body) if isinstance(each, sk.Try))
+    around = (each for each in tries if raising in sk.walk(each.body))
+    return tuple(kind for each in around for handler in each.handlers for kind in handler.classes)
 
 
 def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> sk.Skeleton:
     never, played = {sk.targets_of(each)[0] for each in failures.ignored}, failures.played
-    later = _giving_up(skeleton, trail, played[0]) if played else set()
+    later = giving_up(skeleton, trail, played[0]) if played else set()
 
     def change(statement: sk.Statement) -> sk.Body | None:
         if statement in played:
@@ -63,7 +45,10 @@ def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> s
             return statement.orelse
         raises = is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
         if statement in later and raises and not is_cut(statement, trail):
-            return sk.Branch(sk.Op("bool(_0)", (_FAILING,)), (sk.Exit(_FIRST),), ()), statement
+            test = sk.Op("bool(_0)", (_FAILING,))
+            if isinstance(statement, sk.Raise) and (classes := _waiting(skeleton, statement)):
+                test = sk.Op("_0 and not isinstance(_1, _2)", (test, statement.term, sk.Lit(classes)))
+            return sk.Branch(test, (sk.Exit(_FIRST),), ()), statement
         return None
 
     return rewritten(skeleton, change)

@@ -1,6 +1,7 @@
 """The world may fail in one round of a loop and not in the others. Mocks show what the target then does."""
 
 import builtins
+import posixpath
 import textwrap
 from types import SimpleNamespace
 
@@ -15,11 +16,41 @@ def remove(name):
 def handle(data):
     names = data.split(",")
 """
-EACH = "for name in names:\n    try:\n        remove(name)\n    except OSError:\n"
+TRY = "    try:\n        remove(name)\n    except OSError:\n"
+EACH = "for name in names:\n" + TRY
 ALL = "try:\n    for name in names:\n        remove(name)\nexcept OSError:\n"
 
 # With the input, and the one name in it that is missing.
 MISSED = {
+    "a raise once the handler has ended": (
+        f"for name in names:\n    failed = False\n{TRY}        failed = True\n"
+        "    if failed:\n        tell(name)\n        raise FileNotFoundError",
+        "1,2;x",
+        "2;x",
+    ),
+    "a value handed on behind a test of the world": (
+        "kept = 'a'\nif os.path.exists('/srv/old'):\n"
+        + textwrap.indent(EACH + "        kept = data\n    else:\n        tell(kept)", "    "),
+        "1,2;x",
+        "1",
+    ),
+    "a failure that is raised again for an outer handler": (
+        "try:\n    try:\n        remove('1')\n    except OSError:\n        raise\n"
+        "except FileNotFoundError:\n    tell(data)",
+        "2;x",
+        "1",
+    ),
+    "a certain exception behind a test of the world": (
+        "try:\n    if os.path.exists('/srv/old'):\n        int('a')\nexcept ValueError:\n    tell(data)",
+        "2;x",
+        None,
+    ),
+    "no model before giving up on an answer": (
+        "if os.path.exists('/srv/old'):\n    if len(data) > 1:\n        unseen.run(data)\n"
+        "    raise FileNotFoundError",
+        "2;x",
+        "1",
+    ),
     "a sink after the loop is left": (ALL + "    tell(name)", "1,2;x", "2;x"),
     "a test after the loop is left": (ALL + "    if name == '2':\n        tell(data)", "1,2,3;x", "2"),
     "no model after the loop is left": (
@@ -75,7 +106,9 @@ def injected(derive, body, data, missing):
             raise FileNotFoundError(path)
 
     modules = {
-        "os": SimpleNamespace(system=given.append, remove=remove, path=__import__("posixpath")),
+        "os": SimpleNamespace(
+            system=given.append, remove=remove, path=SimpleNamespace(join=posixpath.join, exists=bool)
+        ),
         "unseen": SimpleNamespace(run=given.append),
     }
     namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
@@ -89,7 +122,7 @@ def injected(derive, body, data, missing):
 
 
 @pytest.mark.parametrize("name", MISSED)
-def test_a_failure_in_one_round_alone_is_not_overlooked(derive, name):
+def test_no_way_of_the_world_is_overlooked(derive, name):
     derived = injected(derive, *MISSED[name])
     assert derived.result.verdict == "partial" or not derived.accepts(MISSED[name][1])
 
