@@ -119,19 +119,34 @@ class Tracer:
             return self.slots(operation.args[0], index if type(index) is int else None)
         return None
 
-    def slots(self, whole: Value, index: int | None) -> list[Origin] | None:
-        """What was put into a list or tuple, or at one place of a tuple."""
+    def slots(self, whole: Value, index: int | None, *, copied: bool = False) -> list[Origin] | None:
+        """What was put into a list or tuple, or at one place of it."""
         if not whole.type or not all(isinstance(e, Region) and e.cell in self._followed for e in whole.type):
             return None
         found: list[Origin] = []
         for region in whole.regions:
+            appended: list[Origin] = []
+            placed = True
             for writer in self.flow.writers(region.cell):
                 operation = self._operation(writer)
+                if operation and operation.name in _COPIES and len(operation.args) == 1 and not copied:
+                    if (original := self.slots(operation.args[0], index, copied=True)) is None:
+                        return None
+                    found += original
+                    placed = False
+                    continue
                 if not operation or operation.name not in ("display", "list.append"):
                     return None
-                held = operation.args[operation.name != "display" :]
-                exact = region.kind is tuple and index is not None and -len(held) <= index < len(held)
-                found += [(writer, each) for each in ([held[index or 0]] if exact else held)]
+                held = operation.args
+                if operation.name == "list.append":
+                    appended.append((writer, held[1]))
+                elif index is not None and -len(held) * (region.kind is tuple) <= index < len(held):
+                    found.append((writer, held[index]))
+                else:
+                    found += [(writer, each) for each in held]
+                    placed = False
+            # Appending leaves the items that a list was made with in their places.
+            found += [] if placed else appended
         return found
 
     def _operation(self, statement: sk.Statement) -> Operation | None:
