@@ -8,6 +8,7 @@ so what it rejects of them gives the bound. From then on the filter only ever co
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 
 from filtergen import _skeleton as sk
@@ -31,6 +32,7 @@ from filtergen.logic import Logic
 Finish = Callable[[Result, Sequence[Lesson]], Result]
 
 _ROUNDS = 8
+_SHUNNINGS = 3
 _ALONE = threading.Lock()  # z3 has one context for the whole process.
 
 
@@ -157,18 +159,26 @@ class _Derivation:
             write=lambda lesson: self._write([lesson]),
             progress=self.progress,
         )
-        found = survey(
+        surveyed = partial(
+            survey,
             self.subject,
             self.corpus.kind,
             dict(sorted(samples.items())),
             extend=chooser.first_offers,
             allowance=allowance,
-            opened=opened,
             options=self.options,
             passes=self.passes,
             progress=self.progress,
         )
-        return chooser.best(found)
+        best = last = chooser.best(found := surveyed(opened=opened))
+        # A harmless call is left alone, unless not knowing its result is what keeps a site open.
+        for _ in range(_SHUNNINGS):
+            if not last.open_sites or (shunned := found.to_shun(last.fates, self.options)) <= opened:
+                break
+            opened |= shunned
+            last = chooser.best(found := surveyed(opened=opened))
+            best = last if set(last.open_sites) < set(best.open_sites) else best
+        return best
 
     def _with_shortcut(self, result: Result, fit: _Fit, taught: Mapping[int, Sample]) -> Result:
         """A shortcut is kept only if it lets in nothing that the report says is rejected."""

@@ -110,6 +110,10 @@ class Site:
     exact: bool = field(default=False, compare=False)
 
 
+SHUNNED = "shunned"
+"""Among the opened sites, one of this kind asks for a cut at an `origin`, unless that is opened too."""
+
+
 @dataclass(frozen=True, eq=False)
 class Bind:
     """Evaluates `term`. With a `site` it may raise past every handler; if `caught`, into one."""

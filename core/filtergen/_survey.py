@@ -1,15 +1,15 @@
 """Reads a target as far as some samples go into it, and observes them."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
 from filtergen._observe import Observation, Walk, observer
 from filtergen._offers import Offers
-from filtergen._prove import hypotheses
+from filtergen._prove import Fate, hypotheses
 from filtergen._request import Kind, Options, Sample
 from filtergen._sifting import Passes, Progress
 from filtergen._subject import Subject
@@ -44,6 +44,25 @@ class Survey:
             return None
         scenes = list(map(observe, self.values))
         return None if any(each.stopped for each in scenes) else scenes
+
+    def to_shun(self, fates: Collection[Fate], options: Options) -> frozenset[sk.Site]:
+        """Hidden values that no sample is seen to come upon, though they leave some of these sites open."""
+        seen, gaps = Observable(self.skeleton), [each for each in fates if each.checks is None]
+        blamed = {cause.origin for each in gaps if (cause := seen.cause(each.statement))}
+        reasons = {each.site.reason for each in gaps}
+        checks = {
+            sk.Check(each, sk.FALSE): origin
+            for each in self.skeleton.statements()
+            if isinstance(each, sk.Unknown) and not each.site and (origin := each.origin)
+            if origin in blamed or origin.reason in reasons
+        }
+        watched = [each for each in checks if seen.reaches(each.anchor)]
+        try:
+            scenes = map(observer(self.skeleton, watched, options), self.values) if watched else ()
+        except (SyntaxError, RecursionError, MemoryError):
+            return frozenset()
+        met = {checks[check] for each in scenes for check in each.refuted}
+        return frozenset(replace(each, kind=sk.SHUNNED) for each in checks.values() if each not in met)
 
 
 def survey(

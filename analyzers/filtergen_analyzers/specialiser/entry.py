@@ -46,6 +46,8 @@ _ASSUMPTIONS = (
 
 
 def specialise(program: Program, kind: Kind, opened: frozenset[sk.Site] | None) -> sk.Skeleton:
+    if (shunned := frozenset(each for each in opened or () if each.kind == sk.SHUNNED)) != program.shunned:
+        program.shunned, program.memories, program.effort = shunned, {}, 0
     # Opening more sites only adds to what may happen, so all that earlier skeletons learned still holds.
     memory = program.memories.setdefault(kind, Memory(Heap(program.volatile), opened))
     memory.opened, memory.surveying = opened, True

@@ -167,6 +167,10 @@ def is_open(m: Machine, reason: str) -> bool:
     return m.memory.opened is None or m.site("unknown", reason) in m.memory.opened
 
 
+def _is_shunned(m: Machine, reason: str) -> bool:
+    return m.site(sk.SHUNNED, reason) in m.program.shunned
+
+
 def limit(m: Machine, condition: sk.Term, reason: str) -> sk.Require | None:
     """Cuts off the inputs that a model does not cover. None if benign input is among them."""
     if is_open(m, reason):
@@ -203,7 +207,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
     if reason == UNSEEN:
         # What has no model may be fed its own result, and must still be named.
         reason = m.memory.gaps.get(m.node, reason)
-    if not assumed and not is_open(m, reason):
+    if (not assumed or _is_shunned(m, reason)) and not is_open(m, reason):
         m.refuse("unknown", reason)
     if not assumed:
         m.memory.gaps[m.node] = reason
@@ -255,6 +259,8 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
         there = f"{hidden.name or 'what module-level code binds'} is there where it is read"
         doubt(m, hidden.reason, there, NameError, AttributeError)
         hidden = replace(hidden, doubtful=False)
+    if _is_shunned(m, hidden.reason) and not is_open(m, hidden.reason):
+        m.refuse("unknown", hidden.reason)
     return unseen_of(m, "value", (hidden,), hidden.reason)
 
 

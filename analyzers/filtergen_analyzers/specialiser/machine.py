@@ -68,6 +68,8 @@ class Program:
     volatile: dict[object, tuple[object, Hidden]] = field(default_factory=dict)
     allowed: list[Class | type] = field(default_factory=list)
     memories: dict[str, Memory] = field(default_factory=dict)
+    shunned: frozenset[sk.Site] = frozenset()
+    """The cuts under which the `memories` were made, and the `effort` was spent."""
     effort: int = 0
     loaded: int = 0
     trusted: dict[str, None] = field(default_factory=dict)
