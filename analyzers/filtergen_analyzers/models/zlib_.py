@@ -21,11 +21,16 @@ class Decompress:
         self.eof, self.unused_data, self._spent = False, b"", False
 
     def decompress(self, data: Any, /, max_length: int = 0) -> bytes:
-        limited = not isinstance(max_length, int) or max_length != 0
-        if self._spent or limited or not isinstance(data, (bytes, bytearray)):
-            support.unmodelled("decompressing up to a limit, from a view, or after a failure or a flush")
+        if self._spent or type(max_length) is not int or not 0 <= max_length < 1 << 62:
+            support.unmodelled("decompressing with this limit, or after a failure or a flush,")
+        if not isinstance(data, (bytes, bytearray)):
+            support.unmodelled("decompressing what is no bytes")
         self._spent = True
         self._taken += bytes(data)
+        if max_length:
+            # A limit that is not reached changes nothing.
+            asked = self._taken, self._window, self._given + max_length
+            support.need("output that reaches its limit", "_inflated(_0[0], _0[1]) < _0[2]", asked)
         whole, self.eof, self.unused_data = support.inflate(self._taken, self._window)
         self._spent = False
         piece, self._given = whole[self._given :], len(whole)

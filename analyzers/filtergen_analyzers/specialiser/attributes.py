@@ -1,6 +1,7 @@
 """Reads and writes attributes."""
 
 import ast
+import io
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, kind_of, union
@@ -17,6 +18,7 @@ from filtergen_analyzers.domain.entities import (
     Wrapper,
     derives,
     foreign,
+    stands_for,
 )
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS
 from filtergen_analyzers.domain.values import Value, known
@@ -239,7 +241,7 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
     if name == "__weakref__":
         return hazards.unknown(m, "__weakref__ has no model", [owner])
     if name in ("__dict__", "__doc__", "__module__", "__slots__") and (
-        cls.seen_as is not cls or _is_sealed(m, cls, name)
+        cls.seen_as is not cls or _is_sealed(m, cls, name) or stands_for(cls, io.IOBase)
     ):
         return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [owner])
     if name == "__dict__" and not cls.overrides("__slots__") and cls.builtin is object:

@@ -1,6 +1,7 @@
 """What a class, or a built-in type, shows as its own attributes."""
 
 import abc
+import io
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Instance, Wrapper, foreign
@@ -152,8 +153,13 @@ def of_type(m: Machine, kind: type, name: str) -> Value:
         return attributes.method(m, foreign("list"), known(kind.__mro__))
     if name in ("__mro__", "__bases__") and m.loading:
         return known(getattr(kind, name))
+    if name == "__dict__" and m.loading and kind.__module__ == "builtins":
+        table = dict.fromkeys(vars(kind), Hidden(f"what {kind.__name__}.__dict__ holds has no model"))
+        return intrinsics.helper(m, "MappingProxyType", [known(table)], home="types")
     if not hasattr(kind, name):
         return hazards.fail(m, AttributeError)
+    if kind is io.BufferedIOBase:
+        return of_class(m, modules.helper(m, "BufferedIOBase", "io"), name)  # type: ignore[arg-type]
     return (
         known(foreign(dotted))
         if callable(getattr(kind, name))

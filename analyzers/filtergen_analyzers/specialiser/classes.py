@@ -134,6 +134,8 @@ def _may_annotate(statement: ast.stmt) -> bool:
 def _stand_in(m: Machine, base: object) -> object:
     if base is _ABSTRACT:
         return modules.helper(m, "Abstract", "abc")
+    if base is io.BufferedIOBase:
+        return modules.helper(m, "BufferedIOBase", "io")
     if base is datetime.tzinfo:
         return modules.helper(m, "tzinfo", "datetime")
     return modules.helper(m, "Property") if base is foreign("property") else base

@@ -7,7 +7,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly, length
 from filtergen_analyzers.domain.atoms import Region, union
-from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Function, Instance, derives
+from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Function, Instance, derives, stands_for
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
@@ -157,9 +157,22 @@ def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
         m.heap.may_lack(region, [fields.ANY_FIELD])
     hazards.spend(m, "allocation", exactly(_OBJECT))
     made = m.bind(sk.Op("_0()", (sk.Lit(cls.stub),)), (region,), cls.name.lower())
-    if cls.overrides("__del__") and not _drops_quietly(m, made, region):
+    if _is_a_standard_reader(cls):
+        m.assumptions[f"nothing depends on when a {cls.name} that is dropped gets closed"] = None
+    elif cls.overrides("__del__") and not _drops_quietly(m, made, region):
         hazards.unknown(m, f"{cls.name}.__del__ does more than reset the object's own fields", [made])
     return made
+
+
+def _is_a_standard_reader(cls: Class) -> bool:
+    """Whether it is a stream of the standard library that has nothing to write when it is dropped."""
+    own = [each for each in cls.ancestry if isinstance(each, Class) and each.seen_as is each]
+    return (
+        stands_for(cls, io.IOBase)
+        and cls in own
+        and all(each.module.source and each.module.source.is_stdlib for each in own)
+        and all({"write", "__del__"}.isdisjoint(each.attributes) for each in own)
+    )
 
 
 def _drops_quietly(m: Machine, made: Value, region: Region) -> bool:
