@@ -6,7 +6,6 @@ from filtergen import _skeleton as sk
 from filtergen._request import Options
 from filtergen_analyzers.amortised import linear_costs
 from filtergen_analyzers.relations import Prover, implied
-from filtergen_analyzers.sinks.sources import rewritten
 from filtergen_analyzers.sinks.trail import Trail
 
 
@@ -16,4 +15,4 @@ def spared(skeleton: sk.Skeleton, trail: Trail, options: Options) -> sk.Skeleton
         each: (replace(each, implied=True),) for each in implied(skeleton, prover)
     }
     changes |= dict.fromkeys(linear_costs(skeleton, trail, prover, options), ())
-    return rewritten(skeleton, changes.get) if changes else skeleton
+    return sk.rewritten(skeleton, changes.get) if changes else skeleton

@@ -331,6 +331,20 @@ def rebuilt(statement: Statement, change: Callable[[Body], Body]) -> Statement:
     return statement
 
 
+def rewritten(skeleton: Skeleton, change: Callable[[Statement], Body | None]) -> Skeleton:
+    """Replaces each statement for which `change` gives others. What those hold is rewritten too."""
+
+    def body(statements: Body) -> Body:
+        found: list[Statement] = []
+        for statement in statements:
+            others = change(statement)
+            found += [rebuilt(each, body) for each in ((statement,) if others is None else others)]
+        return tuple(found)
+
+    procedures = {number: replace(each, body=body(each.body)) for number, each in skeleton.procedures.items()}
+    return replace(skeleton, body=body(skeleton.body), procedures=procedures)
+
+
 def walk(body: Body) -> Iterator[Statement]:
     stack = list(reversed(body))
     while stack:

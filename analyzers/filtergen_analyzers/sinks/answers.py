@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.sinks.reading import reading_loops
-from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, may_harm, rewritten
+from filtergen_analyzers.sinks.sources import OUTSIDE, Sources, answer_of, is_refusal, may_harm
 from filtergen_analyzers.sinks.trail import Trail
 
 _SIZES = "what files, commands and queries give back does not count against the limits, in one pass over it"
@@ -167,7 +167,7 @@ def without_excused(skeleton: sk.Skeleton, trail: Trail) -> sk.Skeleton:
     def without_its_site(statement: sk.Statement) -> sk.Body:
         return (replace(statement, site=None),) if isinstance(statement, sk.Bind) else ()
 
-    skeleton = rewritten(skeleton, lambda each: without_its_site(each) if each in excused else None)
+    skeleton = sk.rewritten(skeleton, lambda each: without_its_site(each) if each in excused else None)
     return replace(
         skeleton, assumptions=(*skeleton.assumptions, *filter(None, dict.fromkeys(excused.values())))
     )

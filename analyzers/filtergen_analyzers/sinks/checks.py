@@ -14,7 +14,6 @@ from filtergen_analyzers.sinks.listings import Listings
 from filtergen_analyzers.sinks.own import Own
 from filtergen_analyzers.sinks.paths import Start, Starts, is_checked
 from filtergen_analyzers.sinks.shapes import Joined, Unclear
-from filtergen_analyzers.sinks.sources import rewritten
 from filtergen_analyzers.sinks.templates import JOINS, Field, constants
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Reached, Trail
@@ -69,7 +68,7 @@ class Checks:
                 self._moved.add(marker)
                 for anchor, term in moved:
                     self._added[anchor][term, marker.site] = None
-        skeleton = rewritten(self._skeleton, self._with_checks)
+        skeleton = sk.rewritten(self._skeleton, self._with_checks)
         return replace(skeleton, assumptions=(*skeleton.assumptions, *self._assumed))
 
     def _elsewhere(self, check: sk.Require) -> list[tuple[sk.Statement, sk.Term]] | None:

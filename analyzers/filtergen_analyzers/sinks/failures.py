@@ -21,7 +21,6 @@ from filtergen_analyzers.sinks.sources import (
     is_refusal,
     matters,
     may_harm,
-    rewritten,
     runs_a_procedure,
 )
 from filtergen_analyzers.sinks.trail import Trail
@@ -133,12 +132,12 @@ class _Rounds:
         Other answers are taken as known, since a guess may yet show what they hide.
         """
         answers = {target for each in failures for target in sk.targets_of(each)}
-        known = rewritten(
+        known = sk.rewritten(
             self._skeleton,
             lambda each: (sk.Bind(sk.targets_of(each), sk.FALSE),) if answer_of(each, self._trail) else None,
         )
         hiding = carried(self._skeleton, self._loop, self._seen)
-        mixed = rewritten(
+        mixed = sk.rewritten(
             known,
             lambda each: (hiding, each) if isinstance(each, sk.Branch) and each.term in answers else None,
         )

@@ -6,7 +6,6 @@ from filtergen import _skeleton as sk
 from filtergen._observable import Observable
 from filtergen._observe import in_place
 from filtergen._slice import sliced
-from filtergen_analyzers.sinks.sources import rewritten
 
 
 def without_costs(skeleton: sk.Skeleton, kinds: Collection[str]) -> sk.Skeleton:
@@ -28,7 +27,7 @@ def without_costs(skeleton: sk.Skeleton, kinds: Collection[str]) -> sk.Skeleton:
         if not (needed := {each for each in needed if seen.runs(each)}):
             break
         dropped -= needed
-    return rewritten(skeleton, lambda each: () if each in dropped else None)
+    return sk.rewritten(skeleton, lambda each: () if each in dropped else None)
 
 
 def _identity(statement: sk.Statement) -> object:

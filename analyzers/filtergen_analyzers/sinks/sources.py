@@ -1,8 +1,7 @@
 """Where the data in each variable and cell may have come from: the input, or an answer from outside."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from dataclasses import replace
+from collections.abc import Collection
 from functools import cached_property
 
 from filtergen import _skeleton as sk
@@ -12,20 +11,6 @@ from filtergen_analyzers.sinks.trail import Trail
 INPUT = "input"
 OUTSIDE = frozenset(["data", "status"])
 _SILENT = ("path", "command", "sql", "code", "overflow")
-
-
-def rewritten(skeleton: sk.Skeleton, change: Callable[[sk.Statement], sk.Body | None]) -> sk.Skeleton:
-    """Replaces each statement for which `change` gives others. What those hold is rewritten too."""
-
-    def body(statements: sk.Body) -> sk.Body:
-        found: list[sk.Statement] = []
-        for statement in statements:
-            others = change(statement)
-            found += [sk.rebuilt(each, body) for each in ((statement,) if others is None else others)]
-        return tuple(found)
-
-    procedures = {number: replace(each, body=body(each.body)) for number, each in skeleton.procedures.items()}
-    return replace(skeleton, body=body(skeleton.body), procedures=procedures)
 
 
 def answer_of(statement: sk.Statement, trail: Trail) -> str | None:

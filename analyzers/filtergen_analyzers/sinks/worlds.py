@@ -16,7 +16,6 @@ from filtergen_analyzers.sinks.sources import (
     carried,
     is_cut,
     is_refusal,
-    rewritten,
 )
 from filtergen_analyzers.sinks.trail import Trail
 
@@ -51,7 +50,7 @@ def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> s
             return sk.Branch(test, (sk.Exit(_FIRST),), ()), statement
         return None
 
-    return rewritten(skeleton, change)
+    return sk.rewritten(skeleton, change)
 
 
 def _hidden_sites(skeleton: sk.Skeleton) -> int:
@@ -87,7 +86,7 @@ def _guess(
         if loop is None or not _may_leave(loop, seen):
             hiding = [carried(skeleton, loop, seen)] if loop else []
             found: dict[sk.Statement, sk.Body] = {branch: (*hiding, replace(branch, term=way))}
-            return rewritten(skeleton, found.get), branch.term
+            return sk.rewritten(skeleton, found.get), branch.term
     return None
 
 
@@ -127,7 +126,7 @@ def in_every_world(skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Sit
             return sk.Unknown((), site), sk.Exit(_FIRST)
         return (sk.Require(sk.FALSE, site),)
 
-    guessed = rewritten(guessed, doubt)
+    guessed = sk.rewritten(guessed, doubt)
     body = guessed.body
     if skeleton.allowed:
         body = (sk.Try(body, (sk.Handler(skeleton.allowed, None, ()),)),)

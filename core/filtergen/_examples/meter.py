@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from filtergen._request import Options
-from filtergen._skeleton import Moves
+from filtergen._skeleton import Moves, Site
 
 Place = tuple[str, int, str]
 """The file, line and kind that make a finding."""
@@ -23,6 +23,10 @@ _MOVES_A_STEP = 1024
 """The engine makes runs of moves at once, so they are reckoned at an eighth of their worst cost."""
 _MODEST_MATCH = 500
 _TICKS_A_PLACE = 8
+
+
+def place_of(site: Site) -> Place:
+    return site.file, site.line, site.kind
 
 
 @dataclass(frozen=True)

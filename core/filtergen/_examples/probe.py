@@ -15,7 +15,8 @@ from typing import Any
 from filtergen import _skeleton as sk
 from filtergen._code import Listing, tidied
 from filtergen._examples import patterns, payloads, worst_cases
-from filtergen._examples.meter import DEEPEST, MODEST, Halt, Meter, Place, Point
+from filtergen._examples.arrivals import Arrivals
+from filtergen._examples.meter import DEEPEST, MODEST, Halt, Meter, Place, Point, place_of
 from filtergen._observable import Observable
 from filtergen._observe import as_argument, in_place, loaded
 from filtergen._request import Options
@@ -24,10 +25,6 @@ from filtergen._terms import binary
 
 _FILE = "<filtergen probe>"
 _COMPARES = re.compile(r"[=!]=|[<>]| (in|-) |\.get\(")
-
-
-def place_of(site: sk.Site) -> Place:
-    return site.file, site.line, site.kind
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,8 @@ class Probe:
         self.samples, self.max_alloc = skeleton.samples, options.max_alloc
         self.payloads = payloads.payloads_for(skeleton)
         self._kind, self._path = skeleton.kind, path
-        seen = Observable(skeleton)
+        self._arrivals = arrivals = Arrivals(skeleton, self.payloads)
+        seen = Observable(skeleton := arrivals.skeleton)
         checks = [
             (in_place(statement), site)
             for statement in skeleton.statements()
@@ -94,6 +92,8 @@ class Probe:
             _match=meter.match,
             _descend=meter.descend,
             _holes={},
+            _deferred=arrivals.deferred,
+            _arrives=arrivals.arrives,
             _really=worst_cases.really,
             _json_size=id,  # Edits make nothing but JSON, and the meter is told its size.
         )
@@ -102,6 +102,7 @@ class Probe:
         """With `patience`, a number of rounds, the run goes on up to the user's limits."""
         meter, namespace = self._meter, self._namespace
         meter.start(size, patience)
+        self._arrivals.start()
         namespace["MAX_STEPS"] = (meter.limits if patience else MODEST)["steps"]
         if self._kind == "path" and isinstance(value, bytes):
             namespace.update(_file_size=lambda path: size, _opened=_opener(namespace.get("_File"), value))
@@ -117,6 +118,9 @@ class Probe:
             pass  # These depend on the process that the search runs in.
         except (Exception, namespace["_Stop"]) as error:
             site = self._blamed(error.__traceback__, stopped=not isinstance(error, Exception))
+            if self._arrivals.harm:
+                site, hole = self._arrivals.harm
+                namespace["_holes"][site.kind] = hole
             if site and (verdict := self._doubt(site, error, value)) is not None:
                 harmed, doubt = (place_of(site),), verdict
         work = 60 + (len(meter.trail) + meter.dropped) // 2 + 4 * meter.rounds + size // 32 + meter.counting

@@ -207,8 +207,8 @@ class World:
     def run(self, code, value):
         modules = self.modules()
 
-        def importing(name, *_):
-            return modules[name] if name in modules else __import__(name)
+        def importing(name, *more):
+            return modules[name] if name in modules else __import__(name, *more)
 
         namespace = {"__builtins__": {**vars(builtins), "open": self.open, "__import__": importing}}
         exec(code, namespace)
