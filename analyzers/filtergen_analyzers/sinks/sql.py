@@ -26,6 +26,11 @@ _FILLED = Test("_0 != ''", "word number")
 _HEX = Test("re.fullmatch('([0-9a-fA-F]{2})*', _0) is not None", "hex")
 _CLOSERS = {"'": "'", '"': '"', "`": "`", "[": "]", "x'": "'", "--": "\n"}
 _KEPT = 9
+_BEFORE_OPERANDS = (
+    *"=<>+-/|%&~",
+    *("select", "from", "join", "on", "where", "having", "and", "or", "not", "is", "in", "like", "between"),
+    *("when", "then", "else", "set", "values", "limit", "offset"),
+)
 _ON_FILES = ("attach", "vacuum", "copy", "load", "backup")
 _FILE = "the statement names a file, which the input may choose"
 
@@ -34,7 +39,8 @@ _FILE = "the statement names a file, which the input may choose"
 class _State:
     """`inside` is what opened the present quotes or comment, or `lost`. Outside them, `word` is the name or
     number being read, `last` the character before, `previous` the token before, and `clause` the latest of
-    some keywords. `hole` is one that stands directly before."""
+    some keywords. Most tokens are `=` if an operand must follow, and else `x`. `hole` is one that stands
+    directly before."""
 
     inside: str = ""
     last: str = ""
@@ -91,9 +97,9 @@ class _Lexer:
             if character in "?:@$%":
                 raise Unclear(_FILE)
         previous = character if character.strip() else state.word or state.previous
-        after = _State(
-            "", character, "", previous if previous in ("(", ",", ";", "by") else previous and "x", clause
-        )
+        if previous not in ("", "(", ",", ";", "by"):
+            previous = "=" if previous in _BEFORE_OPERANDS else "x"
+        after = _State("", character, "", previous, clause)
         if state.last + character in ("--", "/*"):
             return replace(after, inside=state.last + character, last="")
         if self._portable and (character == "#" or (character == "'" and state.word in ("q", "nq"))):
@@ -134,11 +140,12 @@ class _Lexer:
 
     def _ladder(self, state: _State) -> list[Test]:
         found = [_INTEGER, _NUMBER, _CONSTANT]
-        spaced = state.last.isspace() and state.previous == "x"
+        spaced = state.last.isspace() and state.previous in ("x", "=")
+        between = spaced and state.previous == "x"
         if state.clause == "by":
-            found = [*[_DIRECTION] * spaced, _NAME, *found, _ORDERING]
+            found = [*[_DIRECTION] * between, _NAME, *found, _ORDERING]
         else:
-            found += [*[_CONNECTIVE, _COMPARISON] * spaced, _NAME]
+            found += [*[_CONNECTIVE, _COMPARISON] * between, _NAME]
         if state.previous == "(":
             found += [_MARKS, _NUMBERS, _NAMES]
         elif state.clause == "select":
