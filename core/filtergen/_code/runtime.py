@@ -207,8 +207,8 @@ def _tier(length: int, steps_by_length: dict[int, int]) -> int:
     raise _Stop
 
 
-def _inflated(data: Any, window: int = 15) -> int:
-    """How long the data is when decompressed. It is never held whole."""
+def _inflated(data: Any, window: int = 15, lost: int = 1 << 20) -> int:
+    """How long the data is when decompressed. It is never held whole, so an error has `lost` a piece."""
     total = 0
     try:
         stream = zlib.decompressobj(window)
@@ -217,7 +217,7 @@ def _inflated(data: Any, window: int = 15) -> int:
             if total > MAX_ALLOC:
                 raise _Stop
     except (zlib.error, TypeError, ValueError, OverflowError):
-        return total + (1 << 20)
+        return total + lost
     return total
 
 

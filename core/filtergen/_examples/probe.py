@@ -9,6 +9,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from types import TracebackType
 from typing import Any
 
@@ -84,6 +85,8 @@ class Probe:
         source = "\n".join([*(line.text for line in self._lines), *imports, *constants, *definitions])
         self._meter = meter = Meter(self.points, options, skeleton.moves)
         self._namespace = loaded(source, _FILE)
+        if inflated := self._namespace.get("_inflated"):
+            self._namespace["_inflated"] = partial(inflated, lost=0)
         self._namespace.update(
             MAX_ALLOC=options.max_alloc,
             _note=meter.trail.extend,
