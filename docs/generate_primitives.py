@@ -7,6 +7,7 @@ from pathlib import Path
 
 import filtergen_analyzers.specialiser
 from filtergen_analyzers.primitives import ATTRIBUTES, METHODS, PRIMITIVES
+from filtergen_analyzers.specialiser.layers import READERS
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
 PAGE = Path(__file__).with_name("primitives.md")
@@ -59,6 +60,9 @@ A listed name can still be open for some arguments, and the report then says so.
   default. One that is set is text that the filter does not know, since it may be a secret.
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.
 - `csv.writer` must write to a file.
+- `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's
+  file or from one another. What they wrap may only be closed afterwards. The filter rejects damage anywhere
+  in the data, even in a part that is never read or where the target would catch the error.
 - `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.
 - Of numpy, only the integer scalars have a model.
 
@@ -95,7 +99,7 @@ def _exported(path: Path) -> list[str]:
 
 def _functions() -> dict[str, set[str]]:
     names = [name for name in (*PRIMITIVES, *INTRINSICS) if not name.startswith(("support.", "pathlib."))]
-    names += _WITH_A_STAND_IN_OF_THEIR_OWN
+    names += *_WITH_A_STAND_IN_OF_THEIR_OWN, *READERS
     for path in _MODELS.glob("*_.py"):
         names += [f"{path.stem.removesuffix('_')}.{name}" for name in _exported(path)]
     found = defaultdict(set)

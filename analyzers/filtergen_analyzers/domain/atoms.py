@@ -153,6 +153,8 @@ class Region:
     constants: list[object] = field(default_factory=list)
     real: bool = False
     rewound: bool = False
+    wrapped: bool = False
+    """Whether a reader may have taken such a stream."""
     closed_in: float = -1
     """The last pass that has closed such a stream so far. If code that repeats does, it is infinite."""
     lazy: bool = False

@@ -4,7 +4,7 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["decode", "encode", "lookup"]
+__all__ = ["decode", "encode", "iterdecode", "lookup"]
 
 
 def decode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
@@ -16,6 +16,25 @@ def decode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
 
 def encode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
     return obj.encode(encoding, errors) if isinstance(obj, str) else support.unmodelled("this codec")
+
+
+def iterdecode(iterator: Any, encoding: Any, errors: Any = "strict") -> Any:
+    """Each piece is decoded alone, so none may end inside a character."""
+    support.settled("how a stream is decoded", (encoding, errors))
+    codec = support.primitive("_codec_name", encoding)
+    if errors != "strict" or codec not in ("utf-8", "utf-8-sig", "ascii", "iso8859-1", "cp1252"):
+        support.unmodelled("this way to decode in pieces")
+    for piece in iterator:
+        if type(piece) is not bytes or (codec[:3] == "utf" and not piece[-1:].isascii() and _is_cut(piece)):
+            support.unmodelled("a piece that is no bytes, or may end inside a character,")
+        text = piece.decode(codec)
+        codec = "utf-8" if piece and codec == "utf-8-sig" else codec
+        if text:
+            yield text
+
+
+def _is_cut(piece: bytes) -> bool:
+    return piece[-4:].decode("utf-8", "replace").endswith("\ufffd")
 
 
 class CodecInfo:

@@ -1,13 +1,15 @@
-"""Compressed files that the target opens by a name."""
+"""Compressed files and streams. A file other than the input gives answers from outside."""
 
+import io
 import os
 import zlib
-from gzip import BadGzipFile
+from gzip import BadGzipFile, decompress
 from typing import Any
 
 from filtergen_analyzers.models import support
 from filtergen_analyzers.models.failures_ import attempt
 from filtergen_analyzers.models.files_ import File, open_as
+from filtergen_analyzers.models.layers_ import Layer, decoded
 
 __all__ = ["open"]
 
@@ -34,6 +36,29 @@ class _Compressed(File):
         return support.unmodelled("the mode of a compressed file")
 
 
+class _Decompressed(Layer):
+    _like_ = "gzip.GzipFile"
+
+    def __init__(self, below: Any) -> None:
+        packed = self._take(below)
+        try:
+            data = decompress(packed)
+        except _DAMAGED as error:
+            data, self._stack.error = b"", error
+        self._stream = io.BytesIO(data)
+
+
+def decompressed(filename: Any = None, mode: Any = None, *, fileobj: Any = None) -> Any:
+    support.settled("how a file is compressed", mode)
+    if fileobj is None and support.is_input_path(filename):
+        fileobj = io.open(filename, "rb")  # noqa: SIM115, UP020
+    elif filename is not None:
+        support.unmodelled("this way to open a compressed file")
+    if mode not in (None, "r", "rb"):
+        support.unmodelled("this way to open a compressed file")
+    return _Decompressed(fileobj)
+
+
 def open(
     filename: Any,
     mode: Any = "rb",
@@ -41,13 +66,19 @@ def open(
     encoding: Any = None,
     errors: Any = None,
     newline: Any = None,
-) -> File:
+) -> Any:
     support.settled("how a file is compressed", (mode, compresslevel))
     text = "t" in mode
     if "+" in mode or ("b" in mode and text) or compresslevel not in range(10):
         support.unmodelled("this mode of a file")
-    if not (isinstance(filename, (str, os.PathLike)) and (text or encoding is errors is newline is None)):
+    if not (text or encoding is errors is newline is None):
         support.unmodelled("this way to open a compressed file")
+    if support.is_input_path(filename):
+        binary = decompressed(filename, mode.replace("t", ""))
+        return decoded(binary, encoding, errors, newline) if text else binary
+    if not isinstance(filename, (str, os.PathLike)):
+        binary = decompressed(None, mode.replace("t", ""), fileobj=filename)
+        return decoded(binary, encoding, errors, newline) if text else binary
     mode = mode if text or "b" in mode else mode + "b"
     open_as(mode, -1, encoding, errors, newline)
     if mode[0] == "r":

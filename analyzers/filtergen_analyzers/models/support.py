@@ -256,6 +256,30 @@ def whole(source: str, given: Any) -> Any:
     return given
 
 
+def can_wrap(stream: Any) -> bool:
+    """Whether it is a plain stream of bytes in memory, or the input's file. It may always say no."""
+    return False
+
+
+def wrap(stream: Any) -> None:
+    """A reader has taken the stream, so no later use of it has a model but to close it."""
+
+
+def is_closed(stream: Any) -> Any:
+    """As the attribute, which has no model once a reader has taken the stream."""
+    return stream.closed
+
+
+def is_handled(error: Exception) -> bool:
+    """Whether a handler may take an error of its sort, or one may leave the entry."""
+    return True
+
+
+def is_input_path(path: Any) -> bool:
+    """Whether it names the file that is the input."""
+    return False
+
+
 def descriptor(number: Any) -> None:
     """The call has no model unless the system gave this number."""
 

@@ -37,6 +37,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     keys,
+    layers,
     payloads,
     procedures,
     reflection,
@@ -290,6 +291,8 @@ def _hint(name: str, args: list[Value]) -> str:
 
 
 def record(m: Machine, op: sk.Op, outcome: Outcome, values: list[Value], name: str) -> Value:
+    if op.spelling != "_0.close()" and not layers.are_unwrapped(m, values):
+        return hazards.unknown(m, layers.WRAPPED, values)
     if outcome.within:
         condition, reason = outcome.within
         if not hazards.limit(m, condition, reason):

@@ -35,6 +35,7 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     intrinsics,
+    layers,
     lookups,
     metaclasses,
     modules,
@@ -147,6 +148,8 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
     if all((kind, name) in ATTRIBUTES for kind in owner.kinds):
         if owner.constant is not MISSING:
             return folding.constant(m, getattr(owner.constant, name))
+        if not layers.are_unwrapped(m, [owner]):
+            return hazards.unknown(m, layers.WRAPPED, [owner])
         atoms = union(*(ATTRIBUTES[kind_of(atom), name] for atom in owner.type))
         return m.bind(
             sk.Op(f"_0.{name}", (owner.term,), None, frozenset(region.cell for region in owner.regions)),

@@ -39,6 +39,7 @@ from filtergen_analyzers.specialiser import (
     imports,
     intrinsics,
     iteration,
+    layers,
     settings,
     wording,
 )
@@ -115,6 +116,8 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
         (each for each in options.stand_ins if isinstance(each, Sink) and each.name == plain), None
     )
     if declared is None:
+        if name in layers.READERS:
+            return layers.made(m, name, args, kwargs)
         if name in DRIVERS and all(map(calls.holds_no_input, given)):
             return intrinsics.helper(m, "foreign_connection", [], home="sqlite3")
         if name in _WRITES and len(given) == len(args) == 1 and not (m.loading or args[0].hidden):

@@ -221,7 +221,7 @@ class _Pass:
         else:
             atoms = (Plain(bytes if self.kind == "bytes" else str, INPUT),)
         self._cells, self.m.trail.given = cells(atoms), atoms
-        self.m.input_path = self.input if self.kind == "path" else None
+        self.m.input_paths = [self.input] if self.kind == "path" else []
         return Value(self.input, atoms)
 
     def _spread(self, given: Value) -> dict[str, Value]:

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.entities import outside
 from filtergen_analyzers.domain.sizes import INPUT, size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.io_ import stream
-from filtergen_analyzers.specialiser import building, calls, effects, hazards
+from filtergen_analyzers.specialiser import building, calls, effects, hazards, intrinsics, layers
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -18,6 +18,7 @@ DIFFERING = (
     | {"mode", "write"}
 )
 """The attributes by which a real file and a stream in memory can be told apart."""
+_OPTIONS = {"buffering", "errors", "newline"}
 
 
 def demand_in_memory(m: Machine, value: Value) -> None:
@@ -40,13 +41,15 @@ def _open(
     **options: Value,
 ) -> Value:
     how, codec = mode.constant if mode else "r", encoding.constant if encoding else None
-    textual = how in ("r", "rt") and codec in (None, "utf-8", "utf8", "UTF-8")
-    if file.term != m.input_path:
-        named = {**options, **({"encoding": encoding} if encoding else {})}
+    named = {**options, **({"encoding": encoding} if encoding else {})}
+    if (own := layers.input_path(m, file)) is None:
         return effects.modelled(m, name, [file, *([mode] if mode else []), *more], named, "files", "open")
+    file, textual = own, how in ("r", "rt") and codec in (None, "utf-8", "utf8", "UTF-8")
     if more or options or not (textual or (how == "rb" and codec is None)):
-        given = [file, *more, *options.values(), *(each for each in (mode, encoding) if each)]
-        return calls.call_outside(m, outside(name), given)
+        given = [file, *([mode] if mode else []), *more]
+        if how in ("r", "rt", "rb") and len(more) <= 4 and options.keys() <= _OPTIONS:
+            return intrinsics.helper(m, "opened", given, named, "layers")
+        return calls.call_outside(m, outside(name), [*given, *named.values()])
     m.assumptions["the file does not change between the filter and the target"] = None
     if textual and codec is None:
         m.assumptions["the default encoding of text files is UTF-8"] = None

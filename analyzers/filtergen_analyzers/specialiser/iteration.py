@@ -23,6 +23,7 @@ from filtergen_analyzers.specialiser import (
     failing,
     folding,
     hazards,
+    layers,
     metaclasses,
     operators,
     payloads,
@@ -172,6 +173,8 @@ def forever(m: Machine, run: Callable[[Label], object]) -> None:
 
 
 def rounds(m: Machine, source: Value | None, each: Each) -> Count:
+    if source and any(region.wrapped for region in source.regions):
+        source = hazards.unknown(m, layers.WRAPPED, [source])
     carried = m.memory.carried.setdefault(m.key("loop"), {})
     node, place, before = m.node, m.place, m.state
     changing = {

@@ -182,7 +182,8 @@ class Machine:
         self.kinds_of: dict[sk.Term, Value] = {}
         self.lengths_of: dict[sk.Term, sk.Term] = {}
         self.files: set[Region] = set()
-        self.input_path: sk.Var | None = None
+        self.input_paths: list[sk.Term] = []
+        """The path that is the input, and what pathlib has made of it."""
         self.filling: set[int] = set()
         self.cache: object = None
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}

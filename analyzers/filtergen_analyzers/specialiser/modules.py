@@ -30,7 +30,7 @@ from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
     Source,
 )
-from filtergen_analyzers.specialiser import loading, standard
+from filtergen_analyzers.specialiser import layers, loading, standard
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -95,6 +95,8 @@ def modelled(m: Machine, dotted: str) -> object:
     home, _, name = dotted.rpartition(".")
     if home in standard.ALIASES and dotted not in CONSTANTS:
         return modelled(m, f"{standard.ALIASES[home]}.{name}")
+    if dotted in layers.READERS:
+        return outside(dotted)
     if dotted in _ELSEWHERE:
         return helper(m, name, _ELSEWHERE[dotted])
     if dotted in CONSTANTS or dotted in _PLATFORM:

@@ -62,7 +62,10 @@ def _common(m: Machine, name: str, paths: Value, /) -> Value:
 
 @intrinsic("support.pure")
 def _pure(m: Machine, _: str, name: Value, /, *args: Value) -> Value:
-    return applying.function(m, f"pathlib.{name.constant}", list(args))
+    found = applying.function(m, f"pathlib.{name.constant}", list(args))
+    if name.constant == "join" and args[0].term in m.input_paths and args[1].constant == "":
+        m.input_paths.append(found.term)
+    return found
 
 
 @intrinsic("support.located")
