@@ -59,7 +59,7 @@ A listed name can still be open for some arguments, and the report then says so.
 - `os.environ` can be read by a constant name, and copied for a command. A variable that is not set gives its
   default. One that is set is text that the filter does not know, since it may be a secret.
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.
-- `csv.writer` must write to a file.
+- `csv.writer` and `json.dump` must write to a file or a `StringIO`.
 - `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's
   file or from one another. What they wrap may only be closed afterwards. The filter rejects damage anywhere
   in the data, even in a part that is never read or where the target would catch the error.

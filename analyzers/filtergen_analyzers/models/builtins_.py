@@ -71,6 +71,19 @@ def _spreading(function: Any, rows: Any) -> Any:
         yield function(*row)
 
 
+def zip_strictly(first: Any, second: Any) -> Any:
+    return _pairing(iter(first), iter(second))
+
+
+def _pairing(first: Any, second: Any) -> Any:
+    for item in first:
+        if (other := next(second, _ABSENT)) is _ABSENT:
+            raise ValueError("zip() argument 2 is shorter than argument 1")
+        yield item, other
+    if next(second, _ABSENT) is not _ABSENT:
+        raise ValueError("zip() argument 2 is longer than argument 1")
+
+
 def filter(function: Any, items: Any, /) -> Any:
     return _filtering(function, iter(items))
 

@@ -92,10 +92,13 @@ class Counter(dict[Any, Any]):
         return 0
 
     def update(self, iterable: Any = None, /) -> None:  # type: ignore[override]
+        if isinstance(iterable, dict) and type(iterable) is dict and not self:
+            return dict.update(self, iterable)
         if hasattr(iterable, "items"):
             support.unmodelled("counting a mapping")
         for item in () if iterable is None else iterable:
             self[item] = self.get(item, 0) + 1
+        return None
 
     @classmethod
     def fromkeys(cls, iterable: Any, v: Any = None) -> Any:

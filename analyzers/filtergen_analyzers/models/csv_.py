@@ -1,5 +1,6 @@
-"""The reader of csv, and its writer to a file, for dialects that neither escape nor convert numbers."""
+"""The reader and the writer of csv, for dialects that neither escape nor convert numbers."""
 
+from io import StringIO
 from typing import Any
 
 from filtergen_analyzers.models import support
@@ -189,10 +190,7 @@ class Writer(Partial):
         self._file, self._marks = file, marks
 
     def writerow(self, row: Any, /) -> Any:
-        try:
-            fields = iter(row)
-        except TypeError:
-            raise Error(support.roughly("a row must be iterable")) from None
+        fields = _fields(row)
         self._file.write(self._marks)
         for each in fields:
             self._file.write(str(each))
@@ -203,9 +201,41 @@ class Writer(Partial):
             self.writerow(row)
 
 
+class _ExactWriter(Writer):
+    def __init__(self, file: Any, dialect: _Dialect) -> None:
+        self._file, self._always = file, dialect.quoting == QUOTE_ALL
+        self._delimiter, self._quote, self._end = dialect.delimiter, dialect.quotechar, dialect.lineterminator
+
+    def writerow(self, row: Any, /) -> Any:
+        texts = [self._field(each) for each in _fields(row)]
+        line = self._delimiter.join(texts)
+        return self._file.write((self._quote * 2 if texts and not line else line) + self._end)
+
+    def _field(self, field: Any) -> Any:
+        if isinstance(field, str) and type(field) is not str:
+            support.unmodelled("a field of a class derived from str")
+        text = "" if field is None else str(field)
+        if self._always or self._delimiter in text or self._quote in text or self._end[-1] in text:
+            return self._quote + text.replace(self._quote, self._quote * 2) + self._quote
+        if "\r" in text or "\n" in text:
+            if self._end != "\r\n":  # Versions of Python differ on whether it is quoted.
+                support.unmodelled("a field with another line end than the dialect's")
+            return self._quote + text + self._quote
+        return text
+
+
+def _fields(row: Any) -> Any:
+    try:
+        return iter(row)
+    except TypeError:
+        raise Error(support.roughly("a row must be iterable")) from None
+
+
 def writer(file: Any, /, dialect: Any = None, **options: Any) -> Any:
     support.assume("no other module changes the dialects of csv, or lowers its limit on a field")
     chosen = _dialect(dialect, options)
-    if chosen is None or chosen.quoting == QUOTE_NONE or not chosen.doublequote or not isinstance(file, File):
-        return support.unmodelled("writing CSV in this dialect, or to what is no file,")
+    if chosen is None or chosen.quoting == QUOTE_NONE or not chosen.doublequote:
+        return support.unmodelled("writing CSV in this dialect")
+    if not isinstance(file, File):
+        return _ExactWriter(file, chosen) if type(file) is StringIO else support.unmodelled("this CSV file")
     return Writer(file, chosen.delimiter + chosen.quotechar)

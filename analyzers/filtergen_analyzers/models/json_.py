@@ -1,5 +1,6 @@
 """json: streams, decoders, and the hooks that are called while a text is read."""
 
+from io import StringIO
 from json import dumps, loads
 from typing import Any
 
@@ -83,11 +84,20 @@ def loads_with(s: Any, *, cls: Any = None, **options: Any) -> Any:
 
 
 def dump(obj: Any, fp: Any, **options: Any) -> None:
-    """The real one writes piece by piece, which only a file of the system's does not show."""
-    if not isinstance(fp, File):
+    """The real one writes piece by piece, which shows only in a stream in memory, and after an error."""
+    if isinstance(fp, File):
+        fp.flush()
+        fp.write(dumps(obj, **options))
+        return
+    if type(fp) is not StringIO or fp.closed:
         support.unmodelled("json.dump into this object")
-    fp.flush()
-    fp.write(dumps(obj, **options))
+    try:
+        text = dumps(obj, **options)
+    except Exception as error:
+        if support.is_handled(error):
+            support.unmodelled("a stream into which json.dump has failed")
+        raise
+    fp.write(text)
 
 
 def load(fp: Any, **options: Any) -> Any:

@@ -29,12 +29,18 @@ class struct_time(_Parts):
         return support.unmodelled("this attribute of a struct_time")
 
 
+def _number(seconds: Any) -> Any:
+    if support.is_constant(seconds) or isinstance(seconds, (int, float)):
+        return seconds
+    return support.unmodelled("a time that is no number")
+
+
 def gmtime(seconds: Any = None, /) -> struct_time:
-    return struct_time(*support.time_parts("gmtime", seconds))
+    return struct_time(*support.time_parts("gmtime", _number(seconds)))
 
 
 def localtime(seconds: Any = None, /) -> struct_time:
-    return struct_time(*support.time_parts("localtime", seconds))
+    return struct_time(*support.time_parts("localtime", _number(seconds)))
 
 
 def mktime(parts: Any, /) -> float:

@@ -45,6 +45,8 @@ SYMBOLS = {
 NUMBERS = (int, float, complex)
 SEQUENCES = (str, bytes, bytearray, list, tuple)
 _SETS = (set, frozenset)
+_KEYS: type = type({}.keys())
+_SCALARS = (*NUMBERS, bool, str, bytes, type(None))
 _TIMES = (datetime.datetime, datetime.date, datetime.timedelta)
 _SIMPLE = (*NUMBERS, *SEQUENCES, *_SETS, *_TIMES, dict, type(None), decimal.Decimal)
 
@@ -81,6 +83,8 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
     a, b = _kind(left), _kind(right)
     if symbol == "%" and a in (str, bytes, bytearray):
         return formatting.percent(use, left, right)
+    if _KEYS in (a, b) and symbol in ("|", "&", "-", "^"):
+        return _with_keys(use, left, right)
     if a not in _SIMPLE or b not in _SIMPLE:
         return None
     if left.span and right.span:
@@ -136,6 +140,17 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
             else None
         )
     return FAILS
+
+
+def _with_keys(use: Use, *operands: Value) -> Outcome | None:
+    """A view of keys makes a set of itself and of any iterable, on either side."""
+    for each in operands:
+        scalars = all(kind_of(item) in _SCALARS for item in items_of(each.type))
+        if not (each.only(_KEYS, *_SETS) or (each.only(list, tuple) and scalars)):
+            return None
+    total = sum(map(length, operands), ZERO)
+    made = use.new(set, union(*(items_of(each.type) for each in operands)), total.bound)
+    return Outcome((made,), allocates=(total + 4) * (2 * SLOT))
 
 
 def _sequence(use: Use, kind: type, items: Type, total: Amount) -> Type:

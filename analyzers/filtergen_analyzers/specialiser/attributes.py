@@ -53,6 +53,9 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS
 _CLASS_METHODS = ("dict.fromkeys", "bytes.fromhex", "bytearray.fromhex", "float.fromhex", "int.from_bytes")
 """Through a subclass, these make an object of that subclass."""
 
+_OF_MAPPINGS = ("keys", "values", "items")
+"""One kind stands for many iterators, but none of them has these."""
+
 
 def get(m: Machine, owner: Value, name: str) -> Value:
     owner = settings.as_path(m, owner)
@@ -142,7 +145,8 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
         return exceptions.attribute(m, owner, name)
     if name == "__next__" and all(hasattr(kind, name) for kind in owner.kinds):
         return method(m, foreign("next"), owner)
-    if any(hasattr(kind, "__next__") and kind.__module__ != "_io" for kind in owner.kinds):
+    iterates = any(hasattr(kind, "__next__") and kind.__module__ != "_io" for kind in owner.kinds)
+    if iterates and name not in _OF_MAPPINGS:
         return hazards.unknown(m, f"the attribute {name} of an iterator has no model", [owner])
     owner = having(m, owner, name)
     if all((kind, name) in ATTRIBUTES for kind in owner.kinds):

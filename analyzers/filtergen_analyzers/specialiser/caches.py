@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Atom, Known, Region
 from filtergen_analyzers.domain.entities import Bound, Class, Function, foreign
 from filtergen_analyzers.domain.heap import reach
@@ -12,6 +13,7 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _UNSEEN = "what a cache holds from earlier calls cannot be seen"
+_MIXED = "a key of a cache that is neither a text nor an int has no model"
 SHARED = "a filter cannot tell whether two calls got the same object from a cache"
 
 
@@ -46,8 +48,30 @@ def _is_exact(m: Machine, key: Value, place: Hashable) -> bool:
         return all(_is_exact(m, part, (place, name)) for name, part in key.entries.items())
     if key.only(tuple) and (parts := iteration.parts_of(m, key, 32)) is not None:
         return all(_is_exact(m, part, (place, len(parts), at)) for at, part in enumerate(parts))
-    numbers = m.heap.grow(m.heap.slot(("key", place)), map(Known, key.kinds & {int, bool}))
-    return len(numbers) < 2 and key.only(str, bytes, int, bool, type(None), Class, type)
+    if _is_compared_by_its_owner(m, key):
+        return True
+    kinds = key.kinds
+    if _is_untested(key):
+        usual = sk.Op("_0 is None or type(_0) in (str, int)", (key.operand,))
+        kinds = {int} if hazards.limit(m, usual, _MIXED) else kinds
+    numbers = m.heap.grow(m.heap.slot(("key", place)), map(Known, kinds & {int, bool}))
+    return len(numbers) < 2 and (kinds == {int} or key.only(str, bytes, int, bool, type(None), Class, type))
+
+
+def _is_untested(key: Value) -> bool:
+    """Whether it is data that may be a text as well as what makes no exact key, as a part of JSON may."""
+    return not key.hidden and {str, float} <= key.kinds
+
+
+def _is_compared_by_its_owner(m: Machine, key: Value) -> bool:
+    """A class of the standard library that caches a method of its own knows what makes its objects equal."""
+    return all(
+        isinstance(each, Class)
+        and bool(each.module.source and each.module.source.is_stdlib)
+        and each.overrides("__eq__")
+        and each.overrides(str(m.cache))
+        for each in map(hazards.class_of, key.type)
+    )
 
 
 @intrinsic(f"support.cache_key {KEY}")

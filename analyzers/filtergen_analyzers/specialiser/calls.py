@@ -32,6 +32,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     payloads,
+    pure,
     reflection,
     settings,
     vouching,
@@ -260,7 +261,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
         case Function() as function:
             if _is_coroutine(function) and not m.targets.get("awaited"):
                 return hazards.unknown(m, "a coroutine that is not awaited at once has no model", args)
-            return functions.invoke(m, function, args, kwargs)
+            return pure.computed(m, function, args, kwargs) or functions.invoke(m, function, args, kwargs)
         case Bound() as bound:
             if not names.within_reach(m, bound.home):
                 m.heap.escaped.append(bound)

@@ -25,6 +25,8 @@ from filtergen_analyzers.specialiser import (
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_IN_JSON = (str, int, float, bool, type(None), list, tuple, dict)
+
 
 @intrinsic("re.match re.fullmatch re.search re.findall re.finditer re.split re.sub re.subn")
 def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Value) -> Value:
@@ -185,6 +187,13 @@ def _primitive(m: Machine, _: str, name: Value, /, *args: Value, **options: Valu
 @intrinsic("json.loads")
 def _loads(m: Machine, _: str, /, *args: Value, **options: Value) -> Value | None:
     return intrinsics.helper(m, "loads_with", list(args), options, "json") if options else None
+
+
+@intrinsic("json.dumps")
+def _dumps(m: Machine, name: str, value: Value, /, *, default: Value, **options: Value) -> Value | None:
+    """`default` is called only for what JSON has no form for."""
+    plain = (not isinstance(e, Hidden) and hazards.class_of(e) in _IN_JSON for e in reach(value.type))
+    return applying.function(m, name, [value], options) if not m.loading and all(plain) else None
 
 
 @intrinsic("sys.intern")

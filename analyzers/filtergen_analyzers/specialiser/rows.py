@@ -7,7 +7,15 @@ from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import SIZED, length_term
 from filtergen_analyzers.domain.entities import foreign
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import applying, building, expressions, folding, iteration, names
+from filtergen_analyzers.specialiser import (
+    applying,
+    building,
+    expressions,
+    folding,
+    intrinsics,
+    iteration,
+    names,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -83,12 +91,10 @@ def _pairs(m: Machine, table: Value) -> list[tuple[Value, Value]] | None:
 @intrinsic("zip")
 def _zip(m: Machine, _: str, /, *sources: Value, strict: Value) -> Value | None:
     """Unequal lengths are refused at once, though a loop might have ended before they showed."""
-    if (
-        strict.constant is not True
-        or m.loading
-        or not all(each.only(*SIZED) and each.steady for each in sources)
-    ):
+    if strict.constant is not True or m.loading:
         return None
+    if not all(each.only(*SIZED) and each.steady for each in sources):
+        return intrinsics.helper(m, "zip_strictly", list(sources)) if len(sources) == 2 else None
     for other in sources[1:]:
         m.emit(sk.Require(binary(length_term(sources[0]), "==", length_term(other)), m.site("ValueError")))
     return applying.function(m, "zip", list(sources))
