@@ -105,7 +105,7 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
             FLOAT * (symbol == "/"),
             (integer(rank=4),) * (symbol == "//"),
         )
-        if symbol == "+" and a is not b:
+        if symbol in "+-" and a is not b:
             atoms = tuple(atom for atom in atoms if kind_of(atom) is not datetime.timedelta)
         return Outcome(
             (Plain(datetime.timedelta, size(80)),) if symbol == "-" and a is b else atoms, "OverflowError"

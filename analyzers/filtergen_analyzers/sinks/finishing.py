@@ -12,10 +12,11 @@ from filtergen_analyzers.sinks.worlds import in_every_world
 def finished(
     skeleton: sk.Skeleton, trail: Trail, options: Options, opened: frozenset[sk.Site] | None
 ) -> sk.Skeleton:
-    if trail.sinks:
+    if trail.sinks or trail.own:
         skeleton = Checks(skeleton, trail, options.root, opened).placed()
     if trail.answers or trail.unpacked:
         skeleton = without_excused(without_failed_paths(skeleton, trail), trail)
+    if trail.answers or trail.unpacked or trail.own:
         skeleton = in_every_world(skeleton, trail, opened)
     if left_out := {"allocation", "steps"} - options.hazards:
         skeleton = without_costs(skeleton, left_out)

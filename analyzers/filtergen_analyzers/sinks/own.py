@@ -9,6 +9,7 @@ from filtergen._observable import Observable
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import length_term
 from filtergen_analyzers.domain.heap import largest
+from filtergen_analyzers.sinks import clocks
 from filtergen_analyzers.sinks.tracing import Tracer
 
 
@@ -26,12 +27,20 @@ class Own:
         if isinstance(statement, sk.Spend) and self._trail.own:
             return (replace(statement, term=self._at_most(statement.term)),)
         found = self._trail.operation(statement) if self._trail.own else None
-        if isinstance(statement, sk.Bind) and statement.site and found and found.name == "operator.add":
-            text, other = sorted(found.args, key=lambda each: self._seen.knows(each.operand))
-            if text.only(str) and not self._seen.knows(text.operand) and not statement.caught:
-                is_text = sk.Require(sk.Op("isinstance(_0, str)", (other.operand,)), statement.site)
-                return is_text, replace(statement, site=None)
+        if isinstance(statement, sk.Bind) and statement.site and found and len(found.args) == 2:
+            unseen, other = sorted(found.args, key=lambda each: self._seen.knows(each.operand))
+            hidden = not self._seen.knows(unseen.operand) and not (
+                statement.caught and self._in_a_try(statement)
+            )
+            if hidden and (condition := clocks.demanded(found, unseen, other, self._tracer)):
+                return sk.Require(condition, statement.site), replace(statement, site=None, caught=False)
         return (statement,)
+
+    def _in_a_try(self, statement: sk.Statement) -> bool:
+        """Otherwise only an exception that is allowed counts as caught, and the input may as well go."""
+        tries = (each for each in sk.walk(self._skeleton.body) if isinstance(each, sk.Try))
+        main = statement in sk.walk(self._skeleton.body)
+        return not main or any(statement in sk.walk(each.body) for each in tries)
 
     @cached_property
     def _seen(self) -> Observable:

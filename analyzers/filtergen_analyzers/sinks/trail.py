@@ -50,6 +50,8 @@ class Trail:
     """What the clock, chance or a setting gave."""
     facts: dict[sk.Term, frozenset[str]] = field(default_factory=dict)
     """What is known of some of those, in the words of `knowledge`."""
+    zoned: dict[sk.Term, bool] = field(default_factory=dict)
+    """For a time that the clock gave, whether it has a zone."""
     pieces: dict[sk.Term, object] = field(default_factory=dict)
     """The answers that a stream gives one after another, each with what it is at the end."""
     starts: set[sk.Statement] = field(default_factory=set)

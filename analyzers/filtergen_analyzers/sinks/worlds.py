@@ -3,12 +3,14 @@
 The real run takes one of the ways, so the checks on that way protect it.
 """
 
+from collections.abc import Container
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._observable import Observable
 from filtergen_analyzers.sinks.aftermath import giving_up
 from filtergen_analyzers.sinks.failures import Failures, chosen
+from filtergen_analyzers.sinks.own import Own
 from filtergen_analyzers.sinks.sources import (
     INPUT,
     Sources,
@@ -17,11 +19,13 @@ from filtergen_analyzers.sinks.sources import (
     is_cut,
     is_refusal,
 )
+from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Trail
 
 _FIRST = 1 << 41
 _FAILING = sk.Var("failing", _FIRST)
 _MOST_WAYS = 5
+_TIMED = "whether this line is reached depends on the clock or on chance"
 _DEPENDS = "whether this line is reached depends on an answer from outside; handle it, or pass --allow"
 
 
@@ -71,9 +75,12 @@ def _may_leave(loop: sk.Loop, seen: Observable) -> bool:
 
 
 def _guess(
-    skeleton: sk.Skeleton, trail: Trail, way: sk.Var, passed: set[sk.Term]
+    skeleton: sk.Skeleton, trail: Trail, way: sk.Var, passed: set[sk.Term], timed: Container[sk.Term]
 ) -> tuple[sk.Skeleton, sk.Term] | None:
-    """The skeleton with `way` in place of the first test that only an answer hides, and that test."""
+    """The skeleton with `way` in place of the first test that only an answer hides, and that test.
+
+    One that is `timed` counts too, if the clock is what hides it.
+    """
     sources, around = Sources(skeleton, trail), dict[sk.Statement, sk.Loop | None]()
     seen = sources.seen
     _loops(skeleton.body, None, around)
@@ -81,7 +88,10 @@ def _guess(
         if not isinstance(branch, sk.Branch) or seen.runs(branch) or not seen.reaches(branch):
             continue
         cause = seen.cause(branch)
-        if branch.term in passed or not cause or not answer_of(cause, trail) or INPUT in sources.of(branch):
+        if branch.term in passed or not cause:
+            continue
+        answered = answer_of(cause, trail) and INPUT not in sources.of(branch)
+        if not answered and (branch.term not in timed or trail.own.isdisjoint(cause.targets)):
             continue
         if loop is None or not _may_leave(loop, seen):
             hiding = [carried(skeleton, loop, seen)] if loop else []
@@ -91,26 +101,51 @@ def _guess(
 
 
 def _with_guesses(
-    skeleton: sk.Skeleton, trail: Trail, passed: set[sk.Term]
+    skeleton: sk.Skeleton, trail: Trail, passed: set[sk.Term], timed: Container[sk.Term]
 ) -> tuple[sk.Skeleton, dict[sk.Var, sk.Term]]:
     ways: dict[sk.Var, sk.Term] = {}
     while len(ways) < _MOST_WAYS and _hidden_sites(skeleton):
         way = sk.Var("answer", _FIRST + 1 + len(ways))
-        if (found := _guess(skeleton, trail, way, passed)) is None:
+        if (found := _guess(skeleton, trail, way, passed, timed)) is None:
             break
         skeleton, ways[way] = found
     return skeleton, ways
 
 
 def in_every_world(skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Site] | None) -> sk.Skeleton:
+    """The clock is guessed only while no benign input fails for that, as one may that never expires."""
+    found = _in_worlds(skeleton, trail, opened, ())
+    if not trail.own or opened is None or any(each.reason == _TIMED for each in opened):
+        return found
+    seen = Observable(found)
+    hidden = {site for each in found.statements() if (site := sk.site_of(each)) and not seen.runs(each)}
+    if not hidden:
+        return found
+    # A test of the clock alone is left to the rules, which give plainer checks.
+    own = Own(skeleton, Tracer(skeleton, trail))
+    tests = {e.term for e in skeleton.statements() if isinstance(e, sk.Branch) and not own.is_own(e.term)}
+    if _hidden_sites(timed := _in_worlds(skeleton, trail, opened, tests)) >= _hidden_sites(found):
+        return found
+
+    def doubt(statement: sk.Statement) -> sk.Body | None:
+        if (site := sk.site_of(statement)) is None or site not in hidden or site.reason:
+            return None
+        return (replace(statement, site=replace(site, reason=_TIMED)),)  # type: ignore[arg-type]
+
+    return sk.rewritten(timed, doubt)
+
+
+def _in_worlds(
+    skeleton: sk.Skeleton, trail: Trail, opened: frozenset[sk.Site] | None, timed: Container[sk.Term]
+) -> sk.Skeleton:
     repeatable = all(skeleton.cells.isdisjoint(sk.writes_of(each)) for each in skeleton.statements())
     failures = chosen(skeleton, trail, repeatable=repeatable)
     given, skeleton = skeleton, _with_failures(skeleton, trail, failures)
     if not repeatable:
         return skeleton
-    guessed, ways = _with_guesses(skeleton, trail, passed := set[sk.Term]())
+    guessed, ways = _with_guesses(skeleton, trail, passed := set[sk.Term](), timed)
     for test in list(ways.values()):
-        fewer, others = _with_guesses(skeleton, trail, passed | {test})
+        fewer, others = _with_guesses(skeleton, trail, passed | {test}, timed)
         if _hidden_sites(fewer) <= _hidden_sites(guessed) and len(others) < len(ways):
             guessed, ways, passed = fewer, others, passed | {test}
     if not ways and not failures.played:

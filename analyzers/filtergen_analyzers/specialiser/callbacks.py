@@ -1,11 +1,14 @@
 """Primitives that would call the methods of the target's objects. Stand-ins in Python take their place."""
 
 from collections.abc import Mapping
+from datetime import timedelta
+from decimal import Decimal
 
-from filtergen_analyzers.domain.atoms import Known
+from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import MISSING, NOT_IMPLEMENTED, Class, Comprehension, Instance
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
     applying,
     building,
@@ -77,7 +80,8 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
         return found
     if name in _FOLDS:
         lazy = _is_lazy(args[0]) and not (name in ("min", "max") and args[1:])
-        return _folded(m, name, args, kwargs) if lazy or _have_methods(m, args) else None
+        by_item = lazy or _have_methods(m, args) or (name == "sum" and _adds_others(args))
+        return _folded(m, name, args, kwargs) if by_item else None
     if name == "sorted_by" and _have_methods(m, args[1:2]):
         return _stand_in(m, "arranged", args)
     if name == "list.sort" and args[0].only(list) and not args[1:] and _have_methods(m, args):
@@ -125,6 +129,13 @@ def _have_methods(m: Machine, values: list[Value]) -> bool:
         return comparing.has_own_equality(*values)
     things = (each for value in values for each in inside(value.constant, instances=False))
     return any(isinstance(e, Instance) and (not e.cls.inert or e.payload is not MISSING) for e in things)
+
+
+def _adds_others(args: list[Value]) -> bool:
+    """Whether a sum is of more than ints and floats, or starts with a sequence."""
+    kinds = {kind_of(atom) for atom in items_of(args[0].type)}.union(*(each.kinds for each in args[1:]))
+    starts = any(each.type and each.only(list, tuple) for each in args[1:])
+    return starts or not kinds.isdisjoint((Decimal, timedelta))
 
 
 def _itself(m: Machine) -> Value:

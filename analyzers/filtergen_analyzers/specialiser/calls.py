@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import types
 from collections.abc import Callable, Mapping, Sequence
 
 from filtergen._skeleton import Lit
@@ -64,6 +65,7 @@ _CONSUMERS = frozenset(
         ".join",
     ]
 )
+_TEXTS: dict[str, type] = {"str": str, "bytes": bytes}
 _EXITS = ("sys.exit", "exit", "quit")
 _HALTS = ("os._exit", "os.abort")
 ENDS_THE_PROCESS = frozenset(
@@ -255,6 +257,9 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
 
 
 def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Value:
+    formats = isinstance(callee.constant, Foreign) and callee.constant.name in (".format", "str.format")
+    if keywords.REST in kwargs and formats:
+        kwargs = keywords.for_template(m, args, kwargs)
     if keywords.REST in kwargs and not keywords.reach_source(callee):
         return keywords.without_rest(m, kwargs, args, lambda named: _call(m, callee, args, named))
     match callee.constant:
@@ -318,7 +323,23 @@ def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Valu
         )
     ):
         return payloads.method(m, method, args, kwargs, kind)
+    if args and kind in _TEXTS and dispatch.is_plain(args[0]) and _TEXTS[kind] in args[0].kinds:
+        return reflection.split_by_kind(
+            m,
+            args[0],
+            lambda each: each is _TEXTS[kind],
+            lambda part: _of_text(m, name, _TEXTS[kind], [part, *args[1:]], kwargs),
+        )
     return hazards.unknown(m, f"{name} has no model for these arguments", [*args, *kwargs.values()])
+
+
+def _of_text(m: Machine, name: str, kind: type, args: list[Value], kwargs: Keywords) -> Value:
+    """A method that is taken from its class, as in `key=str.lower`, refuses an object of another."""
+    if args[0].only(kind):
+        return modelled(m, name, args, kwargs)
+    if isinstance(vars(kind).get(name.rpartition(".")[2]), types.MethodDescriptorType):
+        return hazards.fail(m, TypeError)
+    return hazards.unknown(m, f"{name} has no model for these arguments", args)
 
 
 def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:

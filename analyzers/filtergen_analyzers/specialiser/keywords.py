@@ -1,6 +1,8 @@
 """Calls whose keywords the input chooses. Those travel as one dict, until a function takes them apart."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from string import Formatter
 
 from filtergen_analyzers.domain.entities import Bound, Class, Function
 from filtergen_analyzers.domain.values import Value, known
@@ -34,6 +36,39 @@ def without_rest(
         lambda: hazards.unknown(m, CHOSEN, [*args, *given.values()]),
         lambda: call({name: value for name, value in given.items() if name != REST}),
     )
+
+
+def for_template(m: Machine, args: list[Value], given: Mapping[str, Value]) -> Mapping[str, Value]:
+    """The keywords of `format`, which ignores those that its template does not name."""
+    if not args or type(template := args[0].constant) is not str or m.loading:
+        return given
+    try:
+        names = dict.fromkeys(_named_in(template))
+    except ValueError:
+        return given
+    rest, found = given[REST], {name: value for name, value in given.items() if name != REST}
+    for name in found:
+        refuse(m, rest, name)
+
+    def lacking() -> None:
+        # An earlier field may fail first, and otherwise.
+        if hazards.handled(m, KeyError):
+            hazards.unknown(m, "catching a field that `**` does not give has no model", [rest])
+        else:
+            hazards.fail(m, KeyError)
+
+    for name in [each for each in names if each not in found]:
+        present = operators.truth(m, applying.method(m, "__contains__", [rest, known(name)]))
+        m.branch(present, lambda: None, lacking)
+        found[name] = applying.method(m, "__getitem__", [rest, known(name)])
+    return found
+
+
+def _named_in(template: str) -> Iterator[str]:
+    for _, field, layout, _ in Formatter().parse(template):
+        if (name := re.split(r"[.\[]", field or "")[0]) and not name.isdecimal():
+            yield name
+        yield from _named_in(layout or "")
 
 
 def refuse(m: Machine, rest: Value, name: str) -> None:

@@ -46,7 +46,12 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
 @intrinsic(" ".join(_RESULTS))
 def _reading(m: Machine, name: str, /, tz: Value | None = None) -> Value | None:
     zoned = tz is not None and name.endswith(".now") and tz.only(datetime.timezone, type(None))
-    return _unseen(m, name, _RESULTS[name]) if tz is None or zoned else None
+    if tz is not None and not zoned:
+        return None
+    found = _unseen(m, name, _RESULTS[name])
+    if tz is None or len(tz.kinds) == 1:
+        m.trail.zoned[found.term] = tz is not None and tz.only(datetime.timezone)
+    return found
 
 
 @intrinsic("os.urandom")

@@ -17,7 +17,7 @@ import filtergen
 
 PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "12"))
 PRELUDE = """\
-import contextlib, os, sys, unseen
+import contextlib, os, sys, time, unseen
 def tell(text):
     os.system("echo x" + text)
 def remove(name):
@@ -66,6 +66,7 @@ TESTS = (
     *["there(name)", "not there(name)"] * 2,
     *("count == 1", "count > 1", "name == 'b'", "kept != name", "len(seen) == 1", "os.system('true')"),
     *("there(name) and count", "tried(name)", "not tried(name)", "';' in name", "os.listdir('/srv/old')"),
+    *("time.time() > len(name)", "time.time() - count < 1"),
 )
 CLAUSES = (
     "OSError",
@@ -141,6 +142,7 @@ class World:
             "unseen": SimpleNamespace(run=self.given.append),
             "contextlib": contextlib,
             "sys": sys,
+            "time": SimpleNamespace(time=lambda: self.rng.random() * 3),
         }
         namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
         exec(source, namespace)
