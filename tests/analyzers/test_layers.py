@@ -40,6 +40,8 @@ ODD_USES = [
     *("for line in raw: see(line)", "1 // (not raw.closed)", "see(list(enumerate(raw)))", "see(g.read())"),
     *("see(io.TextIOWrapper(raw, 'utf-8').read())", "1 // isinstance(f, io.TextIOBase)", "g.close()"),
     *("1 // (type(f) is not io.TextIOWrapper)", "1 // (not isinstance(f, gzip.GzipFile))", "see(next(raw))"),
+    *("[] = raw", "see([*raw])", "1 // (b'' not in raw)", "see(b''.join(raw))", "see(sorted(raw))"),
+    *("see(list(zip(raw, 'abcd')))", "see([each for each in raw])", "see(getattr(raw, 'readline')())"),
 ]
 PIECES = [b"a", b"bc", b"\n", b"\r\n", b"\r", "é€".encode(), b"x" * 8190, b"y\n" * 4100]
 DAMAGE = [b"\xff", b"\xef\xbb\xbf", b"\xef", b"\xe2\x82", b"\xed\xa0\x80", b"\x81"]

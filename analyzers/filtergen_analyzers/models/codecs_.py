@@ -1,20 +1,30 @@
-"""codecs, for text encodings."""
+"""codecs, for text encodings, hexadecimal and base64."""
 
+import base64
+import binascii
 from typing import Any
 
 from filtergen_analyzers.models import support
 
 __all__ = ["decode", "encode", "iterdecode", "lookup"]
 
+_HEX, _BASE64 = ("hex", "hex_codec"), ("base64", "base64_codec")
+
 
 def decode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
+    if support.is_constant(encoding) and encoding in _HEX and errors == "strict":
+        return binascii.a2b_hex(obj)
     if not isinstance(obj, (bytes, bytearray)):
         return support.unmodelled("this codec")
+    if support.is_constant(encoding) and encoding in _BASE64 and errors == "strict":
+        return base64.decodebytes(obj)
     support.primitive("_codec_name", encoding)  # The method does not look the codec up if there is no data.
     return obj.decode(encoding, errors)
 
 
 def encode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
+    if support.is_constant(encoding) and encoding in _HEX and errors == "strict":
+        return binascii.b2a_hex(obj)
     return obj.encode(encoding, errors) if isinstance(obj, str) else support.unmodelled("this codec")
 
 

@@ -107,6 +107,15 @@ class Counter(dict[Any, Any]):
     def total(self) -> Any:
         return sum(self.values())
 
+    def __delitem__(self, key: Any) -> None:
+        dict.pop(self, key, None)
+
+    def subtract(self, iterable: Any = None, /) -> None:
+        if hasattr(iterable, "items"):
+            support.unmodelled("counting a mapping")
+        for item in () if iterable is None else iterable:
+            self[item] = self.get(item, 0) - 1
+
     def most_common(self, n: Any = None) -> list[Any]:
         if n is not None and not isinstance(n, int):
             support.unmodelled("a number of items that is no int")
@@ -121,5 +130,5 @@ class Counter(dict[Any, Any]):
     def copy(self, *others: Any) -> Any:
         return support.unmodelled("this operation on a Counter")
 
-    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __delitem__ = __neg__ = __pos__ = copy
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __neg__ = __pos__ = copy
     __add__ = __sub__ = __or__ = __and__ = __iadd__ = __isub__ = __ior__ = __iand__ = copy

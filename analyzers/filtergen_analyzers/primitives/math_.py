@@ -4,7 +4,8 @@ import decimal
 import math
 import unicodedata
 
-from filtergen_analyzers.domain.amounts import ZERO, count, deep, exactly, length
+from filtergen._terms import binary
+from filtergen_analyzers.domain.amounts import ZERO, count, deep, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import (
     BOOL,
     FLOAT,
@@ -143,6 +144,23 @@ def _prod(use: Use) -> Outcome | None:
 def _fsum(use: Use) -> Outcome:
     copies = sum(map(length, use.args), ZERO) * 16 if use.method == "dist" else ZERO
     return Outcome(FLOAT, "OverflowError", allocates=scratch(copies))
+
+
+@primitive("_mean", spelling="statistics.mean(_0)")
+@primitive("_stdev", spelling="statistics.stdev(_0)")
+@primitive("_pstdev", spelling="statistics.pstdev(_0)")
+@primitive("_variance", spelling="statistics.variance(_0)")
+@primitive("_pvariance", spelling="statistics.pvariance(_0)")
+def _average(use: Use) -> Outcome | None:
+    """Each float may add a fraction of some thousand bits. A spread fails on one that is not finite."""
+    items = Value(use.first.term, items_of(use.first.type)) if use.fits(list) else None
+    if items is None or not items.only(int, float) or ((span := hull(items.type)) and span.rank > 3):
+        return None
+    total = length(use.first) + 4
+    outcome = Outcome((integer(rank=7), *FLOAT), "OverflowError", allocates=total * 1024, steps=total * 64)
+    if use.name == "_mean":
+        outcome.raises, outcome.requires = None, [(binary(length_term(use.first), ">", 0), ValueError)]
+    return outcome
 
 
 @primitive("decimal.Decimal")

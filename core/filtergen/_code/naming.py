@@ -33,6 +33,7 @@ MODULES = frozenset(
         "hashlib",
         "re",
         "string",
+        "statistics",
         "struct",
         "time",
         "unicodedata",
