@@ -69,3 +69,20 @@ def test_an_input_that_never_expires_is_not_left_out(derive):
     derived = derive(source_of(EXPIRED[0][0]), [lasting := {"at": 9e9, "early": 1, "late": 0}])
     assert (derived.result.verdict, derived.result.left_out) == ("partial", ())
     assert derived.accepts(lasting)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "for at, count in data:\n        if at < time.time(): break\n    1 // count",
+        "for at, count in data:\n        if at < time.time(): return 1 // count",
+        "for at, count in data:\n        if at < time.time(): 1 // count",
+        "1 // (len([at for at, _ in data if at < time.time()]) - 1)",
+        "1 // next((count for at, count in data if at < time.time()), 1)",
+    ],
+)
+def test_one_item_alone_may_have_expired(derive, body):
+    derived = derive(f"import time\ndef handle(data):\n    {body}", [[[9e9, 1], [9e9, 2]]])
+    with pytest.raises(ZeroDivisionError):
+        derived.handle(harmful := [[9e9, 1], [0, 0], [9e9, 1]])
+    assert derived.result.verdict == "partial" or not derived.accepts(harmful)
