@@ -99,6 +99,11 @@ class Module(Entity):
     raises: type[ImportError] | None = None
     """What importing it raises here, for want of another module."""
 
+    @property
+    def is_standard(self) -> bool:
+        """Whether it is a module of the standard library. A stand-in for one is not."""
+        return self.source is not None and self.source.is_stdlib
+
 
 @dataclass(frozen=True)
 class Imported:

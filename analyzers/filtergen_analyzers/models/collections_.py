@@ -84,6 +84,13 @@ class OrderedDict(dict[Any, Any]):
     __ror__ = __ior__ = __or__
 
 
+def _count(counter: Any, iterable: Any, step: int) -> None:
+    if hasattr(iterable, "items"):
+        support.unmodelled("counting a mapping")
+    for item in () if iterable is None else iterable:
+        counter[item] = counter.get(item, 0) + step
+
+
 class Counter(dict[Any, Any]):
     def __init__(self, iterable: Any = None, /) -> None:
         self.update(iterable)
@@ -93,12 +100,9 @@ class Counter(dict[Any, Any]):
 
     def update(self, iterable: Any = None, /) -> None:  # type: ignore[override]
         if isinstance(iterable, dict) and type(iterable) is dict and not self:
-            return dict.update(self, iterable)
-        if hasattr(iterable, "items"):
-            support.unmodelled("counting a mapping")
-        for item in () if iterable is None else iterable:
-            self[item] = self.get(item, 0) + 1
-        return None
+            dict.update(self, iterable)
+        else:
+            _count(self, iterable, 1)
 
     @classmethod
     def fromkeys(cls, iterable: Any, v: Any = None) -> Any:
@@ -111,10 +115,7 @@ class Counter(dict[Any, Any]):
         dict.pop(self, key, None)
 
     def subtract(self, iterable: Any = None, /) -> None:
-        if hasattr(iterable, "items"):
-            support.unmodelled("counting a mapping")
-        for item in () if iterable is None else iterable:
-            self[item] = self.get(item, 0) - 1
+        _count(self, iterable, -1)
 
     def most_common(self, n: Any = None) -> list[Any]:
         if n is not None and not isinstance(n, int):

@@ -73,11 +73,10 @@ def open(
         support.unmodelled("this mode of a file")
     if not (text or encoding is errors is newline is None):
         support.unmodelled("this way to open a compressed file")
-    if support.is_input_path(filename):
-        binary = decompressed(filename, mode.replace("t", ""))
-        return decoded(binary, encoding, errors, newline) if text else binary
-    if not isinstance(filename, (str, os.PathLike)):
-        binary = decompressed(None, mode.replace("t", ""), fileobj=filename)
+    is_input = support.is_input_path(filename)
+    if is_input or not isinstance(filename, (str, os.PathLike)):
+        name, stream = (filename, None) if is_input else (None, filename)
+        binary = decompressed(name, mode.replace("t", ""), fileobj=stream)
         return decoded(binary, encoding, errors, newline) if text else binary
     mode = mode if text or "b" in mode else mode + "b"
     open_as(mode, -1, encoding, errors, newline)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Atom, Region, kind_of
-from filtergen_analyzers.sinks.sources import INPUT, Sources, is_refusal
+from filtergen_analyzers.sinks.sources import INPUT, Sources, is_cut, is_refusal
 from filtergen_analyzers.sinks.trail import Trail
 
 Next = sk.Statement | None
@@ -79,7 +79,7 @@ class Aftermath:
 
 
 def giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> set[sk.Statement]:
-    """What follows a failure whatever the input is. To raise there is to pass the failure on."""
+    """The raises that follow a failure whatever the input is, and so only pass it on."""
     sources, statements = Sources(skeleton, trail), list(sk.walk(skeleton.body))
     after, found = set(statements[statements.index(failure) :]), set()
 
@@ -101,7 +101,8 @@ def giving_up(skeleton: sk.Skeleton, trail: Trail, failure: sk.Statement) -> set
         return jumps
 
     visit(skeleton.body, False)
-    return found
+    raising = (each for each in found if is_refusal(each) or (isinstance(each, sk.Raise) and each.site))
+    return {each for each in raising if not is_cut(each, trail)}
 
 
 def _derives(kind: sk.Stub | type, base: sk.Stub | type) -> bool:

@@ -17,7 +17,6 @@ from filtergen_analyzers.sinks.aftermath import Aftermath, Next, giving_up
 from filtergen_analyzers.sinks.sources import (
     answer_of,
     carried,
-    is_cut,
     is_refusal,
     matters,
     may_harm,
@@ -121,8 +120,7 @@ class _Rounds:
         """Whether it may end the loop in one world and not in another. To give up is one way."""
         if statement is self._loop or self._seen.reaches(statement):
             return False
-        raises = is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
-        if raises and statement in excused and not is_cut(statement, self._trail):
+        if statement in excused:
             return True
         return any(each not in self._inside for each in self._aftermath.successors[statement])
 

@@ -10,6 +10,7 @@ from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import length_term
 from filtergen_analyzers.domain.heap import largest
 from filtergen_analyzers.sinks import clocks
+from filtergen_analyzers.sinks.sources import tries_around
 from filtergen_analyzers.sinks.tracing import Tracer
 
 
@@ -38,9 +39,8 @@ class Own:
 
     def _in_a_try(self, statement: sk.Statement) -> bool:
         """Otherwise only an exception that is allowed counts as caught, and the input may as well go."""
-        tries = (each for each in sk.walk(self._skeleton.body) if isinstance(each, sk.Try))
-        main = statement in sk.walk(self._skeleton.body)
-        return not main or any(statement in sk.walk(each.body) for each in tries)
+        in_the_entry = statement in sk.walk(self._skeleton.body)
+        return not in_the_entry or bool(tries_around(self._skeleton, statement))
 
     @cached_property
     def _seen(self) -> Observable:

@@ -51,6 +51,12 @@ def runs_a_procedure(statement: sk.Statement, skeleton: sk.Skeleton) -> bool:
     return isinstance(statement, sk.Call) or not skeleton.lazy_cells().isdisjoint(sk.reads_of(statement))
 
 
+def tries_around(skeleton: sk.Skeleton, statement: sk.Statement) -> list[sk.Try]:
+    """Those of the entry that have it in their body, from the outermost."""
+    tries = (each for each in sk.walk(skeleton.body) if isinstance(each, sk.Try))
+    return [each for each in tries if statement in sk.walk(each.body)]
+
+
 def carried(skeleton: sk.Skeleton, loop: sk.Loop, seen: Observable) -> sk.Unknown:
     """Hides what the hidden parts of a round hand on, so that every round can go the same way."""
     inside = set(sk.walk(loop.body))

@@ -16,8 +16,8 @@ from filtergen_analyzers.sinks.sources import (
     Sources,
     answer_of,
     carried,
-    is_cut,
     is_refusal,
+    tries_around,
 )
 from filtergen_analyzers.sinks.tracing import Tracer
 from filtergen_analyzers.sinks.trail import Trail
@@ -31,8 +31,7 @@ _DEPENDS = "whether this line is reached depends on an answer from outside; hand
 
 def _waiting(skeleton: sk.Skeleton, raising: sk.Raise) -> tuple[sk.Stub | type, ...]:
     """The classes that the handlers around it take."""
-    tries = (each for each in sk.walk(skeleton.body) if isinstance(each, sk.Try))
-    around = (each for each in tries if raising in sk.walk(each.body))
+    around = tries_around(skeleton, raising)
     return tuple(kind for each in around for handler in each.handlers for kind in handler.classes)
 
 
@@ -46,8 +45,7 @@ def _with_failures(skeleton: sk.Skeleton, trail: Trail, failures: Failures) -> s
             return (sk.Bind(sk.targets_of(statement), test),)
         if isinstance(statement, sk.Branch) and statement.term in never:
             return statement.orelse
-        raises = is_refusal(statement) or (isinstance(statement, sk.Raise) and statement.site)
-        if statement in later and raises and not is_cut(statement, trail):
+        if statement in later:
             test = sk.Op("bool(_0)", (_FAILING,))
             if isinstance(statement, sk.Raise) and (classes := _waiting(skeleton, statement)):
                 test = sk.Op("_0 and not isinstance(_1, _2)", (test, statement.term, sk.Lit(classes)))

@@ -76,7 +76,7 @@ def _is_well_formed(note: ast.expr, values: dict[str, Value]) -> bool:
 
 def _real(thing: object) -> object:
     if isinstance(thing, Module):
-        return _PURE.get(thing.name) if thing.source and thing.source.is_stdlib else None
+        return _PURE.get(thing.name) if thing.is_standard else None
     if isinstance(thing, Class):
         source = thing.module.source
         if source and source.is_stdlib and thing.module.name in _PURE:

@@ -50,12 +50,12 @@ def _is_exact(m: Machine, key: Value, place: Hashable) -> bool:
         return all(_is_exact(m, part, (place, len(parts), at)) for at, part in enumerate(parts))
     if _is_compared_by_its_owner(m, key):
         return True
-    kinds = key.kinds
-    if _is_untested(key):
-        usual = sk.Op("_0 is None or type(_0) in (str, int)", (key.operand,))
-        kinds = {int} if hazards.limit(m, usual, _MIXED) else kinds
-    numbers = m.heap.grow(m.heap.slot(("key", place)), map(Known, kinds & {int, bool}))
-    return len(numbers) < 2 and (kinds == {int} or key.only(str, bytes, int, bool, type(None), Class, type))
+    usual = sk.Op("_0 is None or type(_0) in (str, int)", (key.operand,))
+    limited = _is_untested(key) and hazards.limit(m, usual, _MIXED) is not None
+    numbers = m.heap.grow(
+        m.heap.slot(("key", place)), map(Known, {int} if limited else key.kinds & {int, bool})
+    )
+    return len(numbers) < 2 and (limited or key.only(str, bytes, int, bool, type(None), Class, type))
 
 
 def _is_untested(key: Value) -> bool:
@@ -67,7 +67,7 @@ def _is_compared_by_its_owner(m: Machine, key: Value) -> bool:
     """A class of the standard library that caches a method of its own knows what makes its objects equal."""
     return all(
         isinstance(each, Class)
-        and bool(each.module.source and each.module.source.is_stdlib)
+        and each.module.is_standard
         and each.overrides("__eq__")
         and each.overrides(str(m.cache))
         for each in map(hazards.class_of, key.type)

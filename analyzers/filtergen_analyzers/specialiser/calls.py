@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from filtergen._skeleton import Lit
 from filtergen_analyzers.domain.atoms import Entity, Hidden
-from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Foreign, Function, Wrapper
+from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Foreign, Function, Wrapper, foreign
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import CONSTANTS, PRIMITIVES
@@ -65,6 +65,7 @@ _CONSUMERS = frozenset(
         ".join",
     ]
 )
+_FORMAT = (".format", "str.format")
 _TEXTS: dict[str, type] = {"str": str, "bytes": bytes}
 _EXITS = ("sys.exit", "exit", "quit")
 _HALTS = ("os._exit", "os.abort")
@@ -257,8 +258,7 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
 
 
 def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Value:
-    formats = isinstance(callee.constant, Foreign) and callee.constant.name in (".format", "str.format")
-    if keywords.REST in kwargs and formats:
+    if keywords.REST in kwargs and any(callee.constant is foreign(each) for each in _FORMAT):
         kwargs = keywords.for_template(m, args, kwargs)
     if keywords.REST in kwargs and not keywords.reach_source(callee):
         return keywords.without_rest(m, kwargs, args, lambda named: _call(m, callee, args, named))

@@ -67,7 +67,7 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
         return _define(m, node, [generics.as_base(m, each) for each in given])
     except Opaque:
         for each in given:
-            if isinstance(each, Class) and not (each.module.source and each.module.source.is_stdlib):
+            if isinstance(each, Class) and not each.module.is_standard:
                 each.adopted = None
         raise
 

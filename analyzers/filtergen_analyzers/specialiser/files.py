@@ -42,14 +42,14 @@ def _open(
 ) -> Value:
     how, codec = mode.constant if mode else "r", encoding.constant if encoding else None
     named = {**options, **({"encoding": encoding} if encoding else {})}
+    rest = [*([mode] if mode else []), *more]
     if (own := layers.input_path(m, file)) is None:
-        return effects.modelled(m, name, [file, *([mode] if mode else []), *more], named, "files", "open")
+        return effects.modelled(m, name, [file, *rest], named, "files", "open")
     file, textual = own, how in ("r", "rt") and codec in (None, "utf-8", "utf8", "UTF-8")
     if more or options or not (textual or (how == "rb" and codec is None)):
-        given = [file, *([mode] if mode else []), *more]
         if how in ("r", "rt", "rb") and len(more) <= 4 and options.keys() <= _OPTIONS:
-            return intrinsics.helper(m, "opened", given, named, "layers")
-        return calls.call_outside(m, outside(name), [*given, *named.values()])
+            return intrinsics.helper(m, "opened", [file, *rest], named, "layers")
+        return calls.call_outside(m, outside(name), [file, *rest, *named.values()])
     m.assumptions["the file does not change between the filter and the target"] = None
     if textual and codec is None:
         m.assumptions["the default encoding of text files is UTF-8"] = None

@@ -278,6 +278,5 @@ def spoil(m: Machine, thing: object, name: str | None = None) -> None:
             isinstance(each, Instance) and each.cls.members is None
         ):
             m.heap.unsettle(each, name=name)
-        elif isinstance(each, Class) and not (m.frame.module.source and m.frame.module.source.is_stdlib):
-            standard = each.module.source and each.module.source.is_stdlib
-            each.adopted = each.adopted if standard or each.module.is_model else None
+        elif isinstance(each, Class) and not m.frame.module.is_standard:
+            each.adopted = each.adopted if each.module.is_standard or each.module.is_model else None

@@ -77,7 +77,7 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         _doubt(m, name, reason)
         _pass_on(m, ModuleNotFoundError)
         return Hidden(reason, name)
-    if module.source and module.source.is_stdlib and (raised := standard.import_failure(name)):
+    if module.is_standard and (raised := standard.import_failure(name)):
         _fall_back(m, name, raised)
         _doubt(m, name, f"importing {name} raises {raised.__name__} here")
         _pass_on(m, raised)
@@ -163,7 +163,7 @@ def _star(m: Machine, module: Module) -> None:
     if standard.is_closed(module):
         here.stars.append(module)
         for name in [each for each in here.names if not each.startswith("_")]:
-            if module.source and module.source.is_stdlib:
+            if module.is_standard:
                 if (found := modules.modelled(m, f"{module.name}.{name}")) is not MISSING:
                     here.names[name] = found
             else:
@@ -179,7 +179,7 @@ def _star(m: Machine, module: Module) -> None:
 def _exported(m: Machine, module: Module, name: str) -> object:
     """Its value is taken now, since the variable may be set later."""
     later = Imported(module, name)
-    if name not in module.names or (module.source and module.source.is_stdlib):
+    if name not in module.names or module.is_standard:
         return later
     if not isinstance(entry := module.names[name], Imported):
         return modules.attribute(m, module, name)

@@ -170,7 +170,7 @@ def _is_a_standard_reader(cls: Class) -> bool:
     return (
         stands_for(cls, io.IOBase)
         and cls in own
-        and all(each.module.source and each.module.source.is_stdlib for each in own)
+        and all(each.module.is_standard for each in own)
         and all({"write", "__del__"}.isdisjoint(each.attributes) for each in own)
     )
 

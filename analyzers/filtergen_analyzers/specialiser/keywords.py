@@ -58,8 +58,7 @@ def for_template(m: Machine, args: list[Value], given: Mapping[str, Value]) -> M
             hazards.fail(m, KeyError)
 
     for name in [each for each in names if each not in found]:
-        present = operators.truth(m, applying.method(m, "__contains__", [rest, known(name)]))
-        m.branch(present, lambda: None, lacking)
+        m.branch(_has(m, rest, name), lambda: None, lacking)
         found[name] = applying.method(m, "__getitem__", [rest, known(name)])
     return found
 
@@ -71,15 +70,18 @@ def _named_in(template: str) -> Iterator[str]:
         yield from _named_in(layout or "")
 
 
+def _has(m: Machine, rest: Value, name: str) -> Value:
+    return operators.truth(m, applying.method(m, "__contains__", [rest, known(name)]))
+
+
 def refuse(m: Machine, rest: Value, name: str) -> None:
     """The parameter has a value already."""
-    present = operators.truth(m, applying.method(m, "__contains__", [rest, known(name)]))
-    m.branch(present, lambda: hazards.fail(m, TypeError), lambda: None)
+    m.branch(_has(m, rest, name), lambda: hazards.fail(m, TypeError), lambda: None)
 
 
 def take(m: Machine, rest: Value, name: str, default: Value | None) -> Value:
     return m.choose(
-        operators.truth(m, applying.method(m, "__contains__", [rest, known(name)])),
+        _has(m, rest, name),
         lambda: applying.method(m, "pop", [rest, known(name)]),
         lambda: default or hazards.fail(m, TypeError),
         name,

@@ -23,8 +23,8 @@ _COSTS = {"steps": 4, "allocation": 128}
 
 
 def computed(m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
-    source = function.module.source
-    real = _FUNCTIONS.get(f"{source.name}.{function.name}") if source and source.is_stdlib else None
+    module = function.module
+    real = _FUNCTIONS.get(f"{module.name}.{function.name}") if module.is_standard else None
     text = args[0].constant if real and len(args) == 1 and not kwargs else None
     if m.loading or real is None or type(text) is not str or len(text) > _LONGEST:
         return None

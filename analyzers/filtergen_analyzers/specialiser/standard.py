@@ -95,7 +95,7 @@ def is_closed(module: Module) -> bool:
 
 def lacks(m: Machine, module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and has no such name here."""
-    if not (module.source and module.source.is_stdlib):
+    if not (module.source and module.is_standard):
         return False
     if module.name not in (*_CLOSED, *ALIASES) and (module.source.path or module.name == "readline"):
         return False
@@ -108,7 +108,7 @@ def lacks(m: Machine, module: Module, name: str) -> bool:
 
 def surely_has(module: Module, name: str) -> bool | None:
     """None unless the version of Python alone decides it."""
-    is_settled = module.source is not None and module.source.is_stdlib and module.name in _SETTLED
+    is_settled = module.is_standard and module.name in _SETTLED
     return hasattr(importlib.import_module(module.name), name) if is_settled else None
 
 

@@ -15,7 +15,7 @@ _ABSTRACT = {"_collections_abc": collections.abc, "collections.abc": collections
 
 def _real(cls: Class) -> type | None:
     """The standard library's own abstract class, of which this is the source."""
-    standard = cls.module.source and cls.module.source.is_stdlib
+    standard = cls.module.is_standard
     return getattr(_ABSTRACT.get(cls.module.name), cls.name, None) if standard else None
 
 

@@ -15,11 +15,13 @@ class Arrivals:
 
     def __init__(self, skeleton: sk.Skeleton, kinds: Container[str]) -> None:
         checks = [e for e in skeleton.statements() if isinstance(e, sk.Require) and e.site.kind in kinds]
-        sinks, seen = [each for each in checks if each.term == sk.TRUE], Observable(skeleton)
-        unseen = {place_of(each.site) for each in sinks if not seen.reaches(each)}
-        at_sinks = {each for body in _bodies(skeleton) for each in _at_sinks(body, sinks)}
-        places = {place_of(each.site) for each in sinks} - unseen
+        sinks = {each for each in checks if each.term == sk.TRUE}
+        at_sinks = {each for body in _bodies(skeleton) for each in _at_sinks(body, sinks)} if sinks else set()
+        places = {place_of(each.site) for each in sinks}
         places &= {place_of(each.site) for each in checks if each not in at_sinks}
+        if places:
+            seen = Observable(skeleton)
+            places -= {place_of(each.site) for each in sinks if not seen.reaches(each)}
         changes: dict[sk.Statement, sk.Body] = {}
         for at, each in enumerate(checks):
             if place_of(each.site) in places and each.term == sk.TRUE:

@@ -12,6 +12,24 @@ import subprocess
 from types import SimpleNamespace
 
 SCHEMA = "CREATE TABLE t (id, name, price); INSERT INTO t VALUES (1, 'pen', 2.5); CREATE TABLE t_2024 (id)"
+WATCH = """\
+class Watch:
+    def __init__(self, text):
+        self.text = text
+    def __enter__(self):
+        return self
+    def __exit__(self, kind, error, trace):
+        if kind is not None:
+            tell(self.text)
+"""
+"""Source of a manager that gives its text to the target's `tell` when its block fails."""
+
+
+def handler(source, modules):
+    """The target's `handle`, which can import these modules and no other."""
+    namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
+    exec(source, namespace)
+    return namespace["handle"]
 
 
 def _is_too_long(raw):

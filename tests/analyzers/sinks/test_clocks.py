@@ -1,10 +1,11 @@
 """A filter cannot know the time, so what it accepts must be harmless at any."""
 
-import builtins
 import datetime
 from types import SimpleNamespace
 
 import pytest
+
+from analyzers.sinks.mocks import handler
 
 EXPIRED = [
     ("data['at'] < time.time()", 5),
@@ -43,9 +44,7 @@ def handler_at(seconds, source):
         "time": SimpleNamespace(time=lambda: float(seconds)),
         "datetime": SimpleNamespace(**{**vars(datetime), "datetime": Moment, "date": Day}),
     }
-    namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
-    exec(source, namespace)
-    return namespace["handle"]
+    return handler(source, modules)
 
 
 @pytest.mark.parametrize(("test", "benign"), EXPIRED)

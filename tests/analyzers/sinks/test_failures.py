@@ -11,18 +11,13 @@ from types import SimpleNamespace
 
 import pytest
 
-PRELUDE = """\
+from analyzers.sinks.mocks import WATCH
+
+PRELUDE = f"""\
 import contextlib, errno, logging, os, pathlib, psycopg2, shlex, sqlite3, subprocess, sys, traceback
 def tell(text):
     os.system("echo " + text)
-class Watch:
-    def __init__(self, text):
-        self.text = text
-    def __enter__(self):
-        return self
-    def __exit__(self, kind, error, trace):
-        if kind is not None:
-            tell(self.text)
+{WATCH}\
 @contextlib.contextmanager
 def watch(text):
     try:

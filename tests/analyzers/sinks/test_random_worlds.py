@@ -1,6 +1,5 @@
 """Filters of generated handlers, against those handlers in mock worlds that answer and fail at random."""
 
-import builtins
 import contextlib
 import itertools
 import os
@@ -14,9 +13,10 @@ from types import SimpleNamespace
 import pytest
 
 import filtergen
+from analyzers.sinks.mocks import WATCH, handler
 
 PROGRAMS = int(os.environ.get("FILTERGEN_PROGRAMS", "12"))
-PRELUDE = """\
+PRELUDE = f"""\
 import contextlib, os, sys, time, unseen
 def tell(text):
     os.system("echo x" + text)
@@ -39,14 +39,7 @@ def tried(name):
     except OSError:
         return False
     return True
-class Watch:
-    def __init__(self, text):
-        self.text = text
-    def __enter__(self):
-        return self
-    def __exit__(self, kind, error, trace):
-        if kind is not None:
-            tell(self.text)
+{WATCH}\
 def handle(data):
     names = data.split(",")
     name, kept, count, seen = "a", "a", 0, []
@@ -144,9 +137,7 @@ class World:
             "sys": sys,
             "time": SimpleNamespace(time=lambda: self.rng.random() * 3),
         }
-        namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
-        exec(source, namespace)
-        self.handle = namespace["handle"]
+        self.handle = handler(source, modules)
 
     def system(self, command):
         self.given.append(command)

@@ -1,11 +1,12 @@
 """The world may fail in one round of a loop and not in the others. Mocks show what the target then does."""
 
-import builtins
 import posixpath
 import textwrap
 from types import SimpleNamespace
 
 import pytest
+
+from analyzers.sinks.mocks import handler
 
 PRELUDE = """\
 import os, unseen
@@ -111,10 +112,8 @@ def injected(derive, body, data, missing):
         ),
         "unseen": SimpleNamespace(run=given.append),
     }
-    namespace = {"__builtins__": {**vars(builtins), "__import__": lambda name, *_: modules[name]}}
-    exec(source, namespace)
     try:
-        namespace["handle"](data)
+        handler(source, modules)(data)
     except FileNotFoundError:
         assert missing
     assert any(";x" in each for each in given)
