@@ -51,3 +51,15 @@ def test_many_rounds_on_a_large_operand_are_rejected(derive, names, statement):
     assert found.accepts(asking(10_000, 2))
     assert found.accepts(asking(3, 9))
     assert not found.accepts(asking(10_000, 40_000))
+
+
+def test_the_input_cannot_ask_for_any_number_of_rounds_of_a_key(derive):
+    source = """
+        import hashlib
+        def handle(rounds, size):
+            return hashlib.pbkdf2_hmac("sha256", b"secret", b"salt", rounds, size)
+    """
+    derived = derive(source, [{"rounds": 600_000, "size": 32}])
+    assert (derived.result.verdict, derived.result.left_out) == ("proved", ())
+    assert not derived.accepts({"rounds": 1 << 30, "size": 32})
+    assert not derived.accepts({"rounds": 600_000, "size": 1 << 16})

@@ -1,4 +1,4 @@
-"""Time zones that the target defines, and the times that carry one. All others are plain data."""
+"""Times with a zone that the target defines, or with fields that the input names. Others are plain data."""
 
 import datetime as dt
 from typing import Any
@@ -119,6 +119,44 @@ def make(kind: Any, /, *fields: Any, tzinfo: Any, **named: Any) -> Any:
 
 def replace(moment: Any, /, *, tzinfo: Any, **fields: Any) -> Any:
     return _zoned(moment.replace(tzinfo=None, **fields), tzinfo)
+
+
+def date_of(year: Any, month: Any, day: Any) -> Any:
+    return dt.date(year, month, day)
+
+
+def datetime_of(
+    year: Any,
+    month: Any,
+    day: Any,
+    hour: Any = 0,
+    minute: Any = 0,
+    second: Any = 0,
+    microsecond: Any = 0,
+    tzinfo: Any = None,
+    fold: Any = 0,
+) -> Any:
+    return dt.datetime(year, month, day, hour, minute, second, microsecond, tzinfo, fold=fold)
+
+
+def timedelta_of(
+    days: Any = 0,
+    seconds: Any = 0,
+    microseconds: Any = 0,
+    milliseconds: Any = 0,
+    minutes: Any = 0,
+    hours: Any = 0,
+    weeks: Any = 0,
+) -> Any:
+    return dt.timedelta(days, seconds, microseconds, milliseconds, minutes, hours, weeks)
+
+
+def replaced(moment: Any, /, **fields: Any) -> Any:
+    names = ("year", "month", "day", "hour", "minute", "second", "microsecond", "tzinfo", "fold")
+    given = [fields.pop(name, getattr(moment, name)) for name in names]
+    if fields:
+        raise TypeError("a time has no such field")
+    return datetime_of(*given)
 
 
 def combine(day: Any, clock: Any, /) -> Any:

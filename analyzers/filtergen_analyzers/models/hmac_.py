@@ -4,24 +4,28 @@ import hashlib
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.hashlib_ import Hash
 from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = ["compare_digest", "digest", "new"]
 
 _INNER = bytes([byte ^ 0x36 for byte in range(256)])
 _OUTER = bytes([byte ^ 0x5C for byte in range(256)])
-_DIGESTS = (hashlib.md5, hashlib.sha1, hashlib.sha224, hashlib.sha256, hashlib.sha384, hashlib.sha512)
 
 
 class Keyed(Partial):
     __slots__ = ("_inner", "_outer")
 
     def __init__(self, key: Any, start: Any) -> None:
-        self._inner, self._outer = start(), start()
+        self._outer, self._inner = start(), start()
+        if type(self._inner) is not Hash or type(self._outer) is not Hash or self._inner is self._outer:
+            support.unmodelled("this digest")
+        if self._inner.name != self._outer.name or self._inner._data or self._outer._data:
+            support.unmodelled("a digest that does not start afresh")
         block = self._inner.block_size
         key = (start(key).digest() if len(key) > block else bytes(key)).ljust(block, b"\0")
-        self._inner.update(key.translate(_INNER))
         self._outer.update(key.translate(_OUTER))
+        self._inner.update(key.translate(_INNER))
 
     def update(self, msg: Any) -> None:
         self._inner.update(msg)
@@ -39,7 +43,7 @@ def new(key: Any, msg: Any = None, digestmod: Any = "") -> Keyed:
     if not isinstance(key, bytes | bytearray) or not digestmod:
         raise TypeError("a key of bytes and a digest are required")
     named = isinstance(digestmod, str)
-    if not named and not any(digestmod is each for each in _DIGESTS):
+    if not (named or callable(digestmod)):
         support.unmodelled("this digest")
     made = Keyed(key, (lambda data=b"": hashlib.new(digestmod, data)) if named else digestmod)
     if msg is not None:

@@ -1,10 +1,16 @@
-"""Random tokens."""
+"""Random tokens and choices."""
 
 import base64
 import os
 from typing import Any
 
-__all__ = ["token_bytes", "token_hex", "token_urlsafe"]
+from filtergen_analyzers.models.random_ import choice, randrange
+
+__all__ = ["choice", "randbelow", "token_bytes", "token_hex", "token_urlsafe"]
+
+
+def randbelow(exclusive_upper_bound: Any) -> Any:
+    return randrange(exclusive_upper_bound)
 
 
 def token_bytes(nbytes: Any = None) -> bytes:

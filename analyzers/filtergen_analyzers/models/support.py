@@ -8,6 +8,7 @@ import hashlib
 import logging
 import os
 import platform
+import random
 import sys
 import time
 from typing import Any
@@ -204,6 +205,11 @@ def temporary(part: str) -> str:
 def hold(lock: Any, held: bool) -> bool:
     """Follows a lock that a module made. False for any other, which keeps count itself."""
     return False
+
+
+def drawn(items: Any) -> Any:
+    """One of the items of a sequence that has some, by chance."""
+    return random.choice(items)
 
 
 def setting() -> bool:

@@ -1,7 +1,9 @@
 """Views of bytes, digests, and decompression in pieces."""
 
+import hashlib
+
 from filtergen._skeleton import Op
-from filtergen_analyzers.domain.amounts import ZERO, Amount, length
+from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
 from filtergen_analyzers.domain.atoms import BOOL, BYTE, INDEX, Plain
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
@@ -10,6 +12,7 @@ from filtergen_analyzers.primitives.table import ATTRIBUTES, Outcome, Use, primi
 from filtergen_analyzers.primitives.text import text
 
 ATTRIBUTES[memoryview, "nbytes"] = INDEX
+_DIGESTS = tuple(sorted(name for name in hashlib.algorithms_guaranteed if not name.startswith("shake")))
 
 
 @primitive("memoryview", roles="s")
@@ -57,16 +60,21 @@ def _list(use: Use) -> Outcome:
     return Outcome((use.new(list, BYTE, total.bound),), unless(use.fits(object)), allocates=total * 8 + 64)
 
 
+@primitive("_derived_key", spelling="hashlib.pbkdf2_hmac(_0, _1, _2, _3, _4)", expands=True)
+def _derived_key(use: Use) -> Outcome | None:
+    """A round takes two digests for each block of the key, and the first also reads the salt."""
+    if not use.fits(str, bytes, bytes, int, int) or use.constant(0) not in _DIGESTS:
+        return None
+    _, password, salt, rounds, wanted = use.args
+    blocks = count(wanted) // hashlib.new(use.constant(0)).digest_size + 1
+    outcome = text(use, bytes, count(wanted), "ValueError")
+    outcome.steps = (count(rounds) + length(salt) // 64 + 1) * blocks + length(password) // 16
+    return outcome
+
+
 @primitive("digest", spelling="hashlib.new(_0, _1).digest()")
 def _digest(use: Use) -> Outcome | None:
-    if not use.fits(str, object) or use.constant(0) not in (
-        "md5",
-        "sha1",
-        "sha224",
-        "sha256",
-        "sha384",
-        "sha512",
-    ):
+    if not use.fits(str, object) or use.constant(0) not in _DIGESTS:
         return None
     return Outcome((Plain(bytes, size(64)),), unless(use.fits(str, (bytes, bytearray))))
 

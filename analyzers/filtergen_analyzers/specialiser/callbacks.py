@@ -187,9 +187,7 @@ def index(m: Machine, value: Value) -> Value:
         if int in getattr(operators.owner_of(part), "ancestry", ()):
             return payloads.unwrapped(m, part)
         result = operators.special(m, part, "__index__", [])
-        return (
-            result if result.only(int) else hazards.unknown(m, "__index__ may give something that is no int")
-        )
+        return hazards.of_kind(m, result, int, "__index__ may give something that is no int")
 
     return dispatch.split(m, value, one)
 

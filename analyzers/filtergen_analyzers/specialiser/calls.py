@@ -261,7 +261,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
     if keywords.REST in kwargs and any(callee.constant is foreign(each) for each in _FORMAT):
         kwargs = keywords.for_template(m, args, kwargs)
     if keywords.REST in kwargs and not keywords.reach_source(callee):
-        return keywords.without_rest(m, kwargs, args, lambda named: _call(m, callee, args, named))
+        return keywords.without_rest(m, callee, kwargs, args, lambda named: _call(m, callee, args, named))
     match callee.constant:
         case Function() as function:
             if _is_coroutine(function) and not m.targets.get("awaited"):

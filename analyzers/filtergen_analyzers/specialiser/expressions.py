@@ -1,6 +1,7 @@
 """Evaluates expressions."""
 
 import ast
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -163,9 +164,26 @@ def joined(m: Machine, first: Value, conjunction: bool, following: Callable[[], 
     )
 
 
+def _ends_in_none(m: Machine, node: ast.Compare, at: int) -> bool:
+    """Whether the chain goes on as `a is b is c is None`, with variables that can be read."""
+    later = node.comparators[at + 1 :]
+    return (
+        bool(later)
+        and isinstance(later[-1], ast.Constant)
+        and later[-1].value is None
+        and all(isinstance(each, ast.Is) for each in node.ops[at:])
+        and all(isinstance(each, ast.Name) and names.is_set(m, each.id) for each in later[:-1])
+    )
+
+
 def _chain(m: Machine, node: ast.Compare, left: Value, at: int) -> Value:
     (right,) = operands(m, node, node.comparators[at])
-    result = comparing.compare(m, node.ops[at], left, right)
+    if _ends_in_none(m, node, at):
+        # It makes no difference then whether two equal values are one object.
+        is_none = functools.partial(comparing.identical, m, right=known(None))
+        result = joined(m, is_none(left), True, lambda: is_none(right))
+    else:
+        result = comparing.compare(m, node.ops[at], left, right)
     if at + 1 == len(node.ops):
         return result
     return joined(

@@ -179,6 +179,17 @@ def limit(m: Machine, condition: sk.Term, reason: str) -> sk.Require | None:
     return check
 
 
+def of_kind(m: Machine, value: Value, kind: type, reason: str) -> Value:
+    """The value, on the inputs that make it of exactly this kind. Any other has no model."""
+    if value.only(kind):
+        return value
+    atoms = tuple(each for each in value.type if class_of(each) is kind)
+    test = sk.Op("type(_0) is _1", (value.operand, sk.Lit(kind)))
+    if atoms and not value.hidden and limit(m, test, reason):
+        return value.narrowed(atoms)
+    return unknown(m, reason, [value])
+
+
 def doubt(m: Machine, reason: str, assumption: str, *raised: type[Exception]) -> None:
     """For what fails always or never. If benign input runs it, it works; otherwise the path is cut.
 

@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     reflection,
     showing,
     subclassing,
+    surroundings,
     templates,
 )
 from filtergen_analyzers.specialiser.machine import Label, Machine
@@ -98,6 +99,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: 
         return hazards.unknown(m, f"calling {name} by name has no model", [*args, *kwargs.values()])
     if name in _IN_PYTHON and receiver.only(*_IN_PYTHON[name][1]):
         return helper(m, name, args, kwargs, _IN_PYTHON[name][0])
+    if name in ("timestamp", "astimezone") and (found := surroundings.of_now(m, name, args, kwargs)):
+        return found
     if name == "sort" and "key" in kwargs and receiver.only(list):
         return helper(m, "sort_in_place", args, kwargs)
     if (
@@ -153,11 +156,10 @@ def _number(m: Machine, name: str, value: Value, /) -> Value:
             bare = name != "abs" and getattr(operators.owner_of(part), "builtin", None) is object
             return applying.function(m, name, [callbacks.index(m, part) if bare else part])
         result = operators.special(m, part, f"__{name}__", [])
-        return (
-            result
-            if name == "abs" or {kind.__name__ for kind in result.kinds} == {name}
-            else hazards.unknown(m, f"__{name}__ may give another type", [result])
-        )
+        if name == "abs":
+            return result
+        kind = int if name == "int" else float
+        return hazards.of_kind(m, result, kind, f"__{name}__ may give another type")
 
     return dispatch.split(m, value, one)
 

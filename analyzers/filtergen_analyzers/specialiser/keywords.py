@@ -1,10 +1,11 @@
 """Calls whose keywords the input chooses. Those travel as one dict, until a function takes them apart."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from string import Formatter
 
-from filtergen_analyzers.domain.entities import Bound, Class, Function
+from filtergen_analyzers.domain.entities import Bound, Class, Function, foreign
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import applying, hazards, intrinsics, operators
 from filtergen_analyzers.specialiser.machine import Machine
@@ -28,9 +29,23 @@ def reach_source(callee: Value) -> bool:
     return isinstance(thing, Function | Bound) or operators.defines(callee, "__call__")
 
 
+def _stand_in(callee: object, args: list[Value]) -> str | None:
+    """A function that spells out the parameters of a built-in."""
+    if callee is foreign(".replace") and args and args[0].only(datetime.datetime):
+        return "replaced"
+    spelled = any(callee is each for each in (datetime.date, datetime.datetime, datetime.timedelta))
+    return f"{getattr(callee, '__name__', '')}_of" if spelled and not args else None
+
+
 def without_rest(
-    m: Machine, given: Mapping[str, Value], args: list[Value], call: Callable[[Mapping[str, Value]], Value]
+    m: Machine,
+    callee: Value,
+    given: Mapping[str, Value],
+    args: list[Value],
+    call: Callable[[Mapping[str, Value]], Value],
 ) -> Value:
+    if stand_in := _stand_in(callee.constant, args):
+        return intrinsics.helper(m, stand_in, args, given, home="datetime")
     return m.choose(
         operators.truth(m, given[REST]),
         lambda: hazards.unknown(m, CHOSEN, [*args, *given.values()]),

@@ -57,6 +57,7 @@ def load(m: Machine, module: Module) -> None:
         module.failure = str(error)
         return
     module.names.update(__name__=module.name, __file__=outside("__file__"), __doc__=docstring(tree))
+    module.names["__package__"] = module.name if source.is_package else above
     changes = changed_by_functions(without_setup(tree))
     m.heap.changed |= bool(m.heap.volatile) and not changes.deleted <= m.program.deleted
     m.program.deleted |= changes.deleted

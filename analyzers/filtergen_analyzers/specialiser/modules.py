@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import platform
+import socket
 import subprocess
 import sys
 import types
@@ -30,7 +31,7 @@ from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
     Source,
 )
-from filtergen_analyzers.specialiser import layers, loading, standard
+from filtergen_analyzers.specialiser import layers, loading, originals, standard
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -45,6 +46,7 @@ _PLATFORM: dict[str, object] = {
     "sys.platform": sys.platform,
     "sys.maxsize": sys.maxsize,
     "sys.maxunicode": sys.maxunicode,
+    "socket.has_ipv6": socket.has_ipv6,
     "sys.byteorder": sys.byteorder,
     **{f"os.{name}": getattr(os, name) for name in dir(os) if name.startswith("O_")},
     **{f"asyncio.subprocess.{name}": getattr(subprocess, name) for name in ("PIPE", "STDOUT", "DEVNULL")},
@@ -61,6 +63,8 @@ _PLATFORM: dict[str, object] = {
     "io.BufferedIOBase": io.BufferedIOBase,
 }
 _ELSEWHERE = {"os.environ": "environment", "os.getenv": "environment"}
+_OF_THE_IMPORT = ("__annotations__", "__builtins__", "__cached__", "__loader__", "__spec__")
+"""The import system may bind these in any module."""
 _TYPES = [
     "bool",
     "bytearray",
@@ -173,6 +177,8 @@ def _own(m: Machine, module: Module, name: str) -> object:
     if name in module.names:
         found = resolved(m, module.names[name])
         return Hidden(f"{name} cannot be imported") if found is MISSING else found
+    if name in _OF_THE_IMPORT or (name == "__path__" and module.source and module.source.is_package):
+        return replace(outside(f"{module.name}.{name}"), doubtful=True)
     for other in reversed(module.stars):
         if (
             not name.startswith("_")
@@ -232,6 +238,8 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     loading.load(m, module)
     entry = module.names.get(name)
     found = MISSING if entry == Imported(module, name) else _own(m, module, name)
+    if found is MISSING and originals.gives(types.ModuleType, name):
+        return Hidden(f"{dotted} has no model")
     if found is MISSING and source.is_package:
         return find(m, dotted) or MISSING
     return (

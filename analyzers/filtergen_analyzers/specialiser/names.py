@@ -26,6 +26,12 @@ def without_unset(value: Value) -> Value:
     return value.narrowed(tuple(atom for atom in value.type if atom != Known(UNSET)))
 
 
+def is_set(m: Machine, name: str) -> bool:
+    """Whether it is certainly a variable of this call that has a value."""
+    held = m.state.get(m.frame.variables[name]) if name in m.frame.variables else None
+    return held is not None and name not in m.frame.cells and Known(UNSET) not in held.type
+
+
 def load(m: Machine, name: str) -> Value:
     frame = m.frame.owner(name)
     if frame is None:

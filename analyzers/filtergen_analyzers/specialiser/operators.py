@@ -144,11 +144,7 @@ def truth(m: Machine, value: Value) -> Value:
 def _own_truth(m: Machine, value: Value) -> Value:
     if defines(value, "__bool__"):
         result = special(m, value, "__bool__", [])
-        return (
-            result
-            if result.only(bool)
-            else hazards.unknown(m, "__bool__ may give something that is no bool", [result])
-        )
+        return hazards.of_kind(m, result, bool, "__bool__ may give something that is no bool")
     if defines(value, "__len__"):
         return truth(m, length(m, value))
     value = payloads.unwrapped(m, value)
@@ -160,8 +156,8 @@ def length(m: Machine, value: Value) -> Value:
         if not defines(part, "__len__"):
             return plain(m, "__len__", part, [])
         result = special(m, part, "__len__", [])
-        if not result.only(int):
-            return hazards.unknown(m, "__len__ may give something that is no int", [result])
+        if (result := hazards.of_kind(m, result, int, "__len__ may give something that is no int")).hidden:
+            return result
         hazards.require(m, integer_term(result.operand, ">=", 0), ValueError)
         hazards.require(m, integer_term(result.operand, "<", 1 << 63), OverflowError)
         return result

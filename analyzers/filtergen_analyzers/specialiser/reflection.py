@@ -19,6 +19,7 @@ from filtergen_analyzers.domain.entities import (
     Super,
     Wrapper,
     foreign,
+    outside,
 )
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
@@ -148,6 +149,8 @@ def alternatives(m: Machine, values: list[Value]) -> Value | None:
 
 def is_instance(m: Machine, value: Value, given: Value, *, plainly: bool = False) -> Value:
     """With `plainly`, as `type.__instancecheck__` does it."""
+    if value.type == (outside("__file__"),):
+        value = known("")
     if found := hazards.through_hidden(m, [value, given]):
         return found
     classes = classes_in(m, given)

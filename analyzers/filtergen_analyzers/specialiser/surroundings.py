@@ -4,23 +4,36 @@ A filter cannot know what the first two give, but for its type.
 """
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.atoms import BOOL, FLOAT, Known, Plain, Type, integer, real
+from filtergen_analyzers.domain.atoms import (
+    BOOL,
+    FLOAT,
+    Known,
+    Plain,
+    Type,
+    hull,
+    integer,
+    kind_of,
+    real,
+    union,
+)
 from filtergen_analyzers.domain.entities import Instance
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
-from filtergen_analyzers.specialiser import building, hazards
+from filtergen_analyzers.specialiser import building, calls, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _ZONE = "the filter and the target run in the same time zone"
 _LATEST = 1 << 33
 """Seconds, up to the year 2242."""
+_SCALARS = (str, bytes, int, bool, float, type(None))
 _MOMENT: Type = (Plain(datetime.datetime, size(80)),)
 _RESULTS: dict[str, Type] = {
     **dict.fromkeys(["time.time", "time.monotonic", "time.perf_counter"], real(_LATEST)),
@@ -52,6 +65,35 @@ def _reading(m: Machine, name: str, /, tz: Value | None = None) -> Value | None:
     if tz is None or len(tz.kinds) == 1:
         m.trail.zoned[found.term] = tz is not None and tz.only(datetime.timezone)
     return found
+
+
+def of_now(m: Machine, method: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
+    """The present is far from the ends of the calendar, so it can be converted. None for any other time."""
+    now, *rest = args
+    if now.term not in m.trail.own or not now.only(datetime.datetime):
+        return None
+    if method == "timestamp":
+        return None if rest or kwargs else _unseen(m, "time.time", _RESULTS["time.time"])
+    zones = [*rest, *kwargs.values()]
+    if zones[1:] or kwargs.keys() - {"tz"} or not all(e.only(datetime.timezone, type(None)) for e in zones):
+        return None
+    found = _unseen(m, "datetime.datetime.now", _MOMENT)
+    m.trail.zoned[found.term] = True
+    return found
+
+
+@intrinsic("support.drawn")
+def _drawn(m: Machine, _: str, items: Value, /) -> Value:
+    """It is the target's own only if the input has no part in what is drawn from."""
+    atoms = items_of(items.type)
+    if m.loading or not atoms or any(kind_of(each) not in _SCALARS for each in atoms):
+        return hazards.unknown(m, "a random choice among objects or containers has no model", [items])
+    if range in items.kinds and (span := hull(atoms)):
+        atoms = union(atoms, [span])
+    parts = items.parts if items.settled else None
+    if calls.holds_no_input(items) or (parts and all(map(calls.holds_no_input, parts))):
+        return _unseen(m, "random.choice", atoms)
+    return hazards.unseen_of(m, "choice", atoms, "random.choice differs from call to call")
 
 
 @intrinsic("os.urandom")

@@ -33,7 +33,7 @@ def percent(m: Machine, template: Value, given: Value) -> Value | None:
         return None
     found = list(_PERCENT.finditer(template.constant))
     specs = [each for each in found if each[0] != "%%"]
-    keyed = {each[1] is not None for each in specs}
+    keyed = {each[1] is not None for each in specs} or {True}
     if len(keyed) != 1 or not all(each[3] for each in specs):
         return None
     bounds = [0, *(end for each in specs for end in each.span()), len(template.constant)]
@@ -58,15 +58,14 @@ def percent(m: Machine, template: Value, given: Value) -> Value | None:
         )
 
     def one(part: Value) -> Value:
-        part = (
-            payloads.unwrapped(m, part)
-            if getattr(operators.owner_of(part), "builtin", None) is tuple
-            else part
-        )
+        # A tuple or a str is never taken for a mapping, whatever its class defines.
+        base = getattr(operators.owner_of(part), "builtin", None)
+        part = payloads.unwrapped(m, part) if base is tuple else part
         if (
             True in keyed
             and (part.only(dict) or operators.defines(part, "__getitem__"))
             and tuple not in part.kinds
+            and base is not str
         ):
             texts = [field(each, operators.subscript(m, "get", part, [known(each[1])])) for each in specs]
             return _joined(m, literals, texts)

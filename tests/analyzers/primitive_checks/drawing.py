@@ -38,6 +38,7 @@ _EXAMPLES = {
     "io.StringIO": ['"a\\r\\nb" ; None'],
     "inflate": ['zlib.compress(b"a" * 900) + b"rest" ; 15'],
     "with_suffix": ['"a/b.c" ; ".d"'],
+    "_derived_key": ['"sha256" ; b"a" ; b"b" ; 3 ; 40'],
     "digest": ['"sha256" ; b"a"'],
     "memoryview.cast": ['memoryview(b"ab") ; "B"'],
     "b32decode": ['b"ME======"'],

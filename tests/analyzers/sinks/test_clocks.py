@@ -10,6 +10,8 @@ from analyzers.sinks.mocks import handler
 EXPIRED = [
     ("data['at'] < time.time()", 5),
     ("time.time() - data['at'] > 300", 5),
+    ("int(data['at']) <= datetime.now(tz=timezone.utc).timestamp() - 0", 5),
+    ("data['at'] < int(datetime.now().astimezone().timestamp())", 5),
     ("abs(int(time.time()) - data['at']) > 300", 5.5),
     ("datetime.fromisoformat(data['at']) < datetime.now()", "2020-01-02"),
     ("datetime.fromisoformat(data['at']) < datetime.now() - timedelta(days=1)", "2020-01-02"),
@@ -35,7 +37,7 @@ def handle(data):
 
 def handler_at(seconds, source):
     class Moment(datetime.datetime):
-        now = staticmethod(lambda zone=None: datetime.datetime.fromtimestamp(seconds, zone))
+        now = staticmethod(lambda tz=None: datetime.datetime.fromtimestamp(seconds, tz))
 
     class Day(datetime.date):
         today = staticmethod(lambda: datetime.date.fromtimestamp(seconds))
