@@ -14,6 +14,7 @@ PAGE = Path(__file__).with_name("primitives.md")
 _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models"
 _INTERNAL = {"digest", "inflate", "sorted_by"}
 _WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv"]
+_KNOWN_AS = {"_elementtree": "xml.etree.ElementTree"}
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",
@@ -63,6 +64,9 @@ A listed name can still be open for some arguments, and the report then says so.
 - `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's
   file or from one another. What they wrap may only be closed afterwards. The filter rejects damage anywhere
   in the data, even in a part that is never read or where the target would catch the error.
+- XML is read by `fromstring`, or by `parse` from a stream in memory or the input's file. A document must be in
+  UTF-8, ASCII or Latin-1, declare no entity, nest at most 100 deep and have namespaces of up to 200 letters. The
+  filter rejects any other. A search takes a constant path of tags, `.`, `*`, `//` and tests of attributes.
 - `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.
 - Of numpy, only the integer scalars have a model.
 
@@ -110,7 +114,7 @@ def _functions() -> dict[str, set[str]]:
         if not rest or hasattr(builtins, module):
             module, rest = "builtins", name
         if not rest.startswith("_"):
-            found[module].add(rest)
+            found[_KNOWN_AS.get(module, module)].add(rest)
     return found
 
 

@@ -212,6 +212,11 @@ def drawn(items: Any) -> Any:
     return random.choice(items)
 
 
+def steps(path: str, namespaces: Any) -> tuple[Any, ...]:
+    """The steps of a constant path in an XML tree."""
+    raise NotImplementedError(path)
+
+
 def setting() -> bool:
     """How the process is set up, which may be either way."""
     return logging.getLogger().isEnabledFor(logging.DEBUG)

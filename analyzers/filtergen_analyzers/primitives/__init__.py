@@ -14,6 +14,7 @@ from filtergen_analyzers.primitives import (  # noqa: F401
     iterators,
     lists,
     mappings,
+    markup,
     math_,
     paths,
     re_,

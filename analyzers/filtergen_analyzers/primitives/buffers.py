@@ -3,6 +3,7 @@
 import hashlib
 
 from filtergen._skeleton import Op
+from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
 from filtergen_analyzers.domain.atoms import BOOL, BYTE, INDEX, Plain
 from filtergen_analyzers.domain.heap import longest
@@ -67,7 +68,12 @@ def _derived_key(use: Use) -> Outcome | None:
         return None
     _, password, salt, rounds, wanted = use.args
     blocks = count(wanted) // hashlib.new(use.constant(0)).digest_size + 1
-    outcome = text(use, bytes, count(wanted), "ValueError")
+    outcome = text(use, bytes, count(wanted))
+    for number in (rounds, wanted):
+        outcome.requires += [
+            (binary(number.operand, ">=", 1), ValueError),
+            (binary(number.operand, "<", 1 << 31), OverflowError),
+        ]
     outcome.steps = (count(rounds) + length(salt) // 64 + 1) * blocks + length(password) // 16
     return outcome
 

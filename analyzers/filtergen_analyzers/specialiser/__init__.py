@@ -6,6 +6,7 @@ from filtergen_analyzers.specialiser import (
     library,
     named_attributes,
     path_names,
+    searches,
     surroundings,
 )
 from filtergen_analyzers.specialiser.entry import specialise
@@ -18,6 +19,7 @@ __all__ = [
     "library",
     "named_attributes",
     "path_names",
+    "searches",
     "specialise",
     "surroundings",
 ]

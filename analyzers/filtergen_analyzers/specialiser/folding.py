@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import CodeType
 
-from filtergen._code import runtime, sinks
+from filtergen._code import markup, runtime, sinks
 from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
@@ -50,7 +50,8 @@ _READERS = [
 def _compiled(spelling: str) -> tuple[CodeType, Mapping[str, object]]:
     code = compile(spelling, "<primitive>", "eval")
     names = {name: importlib.import_module(name) for name in MODULES.intersection(code.co_names)}
-    helpers = (each for module in (runtime, sinks) for each in inspect.getmembers(module, inspect.isfunction))
+    carried = runtime, markup, sinks
+    helpers = (each for module in carried for each in inspect.getmembers(module, inspect.isfunction))
     return code, names | dict(helpers)
 
 

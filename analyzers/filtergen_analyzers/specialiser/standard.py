@@ -68,6 +68,7 @@ ALIASES = {
     **{f"_{name}": name for name in ("codecs", "csv", "io", "operator", "socket", "struct", "weakref")},
     "_thread": "threading",
     "json.decoder": "json",
+    "xml.etree.ElementTree": "_elementtree",
 }
 _DELICATE = (
     *("asyncio.unix_events", "asyncio.windows_events", "asyncio.windows_utils"),

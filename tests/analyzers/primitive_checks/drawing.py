@@ -39,6 +39,7 @@ _EXAMPLES = {
     "inflate": ['zlib.compress(b"a" * 900) + b"rest" ; 15'],
     "with_suffix": ['"a/b.c" ; ".d"'],
     "_derived_key": ['"sha256" ; b"a" ; b"b" ; 3 ; 40'],
+    "_xml_tree": ['\'<a xmlns="u" b="c">d<e/>f</a>\'', "b'<a>'", "'<a>&b;</a>'"],
     "digest": ['"sha256" ; b"a"'],
     "memoryview.cast": ['memoryview(b"ab") ; "B"'],
     "b32decode": ['b"ME======"'],
