@@ -64,9 +64,11 @@ A listed name can still be open for some arguments, and the report then says so.
 - `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's
   file or from one another. What they wrap may only be closed afterwards. The filter rejects damage anywhere
   in the data, even in a part that is never read or where the target would catch the error.
-- XML is read by `fromstring`, or by `parse` from a stream in memory or the input's file. A document must be in
-  UTF-8, ASCII or Latin-1, declare no entity, nest at most 100 deep and have namespaces of up to 200 letters. The
-  filter rejects any other. A search takes a constant path of tags, `.`, `*`, `//` and tests of attributes.
+- XML is read by `fromstring`, or by `parse` from a stream in memory or the input's file. A document must be
+  in UTF-8, ASCII or Latin-1, declare no entity, nest at most 100 deep and have namespaces of up to 200
+  letters. A search takes a constant path of tags, `.`, `*`, `//` and tests of attributes.
+- `tarfile.open` reads a `BytesIO` or the input's file, bare or in gzip. The filter rejects an archive that is
+  damaged or has a sparse file, and one from which the target would take a link or a device.
 - `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.
 - Of numpy, only the integer scalars have a model.
 

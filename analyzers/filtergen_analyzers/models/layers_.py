@@ -15,19 +15,22 @@ _CODECS = ("utf-8", "utf-8-sig", "ascii", "iso8859-1", "iso8859-15", "cp1252")
 _ERRORS = ("strict", "replace", "ignore", "surrogateescape")
 
 
-class _Stack:
+class Stack:
     """What the layers over one stream share."""
 
     def __init__(self, bottom: Any) -> None:
         self.bottom, self.from_start, self.closed = bottom, bottom.tell() == 0, False
         self.error: Any = None
 
+    def is_spent(self) -> Any:
+        return self.closed or support.is_closed(self.bottom)
+
 
 class Layer(Partial):
     """`_width` is what a read reserves for each item that it asks for."""
 
     _width = 1
-    _stack: _Stack
+    _stack: Stack
     _stream: Any
 
     def _take(self, below: Any) -> Any:
@@ -40,13 +43,13 @@ class Layer(Partial):
             return below._stream.read()
         if not support.can_wrap(below) or support.is_closed(below):
             support.unmodelled("a reader over this object")
-        self._stack = _Stack(below)
+        self._stack = Stack(below)
         rest = below.read()
         support.wrap(below)
         return rest
 
     def _check(self) -> None:
-        if self._handed_on or self._stack.closed or support.is_closed(self._stack.bottom):
+        if self._handed_on or self._stack.is_spent():
             support.unmodelled("using a reader that is closed, or that another has wrapped,")
 
     def _ready(self) -> Any:

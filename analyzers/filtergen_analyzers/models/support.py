@@ -345,6 +345,10 @@ def reserve(size: int) -> None:
     """So many bytes are set aside."""
 
 
+def work(steps: int) -> None:
+    """The real operation takes so many steps more."""
+
+
 def words(given: Any) -> Any:
     """A list or a tuple, with the text of each path in it."""
     return [each if isinstance(each, str) else each.__fspath__() for each in given]

@@ -69,11 +69,9 @@ def _derived_key(use: Use) -> Outcome | None:
     _, password, salt, rounds, wanted = use.args
     blocks = count(wanted) // hashlib.new(use.constant(0)).digest_size + 1
     outcome = text(use, bytes, count(wanted))
-    for number in (rounds, wanted):
-        outcome.requires += [
-            (binary(number.operand, ">=", 1), ValueError),
-            (binary(number.operand, "<", 1 << 31), OverflowError),
-        ]
+    modest = Op("abs(_0) < 1 << 31 and abs(_1) < 1 << 31", (rounds.operand, wanted.operand))
+    outcome.within = modest, "deriving a key with so large a count has no model"
+    outcome.requires = [(binary(each.operand, ">=", 1), ValueError) for each in (rounds, wanted)]
     outcome.steps = (count(rounds) + length(salt) // 64 + 1) * blocks + length(password) // 16
     return outcome
 

@@ -318,6 +318,12 @@ def _reserve(m: Machine, _: str, amount: Value, /) -> Value:
     return known(None)
 
 
+@intrinsic("support.work")
+def _work(m: Machine, _: str, amount: Value, /) -> Value:
+    hazards.spend(m, "steps", count(amount))
+    return known(None)
+
+
 @intrinsic("support.words")
 def _words(m: Machine, _: str, given: Value, /) -> Value:
     parts = iteration.parts_of(m, given, 256) if given.only(list, tuple) else None

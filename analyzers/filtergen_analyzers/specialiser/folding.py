@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import CodeType
 
-from filtergen._code import markup, runtime, sinks
+from filtergen._code import carried, runtime
 from filtergen._code.naming import MODULES
 from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
@@ -50,8 +50,7 @@ _READERS = [
 def _compiled(spelling: str) -> tuple[CodeType, Mapping[str, object]]:
     code = compile(spelling, "<primitive>", "eval")
     names = {name: importlib.import_module(name) for name in MODULES.intersection(code.co_names)}
-    carried = runtime, markup, sinks
-    helpers = (each for module in carried for each in inspect.getmembers(module, inspect.isfunction))
+    helpers = (each for module in carried.PURE for each in inspect.getmembers(module, inspect.isfunction))
     return code, names | dict(helpers)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from filtergen import _skeleton as sk
-from filtergen_analyzers.domain.atoms import BOOL, Atom, Region
+from filtergen_analyzers.domain.atoms import BOOL, NONE, Atom, Region
 from filtergen_analyzers.domain.entities import Class, derives
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.values import Value, known
@@ -38,7 +38,8 @@ def made(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) 
         return None
     if len(args) > reader.most or not set(kwargs) <= set(reader.keywords):
         return None
-    readable = all(_is_from("layers", each) or _is_in_memory(each) for each in below.type)
+    readable = all(_is_from("layers", each) or _is_in_memory(each) or each in NONE for each in below.type)
+    readable = readable and below.constant is not None
     if readable or ("filename" in reader.keywords and input_path(m, below)):
         return intrinsics.helper(m, reader.function, args, kwargs, reader.home)
     return None

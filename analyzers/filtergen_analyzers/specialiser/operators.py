@@ -128,6 +128,8 @@ def truth(m: Machine, value: Value) -> Value:
     true, false = truths(value)
     if value.parts is not None and value.steady:
         true, false = (value.type, ()) if value.parts else ((), value.type)
+    if value.entries is not None and value.settled:
+        true, false = (value.type, ()) if value.entries else ((), value.type)
     sized = value.only(*SIZED) and value.steady
     meaning = "truth" if value.span else "nonempty" if sized else "filled" if value.only(*SIZED) else None
     term: sk.Term = sk.Op("bool(_0)", (value.term,), meaning, cells(value.type))

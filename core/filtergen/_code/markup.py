@@ -6,9 +6,7 @@ It stands for expat, to which a filter does not hand what it has yet to check.
 import re
 from typing import Any
 
-
-class _Undecided(Exception):
-    """The document may be well formed, but has a feature that is not followed."""
+from filtergen._code.runtime import _Undecided
 
 
 def _xml_text(data: Any) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
-from filtergen._code import copies, markup, runtime, sinks
+from filtergen._code import carried
 from filtergen._code.naming import MODULES
 from filtergen._code.printing import Line, Printer, place
 from filtergen._code.spelling import Speller
@@ -163,7 +163,7 @@ class _Unannotated(ast.NodeTransformer):
 @functools.cache
 def _runtime() -> dict[str, tuple[str, set[str]]]:
     found = {}
-    for node in ast.parse("".join(map(inspect.getsource, (runtime, copies, markup, sinks)))).body:
+    for node in ast.parse("".join(map(inspect.getsource, carried.MODULES))).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             text = ast.unparse(_Unannotated().visit(node))
             found[node.name] = text, _names(text)

@@ -15,6 +15,10 @@ class _Stop(BaseException):
     """Ends a walk. It is no Exception, so the handlers that mirror the target's let it pass."""
 
 
+class _Undecided(Exception):
+    """The data may be well formed, but has a feature that the filter's reader does not follow."""
+
+
 class _Budget:
     """What the target may still spend. A larger input is allowed proportionally more."""
 

@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from filtergen import _skeleton as sk
-from filtergen._code import copies, markup, runtime, sinks
+from filtergen._code import carried
 
 _HOLE = re.compile(r"_(\d+)")
-_CARRIED = frozenset(["_SITES", *vars(runtime), *vars(copies), *vars(markup), *vars(sinks)])
+_CARRIED = frozenset(["_SITES", *carried.NAMES])
 _OPPOSITE: dict[type[ast.cmpop], type[ast.cmpop]] = {
     ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq,

@@ -5,11 +5,11 @@ import importlib
 import io
 from types import CodeType
 
-from filtergen._code import markup, runtime
+from filtergen._code import carried
 from filtergen._code.naming import MODULES
 from filtergen_analyzers.primitives.iterators import Iterator
 
-NAMES = {name: importlib.import_module(name) for name in MODULES} | vars(runtime) | vars(markup)
+NAMES = {name: importlib.import_module(name) for name in MODULES} | carried.NAMES
 NAMES |= {"D": NAMES["decimal"].Decimal, "dt": NAMES["datetime"], "nan": float("nan"), "inf": float("inf")}
 
 
