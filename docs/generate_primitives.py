@@ -13,8 +13,8 @@ from filtergen_analyzers.specialiser.registry import INTRINSICS
 PAGE = Path(__file__).with_name("primitives.md")
 _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models"
 _INTERNAL = {"digest", "inflate", "sorted_by"}
-_WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv"]
-_KNOWN_AS = {"_elementtree": "xml.etree.ElementTree"}
+_WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv", "pkgutil.get_data"]
+_KNOWN_AS = {"_elementtree": "xml.etree.ElementTree", "resources": "importlib.resources"}
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",
@@ -59,6 +59,8 @@ A listed name can still be open for some arguments, and the report then says so.
   what an archive on the disk holds have no model. [Hazards](hazards.md) says what is checked at each sink.
 - `os.environ` can be read by a constant name, and copied for a command. A variable that is not set gives its
   default. One that is set is text that the filter does not know, since it may be a secret.
+- A file that a module reads while it loads is followed if it came with an installed package and has at most
+  2 MiB. A project's own files are not, since they may hold secrets or differ where the target runs.
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.
 - `csv.writer` and `json.dump` must write to a file or a `StringIO`.
 - `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's

@@ -247,11 +247,15 @@ class Procedure:
 
 @dataclass(frozen=True)
 class Receiver:
-    """How the entry takes its input: as one parameter, or `spread` over several from a JSON object."""
+    """How the entry takes its input: as one parameter, or `spread` over several from a JSON object.
+
+    With `as_path` it takes a file's name as a `pathlib.Path`.
+    """
 
     names: tuple[str, ...]
     position: int = 0
     spread: bool = False
+    as_path: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -157,3 +157,18 @@ def test_a_write_through_pathlib_is_not_taken_to_leave_the_input_alone(derive, t
             Path(data).read_bytes()[0]
     """
     assert derive(source, [str(tmp_path / "input")], kind="path").result.verdict == "partial"
+
+
+@pytest.mark.parametrize("note", ["Path", "'pathlib.Path | None'"])
+def test_a_parameter_that_is_annotated_as_a_path_gets_one(derive, tmp_path, note):
+    (good := tmp_path / "good.bin").write_bytes(b"\1")
+    (bad := tmp_path / "bad.bin").write_bytes(b"\0")
+    source = f"""
+        from pathlib import Path
+        def handle(file: {note}):
+            return 1 // file.read_bytes()[0], file.stem
+    """
+    derived = derive(source, [good], kind="path")
+    assert derived.result.verdict == "proved", derived.reasons
+    assert [derived.accepts(each) for each in (good, str(good), bad, tmp_path)] == [True, True, False, False]
+    assert derived.module["guard"](derived.handle)(good) == (1, "good")

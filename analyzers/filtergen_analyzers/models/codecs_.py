@@ -2,11 +2,13 @@
 
 import base64
 import binascii
+import codecs
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["decode", "encode", "iterdecode", "lookup"]
+__all__ = ["decode", "encode", "getincrementaldecoder", "iterdecode", "lookup"]
 
 _HEX, _BASE64 = ("hex", "hex_codec"), ("base64", "base64_codec")
 
@@ -45,6 +47,33 @@ def iterdecode(iterator: Any, encoding: Any, errors: Any = "strict") -> Any:
 
 def _is_cut(piece: bytes) -> bool:
     return piece[-4:].decode("utf-8", "replace").endswith("\ufffd")
+
+
+class _Decoder(Partial):
+    """It keeps the start of a character that a piece ends in."""
+
+    _like_ = "encodings.utf_8.IncrementalDecoder"
+
+    def __init__(self, errors: Any = "strict") -> None:
+        if errors not in ("strict", "replace", "ignore"):
+            support.unmodelled("this way to decode in pieces")
+        self._errors, self._kept = errors, b""
+
+    def decode(self, input: Any, final: Any = False) -> Any:
+        data = self._kept + input
+        text, taken = codecs.utf_8_decode(data, self._errors, final)
+        self._kept = data[taken:]
+        return text
+
+    def reset(self) -> None:
+        self._kept = b""
+
+
+def getincrementaldecoder(encoding: Any) -> Any:
+    support.settled("how a stream is decoded", encoding)
+    return (
+        _Decoder if lookup(encoding).name == "utf-8" else support.unmodelled("this way to decode in pieces")
+    )
 
 
 class CodecInfo:

@@ -182,6 +182,11 @@ def folder(name: str) -> str:
     raise NotImplementedError(name)
 
 
+def package_folder(package: Any) -> str:
+    """Imports the package, which is given by its name or as itself."""
+    raise NotImplementedError(package)
+
+
 def is_constant(value: Any) -> bool:
     """Whether the input has no part in it. It may always say no."""
     return False

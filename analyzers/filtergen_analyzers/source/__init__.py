@@ -5,6 +5,7 @@ from ._caches import FILLED, KEY, MARK, remembers
 from ._changes import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
+from ._kinds import names_a_path
 from ._locate import Located, locate
 from ._lower import docstring, lower
 from ._mangle import mangle
@@ -33,6 +34,7 @@ __all__ = [
     "locate",
     "lower",
     "mangle",
+    "names_a_path",
     "remembers",
     "scope_of",
     "surely_bound",

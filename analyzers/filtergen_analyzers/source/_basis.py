@@ -14,7 +14,7 @@ from filtergen._guards import guarded
 from filtergen._record import digest
 from filtergen.corpus import is_clutter
 
-from ._finder import Finder, Source, read
+from ._finder import Finder, Source, data_digest, read
 from ._guards import newly_guarded
 from ._locate import module_of
 from ._search_path import INSTALLED, is_installed
@@ -54,6 +54,7 @@ def basis(finder: Finder, target: Source) -> dict[str, object]:
         "roots": [] if installed else [each.relative_to(project).as_posix() for each in further],
         "sources": dict(sorted({**sources, **hidden}.items())),
         **states,
+        **({"data": dict(sorted(finder.data.items()))} if finder.data else {}),
     }
 
 
@@ -96,6 +97,11 @@ def changes(
             found.append(f"the module {name} is gone, or has no source")
         elif digest(read(path)) != expected:
             found.append(f"{_shown(path)} has changed" + f" (the module {name})" * (path.stem != name))
+    for name, expected in noted.get("data", {}).items():
+        if not (path := next(filter(os.path.isfile, finder.data_files(name)), None)):
+            found.append(f"the data file {name} is gone")
+        elif data_digest(read(path)) != expected:
+            found.append(f"{_shown(path)} has changed")
     for state, wording in _STATES.items():
         for name in noted[state]:
             if (now := _state(source := finder.find(name))) != state:
@@ -109,6 +115,7 @@ def _require_sound(noted: Mapping[str, Any], near: Path) -> None:
     lists = [noted.get(key) for key in ("roots", *_STATES)] + [noted.get("unguarded", [])]
     if not (
         all(isinstance(noted.get(key, ...), kind) for key, kind in shape.items())  # type: ignore[arg-type]
+        and isinstance(noted.get("data", {}), dict)
         and all(isinstance(each, list) and all(isinstance(name, str) for name in each) for each in lists)
     ):
         raise FiltergenError(f"{near}: the record at its end is damaged")

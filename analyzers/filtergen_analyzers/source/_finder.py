@@ -1,6 +1,7 @@
 """Find the module that an import would load, by looking at files alone."""
 
 import ast
+import hashlib
 import os
 import sys
 from collections.abc import Sequence
@@ -47,6 +48,8 @@ class Finder:
         self.roots = tuple(root.resolve() for root in roots)
         self.digests: dict[Source, str] = {}
         """Of each file, as it was when it was read."""
+        self.data: dict[str, str] = {}
+        """The same for data files, by their paths from the folder that holds their package."""
         self.guards: dict[Source, Guards] = {}
         self._folders = tuple(dict.fromkeys([*self.roots, *search_path(python)]))
         self._found: dict[str, _Found | None] = {}
@@ -87,6 +90,22 @@ class Finder:
             localise_caches(tree)
             self._trees[source] = tree
         return self._trees[source]
+
+    def bundled(self, path: Path) -> bytes | None:
+        """A data file that was installed with a package which has been found. None for any other file."""
+        for name, found in self._found.items():
+            for root in (each.parent for each in found.folders) if found and "." not in name else ():
+                if path.is_relative_to(root / name) and _is_listed(root, address := path.relative_to(root)):
+                    if not os.path.isfile(path) or len(data := read(path)) > MOST_BYTES:
+                        return None
+                    self.data[address.as_posix()] = data_digest(data)
+                    return data
+        return None
+
+    def data_files(self, address: str) -> list[Path]:
+        """Where a file that `bundled` gave may be now."""
+        found = self._find(address.partition("/")[0])
+        return [each.parent / address for each in found.folders] if found else []
 
     def is_own(self, path: Path) -> bool:
         """Whether the file belongs to the target's project."""
@@ -152,6 +171,17 @@ def read(path: Path) -> bytes:
             return file.read(MOST_BYTES + 1)
     except OSError as error:
         raise FiltergenError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def data_digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _is_listed(root: Path, address: Path) -> bool:
+    """Whether an installer put it there. A project's own files may hold secrets, or differ where it runs."""
+    line = b"\n%s," % os.fsencode(address.as_posix())
+    records = (each for each in root.glob("*.dist-info/RECORD") if os.access(each, os.R_OK))
+    return any(line in b"\n" + read(each) for each in records)
 
 
 def _source(name: str, file: Path, *, is_package: bool, is_stdlib: bool) -> Source:

@@ -37,20 +37,25 @@ def kind_of(function: Def, module: Block, *, is_method: bool) -> Kind | None:
         return "json"
     if not required or required[0].annotation is None:
         return None
-    names = _alternatives(required[0].annotation, module) - {"None"}
+    names = _alternatives(required[0].annotation, _meanings(module)) - {"None"}
     if any(_kind_named(name) == "json" for name in names):
         names -= _JSON_SCALARS
     kinds = {_kind_named(name) for name in names}
     return kinds.pop() if len(kinds) == 1 else None
 
 
+def names_a_path(annotation: ast.expr | None) -> bool:
+    """Whether it allows a path of pathlib, and no text."""
+    names = _alternatives(annotation, {}) - {"None"} if annotation else set()
+    return bool(names) and names <= {"Path", "PosixPath"}
+
+
 def _kind_named(name: str) -> Kind | None:
     return "json" if name.lower() in _JSON_NAMES else _KINDS.get(name)
 
 
-def _alternatives(annotation: ast.expr, module: Block) -> set[str]:
+def _alternatives(annotation: ast.expr, meanings: dict[str, list[ast.expr]]) -> set[str]:
     """The unqualified names of the types that `annotation` allows, with "?" for anything unreadable."""
-    meanings = _meanings(module)
     names = set()
     pending = [annotation]
     expanded = set()

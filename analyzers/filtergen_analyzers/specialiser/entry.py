@@ -20,6 +20,7 @@ from filtergen_analyzers.primitives import CONSTANTS
 from filtergen_analyzers.primitives.codecs_ import json_data
 from filtergen_analyzers.primitives.io_ import stream
 from filtergen_analyzers.sinks.finishing import finished
+from filtergen_analyzers.source import names_a_path
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
@@ -27,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     calls,
     closures,
     folding,
+    intrinsics,
     iteration,
     loading,
     modules,
@@ -168,6 +170,9 @@ class _Pass:
             callee = attributes.get(m, callee, name)
         self._receive(callee.constant)
         given = self._given()
+        if self.receiver.as_path:
+            m.assumptions[f"{self.input.name} is a pathlib.Path, as its annotation says"] = None
+            given = intrinsics.helper(m, "Path", [given], home="pathlib")
         with m.having(targets={"awaited": True}):
             result = (
                 calls.call(m, callee, [], self._spread(given))
@@ -208,7 +213,10 @@ class _Pass:
         self._defaults = (
             {name: thing.defaults[name] for name in names if name in thing.defaults} if spread else {}
         )
-        self.receiver = sk.Receiver(tuple(names if spread else names[:1] or ["value"]), int(skip), spread)
+        notes = [each.annotation for each in (*shape.posonlyargs, *shape.args)][skip:]
+        as_path = self.kind == "path" and any(map(names_a_path, notes[:1]))
+        taken = tuple(names if spread else names[:1] or ["value"])
+        self.receiver = sk.Receiver(taken, int(skip), spread, as_path)
         self.input = replace(self.input, name="arguments" if spread else self.receiver.names[0])
 
     def _given(self) -> Value:

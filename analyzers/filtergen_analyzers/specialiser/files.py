@@ -1,14 +1,25 @@
-"""The input as a real file: an open one, or a path that the target opens."""
+"""Files whose contents are known: the input, and what a package reads of its own while it loads."""
 
 import io
+import os
+from pathlib import Path
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import Amount
-from filtergen_analyzers.domain.entities import outside
+from filtergen_analyzers.domain.entities import Instance, Module, outside
 from filtergen_analyzers.domain.sizes import INPUT, size
-from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.io_ import stream
-from filtergen_analyzers.specialiser import building, calls, effects, hazards, intrinsics, layers
+from filtergen_analyzers.specialiser import (
+    building,
+    calls,
+    effects,
+    hazards,
+    imports,
+    intrinsics,
+    layers,
+    modules,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -29,6 +40,28 @@ def demand_in_memory(m: Machine, value: Value) -> None:
             hazards.unknown(m, reason, [value])
 
 
+def _bundled(m: Machine, file: Value) -> bytes | None:
+    if isinstance(file.constant, Instance) and layers.is_from("pathlib", file.type[0]):
+        file = intrinsics.helper(m, "fspath", [file], home="os")
+    if type(path := file.constant) is not str or not os.path.isabs(path) or "\0" in path:
+        return None
+    if (data := m.program.finder.bundled(Path(os.path.normpath(path)))) is not None:
+        m.program.trusted["the data files of installed packages are as they were installed here"] = None
+    return data
+
+
+@intrinsic("support.package_folder")
+def _package_folder(m: Machine, _: str, package: Value, /) -> Value:
+    named = package.constant
+    module = modules.find(m, named) if type(named) is str else named
+    if not (isinstance(module, Module) and module.source and module.source.is_package and module.source.path):
+        return hazards.unknown(m, "the files of anything but a constant, regular package have no model")
+    imports.by_name(m, known(module.name))
+    path = os.path.abspath(module.source.path)
+    m.program.trusted[f"the module {module.name} is imported from {path}"] = None
+    return known(os.path.dirname(path))
+
+
 @intrinsic("open io.open")
 def _open(
     m: Machine,
@@ -43,6 +76,8 @@ def _open(
     how, codec = mode.constant if mode else "r", encoding.constant if encoding else None
     named = {**options, **({"encoding": encoding} if encoding else {})}
     rest = [*([mode] if mode else []), *more]
+    if m.loading and (data := _bundled(m, file)) is not None:
+        return intrinsics.helper(m, "opened", [known(data), *rest], named, "resources")
     if (own := layers.input_path(m, file)) is None:
         return effects.modelled(m, name, [file, *rest], named, "files", "open")
     file, textual = own, how in ("r", "rt") and codec in (None, "utf-8", "utf8", "UTF-8")

@@ -1,5 +1,6 @@
 """Where exceptions go, what operations cost, and what becomes of code that has no model."""
 
+import io
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -285,7 +286,7 @@ def unseen_of(m: Machine, name: str, atoms: Type, reason: str) -> Value:
 def spoil(m: Machine, thing: object, name: str | None = None) -> None:
     """Gives up on a module-level object that something unseen may have changed."""
     for each in inside(thing, instances=True):
-        if isinstance(each, list | dict | set | bytearray) or (
+        if isinstance(each, list | dict | set | bytearray | io.IOBase) or (
             isinstance(each, Instance) and each.cls.members is None
         ):
             m.heap.unsettle(each, name=name)

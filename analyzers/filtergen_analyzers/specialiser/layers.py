@@ -38,7 +38,7 @@ def made(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) 
         return None
     if len(args) > reader.most or not set(kwargs) <= set(reader.keywords):
         return None
-    readable = all(_is_from("layers", each) or _is_in_memory(each) or each in NONE for each in below.type)
+    readable = all(is_from("layers", each) or _is_in_memory(each) or each in NONE for each in below.type)
     readable = readable and below.constant is not None
     if readable or ("filename" in reader.keywords and input_path(m, below)):
         return intrinsics.helper(m, reader.function, args, kwargs, reader.home)
@@ -47,7 +47,7 @@ def made(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) 
 
 def input_path(m: Machine, path: Value) -> Value | None:
     """Its text, if it names the file that is the input."""
-    if m.input_paths[1:] and path.type and all(_is_from("pathlib", each) for each in path.type):
+    if m.input_paths[1:] and path.type and all(is_from("pathlib", each) for each in path.type):
         path = intrinsics.helper(m, "fspath", [path], home="os")
     return path if path.term in m.input_paths else None
 
@@ -59,7 +59,7 @@ def are_unwrapped(m: Machine, values: Iterable[Value]) -> bool:
     return all(hazards.limit(m, each, WRAPPED) for each in checks)
 
 
-def _is_from(model: str, atom: Atom) -> bool:
+def is_from(model: str, atom: Atom) -> bool:
     owner = hazards.class_of(atom)
     if not (isinstance(owner, Class) and owner.module.is_model):
         return False

@@ -62,7 +62,7 @@ _PLATFORM: dict[str, object] = {
     "io.RawIOBase": io.RawIOBase,
     "io.BufferedIOBase": io.BufferedIOBase,
 }
-_ELSEWHERE = {"os.environ": "environment", "os.getenv": "environment"}
+_ELSEWHERE = {"os.environ": "environment", "os.getenv": "environment", "pkgutil.get_data": "resources"}
 _OF_THE_IMPORT = ("__annotations__", "__builtins__", "__cached__", "__loader__", "__spec__")
 """The import system may bind these in any module."""
 _TYPES = [
@@ -232,7 +232,7 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     if standard.surely_has(module, name) is False:
         return MISSING
     if standard.is_closed(module):
-        if dotted in ("os.path", "json.decoder", "asyncio.subprocess", *standard.OPEN):
+        if dotted in ("os.path", "importlib.resources", "json.decoder", "asyncio.subprocess", *standard.OPEN):
             return find(m, dotted)
         return replace(outside(dotted), doubtful=standard.lacks(m, module, name))
     loading.load(m, module)

@@ -1,5 +1,7 @@
 """Reads and writes variables."""
 
+import io
+
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Hidden, Known, integer
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Frame, Home
@@ -80,7 +82,8 @@ def store(m: Machine, name: str, value: Value) -> None:
             table = m.frame.module.names if frame is None or frame.constants is None else frame.constants
             ahead.touch(m, table, name, writes=True)
             table[name] = folding.raw(value)
-            if hasattr(type(table[name]), "__next__") and (frame is None or frame.is_class):
+            iterates = hasattr(type(table[name]), "__next__") and not isinstance(table[name], io.IOBase)
+            if iterates and (frame is None or frame.is_class):
                 table[name] = Hidden("an iterator that a module keeps has no model")
             if value.constant is UNSET and (frame is None or frame.is_class):
                 del table[name]

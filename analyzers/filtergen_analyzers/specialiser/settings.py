@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
-from filtergen_analyzers.specialiser import calls, effects, hazards, intrinsics, operators
+from filtergen_analyzers.specialiser import calls, effects, hazards, intrinsics, modules, operators
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -105,6 +105,8 @@ def path_of(m: Machine, cls: Class, parts: Sequence[Value]) -> Value | None:
         return None
     if not all(_unseen(e) or e.only(str) or _is_path(operators.owner_of(e)) for e in parts):
         return None
+    if first is m.frame.module.names.get("__file__") and not modules.is_own(m, m.frame.module):
+        return None  # A library's data files are found from there.
     return hazards.unknown(m, first.reason, assumed=_PATH)
 
 

@@ -67,6 +67,7 @@ _SETTLED = (
 ALIASES = {
     **{f"_{name}": name for name in ("codecs", "csv", "io", "operator", "socket", "struct", "weakref")},
     "_thread": "threading",
+    "importlib.resources": "resources",
     "json.decoder": "json",
     "xml.etree.ElementTree": "_elementtree",
 }

@@ -109,6 +109,9 @@ class Listing:
             lines = [Line(text, skeleton.entry, f"{given} is an open io.BytesIO or binary file")]
         else:
             lines = list(printer.body((_type_check(skeleton),), 1))
+        if skeleton.receiver.as_path:
+            text = f"    {given} = str({given}) if type({given}) is pathlib.PosixPath else {given}"
+            lines.insert(0, Line(text))
         if skeleton.kind == "path":
             text = f"    _bytes = _file_size({given})  # {place(skeleton.entry)}"
             lines.append(Line(text, skeleton.entry, f"{given} names a regular file no larger than MAX_ALLOC"))
