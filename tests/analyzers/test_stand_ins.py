@@ -7,7 +7,22 @@ from analyzers.test_corners import with_corpus
 
 PRELUDE = """\
 import contextlib, csv, dataclasses, enum, functools, hashlib, logging, operator, sys, threading, typing
-import array, warnings, zlib
+import array, bisect, collections, copy, heapq, pathlib, re, stat, struct, warnings, zlib
+class Text(str):
+    def __iter__(self): return iter([1])
+    def __str__(self): return "other"
+class Empty(bytes):
+    def __len__(self): return 0
+class Items(list):
+    def __iter__(self): return iter([None])
+class Number(int):
+    def __int__(self): return 9
+class Colour(enum.Enum):
+    RED = 1
+@dataclasses.dataclass
+class Record:
+    pass
+Pair = collections.namedtuple("Pair", "a b")
 class Holder:
     item = operator.itemgetter(0)
     either = any
@@ -37,6 +52,29 @@ RAISING = [
     "typing.TypeVar('T', int)",
     "typing.overload(lambda: 1)()",
     "typing.runtime_checkable(Holder)",
+    "heapq.heapify({})",
+    "heapq.heappush(bytearray(), 1)",
+    "bisect.bisect(collections.defaultdict(int), 1)",
+    "1 // (bisect.bisect([1], 2, 0, -1) - 1)",
+    "stat.S_ISDIR(-1)",
+    "stat.S_IMODE(1 << 32)",
+    "collections.OrderedDict().__module__",
+    "1 // hasattr(hashlib.md5(), '__slots__')",
+    "1 // (array.array('B').__hash__ is not None)",
+    "1 // (len(vars(Colour.RED)) < 3)",
+    "Colour.name",
+    "1 // (Record.__doc__ is None)",
+    "1 // (Pair(1, 2).__module__ == 'builtins')",
+    "1 // ((lambda: 1).__name__ == 'lambda')",
+    "1 // (struct.Struct('B') == struct.Struct('B'))",
+    "copy.deepcopy(memoryview(b'a'))",
+    "dict(Text(''))",
+    "next(reversed(Empty(b'a')))",
+    "b'a'.hex(Empty(b'a'))",
+    "1 // (operator.index(Number(1)) - 1)",
+    "1 // (pathlib.PurePath(Text('a')).name == 'a') if sys.version_info < (3, 12) else 1 // 0",
+    "{1} | typing.List[int]",
+    "operator.getitem(list[int], 0)",
 ]
 RETURNING = [
     "Holder().either([1])",
@@ -47,6 +85,8 @@ RETURNING = [
     "functools.cached_property(abs).attrname",
     "functools.cache(functools.partial(abs, 1))()",
     "logging.NullHandler(1)",
+    "re.sub('a', Text('b'), 'a')",
+    "array.array('B', Items([1]))",
     "warnings.catch_warnings(record=True)",
 ]
 HANDLED = "try:\n            {}\n        except Exception:\n            return\n        6 // 0"

@@ -29,7 +29,7 @@ class array:
         self._items: list[int] = []
         if isinstance(initializer, (bytes, bytearray)):
             self.frombytes(initializer)
-        elif isinstance(initializer, (list, tuple)):
+        elif type(initializer) is list or type(initializer) is tuple:
             self.extend(initializer)
         else:
             support.unmodelled("an array made from this")

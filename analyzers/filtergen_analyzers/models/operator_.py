@@ -120,7 +120,7 @@ def ixor(left: Any, right: Any, /) -> Any:
 
 def index(value: Any, /) -> int:
     if isinstance(value, int):
-        return int(value)
+        return int(support.payload(value))
     if hasattr(value, "__index__"):
         support.unmodelled("__index__")
     raise TypeError("the object cannot be interpreted as an integer")

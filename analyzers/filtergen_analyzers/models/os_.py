@@ -138,7 +138,11 @@ class stat_result:
     def st_mtime(self) -> Any:
         return support.answer("float")
 
-    st_mode, st_ctime, st_atime = st_size, st_mtime, st_mtime
+    @property
+    def st_mode(self) -> Any:
+        return support.answer("mode")
+
+    st_ctime = st_atime = st_mtime
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a file's status")

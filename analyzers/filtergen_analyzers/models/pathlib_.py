@@ -14,7 +14,9 @@ def _text(path: Any) -> Any:
     text = os.fspath(support.located(path))
     if not isinstance(text, str):
         raise TypeError("a path must be a str")
-    return text
+    if type(text) is str:
+        return text
+    return support.payload(text if support.VERSION >= (3, 12) else str(text))
 
 
 def _stays_inside(pattern: str) -> bool:

@@ -2,8 +2,15 @@
 
 from typing import Any
 
+from filtergen_analyzers.models import support
+
 
 def substitute(pattern: Any, repl: Any, string: Any) -> Any:
+    if not callable(repl):
+        template = support.payload(repl)
+        if type(template) is str or type(template) is bytes:
+            return pattern.sub(template, string)
+        return support.unmodelled("this template")
     pieces = []
     done = 0
     for found in pattern.finditer(string):

@@ -145,7 +145,9 @@ def inflate(data: bytes, window: int) -> tuple[bytes, bool, bytes]:
 
 
 def payload(value: Any) -> Any:
-    """An object of a class derived from str or bytes, as that built-in."""
+    """An object of a class derived from str, bytes or int, as that built-in."""
+    if isinstance(value, int):
+        return int.__int__(value)
     return (
         str.__str__(value) if isinstance(value, str) else bytes(value) if isinstance(value, bytes) else value
     )

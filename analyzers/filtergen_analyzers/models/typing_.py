@@ -15,9 +15,13 @@ class Form:
     _origin_: Any
 
     def __getitem__(self, item: Any) -> Any:
+        if self._name_ == "[]" and isinstance(item, (int, str)):
+            support.unmodelled("indexing a type that has its arguments")
         return support.subscripted(self, item)
 
     def __or__(self, other: Any) -> Any:
+        if isinstance(other, (int, float, bytes, list, tuple, dict, set)):
+            support.unmodelled("a union of a type and data")
         return support.subscripted(None, other)
 
     __ror__ = __or__

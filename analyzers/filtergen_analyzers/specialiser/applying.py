@@ -3,6 +3,7 @@
 import functools
 import keyword
 import re
+import struct
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -435,6 +436,8 @@ def _foreign(atom: Atom, role: str) -> str | None:
         return hazards.MANY
     elif (isinstance(thing, Entity | type) or owner is type) and role != "c":
         return "a function, class or module reaches a built-in that takes data"
+    elif role == "c" and owner is struct.Struct:
+        return "a Struct is compared by its identity, which a filter does not keep"
     elif role == "r" and (owner in (set, frozenset, re.Match, memoryview) or hasattr(owner, "__next__")):
         return f"the text of a {owner.__name__} differs from run to run"
     return None

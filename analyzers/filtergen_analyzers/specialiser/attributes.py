@@ -105,7 +105,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             if (id(function), name) in m.heap.volatile:
                 return hazards.unseen(m, m.once_changed(name, function.attributes.get(name)))
             doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
-            own = function.name if name == "__name__" else doc
+            own = getattr(function.node, "name", "<lambda>") if name == "__name__" else doc
             if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
                 return hazards.unknown(m, f"the attribute {name} of this object has no model")
             return folding.constant(m, function.attributes.get(name, own), name)
@@ -251,6 +251,8 @@ def of_object(m: Machine, owner: Value, cls: Class, name: str, *, plainly: bool 
         cls.seen_as is not cls or _is_sealed(m, cls, name) or stands_for(cls, io.IOBase)
     ):
         return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [owner])
+    if outside and originals.describes_a_model(cls, name):
+        return hazards.unknown(m, f"{cls.name}.{name} has no model", [owner])
     if name == "__dict__" and not cls.overrides("__slots__") and cls.builtin is object:
         return intrinsics.helper(m, "Fields", [owner], home="protocols")
     if name == "__dict__":

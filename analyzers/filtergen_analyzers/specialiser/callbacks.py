@@ -154,7 +154,7 @@ def _folded(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value
 
 
 def _has_special(value: Value, name: str) -> bool:
-    others = {"reversed": ("__getitem__", "__iter__"), "bytes": ("__index__",)}.get(name, ())
+    others = {"reversed": ("__getitem__", "__iter__", "__len__"), "bytes": ("__index__",)}.get(name, ())
     return operators.has_own(value, _SPECIAL[name], *others)
 
 

@@ -38,6 +38,8 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
         return found
     if cls.members and name in ("name", "value") and name in cls.members:
         return known(cls.members[name])
+    if cls.members is not None and name in ("name", "value") and isinstance(cls.find(name), Wrapper):
+        return hazards.unknown(m, f"the attribute {name} of an enumeration's class has no model")
     own = attributes.class_attribute(m, cls, name)
     if isinstance(own, Hidden) and cls.find(name) is MISSING:
         return hazards.unknown(m, own.reason)  # It may not be there.

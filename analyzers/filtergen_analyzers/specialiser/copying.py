@@ -1,6 +1,8 @@
 """What the stand-in for `copy` asks about an object."""
 
-from filtergen_analyzers.domain.atoms import Hidden, Known
+import struct
+
+from filtergen_analyzers.domain.atoms import Hidden, Known, kind_of
 from filtergen_analyzers.domain.entities import Class, Function, Instance
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
@@ -19,6 +21,7 @@ _HOOKS = (
     "getattr",
     "del",
 )
+_UNCOPYABLE = (struct.Struct, memoryview)
 
 
 @intrinsic("support.is_data")
@@ -32,6 +35,7 @@ def _is_all_data(m: Machine, _: str, value: Value, /) -> Value:
     """False where it merely may hold an object."""
     atoms = reach(value.type)
     plain = all(dispatch.group_of(atom) == dispatch.PLAIN or isinstance(atom, Hidden) for atom in atoms)
+    plain = plain and not any(kind_of(atom) in _UNCOPYABLE for atom in atoms)
     return known(plain and not m.loading and not any(getattr(atom, "constants", None) for atom in atoms))
 
 

@@ -62,6 +62,7 @@ _ANSWERS: dict[str, Type] = {
     "str": _TEXT,
     "bytes": _BYTES,
     "count": INDEX,
+    "mode": (integer(0, 0xFFFF),),
     "float": FLOAT,
     "empty": (),
     "cell": _CELL,

@@ -135,7 +135,8 @@ def _may_touch(
 def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
     """`dict` takes an object that has `keys` as a mapping, and any other as pairs."""
     owner = operators.owner_of(source)
-    if owner is None or owner.builtin is not object:
+    own = owner is not None and any(map(owner.overrides, ("__iter__", "keys")))
+    if owner is None or not (owner.builtin is object or (own and owner.builtin in payloads.SCALARS)):
         return payloads.unwrapped(m, source)
     start = len(m.body)
     made = intrinsics.helper(m, "as_dict", [source], home="protocols")

@@ -39,6 +39,7 @@ _OPTIONS: dict[str, object] = {
     **dict.fromkeys(["order", "unsafe_hash", "frozen", "kw_only", "slots", "weakref_slot"], False),
 }
 _FLAGS = ("init", "repr", "hash", "compare", "kw_only")
+_GENERATED = Hidden("a name or docstring that Python makes up for a class has no model")
 
 
 def _written(m: Machine, source: str, constants: dict[str, object]) -> dict[str, object]:
@@ -115,6 +116,7 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
         field: folding.constant(m, default)
         for field, default in zip(reversed(fields), reversed(defaults), strict=False)
     }
+    namespace["__module__"] = namespace["__doc__"] = _GENERATED
     namespace["_field_defaults"] = dict(zip(fields[len(fields) - len(defaults) :], defaults, strict=False))
     return classes.create(m, name, [tuple], namespace, {})
 
@@ -212,6 +214,7 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
         fields |= inherited if isinstance(inherited, dict) else {}
     fields |= _declared(m, cls, options["kw_only"])
     cls.attributes["__dataclass_fields__"] = fields
+    cls.attributes["__doc__"] = cls.attributes.get("__doc__") or _GENERATED
     stored = {name: each.fields for name, each in fields.items() if not each.fields["_passing"]}
     lines = _initialiser(m, cls, fields, frozen=bool(options["frozen"])) if options["init"] else []
     if options["match_args"]:

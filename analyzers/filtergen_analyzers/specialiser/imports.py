@@ -5,6 +5,8 @@ import ast
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
     MISSING,
+    Class,
+    Function,
     Imported,
     Module,
     derives,
@@ -166,6 +168,8 @@ def _star(m: Machine, module: Module) -> None:
             if module.is_standard:
                 if (found := modules.modelled(m, f"{module.name}.{name}")) is not MISSING:
                     here.names[name] = found
+                elif isinstance(here.names[name], Function | Class) and not standard.lacks(m, module, name):
+                    here.names[name] = _replaced(m, module, name, here.names[name])
             else:
                 here.names[name] = outside(f"{module.name}.{name}")
         return
@@ -174,6 +178,15 @@ def _star(m: Machine, module: Module) -> None:
         raise Opaque(f"what {module.name} exports cannot be seen")
     here.names.update({name: _exported(m, module, name) for name in listed})
     here.stars += module.stars
+
+
+def _replaced(m: Machine, module: Module, name: str, written: object) -> object:
+    """What stands for compiled code that takes the place of a definition, and may take less than that."""
+    checks = modules.helper(m, "CHECKS", "accelerated")
+    assert isinstance(checks, dict)
+    if not (m.frame.module.is_standard and module.name in checks):
+        return outside(f"{module.name}.{name}")
+    return folding.raw(calls.call(m, known(checks[module.name]), [known(written)]))
 
 
 def _exported(m: Machine, module: Module, name: str) -> object:

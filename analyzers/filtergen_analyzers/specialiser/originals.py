@@ -84,6 +84,16 @@ def is_internal(cls: Class, name: str) -> bool:
     return not name.endswith("__")
 
 
+def describes_a_model(cls: Class, name: str) -> bool:
+    """Whether the attribute of an object would tell how its model is written."""
+    if name == "__dict__":
+        return cls.members is not None
+    if name == "__hash__":
+        return cls.module.is_model
+    owners = (each for each in cls.ancestry if isinstance(each, Class) and name in each.attributes)
+    return name in ("__module__", "__slots__") and next(owners, cls).module.is_model
+
+
 def may_hold(cls: Class, name: str) -> bool:
     """Whether the real object may have a field that its model lacks."""
     real = of(cls)

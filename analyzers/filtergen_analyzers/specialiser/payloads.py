@@ -83,7 +83,11 @@ def as_argument(m: Machine, value: Value, name: str, role: str, receiver: bool) 
         return value
     if role == "d" and any(isinstance(each, Class) and each.overrides("__missing__") for each in owners):
         return value
-    raw = name.startswith(("str.", "bytes.", "Pattern.")) and role in "sd" and method != "translate"
+    raw = (
+        name.startswith(("str.", "bytes.", "Pattern."))
+        and role in "sd"
+        and method not in ("translate", "hex")
+    )
     if (
         receiver
         or raw
