@@ -94,3 +94,16 @@ def test_a_table_that_unfollowed_code_fills_is_blamed_on_that_code(tmp_path):
 
 def test_a_module_in_no_package_looks_for_none(tmp_path):
     assert '"absent": []' in analysed(tmp_path, {"entry": entry("", "1")}).source
+
+
+@pytest.mark.parametrize(
+    ("function", "verdict"),
+    [
+        ("def configure(**settings): globals().update(settings)", "partial"),
+        ("def configure(name, value): globals()[name] = value", "partial"),
+        ("def __getattr__(name): return globals().setdefault(name, 0)", "proved"),
+    ],
+)
+def test_a_variable_that_can_be_set_under_a_computed_name_is_hidden(tmp_path, function, verdict):
+    files = {"back": f"{GETTER}\n{function}", "entry": entry("import back", "1 // back.get()")}
+    assert analysed(tmp_path, files, [b"\1"]).verdict == verdict

@@ -45,6 +45,7 @@ SPARED = [
     ("bytes", "return data.decode('utf-8', 'surrogateescape')", "UnicodeDecodeError"),
     ("json", "try:\n    return data['a']['b']\nexcept (KeyError, TypeError):\n    return 0", "KeyError"),
     ("json", "return str(data)", "ValueError"),
+    ("json", "import json, time\nreturn json.dumps({'a': [data], 'at': time.time()})", "TypeError"),
     ("text", "d = {'xs': [], 'n': None}\nd['n'] = len(data)\nd['xs'].append(1)", "AttributeError"),
     ("text", "at = data.find(',')\nreturn at >= 0 and data[at]", "IndexError"),
     ("text", "return [ord(c) for c in data]", "TypeError"),

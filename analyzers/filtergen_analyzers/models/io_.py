@@ -20,6 +20,21 @@ def next_of(source: Any, default: Any = _ABSENT) -> Any:
     return default
 
 
+def writelines(stream: Any, lines: Any, /) -> None:
+    if not support.is_data(stream) or stream.closed:
+        support.unmodelled("writing lines to a stream that is closed, or of the target's own class,")
+    for line in lines:
+        stream.write(line)
+
+
+def readinto(stream: Any, buffer: Any, /) -> int:
+    if not support.is_data(stream) or type(buffer) is not bytearray:
+        support.unmodelled("reading into anything but a bytearray, or from a subclass,")
+    data = stream.read(len(buffer))
+    buffer[: len(data)] = data
+    return len(data)
+
+
 class BufferedIOBase:
     """What a class of the target's inherits. It brings its own `read`."""
 

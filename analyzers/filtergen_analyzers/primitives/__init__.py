@@ -13,6 +13,7 @@ from filtergen_analyzers.primitives import (  # noqa: F401
     integers,
     io_,
     iterators,
+    json_,
     lists,
     mappings,
     math_,

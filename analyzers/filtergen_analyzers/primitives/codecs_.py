@@ -1,39 +1,30 @@
-"""Encodings: text codecs, base64, zlib and JSON."""
+"""Encodings: text codecs, base64 and zlib."""
 
 import binascii
 import codecs
-import json
 import zlib
 from dataclasses import replace
 
 from filtergen._skeleton import Lit, Op
 from filtergen_analyzers.domain import letters
-from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, length
+from filtergen_analyzers.domain.amounts import ZERO, Amount, length
 from filtergen_analyzers.domain.atoms import (
-    BOOL,
-    DIGITS_RANK,
-    FLOAT,
     INDEX,
-    NONE,
-    Int,
     Known,
     Plain,
-    Type,
     integer,
     letters_in,
     union,
 )
 from filtergen_analyzers.domain.heap import cells
-from filtergen_analyzers.domain.sizes import ITEM, UNBOUNDED, Size, size
+from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.costs import scratch
-from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, export, primitive, unless
+from filtergen_analyzers.primitives.table import Outcome, Use, export, primitive, unless
 from filtergen_analyzers.primitives.text import text
 
 export(binascii, "Error Incomplete")
 export(zlib, "error MAX_WBITS Z_BEST_COMPRESSION Z_BEST_SPEED Z_DEFAULT_COMPRESSION DEFLATED DEF_BUF_SIZE")
-export(json, "JSONDecodeError")
-export(json, "JSONDecodeError", prefix="json.decoder")
 export(
     codecs,
     "BOM BOM_BE BOM_LE BOM_UTF8 BOM_UTF16 BOM_UTF16_BE BOM_UTF16_LE BOM_UTF32 BOM_UTF32_BE BOM_UTF32_LE",
@@ -236,59 +227,3 @@ def _decompress(use: Use) -> Outcome | None:
         ),
     )
     return Outcome((Plain(bytes, length(use.first).bound * size(1040)),), "zlib.error", allocates=total * 3)
-
-
-def json_data(use: Use, bound: Size) -> Type:
-    """Any value that json.loads gives, of at most this size."""
-    array = use.new(list, (), bound, whole=bound)
-    table = use.new(dict, (), bound, keys=(Plain(str, bound),), whole=bound)
-    atoms = (table, array, Plain(str, bound), Int(rank=DIGITS_RANK, parsed=True), *FLOAT, *BOOL, *NONE)
-    use.heap.grow(array.items, atoms)
-    use.heap.grow(table.items, atoms)
-    return atoms
-
-
-@primitive("json.loads", spelling="_json_loads(_0)")
-def _loads(use: Use) -> Outcome | None:
-    if not use.fits(object):
-        return None
-    total = length(use.first)
-    return Outcome(
-        json_data(use, total.bound * size(ITEM + 25)),
-        "ValueError",
-        allocates=total * (SLOT // 2),
-        steps=total // 4,
-    )
-
-
-@primitive("_json_lax", spelling="_json_loads(_0, strict=_1)")
-@primitive("_json_start", spelling="_json_loads(_0, strict=_1, start=_2)")
-@primitive("_json_tokens", spelling="_json_loads(_0, strict=_1, tokens=True)")
-def _loads_otherwise(use: Use) -> Outcome | None:
-    if (
-        not use.fits(object, bool, int, least=2)
-        or (outcome := _loads(replace(use, args=use.args[:1]))) is None
-    ):
-        return None
-    if use.name == "_json_start":
-        outcome.type = (use.record([outcome.type, INDEX]),)
-    elif use.name == "_json_tokens":
-        bound = length(use.first).bound
-        array, table = use.new(list, (), bound, tag="tokens"), use.new(tuple, (), bound, tag="tokens")
-        outcome.type = (array, table, Plain(str, bound), Plain(bytes, bound), *BOOL, *NONE)
-        use.heap.grow(array.items, outcome.type)
-        use.heap.grow(table.items, [use.record([(Plain(str, bound),), outcome.type])])
-    return outcome
-
-
-@primitive("json.dumps")
-def _dumps(use: Use) -> Outcome | None:
-    options = {name: each.constant for name, each in use.kwargs.items()}
-    indent, separators = options.pop("indent", None) or 0, options.pop("separators", None) or ("", "")
-    if len(use.args) != 1 or set(options) - {"sort_keys", "ensure_ascii", "allow_nan", "skipkeys"}:
-        return None
-    if not isinstance(indent, int) or not isinstance(separators, tuple) or len(repr(separators)) > 20:
-        return None
-    outcome = text(use, str, deep(use.first) * (12 + 40 * max(indent, 0)) + 2, "TypeError")
-    outcome.steps = deep(use.first)
-    return outcome

@@ -37,7 +37,7 @@ _MAX_ALIASED_ATTRIBUTES = 4
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """`rebound` holds module variables. The others hold dotted paths that start at a module-level name.
+    """`rebound` holds module variables, or `ANY_ATTRIBUTE`. The others hold paths from a module-level name.
 
     The object at a path of `mutated`, or something in it, may change in place. The last attribute of a path
     of `assigned` may be set or deleted. So may any attribute of the object at a path of `reassigned`.
@@ -104,12 +104,18 @@ def _may_work_in_place(node: ast.AugAssign) -> bool:
 
 def _rebound_in(block: Block) -> Iterator[str]:
     yield from (name for name in block.globals if block.bindings[name])
+    # A module's `__getattr__` is asked only for a name that is not there.
+    computed = [ANY_ATTRIBUTE] * (getattr(block.node, "name", "") != "__getattr__")
     for node in block.nodes:
         match node:
             case ast.Subscript(
                 ast.Call(ast.Name("globals")), ast.Constant(str(name)), ast.Store() | ast.Del()
             ):
                 yield name
+            case ast.Subscript(ast.Call(ast.Name("globals")), _, ast.Store() | ast.Del()):
+                yield from computed
+            case ast.Attribute(ast.Call(ast.Name("globals")), method) if method in MUTATORS:
+                yield from computed
 
 
 def _deleted_in(block: Block) -> Iterator[str]:

@@ -203,7 +203,9 @@ def _called(
 
     changes = _changes(m, function.node)
     _hide(m, changes, variable)
-    for name in changes.rebound:
+    if ANY_ATTRIBUTE in changes.rebound:
+        m.heap.unsettle(function.module.names)
+    for name in changes.rebound - {ANY_ATTRIBUTE}:
         reason = f"{function.name} sets {name} in code that cannot be followed"
         doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)

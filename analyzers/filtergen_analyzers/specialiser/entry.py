@@ -17,8 +17,8 @@ from filtergen_analyzers.domain.heap import Heap, cells
 from filtergen_analyzers.domain.sizes import INPUT
 from filtergen_analyzers.domain.values import Value, known, literal
 from filtergen_analyzers.primitives import CONSTANTS
-from filtergen_analyzers.primitives.codecs_ import json_data
 from filtergen_analyzers.primitives.io_ import stream
+from filtergen_analyzers.primitives.json_ import json_data
 from filtergen_analyzers.sinks.finishing import finished
 from filtergen_analyzers.source import names_a_path
 from filtergen_analyzers.specialiser import (

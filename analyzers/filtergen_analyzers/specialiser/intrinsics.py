@@ -1,6 +1,7 @@
 """Built-ins that may call the target's code, or that look at its objects."""
 
 import inspect
+import io
 import re
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -49,8 +50,10 @@ _IN_PYTHON: dict[str, tuple[str, tuple[type, ...]]] = {
     "utctimetuple": ("time", (datetime,)),
     "isocalendar": ("time", (date, datetime)),
     "as_tuple": ("decimal", (Decimal,)),
+    "writelines": ("io", STREAMS),
+    "readinto": ("io", (io.BytesIO,)),
 }
-"""Methods of plain data that give objects: the home of each one's stand-in, and the kinds that have it."""
+"""Methods of plain data that are written in Python: the home of each, and the kinds that have it."""
 
 
 def run(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value | None:

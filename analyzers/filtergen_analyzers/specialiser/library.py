@@ -9,6 +9,7 @@ from filtergen_analyzers.domain.entities import Class, Function, foreign
 from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.costs import places, quadratic
+from filtergen_analyzers.primitives.json_ import IN_JSON, SHOWN_IN_JSON
 from filtergen_analyzers.specialiser import (
     applying,
     building,
@@ -24,8 +25,6 @@ from filtergen_analyzers.specialiser import (
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
-
-_IN_JSON = (str, int, float, bool, type(None), list, tuple, dict)
 
 
 @intrinsic("re.match re.fullmatch re.search re.findall re.finditer re.split re.sub re.subn")
@@ -192,8 +191,10 @@ def _loads(m: Machine, _: str, /, *args: Value, **options: Value) -> Value | Non
 @intrinsic("json.dumps")
 def _dumps(m: Machine, name: str, value: Value, /, *, default: Value, **options: Value) -> Value | None:
     """`default` is called only for what JSON has no form for."""
-    plain = (not isinstance(e, Hidden) and hazards.class_of(e) in _IN_JSON for e in reach(value.type))
-    return applying.function(m, name, [value], options) if not m.loading and all(plain) else None
+    others = {hazards.class_of(each) for each in reach(value.type)} - set(IN_JSON)
+    if m.loading or (others and not (default.constant is str and others <= set(SHOWN_IN_JSON))):
+        return None
+    return applying.function(m, "_json_shown" if others else name, [value], options)
 
 
 @intrinsic("sys.intern")

@@ -70,10 +70,11 @@ def load(m: Machine, module: Module) -> None:
     vouched = {
         name: line for each in tree.body if (line := trusted_line(each)) for name in bound_names([each])
     }
-    module.settled = frozenset(
-        name for name in sorted(changes.rebound) if _is_trusted(m, module, name, vouched)
-    )
-    module.rebound = changes.rebound - module.settled
+    rebound = changes.rebound - {ANY_ATTRIBUTE}
+    if ANY_ATTRIBUTE in changes.rebound:
+        rebound |= _settings(module)
+    module.settled = frozenset(name for name in sorted(rebound) if _is_trusted(m, module, name, vouched))
+    module.rebound = rebound - module.settled
     module.counters = counters(tree) - module.settled if module.rebound else frozenset()
     for path in sorted(changes.mutated):
         if not _is_trusted(m, module, ".".join(path), vouched):
@@ -84,6 +85,14 @@ def load(m: Machine, module: Module) -> None:
         owner = _along(loader, module, path)
         if isinstance(owner, Class) and not _is_trusted(m, module, ".".join(path), vouched):
             patching.may_change(m, owner, ANY_ATTRIBUTE)
+
+
+def _settings(module: Module) -> set[str]:
+    """Its variables that hold data. Nothing is taken to patch code under a computed name."""
+    data = {name: each for name, each in module.names.items() if patching.is_setting(name, each)}
+    return {
+        name for name, each in data.items() if not isinstance(each, Class | Module | Imported | Hidden | type)
+    }
 
 
 def _is_trusted(m: Machine, module: Module, name: str, vouched: dict[str, int]) -> bool:

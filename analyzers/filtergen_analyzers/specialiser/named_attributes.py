@@ -133,6 +133,7 @@ def _read(
                     *dir(abc.ABCMeta),
                     "_abc_impl",
                     *dir(thing.builtin),
+                    *fields.slots_of(thing),
                     *(_class_names(meta) if meta else ()),
                 ]
                 if not any(isinstance(each, Class) and each.module.is_model for each in thing.ancestry):

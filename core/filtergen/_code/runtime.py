@@ -251,6 +251,10 @@ def _json_loads(text: Any, strict: bool = True, start: Any = None, tokens: bool 
     return json.loads(text) if strict else json.loads(text, strict=False)
 
 
+def _json_shown(value: Any, **options: Any) -> str:
+    return json.dumps(value, default=str, **options)
+
+
 def _punycode_steps(text: Any, codec: str) -> int:
     """These codecs are written in Python, and go through the text once for each character of it."""
     if not isinstance(text, (str, bytes)):

@@ -41,6 +41,7 @@ _EXAMPLES = {
     "_derived_key": ['"sha256" ; b"a" ; b"b" ; 3 ; 40'],
     "_xml_tree": ['\'<a xmlns="u" b="c">d<e/>f</a>\'', "b'<a>'", "'<a>&b;</a>'"],
     "_tar_members": ["bytes(512)", "b'a'", "__import__('tarfile').TarInfo('é' * 99).tobuf()"],
+    "_json_shown": ["[datetime.date.max, {'a': decimal.Decimal('1e999')}]"],
     "digest": ['"sha256" ; b"a"'],
     "memoryview.cast": ['memoryview(b"ab") ; "B"'],
     "b32decode": ['b"ME======"'],
