@@ -2,22 +2,29 @@
 
 import pytest
 
+UNSEEN = [
+    "ext.default()",
+    "ext.DEFAULT",
+    "random.randint(0, 9)",
+    "random.choice([0, len(data)])",
+    "time.time()",
+]
 HANDLER = """
-    import ext
+    import ext, random, time
     def handle(data):
         scale = {} if data.startswith("?") else len(data)
         return {}
 """
 
 
-@pytest.mark.parametrize("unseen", ["ext.default()", "ext.DEFAULT"])
+@pytest.mark.parametrize("unseen", UNSEEN)
 def test_a_result_that_would_leave_a_site_open_is_cut_off(derive, unseen):
     derived = derive(HANDLER.format(unseen, "6 // scale"), ["a", "bc"])
     assert derived.result.verdict == "proved", derived.reasons
     assert [derived.accepts(each) for each in ("xyz", "?x", "")] == [True, False, False]
 
 
-@pytest.mark.parametrize("unseen", ["ext.default()", "ext.DEFAULT"])
+@pytest.mark.parametrize("unseen", UNSEEN)
 def test_a_result_that_benign_input_needs_leaves_the_site_open(derive, unseen):
     derived = derive(HANDLER.format(unseen, "6 // scale"), ["a", "?b"])
     assert derived.result.verdict == "partial"

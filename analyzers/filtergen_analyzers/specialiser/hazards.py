@@ -271,9 +271,14 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
         there = f"{hidden.name or 'what module-level code binds'} is there where it is read"
         doubt(m, hidden.reason, there, NameError, AttributeError)
         hidden = replace(hidden, doubtful=False)
-    if _is_shunned(m, hidden.reason) and not is_open(m, hidden.reason):
-        m.refuse("unknown", hidden.reason)
-    return unseen_of(m, "value", (hidden,), hidden.reason)
+    return avoidable(m, "value", (hidden,), hidden.reason)
+
+
+def avoidable(m: Machine, name: str, atoms: Type, reason: str) -> Value:
+    """As `unseen_of`. The path is cut if the value would leave a site open, and no benign input needs it."""
+    if _is_shunned(m, reason) and not is_open(m, reason):
+        m.refuse("unknown", reason)
+    return unseen_of(m, name, atoms, reason)
 
 
 def unseen_of(m: Machine, name: str, atoms: Type, reason: str) -> Value:

@@ -50,7 +50,7 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
     if m.loading:
         return hazards.unknown(m, f"what {name} returns cannot be seen", assumed=f"{name}()")
     m.assumptions[f"{name} returns and does no harm; no input reaches it"] = None
-    value = hazards.unseen_of(m, name.rpartition(".")[2], atoms, f"{name} differs from call to call")
+    value = hazards.avoidable(m, name.rpartition(".")[2], atoms, f"{name} differs from call to call")
     m.trail.own.add(value.term)
     m.clocks.update([value.term] * (name == "time.time"))
     return replace(value, length=None if length is None else sk.Lit(length))
@@ -93,7 +93,7 @@ def _drawn(m: Machine, _: str, items: Value, /) -> Value:
     parts = items.parts if items.settled else None
     if calls.holds_no_input(items) or (parts and all(map(calls.holds_no_input, parts))):
         return _unseen(m, "random.choice", atoms)
-    return hazards.unseen_of(m, "choice", atoms, "random.choice differs from call to call")
+    return hazards.avoidable(m, "choice", atoms, "random.choice differs from call to call")
 
 
 @intrinsic("os.urandom")
