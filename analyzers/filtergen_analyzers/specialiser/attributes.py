@@ -33,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     exceptions,
     fields,
     folding,
+    functions,
     hazards,
     intrinsics,
     layers,
@@ -105,7 +106,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             if (id(function), name) in m.heap.volatile:
                 return hazards.unseen(m, m.once_changed(name, function.attributes.get(name)))
             doc = None if isinstance(function.node, ast.Lambda) else docstring(function.node)
-            own = getattr(function.node, "name", "<lambda>") if name == "__name__" else doc
+            own = functions.name_of(function) if name == "__name__" else doc
             if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
                 return hazards.unknown(m, f"the attribute {name} of this object has no model")
             return folding.constant(m, function.attributes.get(name, own), name)

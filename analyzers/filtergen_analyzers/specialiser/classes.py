@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
-    MISSING,
     UNSET,
     Class,
     Frame,
@@ -197,12 +196,11 @@ def create(
     hook = cls.find("__init_subclass__", cls)
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
-    home = getattr(real, "__module__", "") if (real := originals.of(cls)) is not MISSING else cls.module.name
     wanted = [
         each
         for each in m.program.options.allow
         if each in (name, f"{cls.module.name}.{name}")
-        or (each.endswith(f".{name}") and each.split(".")[0] == home.split(".")[0])
+        or (each.endswith(f".{name}") and each.split(".")[0] == originals.package_of(cls))
     ]
     if wanted and derives(cls, Exception):
         m.program.allowed.append(cls)

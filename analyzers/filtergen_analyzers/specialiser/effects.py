@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from filtergen import _skeleton as sk
 from filtergen._terms import binary, both
@@ -76,13 +77,18 @@ _MOMENTS = datetime.date, datetime.datetime
 _WRITES = ("sys.stdout.write", "sys.stderr.write")
 
 
+def imported_from(m: Machine, module: str, file: Path) -> str:
+    """The absolute path of the module's file, on which the proof then rests."""
+    path = os.path.abspath(file)
+    m.program.trusted[f"the module {module} is imported from {path}"] = None
+    return path
+
+
 def located(m: Machine, value: Value) -> Value:
     """`__file__` as a path, and any other value as it is."""
     for module in m.program.modules.values() if value.hidden else ():
         if module.names.get("__file__") is value.hidden and module.source and module.source.path:
-            path = os.path.abspath(module.source.path)
-            m.program.trusted[f"the module {module.name} is imported from {path}"] = None
-            return known(path)
+            return known(imported_from(m, module.name, module.source.path))
     return value
 
 

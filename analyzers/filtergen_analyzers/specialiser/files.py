@@ -57,9 +57,7 @@ def _package_folder(m: Machine, _: str, package: Value, /) -> Value:
     if not (isinstance(module, Module) and module.source and module.source.is_package and module.source.path):
         return hazards.unknown(m, "the files of anything but a constant, regular package have no model")
     imports.by_name(m, known(module.name))
-    path = os.path.abspath(module.source.path)
-    m.program.trusted[f"the module {module.name} is imported from {path}"] = None
-    return known(os.path.dirname(path))
+    return known(os.path.dirname(effects.imported_from(m, module.name, module.source.path)))
 
 
 @intrinsic("open io.open")

@@ -48,6 +48,11 @@ def _is_local(value: Value) -> bool:
     return value.constant is MISSING or getattr(value.constant, "home", None) is not None
 
 
+def name_of(function: Function) -> str:
+    """Its `__name__`, unless that has been set."""
+    return getattr(function.node, "name", "<lambda>")
+
+
 def define(m: Machine, node: Node) -> Value:
     positional = [*node.args.posonlyargs, *node.args.args]
     pairs = [*zip(positional[len(positional) - len(node.args.defaults) :], node.args.defaults, strict=True)]

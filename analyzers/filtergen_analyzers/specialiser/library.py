@@ -16,6 +16,7 @@ from filtergen_analyzers.specialiser import (
     classes,
     dispatch,
     expressions,
+    functions,
     generated,
     hazards,
     intrinsics,
@@ -70,7 +71,7 @@ def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
 def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
     if isinstance(outer := wrapper.constant, Function) and isinstance(inner := wrapped.constant, Function):
         outer.attributes |= {
-            "__name__": getattr(inner.node, "name", "<lambda>"),
+            "__name__": functions.name_of(inner),
             "__doc__": Hidden("a docstring has no model"),
             **inner.attributes,
             "__wrapped__": inner,

@@ -89,10 +89,9 @@ def load(m: Machine, module: Module) -> None:
 
 def _settings(module: Module) -> set[str]:
     """Its variables that hold data. Nothing is taken to patch code under a computed name."""
-    data = {name: each for name, each in module.names.items() if patching.is_setting(name, each)}
-    return {
-        name for name, each in data.items() if not isinstance(each, Class | Module | Imported | Hidden | type)
-    }
+    code = Class | Module | Imported | Hidden | type
+    held = module.names.items()
+    return {name for name, each in held if patching.is_setting(name, each) and not isinstance(each, code)}
 
 
 def _is_trusted(m: Machine, module: Module, name: str, vouched: dict[str, int]) -> bool:

@@ -30,6 +30,12 @@ def of(thing: object) -> object:
     return MISSING
 
 
+def package_of(cls: Class) -> str:
+    """The top-level package that has the class, or the real one that it stands for."""
+    home = cls.module.name if (real := of(cls)) is MISSING else getattr(real, "__module__", "")
+    return home.partition(".")[0]
+
+
 def may_be(owner: Class, real: type) -> bool:
     """Whether the object that a stand-in replaces may be of this class, though the stand-in is not.
 
@@ -90,8 +96,10 @@ def describes_a_model(cls: Class, name: str) -> bool:
         return cls.members is not None
     if name == "__hash__":
         return cls.module.is_model
+    if name not in ("__module__", "__slots__"):
+        return False
     owners = (each for each in cls.ancestry if isinstance(each, Class) and name in each.attributes)
-    return name in ("__module__", "__slots__") and next(owners, cls).module.is_model
+    return next(owners, cls).module.is_model
 
 
 def may_hold(cls: Class, name: str) -> bool:
