@@ -7,12 +7,15 @@ from analyzers.test_corners import with_corpus
 
 PRELUDE = """\
 import contextlib, csv, dataclasses, enum, functools, hashlib, logging, operator, sys, threading, typing
-import array, bisect, collections, copy, heapq, pathlib, re, stat, struct, warnings, zlib
+import array, bisect, collections, copy, ctypes, heapq, json, pathlib, re, sqlite3, stat, struct
+import warnings, zlib
 class Text(str):
     def __iter__(self): return iter([1])
     def __str__(self): return "other"
 class Empty(bytes):
     def __len__(self): return 0
+class Shy(bytes):
+    def __index__(self): raise TypeError
 class Items(list):
     def __iter__(self): return iter([None])
 class Number(int):
@@ -26,6 +29,7 @@ Pair = collections.namedtuple("Pair", "a b")
 class Holder:
     item = operator.itemgetter(0)
     either = any
+    told = property(lambda self: 1, doc='told')
     def __getitem__(self, at): return [1][at]
 def handle(data):
     if data[0] % 4 == 1:
@@ -75,6 +79,29 @@ RAISING = [
     "1 // (pathlib.PurePath(Text('a')).name == 'a') if sys.version_info < (3, 12) else 1 // 0",
     "{1} | typing.List[int]",
     "operator.getitem(list[int], 0)",
+    "operator.mod()",
+    "operator.truth()",
+    "sorted(key=abs)",
+    "sorted(1, 2, key=abs)",
+    "type.__init__(int)",
+    "object.__init_subclass__(None)",
+    "dataclasses.dataclass(frosen=True)",
+    "functools.lru_cache(abs, None)",
+    "delattr(zlib.decompressobj(), 'eof')",
+    "delattr(functools.partial(abs), '__dict__')",
+    "ctypes.c_int(1)._objects = None",
+    "sqlite3.connect(':memory:').isolation_level = 'now'",
+    "sqlite3.connect(':memory:').cursor().execute = None",
+    "path = pathlib.PurePath('a'); path._drv = path._str = 1; str(path) + ''",
+    "table = collections.OrderedDict(a=1, b=2); dict.pop(table, 'a'); list(table.values())",
+    "table = collections.OrderedDict(); put = dict.__setitem__; put(table, 1, 1); list(table)[0]",
+    "items = [1, 2]; items.sort(key=lambda each: items.append(1) or items.pop())",
+    "items = [1, 2]; items.sort(key=functools.cmp_to_key(lambda a, b: items.append(1) or 0))",
+    "items = [1, 2]; items.sort(key=functools.cmp_to_key(lambda a, b: items[0]))",
+    "glue = bytearray(b','); glue.join(glue.clear() or b'a' for _ in 'ab')",
+    "1 // (Holder.told.__doc__ is None)",
+    "1 // (functools.wraps(max)(lambda: 1).__name__ != 'max')",
+    "1 // (data[0] + 10**5000 < 10**5000 + 1)",
 ]
 RETURNING = [
     "Holder().either([1])",
@@ -88,6 +115,10 @@ RETURNING = [
     "re.sub('a', Text('b'), 'a')",
     "array.array('B', Items([1]))",
     "warnings.catch_warnings(record=True)",
+    "SystemExit(1).code",
+    "delattr(json.JSONDecoder(), 'strict')",
+    "delattr(Holder(), '__dict__')",
+    "bytearray(Shy(b'a'))",
 ]
 HANDLED = "try:\n            {}\n        except Exception:\n            return\n        6 // 0"
 

@@ -194,11 +194,12 @@ class Bound(Entity):
 
 @dataclass(eq=False, repr=False)
 class Wrapper(Entity):
-    """A `property`, `classmethod` or `staticmethod`, as `name` says."""
+    """A `property`, `classmethod` or `staticmethod`, as `name` says. `described` if it was given a `doc`."""
 
     name: str
     function: object
     setter: object = None
+    described: bool = False
 
 
 @dataclass(eq=False, repr=False)

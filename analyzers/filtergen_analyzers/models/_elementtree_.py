@@ -30,6 +30,7 @@ class ParseError(SyntaxError):
 
 class Element:
     __slots__ = ("_attrib", "_children", "tag", "tail", "text")
+    _settable_ = "tag tail text"
 
     def __init__(self, tag: Any, /, *given: Any, **extra: Any) -> None:
         self._attrib: Any

@@ -106,7 +106,7 @@ class array:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if support.get_field(self, "_items", None) is not None:
-            raise AttributeError("an array has no attribute that can be set")
+            support.unmodelled("setting an attribute of an array")
         support.set_field(self, name, value)
 
     def _refused(self, *others: Any) -> Any:

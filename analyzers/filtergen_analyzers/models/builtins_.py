@@ -120,18 +120,22 @@ def sorted_by(items: Any, key: Any, *, reverse: bool = False) -> list[Any]:
     return support.sorted_by(items, [key(item) for item in items], reverse)
 
 
+def _keys_of(items: list[Any], key: Any) -> list[Any]:
+    return [key(item) for item in items]
+
+
 def sort_in_place(items: list[Any], *, key: Any, reverse: bool = False) -> None:
     held = items[:]
     del items[:]  # CPython empties the list while it sorts.
     try:
-        keys = [key(item) for item in held]
+        keys = support.leaving(items, _keys_of, held, key)
+        try:
+            held = support.leaving(items, support.sorted_by, held, keys, reverse)
+        except Exception:
+            support.unmodelled("the order that a failed sort leaves")
     finally:
         changed = bool(items)
         items[:] = held
-    try:
-        items[:] = support.sorted_by(held, keys, reverse)
-    except Exception:
-        support.unmodelled("the order that a failed sort leaves")
     if changed:
         raise ValueError("list modified during sort")
 

@@ -10,6 +10,8 @@ __all__ += ["is_dataclass"]
 
 ABSENT, MISSING, KW_ONLY = object(), object(), object()
 
+_OPTIONS = "init repr eq order unsafe_hash frozen match_args kw_only slots weakref_slot".split()  # noqa: SIM905
+
 
 class FrozenInstanceError(AttributeError):
     pass
@@ -47,6 +49,8 @@ field = Field
 
 
 def dataclass(cls: Any = None, /, **options: Any) -> Any:
+    if not all(name in _OPTIONS for name in options):
+        support.unmodelled("this option of a dataclass")
     if cls is None:
         return lambda later: support.make_dataclass(later, options)
     return support.make_dataclass(cls, options)

@@ -40,6 +40,8 @@ def cache(function: Any) -> Any:
 
 
 def lru_cache(maxsize: Any = 128, typed: bool = False) -> Any:
+    if type(typed) is not bool:
+        support.unmodelled("this option of a cache")
     return cache if maxsize is None or isinstance(maxsize, int) else cache(maxsize)
 
 

@@ -116,7 +116,8 @@ def _bind(query: str, parameters: Any) -> None:
 
 class Cursor:
     def __init__(self, connection: Any) -> None:
-        self.connection, self._closed, self._has_a_row = connection, False, False
+        support.set_field(self, "connection", connection)
+        self.row_factory, self._closed, self._has_a_row = connection.row_factory, False, False
 
     def _check(self) -> None:
         if self._closed or self.connection._closed:
@@ -164,7 +165,7 @@ class Cursor:
 
     def _has_tuples(self) -> bool:
         self._check()
-        factory = self.connection.row_factory
+        factory = self.row_factory
         return factory is None or (factory is not Row and support.unmodelled("this row factory"))
 
     def fetchone(self) -> Any:
@@ -218,6 +219,12 @@ class Cursor:
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a cursor")
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("row_factory", "_closed", "_has_a_row"):
+            support.set_field(self, name, value)
+        elif not (name == "arraysize" and type(value) is int and 0 <= value < 1 << 31):
+            support.unmodelled("setting this attribute of a cursor")
+
 
 class Connection:
     row_factory = None
@@ -261,6 +268,21 @@ class Connection:
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this attribute of a connection")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("row_factory", "_dialect", "_closed"):
+            support.set_field(self, name, value)
+        elif self._closed or not _is_a_setting(self._dialect, name, value):
+            support.unmodelled("setting this attribute of a connection")
+
+
+def _is_a_setting(dialect: str, name: str, value: Any) -> bool:
+    """Whether the driver takes it, and it changes nothing that the model shows."""
+    if dialect != "sqlite":
+        return name == "autocommit" and type(value) is bool
+    if name == "isolation_level":
+        return value is None or (type(value) is str and value in ("", "DEFERRED", "IMMEDIATE", "EXCLUSIVE"))
+    return name == "text_factory" and value is str
 
 
 def foreign_connection() -> Connection:

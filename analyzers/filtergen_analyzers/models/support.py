@@ -24,6 +24,11 @@ def sorted_by(items: list[Any], keys: list[Any], reverse: bool) -> list[Any]:
     return [items[at] for at in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
 
 
+def leaving(items: list[Any], function: Any, *args: Any) -> Any:
+    """Calls the function. That has no model if it may change the list."""
+    return function(*args)
+
+
 def make_dataclass(cls: type, options: dict[str, Any]) -> Any:
     return dataclasses.dataclass(**options)(cls)
 

@@ -55,6 +55,8 @@ class _Structural(type):
         return support.unmodelled("looking into a TypedDict")
 
     def __call__(cls, /, *args: Any, **kwargs: Any) -> Any:
+        if cls is TypedDict and not args:
+            support.unmodelled("a TypedDict whose name is a keyword")
         return type(args[0], (cls,), {}) if cls is TypedDict else dict(*args, **kwargs)
 
 

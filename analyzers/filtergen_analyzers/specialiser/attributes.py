@@ -110,7 +110,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
                 return hazards.unknown(m, f"the attribute {name} of this object has no model")
             return folding.constant(m, function.attributes.get(name, own), name)
-        case Wrapper(name="property") if name == "__doc__":
+        case Wrapper(name="property", described=False) if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
         case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
@@ -301,6 +301,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
         if cls is None:
             return patching.put(m, part, name, value)
         if cls.overrides("__setattr__") and not plainly:
+            if not m.frame.module.is_model and originals.is_internal(cls, name):
+                return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
             return operators.special(m, part, "__setattr__", [known(name), value])
         found = class_attribute(m, cls, name)
         if isinstance(found, Wrapper) and found.name == "property":
@@ -321,8 +323,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
         ):
             return exceptions.set_arguments(m, part, parts)
         unseen = isinstance(found, Hidden) and found not in (CHANGED, PERHAPS)
-        nameless = originals.is_stand_in(cls) and originals.of(cls) is MISSING and not m.frame.module.is_model
-        if unseen or nameless or hasattr(cls.builtin, name):
+        reserved = not m.frame.module.is_model and originals.is_reserved(cls, name)
+        if unseen or reserved or hasattr(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name) or _is_sealed(m, cls, name):
             hazards.fail(m, AttributeError)
@@ -332,12 +334,18 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
     hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
 
 
+def _is_no_field(m: Machine, cls: Class, name: str) -> bool:
+    """Whether Python or the real class behind a model may keep the attribute in its own way."""
+    modelled = originals.is_stand_in(cls) or originals.omits(cls, name)
+    return not m.frame.module.is_model and (modelled or name in ("__dict__", "__weakref__"))
+
+
 def remove(m: Machine, owner: Value, name: str, *, plainly: bool = False) -> None:
     cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
     if cls and cls.overrides("__delattr__") and not plainly:
         operators.special(m, owner, "__delattr__", [known(name)])
         return
-    if cls is None or isinstance(cls.find(name), Entity | Hidden):
+    if cls is None or isinstance(cls.find(name), Entity | Hidden) or _is_no_field(m, cls, name):
         if m.loading and isinstance(thing := owner.constant, Class) and not thing.metaclass:
             if thing.attributes.pop(name, MISSING) is MISSING:
                 hazards.fail(m, AttributeError)

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from datetime import timedelta
 from decimal import Decimal
 
+from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import MISSING, NOT_IMPLEMENTED, Class, Comprehension, Instance
-from filtergen_analyzers.domain.heap import inside
+from filtergen_analyzers.domain.heap import cells, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
     applying,
     building,
+    calls,
     comparing,
     dispatch,
     gathering,
@@ -26,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     zones,
 )
 from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
 
 Keywords = Mapping[str, Value]
 _FOLDS = ("sorted", "sum", "min", "max")
@@ -111,6 +114,8 @@ def _bytes_of(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Val
     source, rest = args[0], args[1:]
     if name == "int.from_bytes" and operators.has_own(source, "__bytes__"):
         return hazards.unknown(m, f"{name} has no model for this object", args)
+    if name != "int.from_bytes" and operators.has_own(source, "__index__") and _has_another_form(source):
+        return hazards.unknown(m, f"{name} has no model for this object", args)
     if name == "bytearray" and operators.has_own(source, "__index__"):
         return applying.function(m, name, [index(m, source), *rest], kwargs)
     whole = {int, bool, str}
@@ -122,6 +127,12 @@ def _bytes_of(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Val
             lambda part: applying.function(m, name, [part, *rest], kwargs),
         )
     return None
+
+
+def _has_another_form(source: Value) -> bool:
+    """Whether it can give bytes otherwise, as it is asked to if `__index__` raises a TypeError."""
+    owners = (each for each in map(hazards.class_of, source.type) if isinstance(each, Class))
+    return any(each.find(name) is not MISSING for each in owners for name in ("__iter__", "__getitem__"))
 
 
 def _have_methods(m: Machine, values: list[Value]) -> bool:
@@ -136,6 +147,16 @@ def _adds_others(args: list[Value]) -> bool:
     kinds = {kind_of(atom) for atom in items_of(args[0].type)}.union(*(each.kinds for each in args[1:]))
     starts = any(each.type and each.only(list, tuple) for each in args[1:])
     return starts or not kinds.isdisjoint((Decimal, timedelta))
+
+
+@intrinsic("support.leaving")
+def _leaving(m: Machine, _: str, held: Value, function: Value, /, *args: Value) -> Value:
+    """CPython notices a change to a list that it sorts, even one that is undone."""
+    start = len(m.body)
+    result = calls.call(m, function, list(args))
+    if not m.loading and gathering.may_touch(m, start, cells(held.type), sk.writes_of):
+        return hazards.unknown(m, "the list may be changed while it is sorted", [held, result])
+    return result
 
 
 def _itself(m: Machine) -> Value:

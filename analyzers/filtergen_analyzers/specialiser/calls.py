@@ -35,6 +35,7 @@ from filtergen_analyzers.specialiser import (
     payloads,
     pure,
     reflection,
+    reordering,
     settings,
     vouching,
 )
@@ -278,6 +279,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
                 if not bound.receiver.regions
                 else bound.receiver
             )
+            if isinstance(bound.function, Foreign) and bound.function in m.program.unbound:
+                return modelled(m, bound.function.name, [receiver, *args], kwargs)
             return call(m, folding.constant(m, bound.function), [receiver, *args], kwargs)
         case Class() as cls:
             return settings.path_of(m, cls, args) or instances.construct(m, cls, args, kwargs)
@@ -285,6 +288,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
             return call(m, folding.constant(m, inner), args, kwargs)
         case type() as kind if issubclass(kind, BaseException):
             return exceptions.make(m, kind, None, args, kwargs)
+        case Foreign() as thing if reordering.is_bypassed(m, thing, args):
+            return hazards.unknown(m, f"{thing.name} ignores the order that an OrderedDict keeps", args)
         case Foreign() | type() as thing:
             return modelled(m, dotted(thing) or thing.__name__, args, kwargs)  # type: ignore[union-attr]
     if type in callee.kinds:

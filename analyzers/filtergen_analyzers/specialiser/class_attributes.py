@@ -160,6 +160,8 @@ def of_type(m: Machine, kind: type, name: str) -> Value:
         return intrinsics.helper(m, "MappingProxyType", [known(table)], home="types")
     if not hasattr(kind, name):
         return hazards.fail(m, AttributeError)
+    if kind is dict and not m.frame.module.is_model:
+        m.program.unbound.add(foreign(dotted))
     if kind is io.BufferedIOBase:
         return of_class(m, modules.helper(m, "BufferedIOBase", "io"), name)  # type: ignore[arg-type]
     return (

@@ -55,6 +55,7 @@ _MEMBERS: dict[type, tuple[str, ...]] = {
     OSError: ("errno", "strerror", "filename"),
     SyntaxError: ("msg", "filename", "lineno", "offset", "text"),
     StopIteration: ("value",),
+    SystemExit: ("code",),
     ImportError: ("msg", "name", "path"),
     AttributeError: ("name", "obj"),
     NameError: ("name",),
@@ -91,8 +92,11 @@ def _given_members(m: Machine, kind: type, args: list[Value]) -> dict[str, Value
             if place and len(place) == 4
             else None
         )
+    if issubclass(kind, SystemExit) and args[1:]:
+        return None
     if args and (
-        issubclass(kind, SyntaxError | StopIteration) or (issubclass(kind, ImportError) and not args[1:])
+        issubclass(kind, SyntaxError | StopIteration | SystemExit)
+        or (issubclass(kind, ImportError) and not args[1:])
     ):
         return {_members(kind)[0]: args[0]}
     special = issubclass(kind, (*_FIXED, UnicodeTranslateError, BaseExceptionGroup))
@@ -243,7 +247,8 @@ def put(m: Machine, error: Value, name: str, value: Value) -> bool:
     if _has_members(error, {name: value}):
         _set_member(m, error, name, value)
         return True
-    if all(isinstance(atom, Region) and not atom.cls for atom in error.type) and name not in _any_attribute():
+    plain = all(isinstance(e, Region) and not e.cls and name not in _members(e.kind) for e in error.type)
+    if plain and name not in _any_attribute():
         fields.write(m, error, name, value)
         return True
     return False
@@ -285,7 +290,7 @@ def attribute(m: Machine, error: Value, name: str) -> Value:
     if made and all(name in _members(kind) for kind in error.kinds):
         atoms = union(NONE, *(region.fields[name].type for region in error.regions if name in region.fields))
         return m.bind(sk.Op(f"_0.{name}", (error.term,), None, _cells(error, name)), atoms, name)
-    if name not in _any_attribute():
+    if name not in _any_attribute() and not any(name in _members(kind) for kind in error.kinds):
         found = fields.read(m, error, name) if error.regions else known(UNSET)
         if not made and error.regions and found.constant is not UNSET:
             return unmodelled()

@@ -97,20 +97,23 @@ def prepared(
         found = building.collected(m, lambda add: _first(m, value, add, most))
     else:
         found = building.collected(m, lambda add: iteration.iterate(m, value, add))
+    joins = receiver is not None and name.endswith(".join") and not m.loading
+    if receiver is not None and joins and may_touch(m, start, cells(receiver.type), sk.writes_of):
+        return hazards.unknown(m, "what gives the pieces may change their separator", [receiver, value])
     if m.loading or name.endswith(_GATHER_FIRST):
         return found
     inside = [atom for atom in reach(items_of(found.type)) if isinstance(atom, Region) and atom.mutated]
     looked_at = cells(inside) & cells(items_of(found.type) if role == "p" else inside)
-    if role in "puo" and _may_touch(m, start, looked_at, sk.writes_of):
+    if role in "puo" and may_touch(m, start, looked_at, sk.writes_of):
         return hazards.unknown(m, f"{name} looks inside items that their maker may go on changing", [found])
-    if receiver is not None and _may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
+    if receiver is not None and may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
         return hazards.unknown(
             m, f"{name} takes items from something that may read what it is changing", [receiver, value]
         )
     return found
 
 
-def _may_touch(
+def may_touch(
     m: Machine, start: int, wanted: frozenset[sk.Cell], *ways: Callable[[sk.Statement], frozenset[sk.Cell]]
 ) -> bool:
     """Whether the statements since `start` may, with the procedures that they call or resume."""
@@ -143,7 +146,7 @@ def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
     if receiver is not None and not m.loading:
         ran = sk.walk(tuple(m.body[start:]))
         halfway = m.catchers and any(sk.raises(each) for each in ran)
-        if halfway or _may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
+        if halfway or may_touch(m, start, cells(receiver.type), sk.reads_of, sk.writes_of):
             return hazards.unknown(
                 m, "update takes items from an object that may see it half done", [receiver]
             )

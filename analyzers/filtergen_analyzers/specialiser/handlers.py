@@ -336,6 +336,9 @@ def run_raise(m: Machine, node: ast.Raise) -> None:
         kind is type(None) or derives(kind, BaseException) for kind in map(hazards.class_of, cause.type)
     ):
         hazards.unknown(m, "the cause may be no exception", [cause])
+    if m.targets.get("generator") and any(derives(hazards.class_of(e), StopIteration) for e in cause.type):
+        # A context manager raises the cause again, in place of a RuntimeError.
+        hazards.unknown(m, "StopIteration as a cause inside a generator has no model", [error, cause])
     dispatch.split(m, error, lambda part: _raise(m, part))
     if m.loading:
         raise Opaque("it raises something that cannot be seen")

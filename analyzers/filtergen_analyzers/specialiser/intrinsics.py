@@ -138,8 +138,10 @@ def _len(m: Machine, _: str, value: Value, /) -> Value:
 
 
 @intrinsic("bool operator.truth")
-def _bool(m: Machine, _: str, value: Value | None = None, /) -> Value:
-    return operators.truth(m, value) if value else known(False)
+def _bool(m: Machine, name: str, value: Value | None = None, /) -> Value:
+    if value is None:
+        return known(False) if name == "bool" else hazards.fail(m, TypeError)
+    return operators.truth(m, value)
 
 
 @intrinsic("str repr ascii")
@@ -273,11 +275,10 @@ def _new_with_payload(m: Machine, name: str, cls: Value, /, *args: Value) -> Val
 
 @intrinsic("object.__init__ object.__init_subclass__ type.__init__ abc.ABCMeta.__init__")
 def _nothing(m: Machine, name: str, /, *args: Value) -> Value | None:
-    return (
-        known(None)
-        if len(args) == 1 or (not args and "subclass" in name) or not name.startswith("object")
-        else None
-    )
+    if name == "object.__init_subclass__":
+        # The class itself may be given, as the receiver.
+        return known(None) if not args or (isinstance(args[0].constant, Class) and not args[1:]) else None
+    return known(None) if len(args) in ((1,) if name == "object.__init__" else (2, 4)) else None
 
 
 @intrinsic("property classmethod staticmethod")
@@ -290,15 +291,16 @@ def _wrapper(
     fdel: Value | None = None,
     doc: Value | None = None,
 ) -> Value | None:
-    return known(Wrapper(name, folding.raw(fget), fset and folding.raw(fset))) if m.loading else None
+    if not m.loading:
+        return None
+    return known(Wrapper(name, folding.raw(fget), fset and folding.raw(fset), doc is not None))
 
 
 @intrinsic("property.setter property.getter property.deleter")
 def _accessor(m: Machine, name: str, old: Value, function: Value, /) -> Value:
     getter = folding.raw(function) if name.endswith("getter") else old.constant.function
-    return known(
-        Wrapper("property", getter, folding.raw(function) if name.endswith("setter") else old.constant.setter)
-    )
+    setter = folding.raw(function) if name.endswith("setter") else old.constant.setter
+    return known(Wrapper("property", getter, setter, old.constant.described))
 
 
 @intrinsic("iter")
@@ -335,7 +337,7 @@ def _next(m: Machine, _: str, iterator: Value, default: Value | None = None, /) 
 def _keyed(m: Machine, name: str, /, *args: Value, key: Value, **options: Value) -> Value:
     if key.constant is None:
         return applying.function(m, name, list(args), options)
-    if args[1:] and options:
+    if not args or (args[1:] and (options or name == "sorted")):
         return hazards.fail(m, TypeError)
     items = args[0] if len(args) == 1 else building.sequence(m, tuple, args)
     return helper(

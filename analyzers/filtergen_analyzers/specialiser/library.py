@@ -76,7 +76,10 @@ def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
             **inner.attributes,
             "__wrapped__": inner,
         }
-    elif not (m.loading or wrapper.hidden or isinstance(outer, Function)):
+    elif isinstance(outer, Function):
+        unseen = Hidden("what a wrapper takes from something other than a function has no model")
+        outer.attributes |= dict.fromkeys(("__name__", "__doc__", "__wrapped__"), unseen)
+    elif not (m.loading or wrapper.hidden):
         return hazards.unknown(m, "giving a function's name to what is none has no model", [wrapper, wrapped])
     return wrapper
 

@@ -24,7 +24,7 @@ from filtergen_analyzers.domain.atoms import (
     of_length,
     union,
 )
-from filtergen_analyzers.domain.entities import Class, Frame, Function, Home, Module
+from filtergen_analyzers.domain.entities import Class, Foreign, Frame, Function, Home, Module
 from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, Heap, is_doubtful
 from filtergen_analyzers.domain.values import Linear, Narrowing, Value
 from filtergen_analyzers.sinks.trail import Trail
@@ -78,6 +78,8 @@ class Program:
     """The places that make closures, bound methods and variables which must live in the heap."""
     deleted: set[str] = field(default_factory=set)
     """The names of the module variables and attributes that some function deletes."""
+    unbound: set[Foreign] = field(default_factory=set)
+    """The methods that the target has read from the class `dict` itself."""
     errors: set[Class | type] = field(default_factory=set)
     """The classes of exception that the target names."""
     wrapped: dict[str, str] = field(default_factory=dict)

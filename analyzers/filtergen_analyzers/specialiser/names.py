@@ -34,6 +34,17 @@ def is_set(m: Machine, name: str) -> bool:
     return held is not None and name not in m.frame.cells and Known(UNSET) not in held.type
 
 
+def may_be_unset(m: Machine, name: str) -> bool:
+    """Whether it is a variable within reach that may have no value."""
+    frame = m.frame.owner(name)
+    if (
+        frame is None
+        or (held := m.state.get(frame.variables[name]) if name in frame.variables else None) is None
+    ):
+        return False
+    return Known(UNSET) in (closures.read_cell(m, held) if name in frame.cells else held).type
+
+
 def load(m: Machine, name: str) -> Value:
     frame = m.frame.owner(name)
     if frame is None:

@@ -71,6 +71,17 @@ def is_sealed(cls: Class, name: str) -> bool:
     return isinstance(real := of(cls), type) and not real.__dictoffset__ and not gives(real, name)
 
 
+def is_reserved(cls: Class, name: str) -> bool:
+    """Whether the real object may refuse a value for this attribute, or act on it where its model does not.
+
+    `_settable_` names the attributes that a model keeps as the real class does.
+    """
+    if not is_stand_in(cls) or name in str(cls.attributes.get("_settable_", "")).split():
+        return False
+    private = name.startswith("_") and not name.endswith("__")
+    return private or not isinstance(real := of(cls), type) or gives(real, name)
+
+
 def is_stand_in(cls: Class) -> bool:
     """Whether its objects' fields are the model's own affair. Those of a namespace are exact."""
     exact = cls.name == "Sentinel" or of(cls) is types.SimpleNamespace

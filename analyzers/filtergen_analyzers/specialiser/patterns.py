@@ -178,6 +178,7 @@ def _parts(
         return [subject]
     order = cls.find("__match_args__") if isinstance(cls, Class) and node.patterns else ()
     wanted = [*order[: len(node.patterns)], *node.kwd_attrs] if isinstance(order, tuple) else []
+    wanted = [name for name in wanted if type(name) is str]
     if len(set(wanted)) != len(node.patterns) + len(node.kwd_attrs):
         return [hazards.unknown(m, "this class pattern has no model", [subject])] * (
             len(node.patterns) + len(node.kwd_attrs)

@@ -256,6 +256,8 @@ def implicit_super(m: Machine) -> Value:
     )
     if not first or m.frame.owner("__class__") is None or m.frame.scope is None:
         return hazards.unknown(m, "super() has no class here")
+    if not m.loading and names.may_be_unset(m, first[0].arg):
+        return hazards.unknown(m, "super() reads a parameter that may have been deleted")
     return explicit_super(m, names.load(m, "__class__"), names.load(m, first[0].arg))
 
 

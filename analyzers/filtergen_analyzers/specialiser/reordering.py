@@ -1,8 +1,11 @@
-"""Iterators over an OrderedDict, which fail once its keys change, even if their number stays."""
+"""Where an OrderedDict is more than a dict.
+
+Its iterators fail once its keys change, even if their number stays, and it keeps its order apart from them.
+"""
 
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Region
-from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.entities import Class, Foreign
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.specialiser import hazards
@@ -11,6 +14,7 @@ from filtergen_analyzers.specialiser.machine import Machine
 _MOVED = "taking keys out of an OrderedDict, or moving them, while a loop runs over it"
 _KEPT = "keeping an iterator over an OrderedDict whose keys go or move has no model"
 _MAKERS = ("iter(", "reversed(", "enumerate(", "zip(")
+_BY_KEY = ("dict.__getitem__", "dict.get", "dict.__contains__", "dict.__len__")
 
 
 def guarded(m: Machine, body: sk.Body, changing: list[Region]) -> sk.Body:
@@ -46,8 +50,21 @@ def objection(m: Machine, value: Value) -> str | None:
     return _KEPT
 
 
+def is_bypassed(m: Machine, method: Foreign, args: list[Value]) -> bool:
+    """Whether a method of `dict` itself may work on an OrderedDict, whose order it knows nothing of."""
+    if method not in m.program.unbound or method.name in _BY_KEY or m.frame.module.is_model or not args:
+        return False
+    if method.name == "dict.__init__" and not args[1:]:
+        return False
+    return any(_derives(hazards.class_of(atom)) for atom in args[0].type)
+
+
 def _is_ordered(region: Region) -> bool:
-    line = region.cls.ancestry if region.cls else ()
+    return _derives(region.cls)
+
+
+def _derives(cls: object) -> bool:
+    line = cls.ancestry if isinstance(cls, Class) else ()
     return any(isinstance(e, Class) and e.module.is_model and e.name == "OrderedDict" for e in line)
 
 

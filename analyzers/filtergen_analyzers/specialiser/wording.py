@@ -78,7 +78,7 @@ def passing(
     atoms = reach(
         atom for value in values for atom in value.type if name != "operator.add" or not value.regions
     )
-    shows = name in _SHOWING and (name != "operator.mod" or str in values[0].kinds)
+    shows = name in _SHOWING and (name != "operator.mod" or any(str in each.kinds for each in values[:1]))
     if not any(is_rough(atom) if shows else kind_of(atom) is Wording for atom in atoms):
         return None
     if name in ("str.format", "operator.mod"):

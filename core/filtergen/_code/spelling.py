@@ -30,6 +30,8 @@ _ODD_TYPES = {
     type(lambda: 0): "type(lambda: 0)",
     type(re): "type(re)",
 }
+_PRINTABLE = 2000
+"""Bits of an int that `ast.unparse` can write in decimal under any limit on digits."""
 
 
 class Speller:
@@ -84,6 +86,8 @@ class Speller:
                 return self._named(id(value), "NAN", lambda name: f"{name} = float('nan')")
             case float() if not math.isfinite(value):
                 return f"float('{value}')"
+            case int() if value.bit_length() > _PRINTABLE:
+                return self._named((int, value), "NUMBER", lambda name: f"{name} = {hex(value)}")
             case int() if value.bit_length() > 64:
                 return hex(value)
             case tuple() | list() | dict() | set() | frozenset():
