@@ -17,7 +17,7 @@ from filtergen._bound import binomial_epsilon, held_out, shuffled, tolerated_of
 from filtergen._choice import Chooser, Lesson
 from filtergen._errors import FiltergenError
 from filtergen._findings import findings
-from filtergen._observe import Walk
+from filtergen._observe import Walk, always_raises
 from filtergen._quick import MOST_SAMPLES, shortcut
 from filtergen._request import Corpus, Options, Sample
 from filtergen._result import Bound, LeftOut, Result
@@ -219,6 +219,7 @@ class _Derivation:
                 f"{first.name} stops here with {first.kind}; "
                 "check the entry, --as and the limits, or pass --allow for an exception that is expected"
             )
+        notes += self._if_none_returns(fit)
         checks = self.passes.stops(Walk.of(last.slice, [], self.options), tolerated) if tolerated else {}
         return Result(
             target=self.subject.label,
@@ -233,6 +234,19 @@ class _Derivation:
             logic=last.logic,
             learned=tuple(each.words(last.skeleton.input.name) for each in last.learned),
             notes=notes,
+        )
+
+    def _if_none_returns(self, fit: _Fit) -> tuple[str, ...]:
+        if not self.options.allow:
+            return ()
+        spool = self.corpus.spool
+        tried = set(islice(shuffled(len(spool)), MOST_INPUTS)) - fit.refused - self.passes.unreadable
+        values = (each.value for batch in spool.batches(tried) for each in batch.values())
+        if not always_raises(fit.lessons[-1].skeleton, values, self.options):
+            return ()
+        return (
+            "every input tried ends in an allowed exception, so the filter may reject "
+            "those on which the target returns; check the entry, --as and the corpus",
         )
 
     def _named(

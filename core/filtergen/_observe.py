@@ -6,8 +6,8 @@ import functools
 import io
 import threading
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from types import CodeType, TracebackType
 from typing import Any
 
@@ -65,6 +65,21 @@ def observer(
 ) -> Callable[[object], Observation]:
     follow = Walk.of(skeleton, watched, options).follower()
     return lambda value: Observation.of(follow(value), watched)
+
+
+def always_raises(skeleton: sk.Skeleton, values: Iterable[object], options: Options) -> bool:
+    """Whether some inputs end in an exception that is allowed, and the target is seen to return on none."""
+    end = sk.Require(sk.FALSE, replace(skeleton.entry, kind="return"))
+    marked = replace(skeleton, body=(*skeleton.body, end))
+    if not Observable(marked).sees(in_place(end)):
+        return False
+    follow, raised = Walk.of(marked, [], options).follower(), False
+    for value in values:
+        stopped, _ = follow(value)
+        if stopped == end.site:
+            return False
+        raised |= stopped is None
+    return raised
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from analyzers.test_corners import with_corpus
 PRELUDE = """\
 import contextlib, csv, dataclasses, enum, functools, hashlib, logging, operator, sys, threading, typing
 import array, bisect, collections, copy, ctypes, heapq, json, pathlib, re, sqlite3, stat, struct
-import warnings, zlib
+import decimal, warnings, zlib
 class Text(str):
     def __iter__(self): return iter([1])
     def __str__(self): return "other"
@@ -29,6 +29,7 @@ Pair = collections.namedtuple("Pair", "a b")
 class Holder:
     item = operator.itemgetter(0)
     either = any
+    def __divmod__(self, other): return 1, 2
     told = property(lambda self: 1, doc='told')
     def __getitem__(self, at): return [1][at]
 def handle(data):
@@ -81,6 +82,8 @@ RAISING = [
     "operator.getitem(list[int], 0)",
     "operator.mod()",
     "operator.truth()",
+    "array.array.x = 1",
+    "decimal.Decimal('sNaN') == 1",
     "sorted(key=abs)",
     "sorted(1, 2, key=abs)",
     "type.__init__(int)",
@@ -116,6 +119,8 @@ RETURNING = [
     "array.array('B', Items([1]))",
     "warnings.catch_warnings(record=True)",
     "SystemExit(1).code",
+    "divmod(Holder(), Holder())",
+    "divmod(Holder(), Colour.RED)",
     "delattr(json.JSONDecoder(), 'strict')",
     "delattr(Holder(), '__dict__')",
     "bytearray(Shy(b'a'))",

@@ -183,12 +183,13 @@ def _special(m: Machine, name: str, args: list[Value]) -> Value:
     first, method = args[0], _SPECIAL[name]
     if not _has_special(first, name):
         return applying.function(m, name, args)
+    builtin = getattr(operators.owner_of(first), "builtin", None)
     fitting = len(args) == 1 + (name == "divmod") or (name == "round" and len(args) == 2 and args[1].span)
-    if fitting and operators.defines(first, method) and all(map(dispatch.is_plain, args[1:])):
+    if fitting and operators.defines(first, method) and all(_defers(first, each) for each in args[1:]):
         result = operators.special(m, first, method, args[1:])
         if Known(NOT_IMPLEMENTED) not in result.type and (name != "bytes" or result.only(bytes)):
             return result
-    elif fitting and getattr(operators.owner_of(first), "builtin", None) is object:
+    elif name in ("reversed", "bytes") and fitting and builtin is object:
         if originals.omits(operators.owner_of(first), method):
             return hazards.unknown(m, f"{name} has no model for this object", args)
         if name == "bytes":
@@ -197,6 +198,12 @@ def _special(m: Machine, name: str, args: list[Value]) -> Value:
             return hazards.fail(m, TypeError)
         return _stand_in(m, "backwards", [first, operators.length(m, first)])
     return hazards.unknown(m, f"{name} has no model for this object", args)
+
+
+def _defers(first: Value, other: Value) -> bool:
+    """Whether Python cannot ask the other operand first, as it does one of a subclass."""
+    owners = set(map(hazards.class_of, (*first.type, *other.type)))
+    return dispatch.is_plain(other) or len(owners) == 1
 
 
 def index(m: Machine, value: Value) -> Value:

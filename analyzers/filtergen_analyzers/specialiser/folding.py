@@ -120,7 +120,7 @@ def while_running(m: Machine, spelling: str, values: list[Value], outcome: Outco
         or isinstance(result, re.Match | complex)
     ):
         return None
-    if isinstance(result, float) and math.isnan(result):
+    if _is_nan(result):
         return None  # Containers find a NaN by its identity.
     if any(isinstance(each, list | dict | set | bytearray) for each in inside(result, instances=False)):
         # A new container must be new on every run; only one that a table already held is a constant.
@@ -189,10 +189,19 @@ def _choices(value: Value) -> list[object]:
     return found if len(found) == len(value.type) else []
 
 
+def _is_nan(thing: object) -> bool:
+    """Comparing would not do, since a signalling NaN raises."""
+    return (
+        thing.is_nan()
+        if isinstance(thing, decimal.Decimal)
+        else isinstance(thing, float) and math.isnan(thing)
+    )
+
+
 def interned(m: Machine, thing: object) -> object:
     """The same object in every pass, so that the types which mention it settle."""
     key: list[object] = [
-        (type(each), id(each) if isinstance(each, Entity) or each != each else repr(each))
+        (type(each), id(each) if isinstance(each, Entity) or _is_nan(each) else repr(each))
         for each in inside(thing, instances=False)
     ]
     if isinstance(thing, re.Pattern | struct.Struct):

@@ -20,7 +20,10 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     thing = owner.constant
     if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
         return value
-    is_sealed = isinstance(thing, Function) and not m.loading and originals.is_other_than_a_function(thing)
+    is_sealed = not m.loading and (
+        (isinstance(thing, Function) and originals.is_other_than_a_function(thing))
+        or (isinstance(thing, Class) and thing.module.is_model and not m.frame.module.is_model)
+    )
     if is_sealed or not isinstance(thing, Module | Class | Function):
         return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
     if isinstance(thing, Module):
