@@ -172,6 +172,12 @@ def compare(left: Any, right: Any, how: str) -> Any:
     """A comparison of two lists or two tuples, where the target's own methods may decide."""
     if type(left) is list and how in ("eq", "ne") and len(left) != len(right):
         return how == "ne"
+    if type(left) is list:
+        return support.leaving(left, support.leaving, right, _compare_items, left, right, how)
+    return _compare_items(left, right, how)
+
+
+def _compare_items(left: Any, right: Any, how: str) -> Any:
     for a, b in zip(left, right, strict=False):
         if not (support.same(a, b) or a == b):
             return how == "ne" if how in ("eq", "ne") else _ordered(a, b, how)

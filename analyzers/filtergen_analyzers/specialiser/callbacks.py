@@ -151,11 +151,11 @@ def _adds_others(args: list[Value]) -> bool:
 
 @intrinsic("support.leaving")
 def _leaving(m: Machine, _: str, held: Value, function: Value, /, *args: Value) -> Value:
-    """CPython notices a change to a list that it sorts, even one that is undone."""
+    """CPython notices a change to a list that it sorts or compares, which the models do not follow."""
     start = len(m.body)
     result = calls.call(m, function, list(args))
     if not m.loading and gathering.may_touch(m, start, cells(held.type), sk.writes_of):
-        return hazards.unknown(m, "the list may be changed while it is sorted", [held, result])
+        return hazards.unknown(m, "the list may be changed while it is sorted or compared", [held, result])
     return result
 
 

@@ -98,6 +98,8 @@ def store(m: Machine, name: str, value: Value) -> None:
                 table[name] = Hidden("an iterator that a module keeps has no model")
             if value.constant is UNSET and (frame is None or frame.is_class):
                 del table[name]
+        elif frame is not None and name == "__class__":
+            hazards.unknown(m, "changing the class that super() starts from has no model", [value])
         elif frame is None and name in m.frame.module.settled:
             hazards.unknown(m, f"it sets {name}, which is trusted to stay as importing left it", [value])
         elif frame is None and name not in m.frame.module.rebound:

@@ -64,6 +64,7 @@ NAMES: dict[type[ast.AST], str] = {
     ast.Gt: "gt",
     ast.GtE: "ge",
 }
+_COMPARED_INSIDE: tuple[set[type], ...] = ({dict}, {set, frozenset, type({}.keys()), type({}.items())})
 _REFLECTED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _IN_PLACE: dict[tuple[type, str], tuple[str, tuple[type, ...]]] = {
     (list, "add"): ("extend", ()),
@@ -311,7 +312,7 @@ def _primitive(m: Machine, name: str, left: Value, right: Value) -> Value:
             ):
                 return _sequences(m, name, left, right, kind)
         if (
-            not any(kind in left.kinds and kind in right.kinds for kind in (dict, set, frozenset))
+            not any(left.kinds & family and right.kinds & family for family in _COMPARED_INSIDE)
             and dispatch.is_plain(left)
             and dispatch.is_plain(right)
         ):
