@@ -107,3 +107,31 @@ def test_a_module_in_no_package_looks_for_none(tmp_path):
 def test_a_variable_that_can_be_set_under_a_computed_name_is_hidden(tmp_path, function, verdict):
     files = {"back": f"{GETTER}\n{function}", "entry": entry("import back", "1 // back.get()")}
     assert analysed(tmp_path, files, [b"\1"]).verdict == verdict
+
+
+def test_a_module_finds_itself_in_the_table_of_modules(derive):
+    source = """
+        import sys
+        def on_ping(text):
+            return text
+        def on_divide(text):
+            return 6 // 0
+        def handle(text):
+            return getattr(sys.modules[__name__], "on_" + text)(text)
+    """
+    found = derive(source, ["ping"])
+    assert found.result.verdict == "proved"
+    assert [found.accepts(each) for each in ("ping", "divide", "other")] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["sys.modules[__name__] = Other()", "setattr(sys.modules[__name__], 'parse', Other().parse)"],
+)
+def test_what_a_module_puts_in_its_own_place_is_not_taken_for_it(derive, tmp_path, change):
+    (tmp_path / "replaced.py").write_text(
+        "import sys\ndef parse(text):\n    return text\n"
+        f"class Other:\n    def parse(self, text):\n        return 6 // len(text)\n{change}\n"
+    )
+    found = derive("import replaced\ndef handle(text):\n    return replaced.parse(text)\n", ["a"])
+    assert found.result.verdict == "partial" or not found.accepts("")

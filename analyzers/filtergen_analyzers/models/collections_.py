@@ -84,6 +84,33 @@ class OrderedDict(dict[Any, Any]):
     __ror__ = __ior__ = __or__
 
 
+class Shuffled:
+    """A dict that a module filled in the order of a set. It can be looked up in."""
+
+    _stands_for_ = dict
+
+    def __init__(self, table: Any) -> None:
+        self._table = table
+
+    def get(self, key: Any, default: Any = None, /) -> Any:
+        return self._table.get(key, default)
+
+    def __contains__(self, key: Any) -> bool:
+        return key in self._table
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._table[key]
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __getattr__(self, *args: Any) -> Any:
+        return support.unmodelled("this use of a dict that was filled in the order of a set")
+
+    __setitem__ = __delitem__ = __iter__ = __reversed__ = __eq__ = __ne__ = __getattr__
+    __or__ = __ror__ = __ior__ = __rmod__ = __repr__ = __hash__ = __getattr__
+
+
 def _count(counter: Any, iterable: Any, step: int) -> None:
     if hasattr(iterable, "items"):
         support.unmodelled("counting a mapping")
@@ -128,8 +155,38 @@ class Counter(dict[Any, Any]):
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("this method of a Counter")
 
+    def __add__(self, other: Any) -> Any:
+        return _combined(self, other, 1)
+
+    def __sub__(self, other: Any) -> Any:
+        return _combined(self, other, -1)
+
     def copy(self, *others: Any) -> Any:
         return support.unmodelled("this operation on a Counter")
 
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __neg__ = __pos__ = copy
-    __add__ = __sub__ = __or__ = __and__ = __iadd__ = __isub__ = __ior__ = __iand__ = copy
+    __or__ = __and__ = __iadd__ = __isub__ = __ior__ = __iand__ = copy
+
+
+def _combined(left: Any, right: Any, sign: int) -> Any:
+    """Only counts above zero are kept."""
+    if type(left) is not Counter or type(right) is not Counter:
+        support.unmodelled("this operation on a Counter")
+    made = Counter()
+    for key in [*left, *[each for each in right if each not in left]]:
+        if type(left[key]) is not int or type(right[key]) is not int:
+            support.unmodelled("adding counts that are no ints")
+        if (count := left[key] + sign * right[key]) > 0:
+            made[key] = count
+    return made
+
+
+def pop(items: Any, /) -> Any:
+    """The method of a set."""
+    if not items:
+        raise KeyError("pop from an empty set")
+    if len(items) > 1:
+        support.unmodelled("taking any one of several members from a set")
+    item = min(items)
+    items.clear()
+    return item

@@ -9,6 +9,14 @@ from filtergen_analyzers.models.files_ import File
 
 __all__ = ["JSONDecoder", "dump", "load"]
 
+_HOOKS = ("object_hook", "object_pairs_hook", "parse_float", "parse_int", "parse_constant")
+_RESERVED = (
+    *("_plain", "_strict", "_float", "_int", "_constant", "_read", "_built"),
+    *("raw_decode", "scan_once", "memo", "strict", "parse_object", "parse_array", "parse_string"),
+    *("__getattr__", "__getattribute__", "__setattr__", "__init_subclass__", *_HOOKS),
+)
+"""The attributes through which a decoder or its model reads."""
+
 
 class JSONDecoder:
     def __init__(
@@ -21,17 +29,19 @@ class JSONDecoder:
         strict: Any = True,
         object_pairs_hook: Any = None,
     ) -> None:
-        self._plain = not (parse_float or parse_int or parse_constant)
-        self._plain = self._plain and object_hook is None and object_pairs_hook is None
-        self._strict, self._table, self._pairs = bool(strict), object_hook, object_pairs_hook
-        self._float, self._int, self._constant = (
-            parse_float or float,
-            parse_int or int,
-            parse_constant or float,
-        )
+        numbers = not (parse_float or parse_int or parse_constant)
+        support.set_field(self, "_plain", numbers and object_hook is None and object_pairs_hook is None)
+        support.set_field(self, "_strict", bool(strict))
+        support.set_field(self, "object_hook", object_hook)
+        support.set_field(self, "object_pairs_hook", object_pairs_hook)
+        support.set_field(self, "_float", parse_float or float)
+        support.set_field(self, "_int", parse_int or int)
+        support.set_field(self, "_constant", parse_constant or float)
 
     def __init_subclass__(cls) -> None:
-        support.unmodelled("a subclass of JSONDecoder")
+        for name in vars(cls):
+            if len(cls.__bases__) > 1 or (name in _RESERVED and name not in _HOOKS[:2]):
+                support.unmodelled("a subclass of JSONDecoder that changes how it reads")
 
     def decode(self, s: Any) -> Any:
         return self._read(s) if isinstance(s, str) else support.unmodelled("decoding what is not text")
@@ -58,9 +68,9 @@ class JSONDecoder:
             return [self._built(each) for each in token]
         if isinstance(token, tuple):
             pairs = [(key, self._built(each)) for key, each in token]
-            if self._pairs is not None:
-                return self._pairs(pairs)
-            return dict(pairs) if self._table is None else self._table(dict(pairs))
+            if self.object_pairs_hook is not None:
+                return self.object_pairs_hook(pairs)
+            return dict(pairs) if self.object_hook is None else self.object_hook(dict(pairs))
         if not isinstance(token, bytes):
             return token
         number = token.decode("ascii")
@@ -72,15 +82,19 @@ class JSONDecoder:
         return support.unmodelled("this attribute of a JSONDecoder")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_"):
+        if name in _RESERVED:
             support.unmodelled("changing a JSONDecoder")
         support.set_field(self, name, value)
 
 
 def loads_with(s: Any, *, cls: Any = None, **options: Any) -> Any:
-    if cls is not None:
-        return support.unmodelled("a decoder class")
-    return JSONDecoder(**options)._read(s)
+    if cls is None or cls is JSONDecoder:
+        return JSONDecoder(**options)._read(s)
+    if type(s) is not str or s.startswith("\ufeff"):
+        return support.unmodelled("giving a decoder class what is not plain text")
+    return cls(
+        **{name: each for name, each in options.items() if each is not None or name not in _HOOKS}
+    ).decode(s)
 
 
 def dump(obj: Any, fp: Any, **options: Any) -> None:

@@ -145,6 +145,14 @@ def _reorder(use: Use) -> Outcome:
     return Outcome(NONE, unless(use.fits(object)), steps=length(use.first) // 16)
 
 
+@primitive("rotate", on=(collections.deque,), roles="s")
+def _rotate(use: Use) -> Outcome | None:
+    if not (use.fits(object) or use.fits(object, int)):
+        return None
+    use.store()
+    return Outcome(NONE, unless(use.fits(object), "OverflowError"), steps=length(use.first) // 16)
+
+
 @primitive("remove", on=MUTABLE, roles="c")
 def _remove(use: Use) -> Outcome:
     use.store()

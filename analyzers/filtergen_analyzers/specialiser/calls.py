@@ -37,6 +37,7 @@ from filtergen_analyzers.specialiser import (
     reflection,
     reordering,
     settings,
+    shuffled,
     vouching,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -302,6 +303,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
 
 
 def modelled(m: Machine, name: str, args: list[Value], kwargs: Keywords) -> Value:
+    if m.loading and (found := shuffled.instead(m, name, args, kwargs)):
+        return found
     if name in INTRINSICS and (found := intrinsics.run(m, name, args, kwargs)) is not None:
         return found
     if (

@@ -152,6 +152,7 @@ def create(
     meta: object = type,
 ) -> Class:
     """`type.__new__`."""
+    m.program.definitions += not m.frame.module.is_model
     bases = tuple(
         each
         for each in (_stand_in(m, base) for base in given)

@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     rows,
+    shuffled,
     statements,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -41,10 +42,18 @@ def evaluate(m: Machine, node: Node) -> Value:
             m,
             lambda add: _run(m, node, outer, first, lambda: add(expressions.operands(m, node, node.elt)[0])),
         )
-    made = building.mapping(m, []) if isinstance(node, ast.DictComp) else applying.function(m, "set", [])
     parts, name = (
         ((node.key, node.value), "__setitem__") if isinstance(node, ast.DictComp) else ((node.elt,), "add")
     )
+    if shuffled.applies(m, first):
+
+        def item() -> Value:
+            given = expressions.operands(m, node, *parts)
+            return building.sequence(m, tuple, given) if given[1:] else given[0]
+
+        items = shuffled.gathered(m, first, lambda one, add: _run(m, node, outer, one, lambda: add(item())))
+        return shuffled.result(m, "dict" if parts[1:] else "set", items)
+    made = building.mapping(m, []) if isinstance(node, ast.DictComp) else applying.function(m, "set", [])
     _run(
         m,
         node,

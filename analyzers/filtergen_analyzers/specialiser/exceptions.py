@@ -270,10 +270,11 @@ def attribute(m: Machine, error: Value, name: str) -> Value:
     def unmodelled() -> Value:
         return hazards.unknown(m, f"the attribute {name} of a built-in object has no model", [error])
 
-    if m.loading or not all(issubclass(kind, BaseException) for kind in error.kinds):
-        return unmodelled()
-    if name == "with_traceback":
+    raisable = all(issubclass(kind, BaseException) for kind in error.kinds)
+    if raisable and name == "with_traceback":
         return attributes.method(m, foreign("BaseException.with_traceback"), error)
+    if m.loading or not raisable:
+        return unmodelled()
     if name == "__traceback__" and m.handling and m.handling[-1].term == error.term:
         return traceback(m)
     made = len(error.regions) == len(error.type)

@@ -116,6 +116,20 @@ def by_name(m: Machine, name: Value) -> Value | None:
     return dispatch.split(m, name, one, by=lambda atom: atom)
 
 
+def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Value | None:
+    """An item of `sys.modules`. A module finds itself there, unless something else is put in its place."""
+    name = index[0].constant
+    if not (table.hidden and table.hidden.name == "sys.modules" and isinstance(name, str)) or index[1:]:
+        return None
+    here = m.frame.module
+    if action == "get":
+        return known(here) if name == here.name and not here.failure and here.source else None
+    if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
+        module.failure = f"something else takes the place of {name} in sys.modules"
+        m.heap.unsettle(module.names)
+    return None
+
+
 def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
     for alias in node.names:
         if isinstance(node, ast.Import):

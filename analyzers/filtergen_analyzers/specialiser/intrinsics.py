@@ -50,6 +50,7 @@ _IN_PYTHON: dict[str, tuple[str, tuple[type, ...]]] = {
     "utctimetuple": ("time", (datetime,)),
     "isocalendar": ("time", (date, datetime)),
     "as_tuple": ("decimal", (Decimal,)),
+    "pop": ("collections", (set,)),
     "writelines": ("io", STREAMS),
     "readinto": ("io", (io.BytesIO,)),
 }

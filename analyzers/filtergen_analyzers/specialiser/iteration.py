@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     procedures,
+    reflection,
     reordering,
     sets,
     unordered,
@@ -114,13 +115,7 @@ def iterable_of(m: Machine, source: Value) -> Value:
         owner = metaclasses.of(part) or hazards.class_of(part.type[0])
         if isinstance(owner, Class) and owner.overrides("__iter__"):
             found = operators.special(m, part, "__iter__", [])
-            owners = map(hazards.class_of, found.type)
-            if all(
-                each.overrides("__next__") if isinstance(each, Class) else hasattr(each, "__next__")
-                for each in owners
-            ):
-                return found
-            return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
+            return dispatch.split(m, found, lambda each: _as_iterator(m, each))
         if (
             isinstance(owner, Class)
             and not hasattr(owner.builtin, "__iter__")
@@ -135,6 +130,20 @@ def iterable_of(m: Machine, source: Value) -> Value:
         return part
 
     return source if dispatch.is_plain(source) else dispatch.split(m, source, one)
+
+
+def _as_iterator(m: Machine, found: Value) -> Value:
+    """What an `__iter__` gave. One that comes from a field may seem to be None as well."""
+
+    def iterates(kind: object) -> bool:
+        return kind.overrides("__next__") if isinstance(kind, Class) else hasattr(kind, "__next__")
+
+    fitting = [iterates(hazards.class_of(atom)) for atom in found.type]
+    if all(fitting):
+        return found
+    if any(fitting) and dispatch.is_plain(found) and not found.hidden:
+        return reflection.split_by_kind(m, found, iterates, lambda part: _as_iterator(m, part))
+    return hazards.unknown(m, "__iter__ may give something that is no iterator", [found])
 
 
 def iterator_of(m: Machine, source: Value) -> Value:

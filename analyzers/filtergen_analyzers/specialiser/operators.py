@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     generics,
     handlers,
     hazards,
+    imports,
     intrinsics,
     metaclasses,
     originals,
@@ -187,6 +188,8 @@ def subscript(
 ) -> Value:
     """`action` is get, set or del. `index` has one value, or the three of a slice."""
     args = [*index, *([stored] if stored else [])]
+    if found := imports.registered(m, action, owner, index):
+        return found
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found
 

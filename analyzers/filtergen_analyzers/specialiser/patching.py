@@ -31,6 +31,7 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     if m.loading and not (isinstance(thing, Module) and not thing.started):
         if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
             m.heap.unsettle(thing)
+        m.program.definitions += not m.frame.module.is_model
         _table(thing)[name] = folding.raw(value)
         vars(thing).pop("inert", None)
     elif name in _STRUCTURAL or (name.startswith("__") and not _is_a_label(thing, name, value)):

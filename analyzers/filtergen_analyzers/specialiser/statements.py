@@ -26,7 +26,7 @@ from filtergen_analyzers.specialiser import (
     patterns,
     streams,
 )
-from filtergen_analyzers.specialiser.machine import Label, Machine
+from filtergen_analyzers.specialiser.machine import Label, Machine, Opaque
 
 _LONG_CHAIN = 12
 
@@ -39,6 +39,11 @@ def run(m: Machine, body: Sequence[ast.stmt]) -> None:
 def execute(m: Machine, node: ast.stmt) -> None:
     m.at(node)
     match node:
+        case ast.Expr(value=ast.Call(func=ast.Attribute(attr="unmodelled"))) if (
+            m.loading and m.frame.module.is_model
+        ):
+            # Loading has no path to cut, and the rest of the stand-in does not cover this case.
+            raise Opaque(getattr(expressions.evaluate(m, node.value).hidden, "reason", "it has no model"))
         case ast.Expr():
             expressions.evaluate(m, node.value)
         case ast.Assign():
