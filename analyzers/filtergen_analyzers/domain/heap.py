@@ -6,6 +6,7 @@ import datetime
 import decimal
 import re
 import struct
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 
 from filtergen._skeleton import Cell, Lit, Table, Tag
@@ -25,6 +26,7 @@ from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Instance
 from filtergen_analyzers.domain.sizes import ITEM, NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known, literal
 
+_VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 CONTAINERS = (list, tuple, dict, set, frozenset, bytearray)
 SPELLABLE = (
     re.Pattern,
@@ -275,8 +277,12 @@ def inside(thing: object, *, instances: bool) -> Iterator[object]:
         held: Iterable[object] = ()
         if isinstance(thing, dict):
             held = [*thing, *thing.values()]
-        elif isinstance(thing, list | tuple | set | frozenset):
+        elif isinstance(thing, list | tuple | set | frozenset | deque):
             held = thing
+        elif isinstance(thing, memoryview):
+            held = [thing.obj]
+        elif type(thing) in _VIEWS:
+            held = [*thing.mapping, *thing.mapping.values()]  # type: ignore[attr-defined]
         elif instances and isinstance(thing, Instance):
             held = [*thing.fields.values(), *([] if thing.payload is MISSING else [thing.payload])]
         elif instances and isinstance(thing, Bound):

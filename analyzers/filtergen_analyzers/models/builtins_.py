@@ -17,6 +17,7 @@ _ABSENT = Sentinel()
 class Property:
     """`property`, as the base of a class."""
 
+    _steady_ = True
     _stands_for_ = "property"
 
     def __init__(self, fget: Any = None, fset: Any = None, fdel: Any = None, doc: Any = None) -> None:

@@ -77,6 +77,8 @@ def getincrementaldecoder(encoding: Any) -> Any:
 
 
 class CodecInfo:
+    _steady_ = True
+
     def __init__(self, name: str) -> None:
         self.name = name
 

@@ -18,6 +18,8 @@ class FrozenInstanceError(AttributeError):
 
 
 class Field:
+    _steady_ = True
+
     def __init__(
         self,
         *,

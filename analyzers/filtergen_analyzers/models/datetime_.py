@@ -16,6 +16,7 @@ def _unmodelled(self: Any, /, *args: Any, **options: Any) -> Any:
 class tzinfo:
     """As the base of a class."""
 
+    _steady_ = True
     __slots__ = ()
     _stands_for_ = dt.tzinfo
 
@@ -30,6 +31,8 @@ class tzinfo:
 
 
 class _Zoned(Partial):
+    _steady_ = True
+
     def __init__(self, naive: Any, zone: Any) -> None:
         object.__setattr__(self, "_naive", naive)
         object.__setattr__(self, "_zone", zone)

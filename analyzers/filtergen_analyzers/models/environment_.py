@@ -25,6 +25,8 @@ class _Variables(Partial):
 
 
 class _Environ(_Variables):
+    _steady_ = True
+
     def get(self, key: Any, default: Any = None) -> Any:
         return getenv(key, default)
 

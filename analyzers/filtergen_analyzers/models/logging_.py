@@ -61,10 +61,12 @@ _TAKEN = frozenset(
 
 
 class NullHandler(Partial):
-    pass
+    _steady_ = True
 
 
 class Logger(Partial):
+    _steady_ = True
+
     def debug(
         self,
         msg: Any,

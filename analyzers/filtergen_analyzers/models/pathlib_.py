@@ -27,6 +27,7 @@ def _stays_inside(pattern: str) -> bool:
 
 
 class PurePosixPath:
+    _steady_ = True
     __slots__ = ("_text",)
 
     def __init__(self, first: Any = "", *others: Any) -> None:

@@ -10,6 +10,8 @@ __all__: list[str] = []
 class Traceback:
     """All tracebacks: they can be handed on, but not looked into."""
 
+    _steady_ = True
+
     def __getattr__(self, *others: Any) -> Any:
         return support.unmodelled("a traceback")
 

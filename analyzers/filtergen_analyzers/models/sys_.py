@@ -16,6 +16,7 @@ __all__ = [
 
 
 class _FloatInfo(Partial):
+    _steady_ = True
     _like_ = "tuple"
     max, min, epsilon = 1.7976931348623157e308, 2.2250738585072014e-308, 2.220446049250313e-16
     mant_dig, dig, radix, max_exp, min_exp, max_10_exp, min_10_exp = 53, 15, 2, 1024, -1021, 308, -307
@@ -38,6 +39,7 @@ class _Version(NamedTuple):
 
 
 class _Implementation(Partial):
+    _steady_ = True
     name = support.IMPLEMENTATION[0]
     version = _Version(*support.VERSION)
 

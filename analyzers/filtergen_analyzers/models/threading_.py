@@ -9,6 +9,7 @@ __all__ = ["Lock", "RLock", "allocate_lock"]
 
 
 class _Lock(Partial):
+    _steady_ = True
     __slots__ = ("_depth",)
     _REENTRANT = False
 

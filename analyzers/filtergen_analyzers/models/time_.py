@@ -23,6 +23,7 @@ class _Parts(NamedTuple):
 
 
 class struct_time(_Parts):
+    _steady_ = True
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:

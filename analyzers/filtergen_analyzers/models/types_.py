@@ -8,6 +8,7 @@ __all__ = ["MappingProxyType", "SimpleNamespace", "resolve_bases"]
 
 
 class MappingProxyType:
+    _steady_ = True
     __slots__ = ("_mapping",)
 
     def __init__(self, mapping: Any) -> None:
@@ -48,6 +49,8 @@ class MappingProxyType:
 
 class _Internal:
     """What the interpreter keeps in the `__dict__` of a class."""
+
+    _steady_ = True
 
     def __getattr__(self, name: str) -> Any:
         return support.unmodelled("what the interpreter keeps in a class")

@@ -11,6 +11,7 @@ __all__ += ["dataclass_transform", "runtime_checkable"]
 class Form:
     """A name of typing, or anything with brackets after it. Only the specialiser looks inside."""
 
+    _steady_ = True
     _name_: str
     _origin_: Any
 

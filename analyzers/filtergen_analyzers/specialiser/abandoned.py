@@ -65,6 +65,16 @@ def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) 
     _follow_up(m, [(callee, owner, {at: each.constant for at, each in enumerate(args)})])
 
 
+def hand_over(m: Machine, values: Sequence[Value]) -> None:
+    """Hides what the functions among these may change, as code with no model may call them at once.
+
+    A decorator is taken only to keep its function.
+    """
+    if not isinstance(m.node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+        given = (each.constant for each in values if isinstance(each.constant, Function | Bound))
+        _follow_up(m, [(each, None, {}) for each in given])
+
+
 def skip_operator(m: Machine, name: str, left: object, right: object, *, in_place: bool) -> None:
     if in_place and isinstance(getattr(left, "payload", left), list | dict | set | bytearray):
         hazards.spoil(m, left)

@@ -79,7 +79,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     match owner.constant:
         case Module() as module:
             found = modules.attribute(m, module, name)
-            tried = isinstance(m.node, ast.Attribute) and m.catchers and hazards.handled(m, AttributeError)
+            tried = _must_be_there(m.node) and m.catchers and hazards.handled(m, AttributeError)
             if tried and isinstance(found, Hidden) and standard.lacks(m, module, name):
                 # The target's process may have given the module the name.
                 return hazards.unknown(m, f"{module.name} has no {name} in this Python")
@@ -126,6 +126,14 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     if not dispatch.is_plain(owner):
         return hazards.unknown(m, f"the attribute {name} of a function has no model", [owner])
     return _of_data(m, owner, name)
+
+
+def _must_be_there(node: ast.AST | None) -> bool:
+    """Whether the code reads an attribute, and does not just ask for it."""
+    match node:
+        case ast.Attribute() | ast.Call(func=ast.Name(id="getattr"), args=[_, _]):
+            return True
+    return False
 
 
 def having(m: Machine, owner: Value, name: str, raised: type[Exception] = AttributeError) -> Value:

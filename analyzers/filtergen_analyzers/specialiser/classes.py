@@ -3,6 +3,7 @@
 import ast
 import datetime
 import io
+import re
 from collections.abc import Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
@@ -58,6 +59,9 @@ _DERIVABLE = (
 
 
 _ABSTRACT = foreign("abc.ABCMeta")
+_CAN_BE_A_BASE = 1 << 10
+_SURROGATE = r"[\ud800-\udfff]"
+_CHECKED_BY_TYPE = ("__slots__", "__classcell__", "__classdictcell__", "__abstractmethods__")
 
 
 def define(m: Machine, node: ast.ClassDef) -> Value:
@@ -80,7 +84,9 @@ def qualified(m: Machine, name: str) -> str:
 
 
 def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
-    options = {each.arg or "**": expressions.evaluate(m, each.value) for each in node.keywords}
+    if not all(each.arg for each in node.keywords):
+        raise Opaque(f"the keywords of {node.name} have no model")
+    options = {str(each.arg): expressions.evaluate(m, each.value) for each in node.keywords}
     bases = [each for each in given if not isinstance(each, str)]
     cell = Frame(m.frame.module, functions.enclosing(m.frame), constants={"__class__": UNSET})
     namespace: dict[str, object] = {
@@ -96,10 +102,13 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         frame.node = node
     with m.having(frame=frame):
         for statement in node.body:
-            if not loading.top_level(m, statement) and _may_annotate(statement):
+            followed = loading.top_level(m, statement)
+            if not followed and may_be_caught(m):
+                raise Opaque(f"the body of {node.name} may raise, and a handler would take the error")
+            if not followed and _may_annotate(statement):
                 namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
             if is_enum:
-                enums.number(m, node.name, bases, namespace)
+                enums.number(m, node.name, bases, namespace, len(getattr(statement, "targets", ())) > 1)
     if id(namespace) in m.heap.volatile:
         raise Opaque(f"the namespace of {node.name} is changed in a way that cannot be seen")
     namespace = {**namespace, "__doc__": namespace.get("__doc__")}
@@ -142,6 +151,29 @@ def _stand_in(m: Machine, base: object) -> object:
     return modules.helper(m, "Property") if base is foreign("property") else base
 
 
+def cannot_fail(bases: Sequence[object], namespace: Mapping[str, object]) -> bool:
+    """Whether `type` surely makes the class. With one base there is no clash of layouts or orders."""
+    if len(bases) > 1 or any(name in namespace for name in _CHECKED_BY_TYPE):
+        return False
+    if not isinstance(namespace.get("__qualname__", ""), str) or re.search(
+        _SURROGATE, str(namespace.get("__doc__"))
+    ):
+        return False
+    ancestry = [each for base in bases for each in (base.ancestry if isinstance(base, Class) else [base])]
+    return all(not each.module.is_model if isinstance(each, Class) else _is_open(each) for each in ancestry)
+
+
+def _is_open(base: object) -> bool:
+    """Whether it is a built-in class that takes any subclass."""
+    built_in = isinstance(base, type) and base.__module__ == "builtins" and base is not type
+    return built_in and bool(getattr(base, "__flags__", 0) & _CAN_BE_A_BASE)
+
+
+def may_be_caught(m: Machine) -> bool:
+    """Whether a handler could take an error in making a class. If not, importing shows there is none."""
+    return not all(derives(each, ImportError) for each in hazards.named_by_handlers(m))
+
+
 def create(
     m: Machine,
     name: str,
@@ -153,6 +185,9 @@ def create(
 ) -> Class:
     """`type.__new__`."""
     m.program.definitions += not m.frame.module.is_model
+    plain = meta is type and not options and name.isprintable() and cannot_fail(given, namespace)
+    if not plain and may_be_caught(m):
+        raise Opaque(f"Python may refuse to make {name}, and a handler would take the error")
     bases = tuple(
         each
         for each in (_stand_in(m, base) for base in given)

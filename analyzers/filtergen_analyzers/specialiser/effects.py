@@ -44,7 +44,7 @@ from filtergen_analyzers.specialiser import (
     settings,
     wording,
 )
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 Keywords = Mapping[str, Value]
@@ -198,7 +198,9 @@ def _demand(m: Machine, _: str, raised: Value, spelling: Value, /, *values: Valu
 def _need(m: Machine, _: str, what: Value, spelling: Value, value: Value, /) -> Value:
     """A limit of a model, as one check. It gives way, and leaves the line open, if benign input fails it."""
     reason = f"{what.constant} has no model"
-    if m.loading or value.hidden:
+    if m.loading and (value.hidden or not folding.holds(spelling.constant, [value])):
+        raise Opaque(reason)
+    if value.hidden:
         return hazards.unknown(m, reason, [value])
     if not folding.holds(spelling.constant, [value]):
         if not (check := hazards.limit(m, sk.Op(spelling.constant, (value.operand,)), reason)):

@@ -43,16 +43,24 @@ def _is_member(cls: str, name: str, value: object) -> bool:
     return not (descriptor or name[0] == name[-1] == "_" or name.startswith(f"_{cls.lstrip('_')}__"))
 
 
-def number(m: Machine, name: str, bases: Sequence[object], namespace: dict[str, object]) -> None:
-    """Gives each `auto()` its value, which the rest of the class's body may use."""
+def number(
+    m: Machine, name: str, bases: Sequence[object], namespace: dict[str, object], shared: bool = False
+) -> None:
+    """Gives each `auto()` its value, which the rest of the class's body may use.
+
+    With `shared`, one call was assigned to several names.
+    """
     auto = modules.helper(m, "AUTO", "enum")
     parents = [each for each in bases if isinstance(each, Class)]
-    for key in [key for key, value in namespace.items() if value is auto]:
+    waiting = [key for key, value in namespace.items() if value is auto]
+    for key in waiting:
         keys = list(namespace)
         earlier = [namespace[e] for e in keys[: keys.index(key)] if _is_member(name, e, namespace[e])]
         own = namespace.get("_generate_next_value_", parents[-1].find("_generate_next_value_"))
         numbers = [each for each in earlier if type(each) is int]
-        if own is not MISSING:
+        if shared and key != waiting[0]:
+            namespace[key] = namespace[waiting[0]]
+        elif own is not MISSING:
             given = [known(key), known(1), known(len(earlier)), known(earlier)]
             namespace[key] = folding.raw(calls.call(m, folding.constant(m, own), given))
         elif derives_from(parents[-1], "StrEnum"):

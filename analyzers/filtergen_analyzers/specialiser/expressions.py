@@ -95,6 +95,8 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
 
 def visible(m: Machine) -> list[Value]:
     """All that a piece of code here could reach."""
+    if m.loading:
+        return [known(each) for each in (m.frame.constants or {}).values()]
     return [m.state[variable] for variable in m.frame.variables.values() if variable in m.state]
 
 

@@ -139,6 +139,8 @@ def _as_pairs(m: Machine, source: Value, receiver: Value | None) -> Value:
     """`dict` takes an object that has `keys` as a mapping, and any other as pairs."""
     owner = operators.owner_of(source)
     own = owner is not None and any(map(owner.overrides, ("__iter__", "keys")))
+    if own and m.loading and owner is not None and owner.builtin not in (object, *payloads.SCALARS):
+        return hazards.unknown(m, "filling a dict from an object that iterates in its own way has no model")
     if owner is None or not (owner.builtin is object or (own and owner.builtin in payloads.SCALARS)):
         return payloads.unwrapped(m, source)
     start = len(m.body)

@@ -181,10 +181,14 @@ def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instanc
         if descriptor or any(isinstance(found.fields[flag], Hidden) for flag in _FLAGS):
             raise Opaque(f"the field {cls.name}.{name} cannot be seen")
         fields[name] = found
+    if any(isinstance(each, Instance) and each.cls is kind for each in cls.attributes.values()):
+        raise Opaque(f"a variable of the class {cls.name} is given as a field")
     return fields
 
 
-def _initialiser(m: Machine, cls: Class, fields: Mapping[str, Instance], *, frozen: bool) -> list[str]:
+def _initialiser(
+    m: Machine, cls: Class, fields: Mapping[str, Instance], options: Mapping[str, object]
+) -> list[str]:
     missing = modules.helper(m, "MISSING", "dataclasses")
     parameters: tuple[list[str], list[str]] = ([], [])
     body = []
@@ -194,9 +198,11 @@ def _initialiser(m: Machine, cls: Class, fields: Mapping[str, Instance], *, froz
         if field["init"]:
             parameters[bool(field["kw_only"])].append(name + ("=_NONE" if made else f"={value}" * fixed))
             value = f"{value} if {name} is _NONE else {name}" if made else name
-        if (field["init"] or fixed or made) and not field["_passing"]:
+        if (field["init"] or made or (fixed and options["slots"])) and not field["_passing"]:
             body.append(
-                f"_object.__setattr__(_self, {name!r}, {value})" if frozen else f"_self.{name} = {value}"
+                f"_object.__setattr__(_self, {name!r}, {value})"
+                if options["frozen"]
+                else f"_self.{name} = {value}"
             )
     passed = ", ".join(name for name, each in fields.items() if each.fields["_passing"])
     body += [f"_self.__post_init__({passed})"] * cls.overrides("__post_init__")
@@ -208,6 +214,8 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
     options = {**_OPTIONS, **given}
     if len(options) > len(_OPTIONS) or any(isinstance(each, Hidden) for each in options.values()):
         raise Opaque(f"these options of the dataclass {cls.name} have no model")
+    if classes.may_be_caught(m):
+        raise Opaque(f"Python may refuse the dataclass {cls.name}, and a handler would take the error")
     fields: dict[str, Instance] = {}
     for ancestor in reversed(cls.ancestry[1:]):
         inherited = ancestor.find("__dataclass_fields__") if isinstance(ancestor, Class) else None
@@ -216,7 +224,7 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
     cls.attributes["__dataclass_fields__"] = fields
     cls.attributes["__doc__"] = cls.attributes.get("__doc__") or _GENERATED
     stored = {name: each.fields for name, each in fields.items() if not each.fields["_passing"]}
-    lines = _initialiser(m, cls, fields, frozen=bool(options["frozen"])) if options["init"] else []
+    lines = _initialiser(m, cls, fields, options) if options["init"] else []
     if options["match_args"]:
         names = tuple(name for name, e in fields.items() if e.fields["init"] and not e.fields["kw_only"])
         lines.append(f"__match_args__ = {names!r}")

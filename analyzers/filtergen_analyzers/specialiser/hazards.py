@@ -1,6 +1,6 @@
 """Where exceptions go, what operations cost, and what becomes of code that has no model."""
 
-import io
+from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -14,7 +14,7 @@ from filtergen_analyzers.domain.entities import Class, Instance, derives
 from filtergen_analyzers.domain.heap import cells, inside, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.specialiser import closures
+from filtergen_analyzers.specialiser import abandoned, closures
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 
 _ROUND = {"allocation": 1024, "steps": 16}
@@ -215,6 +215,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
             raise Opaque(reason)
         for value in involved:
             spoil(m, value.constant)
+        abandoned.hand_over(m, involved)
         return Value(sk.Lit(None), (result,))
     if reason == UNSEEN:
         # What has no model may be fed its own result, and must still be named.
@@ -291,9 +292,10 @@ def unseen_of(m: Machine, name: str, atoms: Type, reason: str) -> Value:
 def spoil(m: Machine, thing: object, name: str | None = None) -> None:
     """Gives up on a module-level object that something unseen may have changed."""
     for each in inside(thing, instances=True):
-        if isinstance(each, list | dict | set | bytearray | io.IOBase) or (
-            isinstance(each, Instance) and each.cls.members is None
-        ):
+        changeable = isinstance(each, list | dict | set | bytearray | deque) or hasattr(
+            type(each), "__next__"
+        )
+        if changeable or (isinstance(each, Instance) and each.cls.members is None):
             m.heap.unsettle(each, name=name)
         elif isinstance(each, Class) and not m.frame.module.is_standard:
             each.adopted = each.adopted if each.module.is_standard or each.module.is_model else None

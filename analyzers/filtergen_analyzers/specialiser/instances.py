@@ -12,6 +12,7 @@ from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
+    abandoned,
     attributes,
     building,
     calls,
@@ -43,6 +44,8 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
     if cls.attributes.get("_is_protocol"):
         return hazards.unknown(m, "making an object of a protocol has no model", given)
     if cls.overrides("__del__") and (m.loading or cls.builtin is not object):
+        if m.loading:
+            abandoned.skip(m, cls, None, args)
         return hazards.unknown(m, f"{cls.name} runs code that has no model when it is dropped", given)
     if cls.overrides("__new__"):
         made = calls.call(m, attributes.bound(m, cls.find("__new__"), None, cls), [known(cls), *args], kwargs)

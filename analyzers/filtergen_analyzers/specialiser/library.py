@@ -5,7 +5,7 @@ import re
 from filtergen._skeleton import Bind, Op
 from filtergen_analyzers.domain.amounts import deep
 from filtergen_analyzers.domain.atoms import Hidden, Known, Region
-from filtergen_analyzers.domain.entities import Class, Function, foreign
+from filtergen_analyzers.domain.entities import Class, Function, Instance, foreign
 from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.costs import places, quadratic
@@ -154,7 +154,13 @@ def _inherits(m: Machine, _: str, cls: Value, name: Value, /) -> Value | None:
 
 @intrinsic("support.unmodelled")
 def _unmodelled(m: Machine, _: str, what: Value, /) -> Value:
-    return hazards.unknown(m, f"{what.constant} has no model", expressions.visible(m))
+    """`_steady_` marks a stand-in whose real object cannot change in a way that the model would show."""
+    held = [each for each in expressions.visible(m) if not (m.loading and _is_steady(each))]
+    return hazards.unknown(m, f"{what.constant} has no model", held)
+
+
+def _is_steady(value: Value) -> bool:
+    return isinstance(thing := value.constant, Instance) and thing.cls.find("_steady_") is True
 
 
 @intrinsic("support.deep_copy")

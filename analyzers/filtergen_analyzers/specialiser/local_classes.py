@@ -1,7 +1,6 @@
 """Classes that a function defines each time that it runs."""
 
 import ast
-import re
 from collections.abc import Callable
 from functools import partial
 
@@ -17,9 +16,6 @@ from filtergen_analyzers.specialiser.machine import Machine, Opaque
 _REASON = "a class that is defined on each call has no model; move it to the module"
 _WRAPPERS = ("property", "classmethod", "staticmethod")
 _FIXED = (str, bytes, int, float, type(None), type)
-_CAN_BE_A_BASE = 1 << 10
-_SURROGATE = r"[\ud800-\udfff]"
-_CHECKED_BY_TYPE = ("__slots__", "__classcell__", "__classdictcell__", "__abstractmethods__")
 
 
 def once(m: Machine, make: Callable[[Machine], Class], size: int, *, sure: bool = False) -> Class | None:
@@ -64,29 +60,13 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
         plain &= not any(isinstance(each, Function) and each.home for each in methods)
         plain = plain and not any(derives(each, BaseException) for each in bases)
     make = partial(_detached, name=node.name, bases=bases, namespace=namespace)
-    cls = once(m, make, len(namespace), sure=_cannot_fail(bases, namespace)) if plain else None
+    cls = once(m, make, len(namespace), sure=classes.cannot_fail(bases, namespace)) if plain else None
     if cls is None or cls.bases != (tuple(bases) or (object,)):
         return hazards.unknown(m, _REASON, expressions.visible(m))
     if any(cls.attributes[name] is not each for name, each in namespace.items() if isinstance(each, Entity)):
         return hazards.unknown(m, _REASON, expressions.visible(m))
     cell.constants = {"__class__": cls}
     return known(cls)
-
-
-def _cannot_fail(bases: list[object], namespace: dict[str, object]) -> bool:
-    """With one base there is no clash of layouts or orders. A docstring must have a form in UTF-8."""
-    if len(bases) > 1 or any(name in namespace for name in _CHECKED_BY_TYPE):
-        return False
-    if not isinstance(namespace["__qualname__"], str) or re.search(_SURROGATE, str(namespace["__doc__"])):
-        return False
-    ancestry = [each for base in bases for each in (base.ancestry if isinstance(base, Class) else [base])]
-    return all(not each.module.is_model if isinstance(each, Class) else _is_open(each) for each in ancestry)
-
-
-def _is_open(base: object) -> bool:
-    """Whether it is a built-in class that takes any subclass."""
-    built_in = isinstance(base, type) and base.__module__ == "builtins" and base is not type
-    return built_in and bool(getattr(base, "__flags__", 0) & _CAN_BE_A_BASE)
 
 
 def _detached(loader: Machine, name: str, bases: list[object], namespace: dict[str, object]) -> Class:

@@ -76,6 +76,14 @@ def _set(m: Machine, _: str, cls: Value, name: Value, value: Value, /) -> Value 
     return known(None)
 
 
+@intrinsic("type.__delattr__")
+def _delete(m: Machine, _: str, cls: Value, name: Value, /) -> Value | None:
+    if not isinstance(cls.constant, Class) or not isinstance(name.constant, str):
+        return None
+    attributes.remove(m, cls, name.constant, plainly=True)
+    return known(None)
+
+
 @intrinsic("type.__instancecheck__")
 def _instance_check(m: Machine, _: str, cls: Value, value: Value, /) -> Value:
     return dispatch.split(m, cls, lambda part: reflection.is_instance(m, value, part, plainly=True))

@@ -19,6 +19,7 @@ _STRUCTURAL = ("__code__", "__defaults__", "__kwdefaults__", "__bases__", "__cla
 def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     thing = owner.constant
     if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
+        thing.described = True
         return value
     is_sealed = not m.loading and (
         (isinstance(thing, Function) and originals.is_other_than_a_function(thing))

@@ -36,6 +36,8 @@ def shown(m: Machine, how: str, value: Value) -> Value:
     """str, repr or ascii."""
 
     def one(part: Value) -> Value:
+        if m.loading and isinstance(error := part.constant, BaseException) and not error.args:
+            return wording.of(m, part)  # It may stand for one that the interpreter raises.
         if not holds_objects(part):
             return applying.function(m, how, [part])
         if how == "ascii":
@@ -54,7 +56,7 @@ def shown(m: Machine, how: str, value: Value) -> Value:
                 return _text(m, name, operators.special(m, part, name, []))
             if found.name != "object.__str__":
                 return inherited(m, found.name, part)
-        raise AssertionError(how)
+        return hazards.unknown(m, f"the text of a {owner.name} object has no model", [part])
 
     return dispatch.split(m, value, one)
 

@@ -4,6 +4,7 @@ import ast
 import functools
 from collections.abc import Callable, Sequence
 
+from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import bound_names
 from filtergen_analyzers.specialiser import (
@@ -99,8 +100,14 @@ def execute(m: Machine, node: ast.stmt) -> None:
         case ast.Global() if m.frame.is_class:
             for name in node.names:
                 patching.may_have_changed(m, m.frame.module, name)
+        case ast.Nonlocal() if m.frame.is_class and m.loading:
+            for name in node.names:
+                if (outer := m.frame.owner(name)) and outer.constants is not None:
+                    outer.constants[name] = Hidden("a variable that the body of a class sets has no model")
         case ast.Pass() | ast.Global() | ast.Nonlocal():
             pass
+        case _ if m.loading:
+            raise Opaque(f"the statement {type(node).__name__} has no model")
         case _:
             hidden = hazards.unknown(
                 m, f"the statement {type(node).__name__} has no model", expressions.visible(m)
