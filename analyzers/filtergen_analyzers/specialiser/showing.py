@@ -1,7 +1,7 @@
 """The text of a value: str, repr and format, through the target's own methods."""
 
 from filtergen_analyzers.domain.atoms import Entity, Plain, kind_of
-from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Module
+from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Instance, Module
 from filtergen_analyzers.domain.heap import inside, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
@@ -36,8 +36,8 @@ def shown(m: Machine, how: str, value: Value) -> Value:
     """str, repr or ascii."""
 
     def one(part: Value) -> Value:
-        if m.loading and isinstance(error := part.constant, BaseException) and not error.args:
-            return wording.of(m, part)  # It may stand for one that the interpreter raises.
+        if m.loading and _is_shown_otherwise(part.constant):
+            return wording.of(m, part)
         if not holds_objects(part):
             return applying.function(m, how, [part])
         if how == "ascii":
@@ -59,6 +59,18 @@ def shown(m: Machine, how: str, value: Value) -> Value:
         return hazards.unknown(m, f"the text of a {owner.name} object has no model", [part])
 
     return dispatch.split(m, value, one)
+
+
+def _is_shown_otherwise(thing: object) -> bool:
+    """Whether what loading holds has another text than the real object.
+
+    An exception with no arguments may stand for one that the interpreter raises.
+    """
+    if isinstance(thing, BaseException):
+        return not thing.args or holds_objects(known(thing.args))
+    if isinstance(thing, Instance) and isinstance(thing.payload, set | frozenset | bytearray):
+        return not thing.cls.overrides("__repr__")
+    return hasattr(type(thing), "__next__")
 
 
 def _text(m: Machine, name: str, result: Value) -> Value:
