@@ -19,7 +19,14 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions, scope_of
+from filtergen_analyzers.source import (
+    ANY_ATTRIBUTE,
+    MUTATORS,
+    Changes,
+    bound_names,
+    changed_by_functions,
+    scope_of,
+)
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -66,13 +73,34 @@ def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) 
 
 
 def hand_over(m: Machine, values: Sequence[Value]) -> None:
-    """Hides what the functions among these may change, as code with no model may call them at once.
+    """Hides what the functions and classes among these may change, as code with no model may call them at once.
 
     A decorator is taken only to keep its function.
     """
     if not isinstance(m.node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-        given = (each.constant for each in values if isinstance(each.constant, Function | Bound))
-        _follow_up(m, [(each, None, {}) for each in given])
+        given = (each for value in values for each in inside(value.constant, instances=True))
+        _follow_up(m, [(each, None, {}) for each in given if isinstance(each, Function | Bound | Class)])
+
+
+def run_text(m: Machine, text: object, *, statements: bool) -> None:
+    """Hides what `exec` or `eval` may change in the module's own namespace.
+
+    Statements that cannot be read may bind any name again, other than that of an import.
+    """
+    names, hidden = m.frame.module.names, Hidden("code that exec runs may set it", doubtful=True)
+    try:
+        body = ast.parse(text.strip()).body if isinstance(text, str) else None
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        body = None
+    for statement in body or ():
+        give_up(m, statement, hidden)
+    if body is not None:
+        names.update(dict.fromkeys(sorted(bound_names(body) - {"*"}), hidden))
+    elif statements:
+        own = [name for name, each in names.items() if not isinstance(each, Module | Imported)]
+        for name in (each for each in own if not each.startswith("__")):
+            hazards.spoil(m, names[name])
+            names[name] = hidden
 
 
 def skip_operator(m: Machine, name: str, left: object, right: object, *, in_place: bool) -> None:

@@ -355,6 +355,8 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     name = hidden.name
     if m.loading and name in ("exec", "vars", "locals"):
         m.frame.module.failure = f"its module calls {name}, which may define anything"
+    if m.loading and name in ("exec", "eval") and len(values) == 1:
+        abandoned.run_text(m, values[0].constant, statements=name == "exec")
     if name in (*_EXITS, *_HALTS):
         return failing.end_process(m, f"{name} ends or stalls the process", values, unwinds=name in _EXITS)
     if name == "time.sleep" and len(values) == 1 and _is_a_pause(m, values[0]):

@@ -224,7 +224,10 @@ def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | Non
 
     def get(part: Value, each: str) -> Value:
         if default:
-            return _or_default(m, lambda: attributes.get(m, part, each), default)
+            found = _or_default(m, lambda: attributes.get(m, part, each), default)
+            if m.loading and found.hidden:
+                hazards.spoil(m, default.constant)  # It may be the result, and be changed as that.
+            return found
         return attributes.get(m, part, each)
 
     return _read(
