@@ -73,7 +73,7 @@ def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) 
 
 
 def hand_over(m: Machine, values: Sequence[Value]) -> None:
-    """Hides what the functions and classes among these may change, as code with no model may call them at once.
+    """Hides what the functions and classes among these may change, as code with no model may call them.
 
     A decorator is taken only to keep its function.
     """
