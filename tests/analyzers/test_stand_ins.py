@@ -16,6 +16,8 @@ class Empty(bytes):
     def __len__(self): return 0
 class Shy(bytes):
     def __index__(self): raise TypeError
+class Lone(set):
+    def __len__(self): return 0
 class Items(list):
     def __iter__(self): return iter([None])
 class Number(int):
@@ -119,6 +121,7 @@ RETURNING = [
     "array.array('B', Items([1]))",
     "warnings.catch_warnings(record=True)",
     "SystemExit(1).code",
+    "Lone([1]).pop()",
     "divmod(Holder(), Holder())",
     "divmod(Holder(), Colour.RED)",
     "delattr(json.JSONDecoder(), 'strict')",
@@ -135,3 +138,27 @@ def test_a_branch_that_does_harm_is_not_accepted(derive, code):
     found = derive(source, with_corpus(source, "bytes").corpus, entry="handle")
     assert found.result.verdict == "proved"
     assert found.accepts(b"\2") and not found.accepts(b"\1")
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "base.isolation_level = None",
+        "base.text_factory = str",
+        "cursor.arraysize = 50",
+        "cursor.row_factory = None",
+    ],
+)
+def test_a_usual_setting_of_a_database_is_followed(derive, setting):
+    source = f"""
+        import sqlite3
+        def handle(text):
+            base = sqlite3.connect(":memory:")
+            cursor = base.cursor()
+            {setting}
+            cursor.execute(f"select '{{text}}'")
+    """
+    found = derive(source, ["a"])
+    assert found.result.verdict == "proved"
+    assert found.accepts("b") and not found.accepts("b' or '")
+    assert found.handle("b") is None

@@ -183,6 +183,8 @@ def _combined(left: Any, right: Any, sign: int) -> Any:
 
 def pop(items: Any, /) -> Any:
     """The method of a set."""
+    if type(items) is not set:
+        support.unmodelled("taking a member from a subclass of set")
     if not items:
         raise KeyError("pop from an empty set")
     if len(items) > 1:

@@ -160,7 +160,8 @@ def _unmodelled(m: Machine, _: str, what: Value, /) -> Value:
 
 
 def _is_steady(value: Value) -> bool:
-    return isinstance(thing := value.constant, Instance) and thing.cls.find("_steady_") is True
+    thing = value.constant
+    return isinstance(thing, Instance) and thing.cls.module.is_model and thing.cls.find("_steady_") is True
 
 
 @intrinsic("support.deep_copy")
