@@ -84,6 +84,8 @@ RAISING = [
     "operator.getitem(list[int], 0)",
     "operator.mod()",
     "operator.truth()",
+    "csv.unregister_dialect('absent')",
+    "csv.register_dialect('odd', delimiter='-' * (data[0] + 1))",
     "array.array.x = 1",
     "decimal.Decimal('sNaN') == 1",
     "sorted(key=abs)",

@@ -88,11 +88,15 @@ def register_dialect(name: Any, dialect: Any = None, /, **options: Any) -> None:
     if name not in _BUILT_IN:
         support.set_field(_dialects, name, made)
     elif made is None or any(getattr(made, each) != getattr(_BUILT_IN[name], each) for each in _OPTIONS):
-        unregister_dialect(name)
+        support.set_field(_dialects, name, None)
+    if (made is None or type(name) is not str) and not support.is_importing():
+        support.unmodelled("registering this dialect of CSV")
 
 
 def unregister_dialect(name: Any) -> None:
     support.set_field(_dialects, name, None)
+    if not support.is_importing():
+        support.unmodelled("removing a dialect of CSV")
 
 
 def _dialect(base: Any, options: dict[str, Any]) -> Any:

@@ -194,6 +194,11 @@ def package_folder(package: Any) -> str:
     raise NotImplementedError(package)
 
 
+def is_importing() -> bool:
+    """Whether a module is loading, which is taken to succeed."""
+    return False
+
+
 def is_constant(value: Any) -> bool:
     """Whether the input has no part in it. It may always say no."""
     return False

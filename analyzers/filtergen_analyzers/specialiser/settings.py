@@ -61,6 +61,11 @@ def _folder(m: Machine, _: str, name: Value, /) -> Value:
     return setting(m, name.constant, f"{name.constant} cannot be seen")
 
 
+@intrinsic("support.is_importing")
+def _is_importing(m: Machine, _: str, /) -> Value:
+    return known(m.loading)
+
+
 @intrinsic("support.is_constant")
 def _is_constant(m: Machine, _: str, value: Value, /) -> Value:
     return known(calls.holds_no_input(value))
