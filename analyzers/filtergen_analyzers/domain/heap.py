@@ -26,7 +26,7 @@ from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Instance
 from filtergen_analyzers.domain.sizes import ITEM, NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known, literal
 
-_VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
+VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 CONTAINERS = (list, tuple, dict, set, frozenset, bytearray)
 SPELLABLE = (
     re.Pattern,
@@ -281,7 +281,7 @@ def inside(thing: object, *, instances: bool) -> Iterator[object]:
             held = thing
         elif isinstance(thing, memoryview):
             held = [thing.obj]
-        elif type(thing) in _VIEWS:
+        elif type(thing) in VIEWS:
             held = [*thing.mapping, *thing.mapping.values()]  # type: ignore[attr-defined]
         elif instances and isinstance(thing, Instance):
             held = [*thing.fields.values(), *([] if thing.payload is MISSING else [thing.payload])]

@@ -102,11 +102,11 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         frame.node = node
     with m.having(frame=frame):
         for statement in node.body:
-            followed = loading.top_level(m, statement)
-            if not followed and may_be_caught(m):
-                raise Opaque(f"the body of {node.name} may raise, and a handler would take the error")
-            if not followed and _may_annotate(statement):
-                namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
+            if not loading.top_level(m, statement):
+                if may_be_caught(m):
+                    raise Opaque(f"the body of {node.name} may raise, and a handler would take the error")
+                if _may_annotate(statement):
+                    namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
             if is_enum:
                 enums.number(m, node.name, bases, namespace, len(getattr(statement, "targets", ())) > 1)
     if id(namespace) in m.heap.volatile:

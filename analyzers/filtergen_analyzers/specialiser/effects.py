@@ -198,14 +198,13 @@ def _demand(m: Machine, _: str, raised: Value, spelling: Value, /, *values: Valu
 def _need(m: Machine, _: str, what: Value, spelling: Value, value: Value, /) -> Value:
     """A limit of a model, as one check. It gives way, and leaves the line open, if benign input fails it."""
     reason = f"{what.constant} has no model"
-    if m.loading and (value.hidden or not folding.holds(spelling.constant, [value])):
+    if not value.hidden and folding.holds(spelling.constant, [value]):
+        return known(None)
+    if m.loading:
         raise Opaque(reason)
-    if value.hidden:
+    if value.hidden or not (check := hazards.limit(m, sk.Op(spelling.constant, (value.operand,)), reason)):
         return hazards.unknown(m, reason, [value])
-    if not folding.holds(spelling.constant, [value]):
-        if not (check := hazards.limit(m, sk.Op(spelling.constant, (value.operand,)), reason)):
-            return hazards.unknown(m, reason, [value])
-        m.trail.limits.add(check)
+    m.trail.limits.add(check)
     return known(None)
 
 

@@ -97,7 +97,7 @@ def prepared(
         found = building.collected(m, lambda add: _first(m, value, add, most))
     else:
         found = building.collected(m, lambda add: iteration.iterate(m, value, add))
-    joins = receiver is not None and name.endswith(".join") and not m.loading
+    joins = name.endswith(".join") and not m.loading
     if receiver is not None and joins and may_touch(m, start, cells(receiver.type), sk.writes_of):
         return hazards.unknown(m, "what gives the pieces may change their separator", [receiver, value])
     if m.loading or name.endswith(_GATHER_FIRST):

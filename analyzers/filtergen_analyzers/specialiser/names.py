@@ -37,11 +37,9 @@ def is_set(m: Machine, name: str) -> bool:
 def may_be_unset(m: Machine, name: str) -> bool:
     """Whether it is a variable within reach that may have no value."""
     frame = m.frame.owner(name)
-    if (
-        frame is None
-        or (held := m.state.get(frame.variables[name]) if name in frame.variables else None) is None
-    ):
+    if frame is None or name not in frame.variables or frame.variables[name] not in m.state:
         return False
+    held = m.state[frame.variables[name]]
     return Known(UNSET) in (closures.read_cell(m, held) if name in frame.cells else held).type
 
 

@@ -16,18 +16,19 @@ from filtergen_analyzers.specialiser import comprehensions, folding, intrinsics,
 from filtergen_analyzers.specialiser.ahead import Ahead
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
-_LEAVES = (str, bytes, int, type(None))
+_STEADY = (str, bytes, int, type(None), tuple)
 """Two values of these kinds are equal only if nothing tells them apart."""
 _BLIND = ("set", "frozenset", "sorted", "min", "max", "sum", "dict")
 
 
 def applies(m: Machine, source: Value) -> bool:
     """A handler could see which run raised first."""
+    if not m.loading or m.catchers:
+        return False
     while isinstance(source.constant, Comprehension):
         source = source.constant.first
     members = source.constant
-    is_set = isinstance(members, set | frozenset) and len(members) > 1 and all(map(_is_steady, members))
-    return m.loading and not m.catchers and is_set
+    return isinstance(members, set | frozenset) and len(members) > 1 and all(map(_is_steady, members))
 
 
 def gathered(
@@ -57,7 +58,7 @@ def _singled(source: Value) -> list[Value]:
 
 
 def _is_steady(thing: object) -> bool:
-    return all(type(each) in (*_LEAVES, tuple) for each in inside(thing, instances=False))
+    return all(type(each) in _STEADY for each in inside(thing, instances=False))
 
 
 def result(m: Machine, name: str, items: list[object]) -> Value:
@@ -77,7 +78,7 @@ def result(m: Machine, name: str, items: list[object]) -> Value:
 
 def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     """The outcome of a call whose first argument comes from a set. None leaves the call as it is."""
-    if kwargs or not args or not applies(m, source := args[0]):
+    if name not in (*_BLIND, "dict.fromkeys") or kwargs or not args or not applies(m, source := args[0]):
         return None
     if name == "dict.fromkeys" and len(args) <= 2 and not isinstance(source.constant, Comprehension):
         value = folding.raw(args[1]) if args[1:] else None
