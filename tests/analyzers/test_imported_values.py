@@ -20,3 +20,18 @@ def test_harm_behind_the_real_value_is_not_accepted(derive, monkeypatch, program
     found = derive(f"{program}\ndef handle(text):\n    if text and R == {real.R!r}:\n        6 // 0\n", [""])
     assert found.result.verdict == "proved"
     assert found.accepts("") and not found.accepts("a")
+
+
+@pytest.mark.parametrize(
+    ("program", "words"),
+    [
+        ("import enum\nclass E(enum.Enum): a = 1\nR = len(vars(E))", "the namespace of E"),
+        ("R = len(globals())", "the namespace of target"),
+        ("import re\nR = str(re.I)", "the constants of re are used as ints"),
+        ("import web\n@web.route\ndef page(): pass", "a decorator with no source does not call"),
+    ],
+)
+def test_what_is_taken_for_granted_is_reported(derive, program, words):
+    for source, expected in ((program, True), ("R = 1", False)):
+        found = derive(f"{source}\ndef handle(text):\n    return len(text)\n", [""])
+        assert any(words in each for each in found.result.assumptions) == expected

@@ -46,6 +46,8 @@ _QUIET = frozenset(
         "copy",
         "deepcopy",
         "match_args",
+        "final",
+        "annotations",
         "dataclass_fields",
         "class_getitem",
         "init_subclass",
@@ -244,6 +246,10 @@ class Class(Entity):
     subclasses: list[Class] = field(default_factory=list)
     adopted: list[Class | type] | None = field(default_factory=list)
     """What `register` was given. None once unseen code may have registered or derived a class."""
+    unfinished: bool = False
+    """Whether it had an abstract method when it was made."""
+    replaced: bool = False
+    """Whether a copy took its place, so that it lasts only until the next collection of garbage."""
 
     @functools.cached_property
     def stub(self) -> Stub:

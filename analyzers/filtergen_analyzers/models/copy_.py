@@ -25,6 +25,10 @@ def _itself(value: Any) -> Any:
     return value
 
 
+def _is_kept(old: Any, new: Any) -> bool:
+    return (support.is_data(old) and isinstance(old, str | bytes | int | float)) or old is new
+
+
 def deepcopy(x: Any, memo: None = None) -> Any:
     if memo is not None:
         return support.unmodelled("a deep copy with a memo")
@@ -44,7 +48,8 @@ class _Copier:
             if isinstance(x, str | bytes | int | float):
                 return x
             if isinstance(x, tuple):
-                return tuple([self.copy(item) for item in x])
+                parts = tuple([self.copy(item) for item in x])
+                return x if support.is_importing() and all(map(_is_kept, x, parts)) else parts
             if not isinstance(x, list | dict):
                 return support.unmodelled("a deep copy of this value")
         for old, new in self.done:

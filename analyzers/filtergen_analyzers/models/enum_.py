@@ -232,6 +232,8 @@ def auto() -> Any:
 
 
 def unique(cls: Any) -> Any:
+    if any(name != member.name for name, member in cls.__members__.items()):
+        raise ValueError("duplicate values found")
     return cls
 
 

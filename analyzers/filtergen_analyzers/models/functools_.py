@@ -29,20 +29,33 @@ def wraps(wrapped: Any) -> Any:
 
 
 def cache(function: Any) -> Any:
+    return _cached(function, None, False)
+
+
+def _cached(function: Any, size: Any, typed: bool) -> Any:
     support.require_callable(function)
 
     def cached(*args: Any, **kwargs: Any) -> Any:
         support.cache_begin(getattr(function, "__name__", "cache"))
+        if support.is_importing():
+            return support.cache_call(cached, size, typed, function, args, kwargs)
+        support.cache_intact(cached)
         support.cache_key((args, kwargs))
         return support.cache_filled(function(*args, **kwargs))
 
-    return support.disguise(cached, function)
+    def cache_clear() -> None:
+        support.cache_clear(cached)
+
+    support.disguise(cached, function).cache_clear = cache_clear
+    return cached
 
 
 def lru_cache(maxsize: Any = 128, typed: bool = False) -> Any:
     if type(typed) is not bool:
         support.unmodelled("this option of a cache")
-    return cache if maxsize is None or isinstance(maxsize, int) else cache(maxsize)
+    if maxsize is None or isinstance(maxsize, int):
+        return lambda function: _cached(function, maxsize, typed)
+    return _cached(maxsize, 128, typed)
 
 
 class partial:

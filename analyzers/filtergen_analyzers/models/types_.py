@@ -53,6 +53,8 @@ class _Internal:
     _steady_ = True
 
     def __getattr__(self, name: str) -> Any:
+        if not name.startswith(("__", "cell_")):
+            raise AttributeError(name)
         return support.unmodelled("what the interpreter keeps in a class")
 
 

@@ -1,5 +1,6 @@
 """The parts of typing that do something when the code runs."""
 
+from types import FunctionType
 from typing import Any
 
 from filtergen_analyzers.models import support
@@ -79,6 +80,12 @@ def cast(typ: Any, val: Any) -> Any:
 
 
 def final(f: Any) -> Any:
+    if support.is_importing() and isinstance(f, (type, FunctionType)):
+        f.__final__ = True  # type: ignore[union-attr]
+    return f
+
+
+def _unchanged(f: Any) -> Any:
     return f
 
 
@@ -90,14 +97,14 @@ def runtime_checkable(cls: Any) -> Any:
 
 
 def dataclass_transform(**options: Any) -> Any:
-    return final
+    return _unchanged
 
 
 def overload(func: Any) -> Any:
     return lambda *args, **kwargs: support.unmodelled("calling an overload")
 
 
-no_type_check = override = final
+no_type_check = override = _unchanged
 
 _FORMS = support.forms(Form)
 globals().update(_FORMS)

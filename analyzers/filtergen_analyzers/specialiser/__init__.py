@@ -3,6 +3,7 @@
 from filtergen_analyzers.specialiser import (
     caches,
     copying,
+    early_caches,
     library,
     named_attributes,
     path_names,
@@ -16,6 +17,7 @@ __all__ = [
     "Program",
     "caches",
     "copying",
+    "early_caches",
     "library",
     "named_attributes",
     "path_names",

@@ -35,7 +35,7 @@ Call = tuple[object, object, Mapping[str | int, object]]
 """A callee, the object that it was taken from, and the arguments by their place or keyword."""
 _GIVEN = "^"
 _STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
-_HOOKS = ("__init_subclass__", "__new__", "__init__", "__call__")
+_HOOKS = ("__init_subclass__", "__prepare__", "__new__", "__init__", "__call__")
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
@@ -61,25 +61,25 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
             (*node.bases, *(e.value for e in node.keywords)) if isinstance(node, ast.ClassDef) else ()
         ):
             if isinstance(base := _named(m, each), Class):
-                meta = base if base.builtin is type else base.metaclass
-                for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
-                    pending += (hook, base, {}), (hook, meta, {})
-    _follow_up(m, pending)
+                pending += class_hooks(base)
+    follow_up(m, pending)
 
 
 def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) -> None:
     """Hides what a call may change that is not made, since an argument cannot be seen."""
-    _follow_up(m, [(callee, owner, {at: each.constant for at, each in enumerate(args)})])
+    follow_up(m, [(callee, owner, {at: each.constant for at, each in enumerate(args)})])
 
 
-def hand_over(m: Machine, values: Sequence[Value]) -> None:
-    """Hides what the functions and classes among these may change, as code with no model may call them.
+def skip_calls(m: Machine, node: ast.expr) -> None:
+    """Hides what the calls in an expression may change, which is not evaluated."""
+    follow_up(m, [_call(m, each, None) for each in _running(node) if isinstance(each, ast.Call)])
 
-    A decorator is taken only to keep its function.
-    """
-    if not isinstance(m.node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-        given = (each for value in values for each in inside(value.constant, instances=True))
-        _follow_up(m, [(each, None, {}) for each in given if isinstance(each, Function | Bound | Class)])
+
+def class_hooks(base: Class) -> Iterator[Call]:
+    """What runs when a class is made from this base or metaclass."""
+    meta = base if base.builtin is type else base.metaclass
+    for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
+        yield from ((hook, base, {}), (hook, meta, {}))
 
 
 def run_text(m: Machine, text: object, *, statements: bool) -> None:
@@ -113,10 +113,10 @@ def skip_operator(m: Machine, name: str, left: object, right: object, *, in_plac
 
 def interrupt(m: Machine, frame: Frame) -> None:
     """Hides what the rest of a call may change, through the variables that it has now."""
-    _follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))])
+    follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))])
 
 
-def _follow_up(m: Machine, pending: list[Call]) -> None:
+def follow_up(m: Machine, pending: list[Call]) -> None:
     seen: set[Hashable] = set()
     while pending:
         pending += _called(m, seen, *pending.pop())
@@ -215,6 +215,8 @@ def _called(
     elif isinstance(thing, Instance):
         thing, owner, is_method = thing.cls.find("__call__"), thing, True
     elif isinstance(thing, Class):
+        yield thing.find("__new__"), thing, {}
+        yield thing.find("__del__"), Instance(thing.name, thing), {}
         owner, thing, is_method = Instance(thing.name, thing), thing.find("__init__"), True
     if isinstance(thing, Wrapper):
         owner = owner.cls if isinstance(owner, Instance) else owner

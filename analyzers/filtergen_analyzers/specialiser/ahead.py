@@ -5,7 +5,8 @@ reads and writes for which item. If other code touches what it has yet to write,
 read, the statement is given up.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from filtergen_analyzers.domain.atoms import Hidden
@@ -57,6 +58,16 @@ def touch(m: Machine, holder: object, name: str | None = None, *, writes: bool =
             raise Opaque(_REASON)
         elif writes and place in each.reads and each.reads[place][0] >= each.asked:
             each.stale = True
+
+
+@contextmanager
+def watching(m: Machine) -> Iterator[Ahead]:
+    """Notes what a part of an import uses."""
+    m.ahead.extend([watch := Ahead()] * m.loading)
+    try:
+        yield watch
+    finally:
+        m.ahead[:] = [each for each in m.ahead if each is not watch]
 
 
 def settle(m: Machine) -> None:

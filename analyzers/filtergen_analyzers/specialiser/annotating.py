@@ -4,16 +4,26 @@ import ast
 import typing
 import warnings
 from collections import abc
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 
-from filtergen_analyzers.domain.atoms import Entity
-from filtergen_analyzers.domain.entities import Class, Imported, Module
+from filtergen_analyzers.domain.atoms import Entity, Hidden
+from filtergen_analyzers.domain.entities import MISSING, Class, Imported, Instance, Module
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.specialiser import calls, expressions, generics, hazards, names
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser import (
+    abandoned,
+    calls,
+    classes,
+    expressions,
+    generics,
+    hazards,
+    modules,
+    names,
+)
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _SPELLING = (ast.Name, ast.Attribute, ast.Subscript, ast.Tuple, ast.List, ast.Constant, ast.BinOp)
+_UNSEEN = Hidden("the value of this annotation has no model")
 _PURE = {
     name: SimpleNamespace(**{each: getattr(real, each) for each in real.__all__ if each != "ByteString"})
     for name, real in (("typing", typing), ("collections.abc", abc), ("_collections_abc", abc))
@@ -31,10 +41,12 @@ def of_function(node: ast.FunctionDef | ast.AsyncFunctionDef) -> list[ast.expr |
 def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
     """One that only spells a type fails always or never. Any other is followed as code."""
     given = [each for each in notes if each]
-    if m.loading or not given or _are_postponed(m):
+    if not given or _are_postponed(m):
         return
     for note in given:
-        if _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
+        if m.loading and not classes.may_be_caught(m):
+            abandoned.skip_calls(m, note)
+        elif _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
             vet(m, note)
         else:
             expressions.evaluate(m, note)
@@ -98,6 +110,44 @@ def _are_postponed(m: Machine) -> bool:
     )
 
 
+def declare(m: Machine, name: str, note: ast.expr) -> None:
+    """Enters a variable of a class in its `__annotations__`."""
+    m.frame.annotated[name] = head(m, note)
+    if isinstance(table := (m.frame.constants or {}).get("__annotations__"), dict):
+        table[name] = _value(m, note)
+
+
+def _value(m: Machine, note: ast.expr) -> object:
+    """Only a text or a class is seen, so that no module is loaded for an annotation."""
+    if _are_postponed(m):
+        return note.id if isinstance(note, ast.Name) and "__" not in note.id else _UNSEEN
+    if isinstance(note, ast.Constant):
+        return note.value
+    if not isinstance(note, ast.Name):
+        return _UNSEEN
+    scope = m.frame.owner(note.id)
+    own = (m.frame.constants or {}, (scope and scope.constants) or {}, m.frame.module.names)
+    found = next((each[note.id] for each in own if note.id in each), MISSING)
+    if found is MISSING and not (m.frame.module.stars or m.frame.module.failure):
+        found = modules.builtin(m, note.id)
+    certain = (scope is None or scope.constants is not None) and id(
+        m.frame.module.names
+    ) not in m.heap.volatile
+    return found if certain and isinstance(found, Class | type) else _UNSEEN
+
+
+def seen(m: Machine, name: str, namespace: Mapping[str, object], heads: Mapping[str, str] | None) -> None:
+    """Gives up on a class whose annotations are not just those that its body declares."""
+    table = namespace.get("__annotations__", {})
+    if (
+        heads is None
+        or not isinstance(table, dict)
+        or list(table) != list(heads)
+        or id(table) in m.heap.volatile
+    ):
+        raise Opaque(f"the annotations of {name} cannot be seen")
+
+
 def head(m: Machine, note: ast.expr) -> str:
     """The name that an annotation starts with, as its own module has it: `ClassVar` for `t.ClassVar[int]`."""
     match note:
@@ -110,6 +160,8 @@ def head(m: Machine, note: ast.expr) -> str:
             return note.attr
         case ast.Name():
             found = m.frame.module.names.get(note.id)
+            if isinstance(found, Instance) and (form := generics.name_of(found)):
+                return generics.name_of(found.fields.get("_origin_")) or form
             name = getattr(found, "name", None)
             is_alias = isinstance(found, Imported) or str(name).startswith(("typing.", "dataclasses."))
             return str(name).rpartition(".")[2] if is_alias else note.id

@@ -34,6 +34,7 @@ from filtergen_analyzers.specialiser import (
     fields,
     folding,
     functions,
+    handing,
     hazards,
     intrinsics,
     layers,
@@ -79,7 +80,7 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     match owner.constant:
         case Module() as module:
             found = modules.attribute(m, module, name)
-            tried = _must_be_there(m.node) and m.catchers and hazards.handled(m, AttributeError)
+            tried = not m.targets.get("asking") and m.catchers and hazards.handled(m, AttributeError)
             if tried and isinstance(found, Hidden) and standard.lacks(m, module, name):
                 # The target's process may have given the module the name.
                 return hazards.unknown(m, f"{module.name} has no {name} in this Python")
@@ -110,6 +111,10 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             if originals.is_other_than_a_function(function) and originals.of(function) is MISSING:
                 return hazards.unknown(m, f"the attribute {name} of this object has no model")
             return folding.constant(m, function.attributes.get(name, own), name)
+        case Function() as function if m.loading and name == "__globals__" and not function.module.is_model:
+            return folding.constant(m, function.module.names)
+        case Function() as function if m.loading and name == "__closure__":
+            handing.open_cells(m, function)
         case Wrapper(name="property", described=False) if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
         case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":
@@ -128,14 +133,6 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     return _of_data(m, owner, name)
 
 
-def _must_be_there(node: ast.AST | None) -> bool:
-    """Whether the code reads an attribute, and does not just ask for it."""
-    match node:
-        case ast.Attribute() | ast.Call(func=ast.Name(id="getattr"), args=[_, _]):
-            return True
-    return False
-
-
 def having(m: Machine, owner: Value, name: str, raised: type[Exception] = AttributeError) -> Value:
     """Plain data, narrowed to the kinds that have the attribute."""
     test = reflection.has_attribute(m, owner, name)
@@ -148,7 +145,7 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
         return exceptions.class_attribute(m, owner, name)
     if name == "__class__":
         return reflection.type_of(m, owner)
-    if name == "__doc__" and owner.constant is not MISSING:
+    if name == "__doc__" and owner.constant is not MISSING and not hasattr(owner.constant, "__next__"):
         return known(owner.constant.__doc__)
     if any(issubclass(kind, BaseException) for kind in owner.kinds):
         return exceptions.attribute(m, owner, name)

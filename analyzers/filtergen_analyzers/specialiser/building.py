@@ -161,7 +161,11 @@ def entries_of(m: Machine, value: Value, *, ordered: bool) -> dict[str, Value] |
     if isinstance(table, dict) and all(isinstance(key, str) for key in table):
         return {key: folding.constant(m, item) for key, item in table.items()}
     keys = union(*(region.keys.type for region in value.regions))
-    if not value.only(dict) or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys):
+    if (
+        m.loading
+        or not value.only(dict)
+        or not all(isinstance(key, Known) and isinstance(key.value, str) for key in keys)
+    ):
         return None
     reason = "some keywords of this call may be absent"
     names = [key.value for key in keys if isinstance(key, Known)]

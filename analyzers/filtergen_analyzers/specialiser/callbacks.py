@@ -11,6 +11,7 @@ from filtergen_analyzers.domain.heap import cells, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
+    ahead,
     applying,
     building,
     calls,
@@ -153,8 +154,11 @@ def _adds_others(args: list[Value]) -> bool:
 def _leaving(m: Machine, _: str, held: Value, function: Value, /, *args: Value) -> Value:
     """CPython notices a change to a list that it sorts or compares, which the models do not follow."""
     start = len(m.body)
-    result = calls.call(m, function, list(args))
-    if not m.loading and gathering.may_touch(m, start, cells(held.type), sk.writes_of):
+    with ahead.watching(m) as watch:
+        result = calls.call(m, function, list(args))
+    if (id(held.constant), None) in watch.writes or gathering.may_touch(
+        m, start, cells(held.type), sk.writes_of
+    ):
         return hazards.unknown(m, "the list may be changed while it is sorted or compared", [held, result])
     return result
 

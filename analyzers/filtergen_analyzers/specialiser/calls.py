@@ -26,6 +26,7 @@ from filtergen_analyzers.specialiser import (
     failing,
     folding,
     functions,
+    handing,
     hazards,
     instances,
     intrinsics,
@@ -254,6 +255,9 @@ def _alone(node: ast.Call) -> bool:
 def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None = None) -> Value:
     kwargs = kwargs or {}
     if callee.hidden:
+        if m.loading:
+            handing.call_wrapped(m, callee.hidden)
+            handing.call_on_frame(m, callee.hidden, args)
         found = effects.by_name(m, callee.hidden, args, kwargs)
         return found or call_outside(m, callee.hidden, [*args, *kwargs.values()])
     return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))
@@ -267,6 +271,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
     match callee.constant:
         case Function() as function:
             if _is_coroutine(function) and not m.targets.get("awaited"):
+                if m.loading:
+                    abandoned.skip(m, function, None, args)
                 return hazards.unknown(m, "a coroutine that is not awaited at once has no model", args)
             return pure.computed(m, function, args, kwargs) or functions.invoke(m, function, args, kwargs)
         case Bound() as bound:

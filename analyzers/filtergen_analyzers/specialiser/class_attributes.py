@@ -1,7 +1,9 @@
 """What a class, or a built-in type, shows as its own attributes."""
 
 import abc
+import functools
 import io
+import sys
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Instance, Wrapper, foreign
@@ -12,17 +14,22 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     dispatch,
+    fields,
     folding,
     hazards,
     intrinsics,
     modules,
     operators,
     originals,
+    patching,
     reflection,
     wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
+
+_ROOM = "__dict__", "__weakref__"
+LISTED = "code that reads the namespace of {} passes over the names that Python adds to it"
 
 
 class _Sample:
@@ -87,6 +94,11 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
             if any(isinstance(each, Class) and each.seen_as is not each for each in line):
                 return hazards.unknown(m, f"the bases of {cls.name} have no model")
             return folding.constant(m, folding.interned(m, line), name)
+        case "__annotations__":
+            made = cls.module.is_model or cls.metaclass or patching.is_changed(m, cls, name)
+            if made or sys.version_info >= (3, 14) or (name not in cls.attributes and not m.loading):
+                return hazards.unknown(m, f"the annotations of {cls.name} have no model")
+            return folding.constant(m, cls.attributes.setdefault(name, {}), name)
         case "__class__":
             return reflection.type_of(m, known(cls))
         case "__dict__":
@@ -101,21 +113,35 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
 
 def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
     """In the order that Python has. What only the interpreter makes stands as an object of no use."""
-    made = any(
-        isinstance(each, Class) and each.module.is_model and each.name != "ABC" for each in cls.ancestry
-    )
+    line = [each for each in cls.ancestry if isinstance(each, Class)]
+    made = any(each.module.is_model and each.name != "ABC" for each in line)
     if not m.loading and (made or any(thing is cls for thing, _ in m.heap.volatile.values())):
         return None
     table = dict(cls.attributes)
-    if not m.loading:
-        if "__slots__" in table or cls.abstract_base or cls.annotated or cls.builtin is not object:
-            return None
-        inner = modules.helper(m, "INTERNAL", "types")
-        doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}
-        table |= {"__dict__": inner, "__weakref__": inner} if cls.bases == (object,) else {}
-        table |= doc | ({"__hash__": None} if "__eq__" in table and "__hash__" not in table else {})
-        table = m.program.synthetic.setdefault(("namespace", cls, *map(id, table.values())), table)
-    return table
+    plain = not ("__slots__" in table or cls.abstract_base or cls.annotated or cls.builtin is not object)
+    if not (m.loading or plain):
+        return None
+    if m.loading and not (plain and not made) and not m.frame.module.is_standard:
+        m.program.trusted[LISTED.format(cls.name)] = None
+    inner = modules.helper(m, "INTERNAL", "types")
+    doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}
+    inherited = fields.slots_of(line[1]) if line[1:] else []
+    table |= {name: inner for name in fields.slots_of(cls) if name not in (*inherited, *table)}
+    if "__slots__" not in table and all("__slots__" in each.attributes for each in line[1:]):
+        table |= dict.fromkeys((name for name in _ROOM if name in _gained(cls.builtin)), inner)
+    table |= doc | ({"__hash__": None} if "__eq__" in table and "__hash__" not in table else {})
+    if m.loading:
+        return table
+    found: dict[str, object] = m.program.synthetic.setdefault(
+        ("namespace", cls, *map(id, table.values())), table
+    )
+    return found
+
+
+@functools.cache
+def _gained(base: type) -> tuple[str, ...]:
+    """What the interpreter adds to a class that is derived from this one."""
+    return tuple(vars(type("Derived", (base,), {})))
 
 
 @intrinsic("dir")
@@ -137,9 +163,7 @@ def _dir(m: Machine, _: str, value: Value, /) -> Value | None:
     if any(thing is value.constant for thing in changing):
         return None
     names = {*dir(cls.builtin), *vars(_Sample), *getattr(value.constant, "fields", ())}
-    names.update(
-        name for each in own for name in (*each.attributes, *["__annotations__"] * bool(each.annotated))
-    )
+    names.update(name for each in own for name in each.attributes)
     names.update(["__abstractmethods__", "_abc_impl"] * cls.abstract_base)
     if value.regions:
         inherited = folding.constant(m, folding.interned(m, tuple(sorted(names))), "names")

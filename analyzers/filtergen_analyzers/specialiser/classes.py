@@ -20,6 +20,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import docstring
 from filtergen_analyzers.specialiser import (
+    annotating,
     attributes,
     building,
     calls,
@@ -93,6 +94,8 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         "__module__": m.frame.module.name,
         "__qualname__": qualified(m, node.name),
     }
+    if not m.frame.module.is_model and any(map(_annotates, node.body)):
+        namespace["__annotations__"] = {}
     if (doc := docstring(node)) is not None:
         namespace["__doc__"] = doc
     is_enum = any(enums.derives_from(each, "Enum") for each in bases)
@@ -105,13 +108,16 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
             if not loading.top_level(m, statement):
                 if may_be_caught(m):
                     raise Opaque(f"the body of {node.name} may raise, and a handler would take the error")
-                if _may_annotate(statement):
+                if isinstance(statement, ast.AnnAssign):
+                    if statement.simple and isinstance(statement.target, ast.Name):
+                        annotating.declare(m, statement.target.id, statement.annotation)
+                elif _annotates(statement):
                     namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
             if is_enum:
                 enums.number(m, node.name, bases, namespace, len(getattr(statement, "targets", ())) > 1)
     if id(namespace) in m.heap.volatile:
         raise Opaque(f"the namespace of {node.name} is changed in a way that cannot be seen")
-    namespace = {**namespace, "__doc__": namespace.get("__doc__")}
+    namespace = dict(namespace)
     if len(bases) < len(given):
         namespace.setdefault("__class_getitem__", foreign("typing.Generic.__class_getitem__"))
     if any(each == "Protocol" for each in given if isinstance(each, str)):
@@ -120,11 +126,13 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     m.at(node)
     annotated = tuple(name for name, head in frame.annotated.items() if head != "ClassVar")
     if bases == [foreign("typing.NamedTuple")]:
-        if "__annotations__" in namespace:
-            raise Opaque(f"the annotations of {node.name} cannot be seen")
+        if not m.frame.module.is_model:
+            annotating.seen(m, node.name, namespace, frame.annotated)
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
     meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
+    if isinstance(meta, Class) and not meta.module.is_model and _needs_its_class(node):
+        namespace["__classcell__"] = modules.helper(m, "INTERNAL", "types")
     cls = _made(m, meta, node.name, bases, namespace, options, cell).constant
     if not isinstance(cls, Class):
         raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")
@@ -134,11 +142,45 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     return known(cls)
 
 
-def _may_annotate(statement: ast.stmt) -> bool:
-    """Whether it has annotations of the class's that run only on some condition."""
-    return not isinstance(statement, ast.AnnAssign | ast.FunctionDef | ast.ClassDef) and any(
-        isinstance(each, ast.AnnAssign) for each in ast.walk(statement)
+def remake(m: Machine, old: Class, namespace: dict[str, object]) -> Class:
+    """A second class in the place of `old`, which the methods still take for their own."""
+    old.replaced = True
+    meta = old.metaclass or (_ABSTRACT if old.abstract_base else type)
+    namespace = {"__qualname__": old.qualname, **namespace}
+    with m.having(frame=Frame(old.module)):
+        cls = _made(m, meta, old.name, old.bases, namespace, {}, None).constant
+    if not isinstance(cls, Class):
+        raise Opaque(f"the metaclass of {old.name} gives something that cannot be seen")
+    cls.annotated = old.annotated
+    m.program.synthetic["annotations", cls] = m.program.synthetic["annotations", old]
+    return cls
+
+
+def _annotates(node: ast.AST) -> bool:
+    """Whether it has annotations that belong to the class around it."""
+    if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef | ast.expr):
+        return False
+    return isinstance(node, ast.AnnAssign) or any(map(_annotates, ast.iter_child_nodes(node)))
+
+
+def _needs_its_class(node: ast.ClassDef) -> bool:
+    code = (
+        each
+        for statement in node.body
+        if not isinstance(statement, ast.ClassDef)
+        for each in ast.walk(statement)
     )
+    return any(isinstance(each, ast.Name) and each.id in ("super", "__class__") for each in code)
+
+
+def lacks_methods(cls: Class) -> bool:
+    names = (name for each in cls.ancestry if isinstance(each, Class) for name in each.attributes)
+    return cls.abstract_base and any(_is_abstract(cls.find(name)) for name in names)
+
+
+def _is_abstract(thing: object) -> bool:
+    thing = getattr(thing, "function", thing)
+    return isinstance(thing, Function) and "__isabstractmethod__" in thing.attributes
 
 
 def _stand_in(m: Machine, base: object) -> object:
@@ -196,6 +238,8 @@ def create(
     )
     if len(bases) < len(given):
         raise Opaque(f"a base of {name} has no model")
+    namespace.setdefault("__doc__", None)
+    namespace.pop("__classcell__", None)
     cls = Class(name, bases or (object,), namespace, m.frame.module)
     cls.qualname = str(namespace.pop("__qualname__", name))
     cls.ancestry = (cls, *_linearised(cls.bases))
@@ -232,6 +276,7 @@ def create(
     hook = cls.find("__init_subclass__", cls)
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
+    cls.unfinished = lacks_methods(cls)
     wanted = [
         each
         for each in m.program.options.allow

@@ -52,7 +52,7 @@ NO_LINKS = "no symbolic link lies on the paths that the target uses"
 SAME_DIRECTORY = "the filter and the target have the same working directory"
 _WORLD = {
     "path": "the file system works: files and folders are there or absent as the target needs, "
-    "may be used, and hold text in the encoding asked for",
+    "may be used, do not clash with each other, and hold text in the encoding asked for",
     "command": "commands start, end and succeed, and do no harm with an argument that is no option",
     "sql": "the database works: it has the tables and columns that a query names, and takes the values",
 }

@@ -115,7 +115,8 @@ def _call(callee: str, first: sk.Term, args: list[Value], writes: frozenset[sk.C
 
 def make(m: Machine, kind: type, cls: Class | None, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
     """With a class that has an `__init__` of its own, this is `__new__` alone."""
-    if m.loading and not kwargs and (cls or _given_members(m, kind, args) is not None):
+    is_group = issubclass(kind, BaseExceptionGroup)
+    if m.loading and not (kwargs or is_group) and (cls or _given_members(m, kind, args) is not None):
         return _while_loading(m, kind, cls, args)
     deferred = cls is not None and cls.overrides("__init__")
     args = [] if deferred and issubclass(kind, OSError) and cls and not cls.overrides("__new__") else args
@@ -129,7 +130,7 @@ def make(m: Machine, kind: type, cls: Class | None, args: list[Value], kwargs: M
         for each in cls.ancestry
         if isinstance(each, type)
     )
-    if kwargs or members is None or m.loading or issubclass(kind, BaseExceptionGroup) or (mixed and args[1:]):
+    if kwargs or members is None or m.loading or is_group or (mixed and args[1:]):
         return hazards.unknown(
             m, f"making a {kind.__name__} in this way has no model", [*args, *kwargs.values()]
         )

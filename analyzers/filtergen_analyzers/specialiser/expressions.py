@@ -50,7 +50,8 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
             return failing.noted(m, attributes.get(m, owner, node.attr))
         case ast.Subscript():
             owner, *index = operands(m, node, node.value, *index_nodes(node))
-            if generics.name_of(owner.constant) and not (m.loading or m.frame.module.is_model):
+            checked = not m.loading or hazards.handled(m, TypeError)
+            if checked and generics.name_of(owner.constant) and not m.frame.module.is_model:
                 annotating.vet(m, node)
             return operators.subscript(m, "get", owner, index)
         case ast.Slice():

@@ -115,6 +115,8 @@ def write(m: Machine, owner: Value, name: str, value: Value) -> None:
         if m.loading:
             ahead.touch(m, thing, writes=True)
             thing.fields[name] = folding.raw(value)
+            if value.constant is UNSET:
+                del thing.fields[name]
         else:
             m.heap.unsettle(thing, name)
         return

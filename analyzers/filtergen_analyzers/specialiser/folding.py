@@ -20,11 +20,11 @@ from filtergen._skeleton import FALSE
 from filtergen_analyzers import regex
 from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, magnitude, union
-from filtergen_analyzers.domain.entities import MISSING, Imported, Instance
+from filtergen_analyzers.domain.entities import MISSING, Bound, Imported, Instance
 from filtergen_analyzers.domain.heap import CONTAINERS, SPELLABLE, inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
-from filtergen_analyzers.specialiser import abandoned, ahead, hazards, keys, modules
+from filtergen_analyzers.specialiser import ahead, handing, hazards, keys, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", "index", "count")
@@ -238,7 +238,7 @@ def while_loading(
         if any(_is_unseen(m, each, role) for each in seen) or (
             role in "liop" and isinstance(thing, set | frozenset) and not _in_order(thing)
         ):
-            abandoned.hand_over(m, values)
+            handing.hand_over(m, values)
             return hazards.unknown(
                 m, f"{entry.name} is given something that cannot be seen", values[:is_method]
             )
@@ -280,6 +280,7 @@ def _is_unseen(m: Machine, thing: object, role: str) -> bool:
     return (
         isinstance(thing, Hidden)
         or (isinstance(thing, Entity) and role not in "cupo")
+        or isinstance(thing, Bound)
         or id(thing) in m.heap.volatile
     )
 

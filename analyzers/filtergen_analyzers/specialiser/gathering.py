@@ -14,8 +14,10 @@ from filtergen_analyzers.primitives.io_ import STREAMS
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
+    abandoned,
     applying,
     building,
+    classes,
     dispatch,
     hazards,
     intrinsics,
@@ -69,7 +71,7 @@ def prepared(
         return hazards.unknown(m, f"{name} may ignore how this object iterates", [value])
     if not isinstance(value.constant, Comprehension):
         source, value = value, iteration.iterable_of(m, value)
-        if role != "l" and name != "unpack" and not m.loading:
+        if role != "l" and name != "unpack":
             dispatch.split(m, source, lambda part: _presized(m, part))
         own = any(
             isinstance(owner := hazards.class_of(atom), Class) and owner.overrides("__next__")
@@ -160,6 +162,10 @@ def _presized(m: Machine, source: Value) -> Value:
 
     Which do depends on the version of Python. So `__len__` must succeed, and change nothing.
     """
+    if m.loading and not classes.may_be_caught(m):
+        if cls := operators.owner_of(source):
+            abandoned.skip(m, cls.find("__len__"), source.constant)
+        return known(None)
     if operators.defines(source, "__length_hint__"):
         return hazards.unknown(m, "__length_hint__ has no model", [source])
     if operators.defines(source, "__len__"):

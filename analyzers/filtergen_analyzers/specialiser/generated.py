@@ -13,10 +13,12 @@ from filtergen_analyzers.domain.entities import (
     Frame,
     Function,
     Instance,
+    Wrapper,
     foreign,
 )
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
+    annotating,
     attributes,
     building,
     calls,
@@ -31,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     statements,
 )
+from filtergen_analyzers.specialiser.fields import slots_of
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -110,6 +113,9 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
             "_property": foreign("property"),
         },
     )
+    for each in namespace.values():
+        if isinstance(each, Wrapper):
+            each.described = True
     new = namespace["__new__"]
     assert isinstance(new, Function)
     new.defaults = {
@@ -156,8 +162,9 @@ def _listed(m: Machine, value: Value) -> list[Any] | None:
 def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instance]:
     """The fields that the class's own body adds."""
     notes = m.program.synthetic.get(("annotations", cls))
-    if notes is None or "__annotations__" in cls.attributes:
-        raise Opaque(f"the annotations of {cls.name} cannot be seen")
+    if notes is None or not cls.module.is_model:
+        annotating.seen(m, cls.name, cls.attributes, notes)
+    assert notes is not None
     kind, missing = (modules.helper(m, each, "dataclasses") for each in ("Field", "MISSING"))
     fields = {}
     for name in cls.annotated:
@@ -210,7 +217,7 @@ def _initialiser(
     return [f"def __init__({signature}):", *(f"    {each}" for each in body or ["pass"])]
 
 
-def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
+def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> Class:
     options = {**_OPTIONS, **given}
     if len(options) > len(_OPTIONS) or any(isinstance(each, Hidden) for each in options.values()):
         raise Opaque(f"these options of the dataclass {cls.name} have no model")
@@ -258,12 +265,15 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> None:
     constants |= {"_NONE": modules.helper(m, "ABSENT", "dataclasses"), "_object": object, "_class": cls}
     constants["_Frozen"] = modules.helper(m, "FrozenInstanceError", "dataclasses")
     written = _written(m, "\n".join(lines), constants)
-    if options["slots"]:
-        written["__slots__"] = tuple(stored)
-        for name in stored:
-            cls.attributes.pop(name, None)
     cls.attributes.update({name: each for name, each in written.items() if name not in cls.attributes})
     vars(cls).pop("inert", None)
+    cls.unfinished = classes.lacks_methods(cls)
+    if not options["slots"]:
+        return cls
+    inherited = {name for each in cls.bases if isinstance(each, Class) for name in slots_of(each)}
+    slots = (*stored, *["__weakref__"] * bool(options["weakref_slot"]))
+    kept = {name: each for name, each in cls.attributes.items() if name not in stored}
+    return classes.remake(m, cls, kept | {"__slots__": tuple(e for e in slots if e not in inherited)})
 
 
 def _fields(thing: Value) -> dict[str, Instance] | None:

@@ -88,8 +88,10 @@ def _forms(m: Machine, _: str, kind: Value, /) -> Value:
 @intrinsic("support.subscripted")
 def _subscripted(m: Machine, _: str, form: Value, item: Value, /) -> Value:
     name = name_of(form.constant)
-    if not m.loading and form.constant is item.constant is None:
-        hazards.doubt(m, "making this type may raise", SOUND, TypeError)
+    if (
+        not m.loading or hazards.handled(m, TypeError) or hazards.handled(m, ValueError)
+    ) and form.constant is item.constant is None:
+        hazards.doubt(m, "making this type may raise", SOUND, TypeError, ValueError)
     if name in ("Union", "Optional") and (
         found := reflection.alternatives(m, [item, *[known(None)] * (name == "Optional")])
     ):

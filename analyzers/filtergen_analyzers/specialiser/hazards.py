@@ -14,7 +14,7 @@ from filtergen_analyzers.domain.entities import Class, Instance, derives
 from filtergen_analyzers.domain.heap import cells, inside, reach
 from filtergen_analyzers.domain.sizes import UNBOUNDED
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.specialiser import abandoned, closures
+from filtergen_analyzers.specialiser import closures, handing
 from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque
 
 _ROUND = {"allocation": 1024, "steps": 16}
@@ -215,7 +215,7 @@ def unknown(m: Machine, reason: str, involved: Iterable[Value] = (), *, assumed:
             raise Opaque(reason)
         for value in involved:
             spoil(m, value.constant)
-        abandoned.hand_over(m, involved)
+        handing.hand_over(m, involved, result)
         return Value(sk.Lit(None), (result,))
     if reason == UNSEEN:
         # What has no model may be fed its own result, and must still be named.

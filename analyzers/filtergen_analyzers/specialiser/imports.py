@@ -182,8 +182,12 @@ def _star(m: Machine, module: Module) -> None:
             if module.is_standard:
                 if (found := modules.modelled(m, f"{module.name}.{name}")) is not MISSING:
                     here.names[name] = found
-                elif isinstance(here.names[name], Function | Class) and not standard.lacks(m, module, name):
+                elif standard.lacks(m, module, name):
+                    continue
+                elif isinstance(here.names[name], Function | Class):
                     here.names[name] = _replaced(m, module, name, here.names[name])
+                elif not here.is_standard:
+                    here.names[name] = outside(f"{module.name}.{name}")
             else:
                 here.names[name] = outside(f"{module.name}.{name}")
         return

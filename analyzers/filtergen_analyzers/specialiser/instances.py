@@ -7,7 +7,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.amounts import exactly, length
 from filtergen_analyzers.domain.atoms import Region, union
-from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Function, Instance, derives, stands_for
+from filtergen_analyzers.domain.entities import MISSING, UNSET, Class, Instance, derives, stands_for
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
@@ -109,16 +109,6 @@ def _is_left_behind(m: Machine, region: Region, before: State, state: State) -> 
     return any(region in value.type for value in closures.opened(m, changed, state)[0])
 
 
-def _lacks_methods(cls: Class) -> bool:
-    names = (name for each in cls.ancestry if isinstance(each, Class) for name in each.attributes)
-    return cls.abstract_base and any(_is_abstract(cls.find(name)) for name in names)
-
-
-def _is_abstract(thing: object) -> bool:
-    thing = getattr(thing, "function", thing)
-    return isinstance(thing, Function) and "__isabstractmethod__" in thing.attributes
-
-
 def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs: Keywords) -> Value:
     owner = operators.owner_of(made)
     if owner and derives(owner, cls) and (owner.overrides("__init__") or owner.builtin in payloads.FILLED):
@@ -134,7 +124,7 @@ def _initialised(m: Machine, made: Value, cls: Class, args: list[Value], kwargs:
 
 def allocate(m: Machine, cls: Class, *, tracked: bool = False) -> Value:
     """An object with no fields yet. Unless `tracked`, each may be missing."""
-    if cls.builtin is object and _lacks_methods(cls):
+    if cls.builtin is object and cls.unfinished:
         hazards.fail(m, TypeError)
     if issubclass(cls.builtin, io.IOBase) and (
         m.loading or any(map(cls.overrides, ("close", "closed", "flush")))

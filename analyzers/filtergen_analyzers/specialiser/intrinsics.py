@@ -176,7 +176,9 @@ def _pow(m: Machine, _: str, base: Value, exponent: Value, /) -> Value:
 
 
 @intrinsic(" ".join(f"operator.{name}" for name in (*SYMBOLS, "eq", "ne", "lt", "le", "gt", "ge")))
-def _operator(m: Machine, name: str, left: Value, right: Value, /) -> Value:
+def _operator(m: Machine, name: str, left: Value, right: Value, /, *others: Value) -> Value:
+    if others:
+        return hazards.fail(m, TypeError)
     return operators.binary(m, name.removeprefix("operator."), left, right)
 
 

@@ -21,11 +21,15 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     iteration,
+    patching,
     showing,
     wording,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
+
+_BORROWED = Hidden("this part of what a wrapper takes over has no model")
+_ASSIGNED = ("__module__", "__name__", "__qualname__", "__doc__", "__annotations__")
 
 
 @intrinsic("re.match re.fullmatch re.search re.findall re.finditer re.split re.sub re.subn")
@@ -48,8 +52,7 @@ def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Va
 def _dataclass(m: Machine, _: str, cls: Value, options: Value, /) -> Value | None:
     if not m.loading or not isinstance(cls.constant, Class):
         return None
-    generated.dataclass(m, cls.constant, options.constant)
-    return cls
+    return known(generated.dataclass(m, cls.constant, options.constant))
 
 
 @intrinsic("support.rebuild")
@@ -69,17 +72,21 @@ def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
 
 @intrinsic("support.disguise")
 def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
-    if isinstance(outer := wrapper.constant, Function) and isinstance(inner := wrapped.constant, Function):
-        outer.attributes |= {
-            "__name__": functions.name_of(inner),
-            "__doc__": Hidden("a docstring has no model"),
-            **inner.attributes,
-            "__wrapped__": inner,
-        }
-    elif isinstance(outer, Function):
-        unseen = Hidden("what a wrapper takes from something other than a function has no model")
-        outer.attributes |= dict.fromkeys(("__name__", "__doc__", "__wrapped__"), unseen)
-    elif not (m.loading or wrapper.hidden):
+    outer, inner = wrapper.constant, wrapped.constant
+    if isinstance(inner, Function):
+        labels = {"__name__": functions.name_of(inner), "__doc__": Hidden("a docstring has no model")}
+        taken = {**labels, **inner.attributes, "__wrapped__": inner}
+    else:
+        own = inner.fields if isinstance(inner, Instance) else {}
+        taken = dict.fromkeys(("__name__", "__doc__", "__wrapped__", *own), _BORROWED)
+    if isinstance(outer, Function):
+        outer.attributes |= taken
+    elif m.loading and isinstance(outer, Instance) and not outer.cls.overrides("__setattr__"):
+        outer.fields |= dict.fromkeys(_ASSIGNED, _BORROWED) | taken
+    elif m.loading:
+        for name in (*_ASSIGNED, *taken):
+            patching.may_have_changed(m, outer, name)
+    elif not wrapper.hidden:
         return hazards.unknown(m, "giving a function's name to what is none has no model", [wrapper, wrapped])
     return wrapper
 

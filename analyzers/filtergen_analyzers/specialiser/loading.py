@@ -62,9 +62,13 @@ def load(m: Machine, module: Module) -> None:
     m.heap.changed |= bool(m.heap.volatile) and not changes.deleted <= m.program.deleted
     m.program.deleted |= changes.deleted
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
-    for statement in tree.body:
-        top_level(loader, statement)
-        ahead.settle(loader)
+    m.program.importing.append(module)
+    try:
+        for statement in tree.body:
+            top_level(loader, statement)
+            ahead.settle(loader)
+    finally:
+        m.program.importing.pop()
     if not (source.is_stdlib or module.is_model):
         abandoned.patch_modules(loader, tree)
     vouched = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.atoms import Entity
+from filtergen_analyzers.domain.atoms import Entity, Hidden
 from filtergen_analyzers.domain.entities import Class, Frame, Function, Wrapper, derives, foreign
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
@@ -53,6 +53,8 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
     )
     with m.having(frame=Frame(m.frame.module, cell, constants=namespace, is_class=True)):
         plain = plain and all(_enter(m, each, namespace) for each in node.body)
+    if any(isinstance(each, ast.AnnAssign) for each in node.body):
+        namespace["__annotations__"] = Hidden(f"the annotations of {node.name} have no model")
     m.at(node)
     methods = [getattr(each, "function", each) for each in namespace.values()]
     # Where it is made many times, one class could not tell their variables or their handlers apart.

@@ -72,6 +72,8 @@ class Program:
     """The cuts under which the `memories` were made, and the `effort` was spent."""
     effort: int = 0
     loaded: int = 0
+    importing: list[Module] = field(default_factory=list)
+    """The modules that are loading, outermost first."""
     definitions: int = 0
     """How many times loading has made a class, or changed a class, a function or a module from outside."""
     trusted: dict[str, None] = field(default_factory=dict)

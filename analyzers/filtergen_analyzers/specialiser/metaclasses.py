@@ -8,6 +8,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     attributes,
     calls,
+    classes,
     dispatch,
     hazards,
     instances,
@@ -23,7 +24,7 @@ UNDERSTOOD = frozenset(
     for name in (
         *("new", "init", "prepare", "module", "doc", "slots", "call", "members", "getattr", "setattr"),
         *("repr", "str", "getitem", "setitem", "delitem", "contains", "iter", "reversed", "len", "bool"),
-        *("instancecheck", "subclasscheck", "dir", "delattr"),
+        *("instancecheck", "subclasscheck", "dir", "delattr", "final", "annotations"),
     )
 )
 """A metaclass with any other special name has no model."""
@@ -45,6 +46,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool) -> 
     if isinstance(cls, Class) and name in (cls.members or ()):
         return hazards.fail(m, AttributeError)
     if isinstance(cls, Class) and name in ("__name__", "__qualname__") and m.loading:
+        if classes.may_be_caught(m) and not (type(value.constant) is str and value.constant.isprintable()):
+            return hazards.unknown(m, f"Python may refuse this {name}, and a handler would take the error")
         text = value.constant if isinstance(value.constant, str) else "<locals>"
         cls.name, cls.qualname = (text, cls.qualname) if name == "__name__" else (cls.name, text)
         return value

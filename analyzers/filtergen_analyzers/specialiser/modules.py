@@ -1,6 +1,7 @@
 """Finds modules, and what a name stands for in one: a model, a plugin's stand-in, or what loading bound."""
 
 import builtins
+import enum
 import errno
 import io
 import os
@@ -155,6 +156,10 @@ def variable(m: Machine, module: Module, name: str) -> object:
     found = _own(m, module, name)
     if isinstance(found, Hidden) and hasattr(builtins, name):
         return replace(found, doubtful=False)
+    if found is MISSING and not module.is_model and m.heap.volatile:
+        home = find(m, "builtins")
+        if home and (id(home), name) in m.heap.volatile:
+            return CHANGED if hasattr(builtins, name) else replace(CHANGED, doubtful=True)
     return builtin(m, name) if found is MISSING else found
 
 
@@ -227,6 +232,10 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         return outside(dotted)
     if source.is_stdlib or module.name == "numpy":
         found = builtin(m, name) if module.name == "builtins" else modelled(m, dotted)
+        if type(found) is int and _is_a_member(module.name, name) and not m.frame.module.is_standard:
+            m.program.trusted[f"the constants of {module.name} are used as ints, and not for their names"] = (
+                None
+            )
         if found is not MISSING:
             return found
     if standard.surely_has(module, name) is False:
@@ -247,6 +256,10 @@ def attribute(m: Machine, module: Module, name: str) -> object:
         if found is MISSING and "__getattr__" in module.names
         else found
     )
+
+
+def _is_a_member(home: str, name: str) -> bool:
+    return isinstance(getattr(sys.modules.get(home), name, None), enum.Enum)
 
 
 def resolved(m: Machine, thing: object) -> object:

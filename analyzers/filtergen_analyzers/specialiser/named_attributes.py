@@ -9,11 +9,13 @@ from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import Class, Module, outside
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
     calls,
+    class_attributes,
     dispatch,
     fields,
     folding,
@@ -28,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     reflection,
     standard,
 )
+from filtergen_analyzers.specialiser.ahead import Ahead
 from filtergen_analyzers.specialiser.machine import Label, Machine, opposite
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -211,9 +214,10 @@ def _unless_unset(m: Machine, found: Value, absent: Callable[[], Value]) -> Valu
 
 def _or_default(m: Machine, action: Callable[[], Value], default: Value) -> Value:
     result = m.temporary()
-    handlers.guarded(
-        m, lambda: m.assign(result, action()), [((AttributeError,), lambda _: m.assign(result, default))]
-    )
+    with m.having(targets={**m.targets, "asking": True}):
+        handlers.guarded(
+            m, lambda: m.assign(result, action()), [((AttributeError,), lambda _: m.assign(result, default))]
+        )
     return m.state.pop(result)
 
 
@@ -243,7 +247,7 @@ def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | Non
 def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
     def present(owner: Value, each: str) -> Value:
         if dispatch.is_plain(owner) and not any(
-            issubclass(kind, BaseException | type) or kind.__name__ == "Iterator" for kind in owner.kinds
+            issubclass(kind, BaseException | type) or kind in (Iterator, Ahead) for kind in owner.kinds
         ):
             return reflection.has_attribute(m, owner, each)
         if (
@@ -267,6 +271,8 @@ def _hasattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value:
 @intrinsic("setattr object.__setattr__")
 def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> Value:
     def store(part: Value, each: str) -> None:
+        if how != "setattr" and isinstance(part.constant, Class):
+            hazards.fail(m, TypeError)
         attributes.put(m, part, each, value, plainly=how != "setattr")
 
     return _write(m, owner, name, value, store, hooked=how == "setattr")
@@ -315,6 +321,8 @@ def _all_fields(m: Machine, _: str, owner: Value, /) -> Value:
 @intrinsic("globals")
 def _globals(m: Machine, _: str, /) -> Value:
     if m.loading:
+        if not (m.frame.module.is_standard or m.frame.module.is_model):
+            m.program.trusted[class_attributes.LISTED.format(m.frame.module.name)] = None
         return known(m.frame.module.names)
     return intrinsics.helper(m, "Globals", [known(m.frame.module)], home="protocols")
 

@@ -28,6 +28,7 @@ from filtergen_analyzers.specialiser import (
     comparing,
     dispatch,
     generics,
+    handing,
     handlers,
     hazards,
     imports,
@@ -190,6 +191,8 @@ def subscript(
     args = [*index, *([stored] if stored else [])]
     if found := imports.registered(m, action, owner, index):
         return found
+    if m.loading and owner.hidden and action != "get":
+        handing.write_frame(m, owner.hidden, index[0])
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found
 

@@ -6,7 +6,7 @@ import pkgutil
 import sys
 import types
 
-from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function
+from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, stands_for
 
 
 @functools.cache
@@ -107,6 +107,8 @@ def describes_a_model(cls: Class, name: str) -> bool:
         return cls.members is not None
     if name == "__hash__":
         return cls.module.is_model
+    if name == "__doc__":  # A property takes its getter's.
+        return stands_for(cls, property)
     if name not in ("__module__", "__slots__"):
         return False
     owners = (each for each in cls.ancestry if isinstance(each, Class) and name in each.attributes)

@@ -1,14 +1,16 @@
 """Attributes of functions, classes, modules and module-level objects that code sets or may have set."""
 
+import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FunctionType
 from typing import Any
 
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Instance, Module, Wrapper
 from filtergen_analyzers.domain.heap import PERHAPS, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
-from filtergen_analyzers.specialiser import folding, hazards, loading, modules, originals
+from filtergen_analyzers.specialiser import attributes, classes, folding, hazards, loading, modules, originals
 from filtergen_analyzers.specialiser.machine import Machine
 
 Owner = Module | Class | Instance | Function
@@ -21,18 +23,25 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     if isinstance(thing, Wrapper) and name == "__doc__" and m.loading:
         thing.described = True
         return value
-    is_sealed = not m.loading and (
+    # Importing succeeds, so only a handler can show that Python refused.
+    checked = not m.loading or classes.may_be_caught(m)
+    is_sealed = checked and (
         (isinstance(thing, Function) and originals.is_other_than_a_function(thing))
         or (isinstance(thing, Class) and thing.module.is_model and not m.frame.module.is_model)
     )
     if is_sealed or not isinstance(thing, Module | Class | Function):
         return hazards.unknown(m, f"setting the attribute {name} here has no model", [owner, value])
+    if m.loading and checked and _may_refuse(thing, name, value):
+        return hazards.unknown(m, f"setting {name} has no model", [value])
     if isinstance(thing, Module):
         loading.load(m, thing)
     if m.loading and not (isinstance(thing, Module) and not thing.started):
         if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
             m.heap.unsettle(thing)
         m.program.definitions += not m.frame.module.is_model
+        if isinstance(thing, Class) and name == "__eq__":
+            # Only a class statement drops the hash.
+            thing.attributes.setdefault("__hash__", attributes.class_attribute(m, thing, "__hash__"))
         _table(thing)[name] = folding.raw(value)
         vars(thing).pop("inert", None)
     elif name in _STRUCTURAL or (name.startswith("__") and not _is_a_label(thing, name, value)):
@@ -42,6 +51,13 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
     else:
         m.heap.unsettle(thing, name)
     return value
+
+
+def _may_refuse(thing: object, name: str, value: Value) -> bool:
+    """Whether the interpreter keeps the attribute itself, and looks at what it is given."""
+    kind = type if isinstance(thing, Class) else FunctionType if isinstance(thing, Function) else object
+    kept = inspect.isdatadescriptor(inspect.getattr_static(kind, name, None))
+    return kept and name not in ("__doc__", "__module__") and not _is_a_label(thing, name, value)
 
 
 def _is_a_label(thing: object, name: str, value: Value) -> bool:
@@ -98,6 +114,13 @@ def may_have_changed(m: Machine, thing: object, name: str) -> None:
         table.update(dict.fromkeys(chosen if name == ANY_ATTRIBUTE else [name], PERHAPS))
 
 
+def may_have_replaced(m: Machine, thing: Class | Module, name: str) -> None:
+    """Code with no model is given something and the name of an attribute that it has."""
+    own = thing.module if isinstance(thing, Class) else thing
+    if name in _table(thing) and not (own.is_standard or own.is_model):
+        may_have_changed(m, thing, name)
+
+
 def is_setting(name: str, found: object) -> bool:
     """Whether an attribute of a class counts as data. Nothing is taken to patch code under an unseen name."""
     return not name.startswith("__") and not isinstance(found, Function | Wrapper | Foreign)
@@ -133,20 +156,26 @@ def late(m: Machine, module: Module) -> Iterator[None]:
     tables = [*map(_table, others), *map(_table, classes)]
     things = [*others, *classes, *inside([[*table.values()] for table in tables], instances=True)]
     before = [
-        (each, _contents(each)) for each in things if isinstance(each, Owner | list | dict | set | bytearray)
+        (each, contents(each)) for each in things if isinstance(each, Owner | list | dict | set | bytearray)
     ]
     yield
     for thing, old in before:
-        new = _contents(thing)
-        changed = [key for key in {**old, **new} if old.get(key, MISSING) is not new.get(key, MISSING)]
+        changed = changed_keys(thing, old)
         if isinstance(thing, Owner):
             for name in changed:
-                m.heap.unsettle(thing, str(name))
+                m.heap.unsettle(thing, name if isinstance(name, str) else None)
         elif changed:
             m.heap.unsettle(thing)
 
 
-def _contents(thing: Any) -> dict[Any, object]:
+def changed_keys(thing: object, old: dict[Any, object]) -> list[object]:
+    new = contents(thing)
+    return [key for key in {**old, **new} if old.get(key, MISSING) is not new.get(key, MISSING)]
+
+
+def contents(thing: Any) -> dict[Any, object]:
     if isinstance(thing, Owner):
-        return dict(_table(thing))
+        payload = getattr(thing, "payload", None)
+        held = contents(payload) if isinstance(payload, list | dict | set | bytearray) else {}
+        return {**_table(thing), **{(key,): each for key, each in held.items()}}
     return dict(thing) if isinstance(thing, dict) else dict(enumerate(thing))

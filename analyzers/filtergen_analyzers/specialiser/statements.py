@@ -53,12 +53,14 @@ def execute(m: Machine, node: ast.stmt) -> None:
             for target in node.targets:
                 assign(m, target, value)
         case ast.AnnAssign():
-            if m.frame.is_class and node.simple and isinstance(node.target, ast.Name):
-                m.frame.annotated[node.target.id] = annotating.head(m, node.annotation)
             if node.value:
                 assign(m, node.target, expressions.evaluate(m, node.value))
             elif isinstance(node.target, ast.Attribute | ast.Subscript):
                 expressions.evaluate(m, node.target.value)
+            if m.loading and (m.frame.is_class or m.frame.function is None):
+                annotating.evaluate(m, [node.annotation])
+            if m.frame.is_class and node.simple and isinstance(node.target, ast.Name):
+                annotating.declare(m, node.target.id, node.annotation)
         case ast.AugAssign():
             _augment(m, node)
         case ast.Delete():

@@ -1,16 +1,20 @@
 """Which class derives from which, where abstract classes have a say."""
 
+import ast
 import collections.abc
 import numbers
 
-from filtergen_analyzers.domain.entities import Class, derives, stands_for
+from filtergen_analyzers.domain.atoms import Hidden
+from filtergen_analyzers.domain.entities import Class, Function, derives, stands_for
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.specialiser import building, folding, hazards, loading, modules, originals
+from filtergen_analyzers.specialiser.ahead import Ahead
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _ABSTRACT = {"_collections_abc": collections.abc, "collections.abc": collections.abc, "numbers": numbers}
+_OF_ITERATORS = ("Iterable", "Iterator")
 
 
 def _real(cls: Class) -> type | None:
@@ -52,6 +56,8 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
         return None
     if isinstance(cls, Class) and cls.attributes.get("_is_protocol"):
         return (derives(owner, cls) and cls.find("_is_runtime_protocol") is True) or None
+    if isinstance(cls, Class) and cls.abstract_base and _may_deny(cls.find("__subclasshook__")):
+        return None
     if derives(owner, cls) or stands_for(owner, cls):
         return True
     if (
@@ -65,13 +71,36 @@ def is_subclass(owner: Class | type, cls: Class | type) -> bool | None:
     if not (isinstance(cls, Class) and cls.abstract_base):
         return False
     if real := _real(cls):
-        if owner is Iterator or (
+        if (owner in (Iterator, Ahead) and cls.name not in _OF_ITERATORS) or (
             isinstance(owner, Class) and owner.module.is_model and owner.builtin is object
         ):
             return None
         if issubclass(owner if isinstance(owner, type) else _likeness(owner), real):
             return True
     return _registered(owner, cls)
+
+
+def _may_deny(hook: object) -> bool:
+    """Whether a `__subclasshook__` may say no, which overrules even inheritance."""
+    function = getattr(hook, "function", hook)
+    if not isinstance(function, Function):
+        return isinstance(function, Hidden)
+    if function.module.is_standard or function.module.is_model:
+        return False
+    return isinstance(function.node, ast.Lambda) or not all(
+        _never_false(each.value) for each in ast.walk(function.node) if isinstance(each, ast.Return)
+    )
+
+
+def _never_false(result: ast.expr | None) -> bool:
+    match result:
+        case ast.BoolOp(op=ast.Or(), values=[*_, last]):
+            return _never_false(last)
+        case ast.IfExp():
+            return _never_false(result.body) and _never_false(result.orelse)
+        case ast.Constant(value=True) | ast.Name(id="NotImplemented"):
+            return True
+    return False
 
 
 def _registered(owner: Class | type, cls: Class) -> bool | None:
@@ -117,7 +146,11 @@ def _subclasses(m: Machine, _: str, value: Value, /) -> Value | None:
     for count in range(1, len(parts)):
         if package := modules.find(m, ".".join(parts[:count])):
             loading.load(m, package)
-    if cls.module.is_model or cls.adopted is None or any(e.module is not cls.module for e in cls.subclasses):
+    if (
+        cls.module.is_model
+        or cls.adopted is None
+        or any(e.module is not cls.module or e.replaced for e in cls.subclasses)
+    ):
         return hazards.unknown(m, f"the subclasses of {cls.name} cannot be seen")
     m.assumptions[f"only its own module derives classes from {cls.name}"] = None
     return building.sequence(m, list, [folding.constant(m, each) for each in cls.subclasses])
