@@ -16,7 +16,7 @@ _HEX, _BASE64 = ("hex", "hex_codec"), ("base64", "base64_codec")
 def decode(obj: Any, encoding: str = "utf-8", errors: str = "strict") -> Any:
     if support.is_constant(encoding) and encoding in _HEX and errors == "strict":
         return binascii.a2b_hex(obj)
-    if not isinstance(obj, (bytes, bytearray)):
+    if not isinstance(obj, (bytes, bytearray)) or (support.is_importing() and not obj):
         return support.unmodelled("this codec")
     if support.is_constant(encoding) and encoding in _BASE64 and errors == "strict":
         return base64.decodebytes(obj)

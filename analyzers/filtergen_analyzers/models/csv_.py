@@ -89,13 +89,13 @@ def register_dialect(name: Any, dialect: Any = None, /, **options: Any) -> None:
         support.set_field(_dialects, name, made)
     elif made is None or any(getattr(made, each) != getattr(_BUILT_IN[name], each) for each in _OPTIONS):
         support.set_field(_dialects, name, None)
-    if (made is None or type(name) is not str) and not support.is_importing():
+    if (made is None or type(name) is not str) and not support.must_succeed():
         support.unmodelled("registering this dialect of CSV")
 
 
 def unregister_dialect(name: Any) -> None:
     support.set_field(_dialects, name, None)
-    if not support.is_importing():
+    if not support.must_succeed():
         support.unmodelled("removing a dialect of CSV")
 
 

@@ -208,7 +208,11 @@ def package_folder(package: Any) -> str:
 
 
 def is_importing() -> bool:
-    """Whether a module is loading, which is taken to succeed."""
+    return False
+
+
+def must_succeed() -> bool:
+    """Whether a module is loading, which is taken to succeed, and no handler could take an error."""
     return False
 
 

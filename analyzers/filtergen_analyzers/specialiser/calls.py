@@ -165,9 +165,12 @@ def _arguments(
             # Python takes the items of a lone `*` argument only once the keywords are evaluated.
             ready = expressions.operands(m, node, *(keyword.value for keyword in node.keywords))
         m.at(node)
+        if m.loading and not value.hidden:
+            value = applying.function(m, "list", [value])
         if (items := building.spread(m, value)) is None:
-            if m.loading and value.hidden:
+            if m.loading:
                 abandoned.skip(m, callee.constant, None, args)
+                abandoned.skip_calls(m, node)
             return _by_length(m, value, functools.partial(resume, at + 1))
         args += items
     kwargs: dict[str, Value] = {}

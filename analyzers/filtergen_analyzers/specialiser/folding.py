@@ -21,7 +21,7 @@ from filtergen_analyzers import regex
 from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import Entity, Hidden, Known, Plain, magnitude, union
 from filtergen_analyzers.domain.entities import MISSING, Bound, Imported, Instance
-from filtergen_analyzers.domain.heap import CONTAINERS, SPELLABLE, inside
+from filtergen_analyzers.domain.heap import CONTAINERS, SPELLABLE, inside, is_doubtful
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome, Primitive
 from filtergen_analyzers.specialiser import ahead, handing, hazards, keys, modules
@@ -79,6 +79,9 @@ def constant(m: Machine, thing: object, name: str = "table") -> Value:
         thing = Hidden(f"{name} cannot be imported")
     if m.loading:
         ahead.touch(m, thing)
+        unsure = is_doubtful(thing) and not m.targets.get("asking")
+        if unsure and (hazards.handled(m, NameError) or hazards.handled(m, AttributeError)):
+            raise Opaque(f"{name} may not be there, and a handler would take the error")
         if not isinstance(thing, Hidden) and id(thing) not in m.heap.volatile:
             return known(thing)
         return hazards.unseen(m, thing if isinstance(thing, Hidden) else m.heap.why(thing))

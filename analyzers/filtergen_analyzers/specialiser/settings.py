@@ -9,7 +9,7 @@ from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
-from filtergen_analyzers.specialiser import calls, effects, hazards, intrinsics, modules, operators
+from filtergen_analyzers.specialiser import calls, classes, effects, hazards, intrinsics, modules, operators
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -61,9 +61,9 @@ def _folder(m: Machine, _: str, name: Value, /) -> Value:
     return setting(m, name.constant, f"{name.constant} cannot be seen")
 
 
-@intrinsic("support.is_importing")
-def _is_importing(m: Machine, _: str, /) -> Value:
-    return known(m.loading)
+@intrinsic("support.is_importing support.must_succeed")
+def _is_importing(m: Machine, how: str, /) -> Value:
+    return known(m.loading and not (how.endswith("succeed") and classes.may_be_caught(m)))
 
 
 @intrinsic("support.is_constant")
