@@ -69,6 +69,11 @@ A listed name can still be open for some arguments, and the report then says so.
 - XML is read by `fromstring`, or by `parse` from a stream in memory or the input's file. A document must be
   in UTF-8, ASCII or Latin-1, declare no entity, nest at most 100 deep and have namespaces of up to 200
   letters. A search takes a constant path of tags, `.`, `*`, `//` and tests of attributes.
+- Expat's parser, and so `minidom`, `sax`, `plistlib` and `xmlrpc`, takes the same documents, whole or by
+  `ParseFile`. One that is malformed is rejected even where the target would catch the error. So is one with
+  a `DOCTYPE`, if a handler would be told of it.
+- `ast.literal_eval` reads numbers in decimal, strings and bytes with the common escapes, lists, tuples, and
+  dicts with strings or ints as keys, up to 50 deep. A bare name is a `ValueError`. Other text is rejected.
 - `tarfile.open` reads a `BytesIO` or the input's file, bare or in gzip. The filter rejects an archive that is
   damaged or has a sparse file, and one from which the target would take a link or a device.
 - `range` and `enumerate` count with numbers of up to 20,000 digits, in steps of up to 100 digits.

@@ -236,7 +236,8 @@ def as_keywords(given: Any, earlier: Any) -> Any:
 def as_dict(source: Any) -> dict[Any, Any]:
     made = {}
     if hasattr(source, "keys"):
-        for key in list(source.keys()):
+        keys = source.keys()
+        for key in list(iter(keys)):
             made[key] = source[key]
     else:
         for key, value in source:

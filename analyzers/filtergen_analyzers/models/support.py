@@ -11,6 +11,7 @@ import platform
 import random
 import sys
 import time
+import weakref
 from typing import Any
 
 from filtergen._code import runtime
@@ -239,6 +240,11 @@ def temporary(part: str) -> str:
 def hold(lock: Any, held: bool) -> bool:
     """Follows a lock that a module made. False for any other, which keeps count itself."""
     return False
+
+
+def weakly(thing: Any) -> Any:
+    """Something that cannot be seen, and through which the thing may be reached."""
+    return weakref.ref(thing)
 
 
 def drawn(items: Any) -> Any:

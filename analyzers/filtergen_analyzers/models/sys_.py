@@ -7,9 +7,11 @@ from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
     "audit",
+    "flags",
     "float_info",
     "getdefaultencoding",
     "getfilesystemencoding",
+    "getrecursionlimit",
     "implementation",
     "version_info",
 ]
@@ -30,6 +32,22 @@ class _FloatInfo(Partial):
         return 11
 
 
+class _Flags(Partial):
+    _steady_ = True
+    _like_ = "tuple"
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("ignore_environment", "isolated", "optimize", "bytes_warning", "debug", "verbose"):
+            return support.unmodelled("this flag of the interpreter")
+        support.assume(f"sys.flags.{name} is 0")
+        return 0
+
+    def __getitem__(self, *args: Any) -> Any:
+        return support.unmodelled("using sys.flags as a tuple")
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __lt__ = __le__ = __gt__ = __ge__ = __len__ = __getitem__
+
+
 class _Version(NamedTuple):
     major: int
     minor: int
@@ -45,6 +63,12 @@ class _Implementation(Partial):
 
 
 float_info, implementation, version_info = _FloatInfo(), _Implementation(), _Version(*support.VERSION)
+flags = _Flags()
+
+
+def getrecursionlimit() -> int:
+    support.assume("the limit of recursion is the usual 1,000")
+    return 1000
 
 
 def getdefaultencoding() -> str:

@@ -69,7 +69,7 @@ def _others(use: Use, symbol: str, left: Value) -> list[Value]:
 
 
 for _name, _symbol in SYMBOLS.items():
-    _roles = "r" if _symbol == "%" else "s" if _symbol in "+*" else "c"
+    _roles = "r" if _symbol == "%" else "c" if _symbol in "-|&^" else "s"
     primitive(
         f"operator.{_name}", spelling=f"_0 {_symbol} _1", roles=_roles, expands=_symbol in ("*", "**", "<<")
     )(_operator)

@@ -73,6 +73,10 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords | None = N
         return slices.applied(m, name, args)
     if wording.Wording in args[0].kinds:
         return wording.method(m, name, args, kwargs or {})
+    if table := keys.table_among(m, name, args[0]):
+        return reflection.split_by_kind(
+            m, args[0], lambda each: each is table, lambda part: method(m, name, [part, *args[1:]], kwargs)
+        )
     cases: list[tuple[Primitive | None, Value | None]] = []
     for receiver in by_kind(args[0]):
         kind = int if receiver.span else kind_of(receiver.type[0])

@@ -42,6 +42,7 @@ from filtergen_analyzers.specialiser import (
     metaclasses,
     modules,
     names,
+    namespaces,
     operators,
     originals,
     patching,
@@ -78,6 +79,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
     if cls := operators.owner_of(owner):
         return of_object(m, owner, cls, name)
     match owner.constant:
+        case Module() as module if name == "__dict__" and (table := namespaces.namespace(m, module)):
+            return table
         case Module() as module:
             found = modules.attribute(m, module, name)
             tried = not m.targets.get("asking") and m.catchers and hazards.handled(m, AttributeError)

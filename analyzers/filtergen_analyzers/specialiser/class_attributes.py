@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     modules,
+    namespaces,
     operators,
     originals,
     patching,
@@ -29,7 +30,6 @@ from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 _ROOM = "__dict__", "__weakref__"
-LISTED = "code that reads the namespace of {} passes over the names that Python adds to it"
 
 
 class _Sample:
@@ -122,7 +122,7 @@ def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
     if not (m.loading or plain):
         return None
     if m.loading and not (plain and not made) and not m.frame.module.is_standard:
-        m.program.trusted[LISTED.format(cls.name)] = None
+        m.program.trusted[namespaces.LISTED.format(cls.name)] = None
     inner = modules.helper(m, "INTERNAL", "types")
     doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}
     inherited = fields.slots_of(line[1]) if line[1:] else []
@@ -145,8 +145,10 @@ def _gained(base: type) -> tuple[str, ...]:
 
 
 @intrinsic("dir")
-def _dir(m: Machine, _: str, value: Value, /) -> Value | None:
+def _dir(m: Machine, _: str, value: Value | None = None, /) -> Value | None:
     """Of a class whose ancestors are all the target's own, or built in, and of its objects."""
+    if value is None:
+        return namespaces.listed(m)
     if len({dispatch.group_of(atom) for atom in value.type}) > 1 or value.hidden:
         return None
     cls = operators.owner_of(value) or value.constant

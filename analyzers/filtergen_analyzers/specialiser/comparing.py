@@ -138,12 +138,12 @@ def _same(m: Machine, _: str, left: Value, right: Value, /) -> Value:
     def one(part: Value) -> Value:
         if not dispatch.is_plain(part):
             return identical(m, part, right)
-        doubtful = float in part.kinds and float in right.kinds
-        return (
-            hazards.unknown(m, "a float is compared beside objects that define __eq__")
-            if doubtful
-            else known(False)
-        )
+        if float in part.kinds and float in right.kinds:
+            reason = "a NaN is compared beside objects that define __eq__"
+            steady = sk.Op("type(_0) is not float or _0 == _0", (part.operand,))
+            if m.loading or not hazards.limit(m, steady, reason):
+                return hazards.unknown(m, reason)
+        return known(False)
 
     return dispatch.split(m, left, one)
 

@@ -132,6 +132,9 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
         if name.endswith(".cursor") and not given and not m.loading:
             m.assumptions[f"{name.removesuffix('.cursor')} is a DB-API connection"] = None
             return intrinsics.helper(m, "foreign_cursor", [], home="sqlite3")
+        if found := imports.by_name(m, name, args, kwargs):
+            m.body += [sk.Require(sk.TRUE, m.site("code"))] * ("code" in options.hazards)
+            return found
         return _code(m, name, given) if name in LOADERS and not m.loading and not _is_safe(given) else None
     value = args[declared.position] if declared.position < len(args) else kwargs.get(declared.keyword or "")
     if value is None or m.loading:
@@ -160,8 +163,6 @@ def _code(m: Machine, name: str, given: list[Value], sources: Sequence[Value] | 
         if name in ("eval", "exec"):
             reason = f"the code that {name} runs can use every variable, and is not followed"
             return hazards.unknown(m, reason, given)
-        if name == "importlib.import_module" and len(given) == 1 and (found := imports.by_name(m, given[0])):
-            return found
         m.assumptions[f"{name} returns, and what it loads does no harm"] = None
         return calls.assumed_result(m, name, given)
     if m.memory.opened is not None and site not in m.memory.opened:

@@ -56,7 +56,7 @@ def _package_folder(m: Machine, _: str, package: Value, /) -> Value:
     module = modules.find(m, named) if type(named) is str else named
     if not (isinstance(module, Module) and module.source and module.source.is_package and module.source.path):
         return hazards.unknown(m, "the files of anything but a constant, regular package have no model")
-    imports.by_name(m, known(module.name))
+    imports.by_name(m, "importlib.import_module", [known(module.name)], {})
     return known(os.path.dirname(effects.imported_from(m, module.name, module.source.path)))
 
 

@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser import (
     applying,
     building,
     classes,
+    closures,
     dispatch,
     hazards,
     intrinsics,
@@ -177,8 +178,11 @@ def _presized(m: Machine, source: Value) -> Value:
         finally:
             m.program.allowed = allowed
         hazards.spend(m, "allocation", amounts.count(count) * 8)
+        held = closures.opened(m, [source, *before.values()], before)[0]
+        older = {number for number, _ in cells(reach((a for e in held for a in e.type), fields=True))}
         for each in sk.walk(tuple(m.body[start:])):
-            if isinstance(each, sk.Call) or sk.writes_of(each) or before.keys() & sk.targets_of(each):
+            changes = any(number in older for number, _ in sk.writes_of(each))
+            if isinstance(each, sk.Call) or changes or before.keys() & sk.targets_of(each):
                 return hazards.unknown(m, "a built-in may call __len__, which has effects", [source])
     return known(None)
 

@@ -1,6 +1,7 @@
 """The import statements."""
 
 import ast
+from collections.abc import Mapping, Sequence
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -20,6 +21,7 @@ from filtergen_analyzers.specialiser import (
     dispatch,
     folding,
     hazards,
+    iteration,
     loading,
     modules,
     names,
@@ -102,18 +104,36 @@ def _pass_on(m: Machine, raised: type[ImportError] | None) -> None:
         m.frame.module.raises = m.frame.module.raises or raised
 
 
-def by_name(m: Machine, name: Value) -> Value | None:
-    """`importlib.import_module`, given one of a few absolute names."""
+def by_name(m: Machine, how: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
+    """`importlib.import_module` or `__import__`, given one of a few absolute names."""
+    wanted: Sequence[Value] | None = []
+    if (
+        how == "__import__"
+        and 0 < len(args) <= 4
+        and kwargs.keys() <= {"fromlist"}
+        and not (args[3:] and kwargs)
+    ):
+        listed = kwargs.get("fromlist") or (args[3] if args[3:] else known(()))
+        wanted = [] if listed.constant is None else iteration.parts_of(m, listed, 16)
+    elif how != "importlib.import_module" or len(args) != 1 or kwargs:
+        return None
+    texts = [getattr(atom, "value", None) for atom in args[0].type]
+    if wanted is None or not all(map(_is_a_name, [*texts, *(each.constant for each in wanted)])):
+        return None
 
     def one(part: Value) -> Value:
         parents = part.constant.split(".")
         found = [_import(m, ".".join(parents[:at])) for at in range(1, len(parents) + 1)]
-        return folding.constant(m, found[-1])
+        for inner in (f"{part.constant}.{each.constant}" for each in wanted):
+            if modules.find(m, inner):
+                _import(m, inner)
+        return folding.constant(m, found[0 if how == "__import__" and not wanted else -1])
 
-    texts = [getattr(atom, "value", None) for atom in name.type]
-    if not all(type(each) is str and all(map(str.isidentifier, each.split("."))) for each in texts):
-        return None
-    return dispatch.split(m, name, one, by=lambda atom: atom)
+    return dispatch.split(m, args[0], one, by=lambda atom: atom)
+
+
+def _is_a_name(text: object) -> bool:
+    return type(text) is str and all(map(str.isidentifier, text.split(".")))
 
 
 def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Value | None:
@@ -121,13 +141,18 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
     name = index[0].constant
     if not (table.hidden and table.hidden.name == "sys.modules" and isinstance(name, str)) or index[1:]:
         return None
-    here = m.frame.module
     if action == "get":
-        return known(here) if name == here.name and not here.failure and here.source else None
+        return known(found) if (found := running(m, name)) else None
     if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
         module.failure = f"something else takes the place of {name} in sys.modules"
         m.heap.unsettle(module.names)
     return None
+
+
+def running(m: Machine, name: object) -> Module | None:
+    """The module of this name, if its code is running and so it has been imported."""
+    found = (each for each in (m.frame.module, *m.program.importing * m.loading) if each.name == name)
+    return next((each for each in found if each.source and not (each.failure or each.is_model)), None)
 
 
 def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:

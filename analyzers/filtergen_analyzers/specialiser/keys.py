@@ -80,6 +80,14 @@ def fills_by_item(m: Machine, name: str, args: list[Value]) -> bool:
     )
 
 
+def table_among(m: Machine, method: str, receiver: Value) -> type | None:
+    """Of a value's several kinds, one that is a table with such keys, and so needs a path of its own."""
+    if m.loading or method not in _BY_KEY or len(receiver.kinds) < 2 or not dispatch.is_plain(receiver):
+        return None
+    tables = (each for each in receiver.regions if each.kind.__name__ in _TABLES)
+    return next((each.kind for each in tables if any(map(_is_keyed, items_of([each])))), None)
+
+
 def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     kind, _, method = name.rpartition(".")
     if m.loading or kwargs or m.targets.get("keyed"):

@@ -1,7 +1,6 @@
 """getattr, hasattr and setattr, whose name the input may choose."""
 
 import abc
-import ast
 import functools
 from collections.abc import Callable, Iterable
 
@@ -14,14 +13,11 @@ from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import (
     applying,
     attributes,
-    calls,
-    class_attributes,
     dispatch,
     fields,
     folding,
     handlers,
     hazards,
-    intrinsics,
     loading,
     modules,
     names,
@@ -223,6 +219,12 @@ def _or_default(m: Machine, action: Callable[[], Value], default: Value) -> Valu
 
 @intrinsic("getattr")
 def _getattr(m: Machine, _: str, owner: Value, name: Value, default: Value | None = None, /) -> Value:
+    if (
+        owner.type == (outside("__file__"),)
+        and isinstance(name.constant, str)
+        and not hasattr("", name.constant)
+    ):
+        owner = known("")
     if default and owner.hidden:
         return hazards.unknown(m, owner.hidden.reason, [default])
 
@@ -280,7 +282,7 @@ def _setattr(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -
 
 @intrinsic("vars")
 def _vars(m: Machine, _: str, owner: Value, /) -> Value | None:
-    objects = isinstance(owner.constant, Class) or all(
+    objects = isinstance(owner.constant, Class | Module) or all(
         isinstance(hazards.class_of(atom), Class) for atom in owner.type
     )
     return attributes.get(m, owner, "__dict__") if objects else None
@@ -316,26 +318,6 @@ def _field(m: Machine, how: str, owner: Value, name: Value, value: Value, /) -> 
 @intrinsic("support.all_fields")
 def _all_fields(m: Machine, _: str, owner: Value, /) -> Value:
     return dispatch.split(m, owner, lambda part: fields.snapshot(m, part))
-
-
-@intrinsic("globals")
-def _globals(m: Machine, _: str, /) -> Value:
-    if m.loading:
-        if not (m.frame.module.is_standard or m.frame.module.is_model):
-            m.program.trusted[class_attributes.LISTED.format(m.frame.module.name)] = None
-        return known(m.frame.module.names)
-    return intrinsics.helper(m, "Globals", [known(m.frame.module)], home="protocols")
-
-
-@intrinsic("locals")
-def _locals(m: Machine, how: str, /) -> Value:
-    """At the top of a module, or in a class statement, it is the namespace itself."""
-    frame = m.frame
-    if m.loading and frame.is_class and isinstance(frame.node, ast.ClassDef):
-        return known(frame.constants)
-    if m.loading and frame.parent is None and frame.constants is None:
-        return known(frame.module.names)
-    return calls.call_outside(m, outside(how), [])
 
 
 @intrinsic("delattr")

@@ -12,6 +12,7 @@ from filtergen_analyzers.domain.amounts import exactly
 from filtergen_analyzers.domain.atoms import (
     BOOL,
     FLOAT,
+    Hidden,
     Known,
     Plain,
     Type,
@@ -21,7 +22,7 @@ from filtergen_analyzers.domain.atoms import (
     real,
     union,
 )
-from filtergen_analyzers.domain.entities import Instance
+from filtergen_analyzers.domain.entities import Class, Instance
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
@@ -30,6 +31,7 @@ from filtergen_analyzers.specialiser import building, calls, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_WEAK = "the object of a weak reference may be gone"
 _ZONE = "the filter and the target run in the same time zone"
 _LATEST = 1 << 33
 """Seconds, up to the year 2242."""
@@ -134,6 +136,24 @@ def _time_seconds(m: Machine, _: str, parts: Value, /) -> Value | None:
 def _assume(m: Machine, _: str, what: Value, /) -> Value:
     (m.program.trusted if m.loading else m.assumptions)[what.constant] = None
     return known(None)
+
+
+@intrinsic("support.weakly")
+def _weakly(m: Machine, _: str, thing: Value, /) -> Value | None:
+    """Any use of the result is open or cut. While a module loads it would go unnoticed, but for a class."""
+    if m.loading:
+        is_class = isinstance(thing.constant, Class)
+        return hazards.unseen(m, Hidden(_WEAK)) if is_class else None
+    owners = [hazards.class_of(atom) for atom in thing.type]
+    if all(isinstance(e, Class) and _takes_weak_references(e) for e in owners):
+        return hazards.unseen_of(m, "reference", (Hidden(_WEAK),), _WEAK)
+    return None
+
+
+def _takes_weak_references(cls: Class) -> bool:
+    own = [each for each in cls.ancestry if isinstance(each, Class)]
+    roomy = any("__slots__" not in each.attributes for each in own)
+    return roomy and cls.builtin is object and not any(each.module.is_model for each in own)
 
 
 @intrinsic("support.hold")

@@ -40,6 +40,12 @@ _EXAMPLES = {
     "with_suffix": ['"a/b.c" ; ".d"'],
     "_derived_key": ['"sha256" ; b"a" ; b"b" ; 3 ; 40'],
     "_xml_tree": ['\'<a xmlns="u" b="c">d<e/>f</a>\'', "b'<a>'", "'<a>&b;</a>'"],
+    "_xml_events": [
+        '\'<a xmlns="u" b="c">d<e/>f</a>\' ; " " ; True ; 2048',
+        "b'<a>' + b'\\n' * 999 + b'</a>' ; None ; False ; 2048",
+        "b'<a>' ; None ; False ; 2048",
+    ],
+    "_python_literal": ["\"{'a': [1.5, (None, b'c')], 2: True}\"", "'a.b'", "'[' + '1,' * 999 + ']'"],
     "_tar_members": ["bytes(512)", "b'a'", "__import__('tarfile').TarInfo('é' * 99).tobuf()"],
     "_json_shown": ["[datetime.date.max, {'a': decimal.Decimal('1e999')}]"],
     "digest": ['"sha256" ; b"a"'],
