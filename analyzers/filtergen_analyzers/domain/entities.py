@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import functools
+import types
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
@@ -16,9 +17,11 @@ if TYPE_CHECKING:
     from filtergen_analyzers.domain.values import Value
 
 MISSING: Any = object()
+_VIEWS = (type(getattr({}, side)()) for side in ("keys", "values", "items"))
+_DESCRIPTORS = property, types.GetSetDescriptorType, types.MemberDescriptorType
 _NAMELESS: dict[object, type] = {
-    f"dict_{side}": type(getattr({}, side)()) for side in ("keys", "values", "items")
-} | {"property": property}
+    each.__name__: each for each in (*_VIEWS, *_DESCRIPTORS, types.CodeType, types.CellType)
+}
 
 # Special methods that no primitive calls on an object that it merely compares, hashes or holds.
 _QUIET = frozenset(
@@ -98,6 +101,8 @@ class Module(Entity):
     counters: frozenset[str] = frozenset()
     settled: frozenset[str] = frozenset()
     failure: str | None = None
+    line: int = 0
+    """That of the statement which is loading."""
     raises: type[ImportError] | None = None
     """What importing it raises here, for want of another module."""
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = ["MappingProxyType", "SimpleNamespace", "resolve_bases"]
 
@@ -58,7 +59,26 @@ class _Internal:
         return support.unmodelled("what the interpreter keeps in a class")
 
 
-INTERNAL = _Internal()
+class _Room(_Internal):
+    _stands_for_ = "getset_descriptor"
+
+
+class _Slot(_Internal):
+    _stands_for_ = "member_descriptor"
+
+
+class _Cell(_Internal):
+    _stands_for_ = "cell"
+
+
+ROOM, SLOT, CELL = _Room(), _Slot(), _Cell()
+
+
+class Code(Partial):
+    """What `compile` makes of a constant text."""
+
+    _steady_ = True
+    _stands_for_ = "code"
 
 
 class SimpleNamespace:

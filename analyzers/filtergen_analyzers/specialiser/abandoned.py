@@ -25,6 +25,7 @@ from filtergen_analyzers.source import (
     Changes,
     bound_names,
     changed_by_functions,
+    docstring,
     scope_of,
 )
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching
@@ -96,6 +97,8 @@ def run_text(m: Machine, text: object, *, statements: bool) -> None:
         give_up(m, statement, hidden)
     if body is not None:
         names.update(dict.fromkeys(sorted(bound_names(body) - {"*"}), hidden))
+        if statements and docstring(ast.Module(body, [])) is not None:
+            names["__doc__"] = hidden
     elif statements:
         own = [name for name, each in names.items() if not isinstance(each, Module | Imported)]
         for name in (each for each in own if not each.startswith("__")):

@@ -51,7 +51,7 @@ from filtergen_analyzers.specialiser import (
     standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine
-from filtergen_analyzers.specialiser.registry import INTRINSICS
+from filtergen_analyzers.specialiser.registry import INTRINSICS, intrinsic
 
 _CLASS_METHODS = ("dict.fromkeys", "bytes.fromhex", "bytearray.fromhex", "float.fromhex", "int.from_bytes")
 """Through a subclass, these make an object of that subclass."""
@@ -116,6 +116,10 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return folding.constant(m, function.attributes.get(name, own), name)
         case Function() as function if m.loading and name == "__globals__" and not function.module.is_model:
             return folding.constant(m, function.module.names)
+        case Function() | Foreign(name="object.__setattr__") if name == "__get__" and not (
+            isinstance(thing := owner.constant, Function) and originals.is_other_than_a_function(thing)
+        ):
+            return method(m, foreign("function.__get__"), owner)
         case Function() as function if m.loading and name == "__closure__":
             handing.open_cells(m, function)
         case Wrapper(name="property", described=False) if name == "__doc__":
@@ -131,6 +135,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return known(foreign(f"{dotted}.{name}"))
         case Wrapper(name="property") if name in ("setter", "getter", "deleter"):
             return method(m, foreign(f"property.{name}"), owner)
+    if name == "__class__" and isinstance(owner.constant, Function | Wrapper):
+        return reflection.type_of(m, owner)
     if not dispatch.is_plain(owner):
         return hazards.unknown(m, f"the attribute {name} of a function has no model", [owner])
     return _of_data(m, owner, name)
@@ -185,6 +191,13 @@ def method(m: Machine, function: object, receiver: Value) -> Value:
         )
         made.receiver, made.home = receiver, None if isinstance(receiver.term, sk.Lit) else m.home
     return known(made)
+
+
+@intrinsic("function.__get__")
+def _bind(m: Machine, _: str, function: Value, receiver: Value, kind: Value | None = None, /) -> Value | None:
+    if receiver.hidden or not all(isinstance(hazards.class_of(atom), Class) for atom in receiver.type):
+        return None
+    return method(m, function.constant, receiver)
 
 
 def bound(m: Machine, found: object, receiver: Value | None, cls: Class) -> Value:
@@ -332,7 +345,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
             return exceptions.set_arguments(m, part, parts)
         unseen = isinstance(found, Hidden) and found not in (CHANGED, PERHAPS)
         reserved = not m.frame.module.is_model and originals.is_reserved(cls, name)
-        if unseen or reserved or hasattr(cls.builtin, name):
+        if unseen or reserved or originals.gives(cls.builtin, name):
             return hazards.unknown(m, f"setting {cls.name}.{name} has no model", [part, value])
         if not fields.has_room(cls, name) or _is_sealed(m, cls, name):
             hazards.fail(m, AttributeError)

@@ -40,6 +40,7 @@ from filtergen_analyzers.specialiser import (
     settings,
     shuffled,
     vouching,
+    written,
 )
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
@@ -261,7 +262,8 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
         if m.loading:
             handing.call_wrapped(m, callee.hidden)
             handing.call_on_frame(m, callee.hidden, args)
-        found = effects.by_name(m, callee.hidden, args, kwargs)
+        found = written.call(m, callee.hidden.name, args, kwargs)
+        found = found or effects.by_name(m, callee.hidden, args, kwargs)
         return found or call_outside(m, callee.hidden, [*args, *kwargs.values()])
     return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))
 

@@ -123,12 +123,16 @@ def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
         return None
     if m.loading and not (plain and not made) and not m.frame.module.is_standard:
         m.program.trusted[namespaces.LISTED.format(cls.name)] = None
-    inner = modules.helper(m, "INTERNAL", "types")
+    room, slot = (modules.helper(m, each, "types") for each in ("ROOM", "SLOT"))
     doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}
     inherited = fields.slots_of(line[1]) if line[1:] else []
-    table |= {name: inner for name in fields.slots_of(cls) if name not in (*inherited, *table)}
+    table |= {
+        name: room if name in _ROOM else slot
+        for name in fields.slots_of(cls)
+        if name not in (*inherited, *table)
+    }
     if "__slots__" not in table and all("__slots__" in each.attributes for each in line[1:]):
-        table |= dict.fromkeys((name for name in _ROOM if name in _gained(cls.builtin)), inner)
+        table |= dict.fromkeys((name for name in _ROOM if name in _gained(cls.builtin)), room)
     table |= doc | ({"__hash__": None} if "__eq__" in table and "__hash__" not in table else {})
     if m.loading:
         return table

@@ -132,7 +132,7 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
     meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
     if isinstance(meta, Class) and not meta.module.is_model and _needs_its_class(node):
-        namespace["__classcell__"] = modules.helper(m, "INTERNAL", "types")
+        namespace["__classcell__"] = modules.helper(m, "CELL", "types")
     cls = _made(m, meta, node.name, bases, namespace, options, cell).constant
     if not isinstance(cls, Class):
         raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")

@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser import (
     enums,
     hazards,
     identity,
+    imports,
     intrinsics,
     metaclasses,
     operators,
@@ -108,8 +109,14 @@ def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
     if isinstance(op, ast.Is | ast.IsNot):
         result = identical(m, left, right)
     elif isinstance(op, ast.In | ast.NotIn):
-        result = hazards.through_hidden(m, [left, right]) or dispatch.split(
-            m, right, lambda part: _contains(m, part, left)
+        is_imported = (
+            right.hidden and right.hidden.name == "sys.modules" and imports.running(m, left.constant)
+        )
+        result = (
+            known(True)
+            if is_imported
+            else hazards.through_hidden(m, [left, right])
+            or dispatch.split(m, right, lambda part: _contains(m, part, left))
         )
     else:
         return operators.binary(m, operators.NAMES[type(op)], left, right)

@@ -76,6 +76,8 @@ def _disguise(m: Machine, _: str, wrapper: Value, wrapped: Value, /) -> Value:
     if isinstance(inner, Function):
         labels = {"__name__": functions.name_of(inner), "__doc__": Hidden("a docstring has no model")}
         taken = {**labels, **inner.attributes, "__wrapped__": inner}
+        if inner.module.is_model:
+            taken.pop("cache_clear", None)  # It is a method, and so not in the real object's dict.
     else:
         own = inner.fields if isinstance(inner, Instance) else {}
         taken = dict.fromkeys(("__name__", "__doc__", "__wrapped__", *own), _BORROWED)

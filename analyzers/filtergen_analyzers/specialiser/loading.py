@@ -65,6 +65,7 @@ def load(m: Machine, module: Module) -> None:
     m.program.importing.append(module)
     try:
         for statement in tree.body:
+            module.line = statement.lineno
             top_level(loader, statement)
             ahead.settle(loader)
     finally:

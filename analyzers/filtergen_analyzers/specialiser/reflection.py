@@ -61,6 +61,27 @@ _BUILT_IN = (
 _WRAPPERS: dict[object, type] = {
     foreign(each.__name__): each for each in (property, classmethod, staticmethod)
 }
+_OF_CLASSES = (
+    types.FunctionType,
+    types.GetSetDescriptorType,
+    types.MemberDescriptorType,
+    *_WRAPPERS.values(),
+)
+"""The kinds of what the namespace of a class usually holds."""
+
+
+def _is_disguised(thing: object) -> bool:
+    """What a stand-in makes may be of another kind than the real thing."""
+    thing = thing.function if isinstance(thing, Wrapper) else thing
+    return isinstance(thing, Function) and thing.module.is_model
+
+
+def _only_acts_as_one(atom: Atom) -> bool:
+    """Whether a stand-in has a function or a property in the place of some other object."""
+    thing = atom.value if isinstance(atom, Known) else None
+    if isinstance(thing, Wrapper):
+        return thing.name == "property" and _is_disguised(thing)
+    return isinstance(thing, Function) and _is_disguised(thing) and "cache_clear" in thing.attributes
 
 
 def _can_name(kind: type) -> bool:
@@ -160,6 +181,8 @@ def is_instance(m: Machine, value: Value, given: Value, *, plainly: bool = False
         return hazards.unknown(m, "isinstance is given classes that cannot be seen")
     if any(generics.is_form(hazards.class_of(atom)) for atom in value.type):
         return hazards.unknown(m, "the type of an annotation has no model")
+    if {types.FunctionType, property} & set(classes) and any(map(_only_acts_as_one, value.type)):
+        return hazards.unknown(m, "the type of this value has no model")
     if not plainly and any(operators.defines(known(each), "__instancecheck__") for each in classes):
         if len(classes) == 1:
             return intrinsics.helper(m, "asked", [value, known(classes[0])])
@@ -229,8 +252,9 @@ def type_of(m: Machine, value: Value, *, for_the_target: bool = True) -> Value:
         owners = list(dict.fromkeys(map(_owner, part.type)))
         if any(isinstance(atom, Plain) and issubclass(atom.kind, BaseException) for atom in part.type):
             return m.bind(sk.Op("type(_0)", (part.term,)), (Plain(type),), "kind")
+        nameable = (type, object, *_OF_CLASSES * (m.loading and not _is_disguised(part.constant)))
         if any(map(generics.is_form, owners)) or not all(
-            isinstance(each, Class) or each in (type, object) or _can_name(each) for each in owners
+            isinstance(each, Class) or each in nameable or _can_name(each) for each in owners
         ):
             return hazards.unknown(m, "the type of this value has no model")
         outside = for_the_target and not m.frame.module.is_model
@@ -239,7 +263,7 @@ def type_of(m: Machine, value: Value, *, for_the_target: bool = True) -> Value:
         if owners == [type] and getattr(part.constant, "abstract_base", False):
             return known(foreign("abc.ABCMeta"))
         if len(owners) == 1:
-            return known(owners[0])
+            return known(next((name for name, kind in _WRAPPERS.items() if kind is owners[0]), owners[0]))
         result = m.bind(sk.Op("type(_0)", (part.term,)), tuple(map(Known, owners)), "kind")
         m.kinds_of[result.term] = part
         return result
