@@ -37,6 +37,22 @@ class _Environ(_Variables):
         attempt(KeyError)
         return support.variable(key)
 
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self.update({key: value})
+
+    def setdefault(self, key: Any, value: Any) -> Any:
+        self[key] = value
+        return support.variable(key)
+
+    def update(self, other: Any = (), /, **more: Any) -> None:
+        """An import may set variables, whose values are then unseen as those of any others."""
+        if not support.is_importing():
+            support.unmodelled("this use of the environment")
+        for key in dict(other, **more):
+            support.export(key)
+        if not support.must_succeed():
+            support.unmodelled("this use of the environment")
+
 
 class Copy(_Variables):
     """What it holds is not followed, so it takes constants alone, and nothing can be read from it."""

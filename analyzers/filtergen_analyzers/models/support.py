@@ -193,6 +193,18 @@ def is_unset(name: str) -> bool:
     return name not in os.environ
 
 
+def export(name: str) -> None:
+    """An import sets this environment variable."""
+
+
+def disturb(setting: str) -> None:
+    """An import changes this setting of the process."""
+
+
+def rely_on(setting: str) -> None:
+    """What follows has no model if an import has changed the setting."""
+
+
 def variable(name: str) -> str:
     """An environment variable that is taken to be set."""
     return os.environ[name]

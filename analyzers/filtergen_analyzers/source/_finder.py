@@ -61,6 +61,11 @@ class Finder:
         found = self._find(os.path.__name__ if name == "os.path" else name)
         return found.source if found else None
 
+    def within(self, name: str, folder: Path) -> Source | None:
+        """The top-level module of this name in a folder that is not searched."""
+        found = self._search_folders(name, [folder.resolve()], in_stdlib=False)
+        return found.source if found else None
+
     def answers(self) -> dict[str, Source | None]:
         """What was found for each name that was looked up."""
         return {name: found.source if found else None for name, found in self._found.items()}

@@ -28,7 +28,7 @@ from filtergen_analyzers.source import (
     docstring,
     scope_of,
 )
-from filtergen_analyzers.specialiser import folding, hazards, modules, patching
+from filtergen_analyzers.specialiser import folding, hazards, modules, patching, process
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
@@ -56,6 +56,7 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
             pending += ((each, None, {}) for each in held if isinstance(each, Function | Bound))
     for node in _running(statement):
         _namespaces(m, node)
+        process.mentioned(m, node)
         callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
         pending += (_call(m, each, None) for each in callees)
         for each in (
@@ -253,6 +254,8 @@ def _called(
         doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
     for node in ast.walk(function.node):
+        if not (function.module.is_standard or function.module.is_model):
+            process.mentioned(m, node)
         for name in node.names if isinstance(node, ast.Nonlocal) else ():
             if (
                 name not in own

@@ -41,6 +41,7 @@ from filtergen_analyzers.specialiser import (
     layers,
     payloads,
     procedures,
+    process,
     reflection,
     reordering,
     sets,
@@ -155,6 +156,9 @@ def _apply(
         ),
     ):
         return found
+    if reason := process.rests_on(m, name, values):
+        return hazards.unknown(m, reason, values)
+    usual, spelling = spelling, process.in_context(m, name, values, spelling)
     if m.loading:
         return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
     for at, (value, role) in enumerate(zip(values, roles, strict=True)):
@@ -195,6 +199,8 @@ def _apply(
                     is_method,
                 )
         return hazards.unknown(m, f"{name} has no model for these arguments", values)
+    if spelling is not usual:
+        process.adapt(m, name, values, outcome)
     if outcome.steps is None or isinstance(outcome.steps, Extra):
         reading = (
             deep(value) if role in "cdrupo" else length(value)

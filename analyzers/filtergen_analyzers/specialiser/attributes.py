@@ -46,6 +46,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     originals,
     patching,
+    process,
     reflection,
     settings,
     standard,
@@ -352,6 +353,8 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
         fields.write(m, part, name, value)
         return value
 
+    if m.loading and owner.hidden:
+        process.assigned(m, owner.hidden, name, value)
     hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
 
 

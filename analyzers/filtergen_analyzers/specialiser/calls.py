@@ -34,6 +34,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     payloads,
+    process,
     pure,
     reflection,
     reordering,
@@ -262,7 +263,7 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
         if m.loading:
             handing.call_wrapped(m, callee.hidden)
             handing.call_on_frame(m, callee.hidden, args)
-        found = written.call(m, callee.hidden.name, args, kwargs)
+        found = process.called(m, callee.hidden, args) or written.call(m, callee.hidden.name, args, kwargs)
         found = found or effects.by_name(m, callee.hidden, args, kwargs)
         return found or call_outside(m, callee.hidden, [*args, *kwargs.values()])
     return dispatch.split(m, callee, lambda part: _call(m, part, args, kwargs))

@@ -28,10 +28,12 @@ from filtergen_analyzers.specialiser import (
     calls,
     closures,
     folding,
+    hazards,
     intrinsics,
     iteration,
     loading,
     modules,
+    process,
     reflection,
     suspension,
 )
@@ -169,6 +171,8 @@ class _Pass:
                 callee = calls.call(m, callee, [])
             callee = attributes.get(m, callee, name)
         self._receive(callee.constant)
+        if reason := process.objection(m, process.ANYTHING):
+            hazards.unknown(m, reason)
         given = self._given()
         if self.receiver.as_path:
             m.assumptions[f"{self.input.name} is a pathlib.Path, as its annotation says"] = None

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -26,6 +27,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     patching,
+    process,
     standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
@@ -72,6 +74,8 @@ def _import(m: Machine, name: str) -> Module | Hidden:
     """Modules of the same project load at once, in order, for what they do to each other."""
     if m.frame.module.is_model and name.startswith(_STAND_INS):
         module = modules.model(m, name.removeprefix(_STAND_INS).removesuffix("_"))
+    elif hidden := process.elsewhere(m, name):
+        return replace(hidden, name=name)
     else:
         module = modules.find(m, name)
     if module is None:

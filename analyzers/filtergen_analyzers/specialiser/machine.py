@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from filtergen import _skeleton as sk
@@ -74,6 +75,14 @@ class Program:
     loaded: int = 0
     importing: list[Module] = field(default_factory=list)
     """The modules that are loading, outermost first."""
+    disturbed: dict[str, str] = field(default_factory=dict)
+    """The settings of the process that an import changes, each with the place."""
+    context: dict[str, object] = field(default_factory=dict)
+    """What imports have set in the decimal context."""
+    searched: dict[Path, bool] = field(default_factory=dict)
+    """The folders that imports add to `sys.path`, and whether each may come first."""
+    exported: set[str] = field(default_factory=set)
+    """The environment variables that imports set."""
     definitions: int = 0
     """How many times loading has made a class, or changed a class, a function or a module from outside."""
     trusted: dict[str, None] = field(default_factory=dict)

@@ -37,6 +37,7 @@ from filtergen_analyzers.specialiser import (
     originals,
     payloads,
     precedence,
+    process,
     reflection,
     settings,
     slices,
@@ -193,6 +194,7 @@ def subscript(
         return found
     if m.loading and owner.hidden and action != "get":
         handing.write_frame(m, owner.hidden, index[0])
+        process.assigned(m, owner.hidden, None, stored or known(()))
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found
 

@@ -10,7 +10,16 @@ from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Functio
 from filtergen_analyzers.domain.heap import PERHAPS, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
-from filtergen_analyzers.specialiser import attributes, classes, folding, hazards, loading, modules, originals
+from filtergen_analyzers.specialiser import (
+    attributes,
+    classes,
+    folding,
+    hazards,
+    loading,
+    modules,
+    originals,
+    process,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 
 Owner = Module | Class | Instance | Function
@@ -35,6 +44,10 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
         return hazards.unknown(m, f"setting {name} has no model", [value])
     if isinstance(thing, Module):
         loading.load(m, thing)
+        if (thing.name, name) == ("sys", "path") and m.loading:
+            process.search_also(m, value, first=True)
+    elif isinstance(thing, Class) and not m.frame.module.is_model:
+        process.patched(m, thing, name)
     if m.loading and not (isinstance(thing, Module) and not thing.started):
         if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
             m.heap.unsettle(thing)

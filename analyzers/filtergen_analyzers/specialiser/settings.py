@@ -22,11 +22,19 @@ _PROGRAM = re.compile(r"shutil\.which\('([\w.+-]+)'\)")
 
 @intrinsic("support.is_unset")
 def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
-    if not isinstance(name.constant, str) or name.constant in os.environ:
+    if not isinstance(name.constant, str) or name.constant in (*os.environ, *m.program.exported):
         return known(False)
     assumed = m.program.trusted if m.loading else m.assumptions
     assumed[f"the environment variable {name.constant} is not set, as it is not now"] = None
     return known(True)
+
+
+@intrinsic("support.export")
+def _export(m: Machine, _: str, name: Value, /) -> Value:
+    if m.loading and isinstance(name.constant, str):
+        m.heap.changed |= name.constant not in m.program.exported
+        m.program.exported.add(name.constant)
+    return known(None)
 
 
 def setting(m: Machine, name: str, reason: str) -> Value:

@@ -27,7 +27,7 @@ from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
-from filtergen_analyzers.specialiser import building, calls, hazards
+from filtergen_analyzers.specialiser import building, calls, hazards, process
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -113,6 +113,8 @@ def _time_parts(m: Machine, _: str, how: Value, seconds: Value, /) -> Value | No
         return _unseen(m, f"time.{how.constant}", parts)
     if m.loading or not seconds.only(int, bool, float):
         return None
+    if reason := process.objection(m, process.ZONE):
+        return hazards.unknown(m, reason)
     m.assumptions[_ZONE] = None
     hazards.spend(m, "allocation", exactly(512))
     return m.bind(
@@ -127,6 +129,8 @@ def _time_parts(m: Machine, _: str, how: Value, seconds: Value, /) -> Value | No
 def _time_seconds(m: Machine, _: str, parts: Value, /) -> Value | None:
     if m.loading or not Value(parts.term, items_of(parts.type)).only(int, bool, float, type(None), str):
         return None
+    if reason := process.objection(m, process.ZONE):
+        return hazards.unknown(m, reason)
     m.assumptions[_ZONE] = None
     op = sk.Op("time.mktime(_0)", (parts.operand,), None, cells(parts.type))
     return m.bind(op, FLOAT, "seconds", *hazards.may_raise(m, "OverflowError"))

@@ -192,6 +192,11 @@ def _places(value: Any) -> int:
     return max((abs(number.adjusted()) + len(str(number)) for number in numbers), default=0)
 
 
+def _in_context(compute: Any, **settings: Any) -> Any:
+    with decimal.localcontext(**settings):
+        return compute()
+
+
 def _has_nan(items: Any) -> bool:
     return isinstance(items, (set, frozenset)) and any(type(item) is float and item != item for item in items)
 

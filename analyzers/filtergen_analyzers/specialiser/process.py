@@ -1,0 +1,178 @@
+"""Settings of the whole process that the target changes, and on which the models rest."""
+
+import ast
+import decimal
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from filtergen_analyzers.domain.atoms import Hidden, Plain
+from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.sizes import size
+from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives import Outcome
+from filtergen_analyzers.primitives.costs import holds
+from filtergen_analyzers.specialiser import calls, hazards, originals
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
+from filtergen_analyzers.specialiser.registry import intrinsic
+
+ANYTHING, DECIMALS, ZONE = "Python or its library", "the decimal context", "the time zone"
+_CALLS = {
+    "sys.set_int_max_str_digits": ANYTHING,
+    "decimal.setcontext": DECIMALS,
+    "decimal.getcontext().clear_traps": DECIMALS,
+    "time.tzset": ZONE,
+}
+_MENTIONS = {
+    **{name.rpartition(".")[2]: each for name, each in _CALLS.items()},
+    **dict.fromkeys(["getcontext", "DefaultContext"], DECIMALS),
+}
+_SEARCHING = "sys.path.insert", "sys.path.append", "sys.path.extend"
+_CONTEXTS = "decimal.getcontext()", "decimal.DefaultContext"
+_ROUNDED = ("operator.", "Decimal.", "decimal.", "abs", "round", "format", "str.format", "divmod", "pow")
+_LOCAL_TIME = ("fromtimestamp", "timestamp", "astimezone")
+_MOST_DIGITS, _USUAL_FRAMES = 100, 1000
+_HANDLERS = (
+    "strict ignore replace backslashreplace namereplace xmlcharrefreplace surrogateescape surrogatepass"
+)
+
+
+def disturb(m: Machine, setting: str) -> None:
+    """The standard library is taken to leave its own settings as it found them."""
+    if m.loading and not m.frame.module.is_standard and setting not in m.program.disturbed:
+        m.program.disturbed[setting] = f"{Path(m.place[0]).name}:{m.place[1]}"
+        m.heap.changed = True
+
+
+def objection(m: Machine, setting: str) -> str | None:
+    place = m.program.disturbed.get(setting)
+    return place and f"the import changes {setting} at {place}, in a way that has no model"
+
+
+@intrinsic("support.disturb support.rely_on")
+def _of_a_model(m: Machine, how: str, setting: Value, /) -> Value:
+    if how.endswith("disturb"):
+        disturb(m, setting.constant)
+    elif reason := objection(m, setting.constant):
+        return hazards.unknown(m, reason)
+    return known(None)
+
+
+def called(m: Machine, callee: Hidden, args: Sequence[Value]) -> Value | None:
+    """A call with no source. It has a result here only if a function makes it, and it changes a setting."""
+    name = callee.name or ""
+    if name in _SEARCHING and args:
+        search_also(m, args[-1], first=name.endswith("insert"))
+    if name == "decimal.localcontext" and m.loading:
+        raise Opaque("a decimal context of its own has no model")
+    if (setting := _changed_by(name, args[0].constant if args else None)) is None:
+        return None
+    if calls.is_trusted(m, name):
+        m.program.trusted[f"{name} is trusted to change nothing that the target depends on"] = None
+    elif m.loading:
+        disturb(m, setting)
+    else:
+        return hazards.unknown(m, f"{name} changes {setting}, which has no model", args)
+    return None
+
+
+def _changed_by(name: str, first: object) -> str | None:
+    if name == "codecs.register_error":
+        return ANYTHING if first in _HANDLERS.split() else None
+    if name == "sys.setrecursionlimit":
+        return ANYTHING if type(first) is int and first < _USUAL_FRAMES else None
+    return _CALLS.get(name)
+
+
+def assigned(m: Machine, owner: Hidden, name: object, value: Value) -> None:
+    """An attribute or an item of something with no source is set, while a module loads."""
+    given = value.constant
+    if owner.name == "sys.path":
+        search_also(m, value, first=True)
+    if (owner.name or "").startswith("json."):
+        disturb(m, ANYTHING)
+    if not (owner.name or "").startswith(_CONTEXTS) or m.frame.module.is_standard:
+        return
+    fits = (name == "prec" and type(given) is int and 0 < given <= _MOST_DIGITS) or (
+        name == "rounding" and type(given) is str and getattr(decimal, given, None) == given
+    )
+    if fits and owner.name == _CONTEXTS[0]:
+        m.program.context[str(name)] = given
+        m.heap.changed = True
+    else:
+        disturb(m, DECIMALS)
+
+
+def patched(m: Machine, cls: Class, name: str) -> None:
+    """A stand-in would not use what replaces a part of the real class. Logging is assumed to work anyhow."""
+    real = originals.of(cls) if cls.module.is_model and cls.module.name != "logging" else None
+    if isinstance(real, type) and originals.gives(real, name):
+        disturb(m, ANYTHING)
+
+
+def mentioned(m: Machine, node: ast.AST) -> None:
+    """In code that is not followed."""
+    name = node.attr if isinstance(node, ast.Attribute) else node.id if isinstance(node, ast.Name) else None
+    if name in _MENTIONS:
+        disturb(m, _MENTIONS[name])
+
+
+def search_also(m: Machine, folders: Value, *, first: bool) -> None:
+    given = folders.constant
+    for each in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(each, str) and os.path.isabs(each):
+            m.heap.changed |= Path(each) not in m.program.searched
+            m.program.searched[Path(each)] = first or m.program.searched.get(Path(each), False)
+        elif not m.frame.module.is_standard:
+            m.program.trusted["no module comes from the folders that the target adds to sys.path"] = None
+
+
+def elsewhere(m: Machine, name: str) -> Hidden | None:
+    """A module that the target would take from a folder which it has added to the search."""
+    top, finder = name.partition(".")[0], m.program.finder
+    for folder, first in () if m.frame.module.is_standard else m.program.searched.items():
+        usual, added = finder.find(top), finder.within(top, folder)
+        if added and added.path and (usual is None or (first and usual.path not in (None, added.path))):
+            return Hidden(
+                f"{top} comes from {folder}, which the target adds to sys.path; put that in PYTHONPATH"
+            )
+    return None
+
+
+def rests_on(m: Machine, name: str, values: Sequence[Value]) -> str | None:
+    """Why a primitive's model does not hold."""
+    if not m.program.disturbed:
+        return None
+    if name.endswith(_LOCAL_TIME):
+        return objection(m, ZONE)
+    return objection(m, DECIMALS) if _is_rounded(name, values) else None
+
+
+def _is_rounded(name: str, values: Sequence[Value]) -> bool:
+    return name == "decimal.Decimal" or (
+        name.startswith(_ROUNDED) and any(holds(each, decimal.Decimal) for each in values)
+    )
+
+
+def in_context(m: Machine, name: str, values: Sequence[Value], spelling: str) -> str:
+    """The spelling of a primitive, under the precision and the rounding that the import has set."""
+    if not m.program.context or name == "decimal.Decimal" or not _is_rounded(name, values):
+        return spelling
+    m.program.trusted["the target runs in the thread that imported it, and so in its decimal context"] = None
+    options = ", ".join(f"{key}={each!r}" for key, each in sorted(m.program.context.items()))
+    return f"_in_context(lambda: {spelling}, {options})"
+
+
+def adapt(m: Machine, name: str, values: Sequence[Value], outcome: Outcome) -> None:
+    """The models count on the usual precision."""
+    outcome.spelling = outcome.spelling and in_context(m, name, values, outcome.spelling)
+    if type(digits := m.program.context.get("prec")) is int:
+        outcome.type = tuple(
+            replace(each, length=each.length + size(digits))
+            if isinstance(each, Plain)
+            and each.kind is decimal.Decimal
+            and digits > decimal.DefaultContext.prec
+            else each
+            for each in outcome.type
+        )
