@@ -103,6 +103,8 @@ class Module(Entity):
     failure: str | None = None
     line: int = 0
     """That of the statement which is loading."""
+    fails: bool = False
+    """Whether it cannot be read, or a `raise` ends its import."""
     raises: type[ImportError] | None = None
     """What importing it raises here, for want of another module."""
 

@@ -3,8 +3,9 @@
 import ast
 import hashlib
 import os
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FrozenImporter
 from pathlib import Path
@@ -20,6 +21,7 @@ from ._mangle import mangle, may_need_mangling
 from ._search_path import STDLIB, is_installed, is_stdlib_folder, search_path
 from ._trust import mark_trusted
 
+_IMPORT = re.compile(rb"(?m)^from +(\w+)[\w.]* +import|^import +([\w., ]+)")
 _SUFFIXES = (*EXTENSION_SUFFIXES, *SOURCE_SUFFIXES, ".pyc")
 _VETTED = (STDLIB, Path(__file__).parents[1] / "models")
 
@@ -54,6 +56,7 @@ class Finder:
         self._folders = tuple(dict.fromkeys([*self.roots, *search_path(python)]))
         self._found: dict[str, _Found | None] = {}
         self._listings: dict[Path, frozenset[str]] = {}
+        self._imports: dict[Source, frozenset[str]] = {}
         self._trees: dict[Source, ast.Module] = {}
 
     def find(self, name: str) -> Source | None:
@@ -65,6 +68,34 @@ class Finder:
         """The top-level module of this name in a folder that is not searched."""
         found = self._search_folders(name, [folder.resolve()], in_stdlib=False)
         return found.source if found else None
+
+    def imports(self, source: Source) -> frozenset[str]:
+        """The packages that the module's unindented lines import. It is not parsed."""
+        if source not in self._imports:
+            try:
+                data = read(source.path) if source.path else b""
+            except FiltergenError:
+                data = b""
+            listed = b",".join(b"".join(each) for each in _IMPORT.findall(data)).decode()
+            self._imports[source] = frozenset(re.findall(r"(?:^|,) *(\w+)", listed))
+        return self._imports[source]
+
+    def beside(self, source: Source) -> Iterator[str]:
+        """The names of the modules in its folder, and in the packages below."""
+        package = source.name if source.is_package else source.name.rpartition(".")[0]
+        if source.path and (package or self.is_own(source.path)):
+            yield from self._modules_in(source.path.parent, f"{package}." if package else "")
+
+    def _modules_in(self, folder: Path, prefix: str) -> Iterator[str]:
+        for entry in sorted(self._listing(folder)):
+            stem = entry.removesuffix(".py")
+            if not stem.isidentifier() or stem.startswith("__"):
+                continue
+            if stem != entry:
+                yield prefix + stem
+            elif "__init__.py" in self._listing(folder / entry):
+                yield prefix + stem
+                yield from self._modules_in(folder / entry, f"{prefix}{stem}.")
 
     def answers(self) -> dict[str, Source | None]:
         """What was found for each name that was looked up."""

@@ -28,7 +28,7 @@ from filtergen_analyzers.source import (
     docstring,
     scope_of,
 )
-from filtergen_analyzers.specialiser import folding, hazards, modules, patching, process
+from filtergen_analyzers.specialiser import folding, hazards, modules, patching, postponed, process
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
@@ -57,6 +57,7 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
     for node in _running(statement):
         _namespaces(m, node)
         process.mentioned(m, node)
+        postponed.perhaps(m, node, m.frame.module, certain=True)
         callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
         pending += (_call(m, each, None) for each in callees)
         for each in (
@@ -256,6 +257,7 @@ def _called(
     for node in ast.walk(function.node):
         if not (function.module.is_standard or function.module.is_model):
             process.mentioned(m, node)
+            postponed.perhaps(m, node, function.module, certain=False)
         for name in node.names if isinstance(node, ast.Nonlocal) else ():
             if (
                 name not in own

@@ -2,7 +2,6 @@
 
 import ast
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -19,6 +18,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import Source
 from filtergen_analyzers.specialiser import (
     calls,
+    classes,
     dispatch,
     folding,
     hazards,
@@ -27,20 +27,13 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     patching,
+    postponed,
     process,
     standard,
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STAND_INS = "filtergen_analyzers.models."
-
-
-def _absolute(m: Machine, node: ast.ImportFrom) -> str:
-    source = m.frame.module.source
-    if not node.level or source is None:
-        return node.module or ""
-    package = source.name.split(".")[: None if source.is_package else -1]
-    return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
 
 
 def _doubt(m: Machine, name: str, reason: str) -> None:
@@ -70,12 +63,17 @@ def _fall_back(m: Machine, name: str, raised: type[ImportError]) -> None:
         hazards.fail(m, raised)
 
 
-def _import(m: Machine, name: str) -> Module | Hidden:
-    """Modules of the same project load at once, in order, for what they do to each other."""
+def _import(m: Machine, name: str, *, needed: bool = False) -> Module | Hidden:
+    """Modules of the same project load at once, in order, for what they do to each other.
+
+    If a name is `needed` from it, the module will be loaded anyhow.
+    """
     if m.frame.module.is_model and name.startswith(_STAND_INS):
         module = modules.model(m, name.removeprefix(_STAND_INS).removesuffix("_"))
-    elif hidden := process.elsewhere(m, name):
-        return replace(hidden, name=name)
+    elif reason := process.elsewhere(m, name) or _misplaced(m, name):
+        if hazards.handled(m, ImportError):
+            hazards.unknown(m, reason)
+        return Hidden(reason, name)
     else:
         module = modules.find(m, name)
     if module is None:
@@ -95,11 +93,41 @@ def _import(m: Machine, name: str) -> Module | Hidden:
         if same_package or here.path.parent == there.path.parent or modules.is_own(m, module):
             with patching.late(m, module):
                 loading.load(m, module)
-            if module.raises:
-                _fall_back(m, name, module.raises)
-                _doubt(m, name, f"importing {name} raises {module.raises.__name__} here")
-            _pass_on(m, module.raises)
+            _outcome(m, module)
+            return module
+    postponed.note(m, module)
+    if postponed.is_ordinary(module) and not m.frame.module.is_model:
+        tried = m.loading and hazards.handled(m, ImportError) and not _is_vouched_for(m, name)
+        if tried and (needed or postponed.may_fail(m, module)):
+            loading.load(m, module)
+        _outcome(m, module)
     return module
+
+
+def _outcome(m: Machine, module: Module) -> None:
+    """Of importing a module that has been followed."""
+    if module.fails and classes.may_be_caught(m):
+        hazards.unknown(m, f"importing {module.name} fails, and a handler may take the error")
+    elif (
+        m.loading and not module.raises and (classes.may_be_caught(m) or (m.catchers and not module.started))
+    ):
+        m.program.trusted[f"importing {module.name} succeeds"] = None
+    if module.raises:
+        _fall_back(m, module.name, module.raises)
+        _doubt(m, module.name, f"importing {module.name} raises {module.raises.__name__} here")
+    _pass_on(m, module.raises)
+
+
+def _misplaced(m: Machine, name: str) -> str | None:
+    """Why the module may not be the one that a search of the folders finds."""
+    if m.frame.module.is_standard or m.frame.module.is_model:
+        return None
+    above = name.rpartition(".")[0]
+    if reason := m.program.misplaced.get(name) or m.program.misplaced.get(f"{above}."):
+        return reason
+    parent = modules.find(m, above) if above and not modules.find(m, name) else None
+    hooked = parent and parent.source and not (parent.is_standard or parent.source.is_package)
+    return f"{above} is no package, so {name} can come only from a hook of its own" if hooked else None
 
 
 def _pass_on(m: Machine, raised: type[ImportError] | None) -> None:
@@ -119,10 +147,14 @@ def by_name(m: Machine, how: str, args: list[Value], kwargs: Mapping[str, Value]
     ):
         listed = kwargs.get("fromlist") or (args[3] if args[3:] else known(()))
         wanted = [] if listed.constant is None else iteration.parts_of(m, listed, 16)
-    elif how != "importlib.import_module" or len(args) != 1 or kwargs:
+    elif how not in ("importlib.import_module", "__import__") or not args:
         return None
+    elif len(args) > 1 or kwargs:
+        args, wanted = _anchored(args, kwargs) if how != "__import__" else (args, None)
     texts = [getattr(atom, "value", None) for atom in args[0].type]
     if wanted is None or not all(map(_is_a_name, [*texts, *(each.constant for each in wanted)])):
+        if m.loading:
+            postponed.any_beside(m, m.frame.module)
         return None
 
     def one(part: Value) -> Value:
@@ -136,6 +168,14 @@ def by_name(m: Machine, how: str, args: list[Value], kwargs: Mapping[str, Value]
     return dispatch.split(m, args[0], one, by=lambda atom: atom)
 
 
+def _anchored(args: list[Value], kwargs: Mapping[str, Value]) -> tuple[list[Value], list[Value] | None]:
+    """`import_module` with a package, which counts only if the name is relative."""
+    match [each.constant for each in (*args, *kwargs.values())]:
+        case [str(name), str(package)] if kwargs.keys() <= {"package"} and not name.startswith(".."):
+            return [known(package + name if name.startswith(".") else name)], []
+    return args, None
+
+
 def _is_a_name(text: object) -> bool:
     return type(text) is str and all(map(str.isidentifier, text.split(".")))
 
@@ -147,6 +187,8 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
         return None
     if action == "get":
         return known(found) if (found := running(m, name)) else None
+    if action == "set" and m.loading and not m.frame.module.is_standard:
+        m.program.misplaced[name] = f"something else takes the place of {name} in sys.modules"
     if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
         module.failure = f"something else takes the place of {name} in sys.modules"
         m.heap.unsettle(module.names)
@@ -175,7 +217,7 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
                 alias.name,
                 known(Module("support", Source(name="support", path=None, is_package=False, is_stdlib=True))),
             )
-        elif isinstance(module := _import(m, _absolute(m, node)), Hidden):
+        elif isinstance(module := _import(m, modules.absolute(m.frame.module, node), needed=True), Hidden):
             if alias.name == "*":
                 m.frame.module.failure = module.reason
             else:
@@ -187,6 +229,7 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
         elif alias.name == "*":
             _star(m, module)
         elif m.loading and not (module.started or hazards.handled(m, ImportError)):
+            postponed.note(m, module, alias.name)
             names.store(m, alias.asname or alias.name, known(Imported(module, alias.name)))
         elif (found := modules.attribute(m, module, alias.name)) is MISSING:
             hazards.fail(m, ImportError)
@@ -195,7 +238,7 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
                 _fall_back(m, f"{module.name}.{alias.name}", ImportError)
                 _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
             if isinstance(found, Module):
-                _import(m, found.name)
+                found = found if isinstance(inner := _import(m, found.name), Module) else inner
             changing = alias.name in module.rebound
             names.store(
                 m, alias.asname or alias.name, folding.constant(m, CHANGED if changing else found, alias.name)

@@ -32,10 +32,11 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     patching,
+    postponed,
     standard,
     statements,
 )
-from filtergen_analyzers.specialiser.machine import Dead, Machine, Opaque, Unimportable
+from filtergen_analyzers.specialiser.machine import Dead, Fatal, Machine, Opaque, Unimportable
 
 _MOST_LOADED = 300_000
 
@@ -44,8 +45,11 @@ def load(m: Machine, module: Module) -> None:
     source = module.source
     # Python runs a package first, and that may well import the module.
     above = module.name.rpartition(".")[0]
-    if above and not module.started and modules.is_own(m, module) and (package := modules.find(m, above)):
-        load(m, package)
+    package = None
+    if not module.started and postponed.is_ordinary(module):
+        postponed.catch_up(m, postponed.package_of(module))
+        if above and (package := modules.find(m, above)):
+            load(m, package)
     if module.started or source is None or standard.is_closed(module):
         return
     module.started = True
@@ -54,7 +58,7 @@ def load(m: Machine, module: Module) -> None:
     except FiltergenError as error:
         if source == m.program.source:
             raise
-        module.failure = str(error)
+        module.failure, module.fails = str(error), True
         return
     module.names.update(__name__=module.name, __file__=outside("__file__"), __doc__=docstring(tree))
     module.names["__package__"] = module.name if source.is_package else above
@@ -70,6 +74,8 @@ def load(m: Machine, module: Module) -> None:
             ahead.settle(loader)
     finally:
         m.program.importing.pop()
+    if package and (last := module.name.rpartition(".")[2]) in package.names:
+        package.names[last] = module
     if not (source.is_stdlib or module.is_model):
         abandoned.patch_modules(loader, tree)
     vouched = {
@@ -90,6 +96,8 @@ def load(m: Machine, module: Module) -> None:
         owner = _along(loader, module, path)
         if isinstance(owner, Class) and not _is_trusted(m, module, ".".join(path), vouched):
             patching.may_change(m, owner, ANY_ATTRIBUTE)
+    if not m.program.importing:
+        postponed.settle(m)
 
 
 def _settings(module: Module) -> set[str]:
@@ -141,6 +149,8 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
         followed = False
         if isinstance(error, Unimportable) and isinstance(m.node, ast.Raise):
             m.frame.module.raises = error.raised
+        elif isinstance(error, Fatal) and isinstance(m.node, ast.Raise):
+            m.frame.module.fails = True
         m.at(statement)
         where = f"{Path(m.place[0]).name}:{statement.lineno}"
         hidden = Hidden(

@@ -45,7 +45,11 @@ class Opaque(Exception):
     """A statement of a module that is loading cannot be followed."""
 
 
-class Unimportable(Opaque):
+class Fatal(Opaque):
+    """It certainly raises an exception that the module does not catch."""
+
+
+class Unimportable(Fatal):
     """It certainly raises an `ImportError` that the module does not catch."""
 
     def __init__(self, raised: type[ImportError]) -> None:
@@ -75,6 +79,14 @@ class Program:
     loaded: int = 0
     importing: list[Module] = field(default_factory=list)
     """The modules that are loading, outermost first."""
+    postponed: dict[tuple[Module, str | None], None] = field(default_factory=dict)
+    """The imports of installed modules that are yet to be followed, each with the name that it takes."""
+    possible: dict[Module, None] = field(default_factory=dict)
+    """The modules that code which was not followed may have imported."""
+    uncertain: int = 0
+    """How many of the modules that are loading may not be imported at all."""
+    misplaced: dict[str, str] = field(default_factory=dict)
+    """Names of modules, or starts of names, that an import may not find where they lie. Each has why."""
     disturbed: dict[str, str] = field(default_factory=dict)
     """The settings of the process that an import changes, each with the place."""
     context: dict[str, object] = field(default_factory=dict)
@@ -321,7 +333,7 @@ class Machine:
         if self.loading and kind in _IMPORT_ERRORS and not reason:
             raise Unimportable(_IMPORT_ERRORS[kind])
         if self.loading:
-            raise Opaque(reason or f"it raises {kind}")
+            raise Opaque(reason) if reason else Fatal(f"it raises {kind}")
         self.emit(sk.Require(sk.FALSE, self.site(kind, reason)))
         raise Dead
 

@@ -1,5 +1,6 @@
 """Finds modules, and what a name stands for in one: a model, a plugin's stand-in, or what loading bound."""
 
+import ast
 import builtins
 import enum
 import errno
@@ -144,6 +145,14 @@ def find(m: Machine, name: str) -> Module | None:
     if source is None and any(each.name == name for each in m.program.options.stand_ins):
         source = Source(name=name, path=None, is_package=False, is_stdlib=False)
     return of_source(m, source) if source else None
+
+
+def absolute(home: Module, node: ast.ImportFrom) -> str:
+    source = home.source
+    if not node.level or source is None:
+        return node.module or ""
+    package = source.name.split(".")[: None if source.is_package else -1]
+    return ".".join([*package[: len(package) - node.level + 1], *filter(None, [node.module])])
 
 
 def is_own(m: Machine, module: Module) -> bool:

@@ -16,8 +16,8 @@ from filtergen_analyzers.specialiser import (
     folding,
     hazards,
     loading,
-    modules,
     originals,
+    postponed,
     process,
 )
 from filtergen_analyzers.specialiser.machine import Machine
@@ -52,6 +52,8 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
         if name in _STRUCTURAL and not _set_defaults(m, thing, name, value.constant):
             m.heap.unsettle(thing)
         m.program.definitions += not m.frame.module.is_model
+        if isinstance(thing, Module):
+            postponed.pin(m, thing, name)
         if isinstance(thing, Class) and name == "__eq__":
             # Only a class statement drops the hash.
             thing.attributes.setdefault("__hash__", attributes.class_attribute(m, thing, "__hash__"))
@@ -150,28 +152,23 @@ def is_changed(m: Machine, cls: Class, name: str) -> bool:
 
 
 @contextmanager
-def late(m: Machine, module: Module) -> Iterator[None]:
-    """Hides what importing the module from a function changes in others, since not every call need do so."""
-    if m.loading or module.started:
+def late(m: Machine, module: Module, *, uncertain: bool = False) -> Iterator[None]:
+    """Hides what importing the module changes in others, if that is uncertain or a function does it."""
+    if module.started or (m.loading and not uncertain):
         yield
         return
-    package = module.name.partition(".")[0]
-    others = [
-        each
-        for each in m.program.modules.values()
-        if each.started
-        and not each.is_model
-        and (modules.is_own(m, each) or each.name.split(".")[0] == package)
-    ]
-    classes = [
-        e for each in others for e in each.names.values() if isinstance(e, Class) and e.module in others
-    ]
-    tables = [*map(_table, others), *map(_table, classes)]
-    things = [*others, *classes, *inside([[*table.values()] for table in tables], instances=True)]
+    others = [e for e in m.program.modules.values() if e.started and not (e.is_model or e.is_standard)]
+    made = [e for each in others for e in each.names.values() if isinstance(e, Class) and e.module in others]
+    tables = [*map(_table, others), *map(_table, made)]
+    things = [*others, *made, *inside([[*table.values()] for table in tables], instances=True)]
     before = [
         (each, contents(each)) for each in things if isinstance(each, Owner | list | dict | set | bytearray)
     ]
-    yield
+    m.program.uncertain += 1
+    try:
+        yield
+    finally:
+        m.program.uncertain -= 1
     for thing, old in before:
         changed = changed_keys(thing, old)
         if isinstance(thing, Owner):

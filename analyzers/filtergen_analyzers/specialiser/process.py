@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from filtergen_analyzers.domain.atoms import Hidden, Plain
-from filtergen_analyzers.domain.entities import Class
+from filtergen_analyzers.domain.entities import Class, Module
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import Outcome
@@ -64,6 +64,10 @@ def called(m: Machine, callee: Hidden, args: Sequence[Value]) -> Value | None:
     name = callee.name or ""
     if name in _SEARCHING and args:
         search_also(m, args[-1], first=name.endswith("insert"))
+    if name.endswith(".__path__.insert"):
+        m.program.misplaced[name.removesuffix("__path__.insert")] = "its package changes its own __path__"
+    if name == "importlib.reload" and args and isinstance(module := args[0].constant, Module):
+        m.heap.unsettle(module.names)
     if name == "decimal.localcontext" and m.loading:
         raise Opaque("a decimal context of its own has no model")
     if (setting := _changed_by(name, args[0].constant if args else None)) is None:
@@ -97,7 +101,7 @@ def assigned(m: Machine, owner: Hidden, name: object, value: Value) -> None:
     fits = (name == "prec" and type(given) is int and 0 < given <= _MOST_DIGITS) or (
         name == "rounding" and type(given) is str and getattr(decimal, given, None) == given
     )
-    if fits and owner.name == _CONTEXTS[0]:
+    if fits and owner.name == _CONTEXTS[0] and not m.program.uncertain:
         m.program.context[str(name)] = given
         m.heap.changed = True
     else:
@@ -128,15 +132,13 @@ def search_also(m: Machine, folders: Value, *, first: bool) -> None:
             m.program.trusted["no module comes from the folders that the target adds to sys.path"] = None
 
 
-def elsewhere(m: Machine, name: str) -> Hidden | None:
-    """A module that the target would take from a folder which it has added to the search."""
+def elsewhere(m: Machine, name: str) -> str | None:
+    """Says so if the target would take the module from a folder which it has added to the search."""
     top, finder = name.partition(".")[0], m.program.finder
     for folder, first in () if m.frame.module.is_standard else m.program.searched.items():
         usual, added = finder.find(top), finder.within(top, folder)
         if added and added.path and (usual is None or (first and usual.path not in (None, added.path))):
-            return Hidden(
-                f"{top} comes from {folder}, which the target adds to sys.path; put that in PYTHONPATH"
-            )
+            return f"{top} comes from {folder}, which the target adds to sys.path; put that in PYTHONPATH"
     return None
 
 
