@@ -103,8 +103,8 @@ class Module(Entity):
     failure: str | None = None
     line: int = 0
     """That of the statement which is loading."""
-    fails: bool = False
-    """Whether it cannot be read, or a `raise` ends its import."""
+    fails: set[type[Exception]] = field(default_factory=set)
+    """If it cannot be read, or a statement seems to raise: `ImportError`, or `Exception` for any other."""
     raises: type[ImportError] | None = None
     """What importing it raises here, for want of another module."""
 

@@ -15,6 +15,7 @@ from filtergen_analyzers.domain.entities import (
 )
 from filtergen_analyzers.domain.heap import CHANGED
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import Source
 from filtergen_analyzers.specialiser import (
     calls,
@@ -98,19 +99,32 @@ def _import(m: Machine, name: str, *, needed: bool = False) -> Module | Hidden:
     postponed.note(m, module)
     if postponed.is_ordinary(module) and not m.frame.module.is_model:
         tried = m.loading and hazards.handled(m, ImportError) and not _is_vouched_for(m, name)
-        if tried and (needed or postponed.may_fail(m, module)):
-            loading.load(m, module)
+        if (tried and (needed or postponed.may_fail(m, module))) or _is_wanted_now(m, module):
+            with patching.late(m, module):
+                loading.load(m, module)
         _outcome(m, module)
     return module
 
 
+def _is_wanted_now(m: Machine, module: Module) -> bool:
+    """Whether a function imports it to use its source, and so is where a failure would show."""
+    package = postponed.package_of(module)
+    replaced = (*OUTSIDE, *(each.name for each in m.program.options.stand_ins))
+    if m.loading or _is_vouched_for(m, package) or modules.model(m, package):
+        return False
+    return all(each.partition(".")[0] != package for each in replaced)
+
+
 def _outcome(m: Machine, module: Module) -> None:
     """Of importing a module that has been followed."""
-    if module.fails and classes.may_be_caught(m):
-        hazards.unknown(m, f"importing {module.name} fails, and a handler may take the error")
-    elif (
-        m.loading and not module.raises and (classes.may_be_caught(m) or (m.catchers and not module.started))
-    ):
+    reason, waiting = f"importing {module.name} seems to fail", hazards.named_by_handlers(m)
+    if module.fails and (classes.may_be_caught(m) or (waiting and ImportError in module.fails)):
+        hazards.unknown(m, f"{reason}, and a handler may take the error")
+    elif module.fails:
+        _doubt(m, module.name, reason)
+        if m.loading and not m.stack:
+            m.frame.module.fails |= module.fails
+    elif m.loading and not module.raises and (classes.may_be_caught(m) or (waiting and not module.started)):
         m.program.trusted[f"importing {module.name} succeeds"] = None
     if module.raises:
         _fall_back(m, module.name, module.raises)

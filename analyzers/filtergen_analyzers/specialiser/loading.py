@@ -58,7 +58,7 @@ def load(m: Machine, module: Module) -> None:
     except FiltergenError as error:
         if source == m.program.source:
             raise
-        module.failure, module.fails = str(error), True
+        module.failure, module.fails = str(error), {Exception}
         return
     module.names.update(__name__=module.name, __file__=outside("__file__"), __doc__=docstring(tree))
     module.names["__package__"] = module.name if source.is_package else above
@@ -149,8 +149,8 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
         followed = False
         if isinstance(error, Unimportable) and isinstance(m.node, ast.Raise):
             m.frame.module.raises = error.raised
-        elif isinstance(error, Fatal) and isinstance(m.node, ast.Raise):
-            m.frame.module.fails = True
+        elif isinstance(error, Fatal):
+            m.frame.module.fails.add(ImportError if isinstance(error, Unimportable) else Exception)
         m.at(statement)
         where = f"{Path(m.place[0]).name}:{statement.lineno}"
         hidden = Hidden(

@@ -158,12 +158,7 @@ def late(m: Machine, module: Module, *, uncertain: bool = False) -> Iterator[Non
         yield
         return
     others = [e for e in m.program.modules.values() if e.started and not (e.is_model or e.is_standard)]
-    made = [e for each in others for e in each.names.values() if isinstance(e, Class) and e.module in others]
-    tables = [*map(_table, others), *map(_table, made)]
-    things = [*others, *made, *inside([[*table.values()] for table in tables], instances=True)]
-    before = [
-        (each, contents(each)) for each in things if isinstance(each, Owner | list | dict | set | bytearray)
-    ]
+    before = [(each, contents(each)) for each in _reachable(others)]
     m.program.uncertain += 1
     try:
         yield
@@ -176,6 +171,34 @@ def late(m: Machine, module: Module, *, uncertain: bool = False) -> Iterator[Non
                 m.heap.unsettle(thing, name if isinstance(name, str) else None)
         elif changed:
             m.heap.unsettle(thing)
+
+
+def _reachable(homes: list[Module]) -> list[object]:
+    """All that can change, and that the variables of these modules lead to."""
+    found: dict[int, object] = {id(each): each for each in homes}
+    layer: list[object] = [held for each in homes for held in each.names.values()]
+    while layer:
+        fresh = [
+            each for each in inside(layer, instances=True) if each is not layer and id(each) not in found
+        ]
+        found |= {id(each): each for each in fresh}
+        layer = [held for each in fresh for held in _held_by_code(each, homes)]
+    changeable = (each for each in found.values() if isinstance(each, Owner | list | dict | set | bytearray))
+    return [each for each in changeable if not isinstance(each, Module) or each in homes]
+
+
+def _held_by_code(thing: object, homes: list[Module]) -> Iterator[object]:
+    if isinstance(thing, Class) and thing.module in homes:
+        yield from thing.attributes.values()
+    elif isinstance(thing, Wrapper):
+        yield thing.function
+    elif isinstance(thing, Function):
+        yield from thing.attributes.values()
+        yield from map(folding.raw, thing.defaults.values())
+        frame = thing.closure
+        while frame:
+            yield from (frame.constants or {}).values()
+            frame = frame.parent
 
 
 def changed_keys(thing: object, old: dict[Any, object]) -> list[object]:
