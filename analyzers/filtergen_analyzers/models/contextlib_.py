@@ -51,6 +51,9 @@ class Managed:
 
 def contextmanager(function: Any) -> Any:
     def helper(*args: Any, **kwargs: Any) -> Any:
-        return support.managed(Managed(), function, args, kwargs)
+        manager = Managed()
+        if support.is_importing():  # What has no model hides all that the object leads to.
+            manager._held = function, args, kwargs  # type: ignore[attr-defined]
+        return support.managed(manager, function, args, kwargs)
 
     return support.disguise(helper, function)

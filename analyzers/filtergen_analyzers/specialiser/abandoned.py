@@ -56,7 +56,7 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
             pending += ((each, None, {}) for each in held if isinstance(each, Function | Bound))
     for node in _running(statement):
         _namespaces(m, node)
-        process.mentioned(m, node)
+        process.mentioned(m, node, functools.partial(_named, m))
         postponed.perhaps(m, node, m.frame.module, certain=True)
         callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
         pending += (_call(m, each, None) for each in callees)
@@ -256,7 +256,7 @@ def _called(
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
     for node in ast.walk(function.node):
         if not (function.module.is_standard or function.module.is_model):
-            process.mentioned(m, node)
+            process.mentioned(m, node, lambda each: _named(m, each, variable))
             postponed.perhaps(m, node, function.module, certain=False)
         for name in node.names if isinstance(node, ast.Nonlocal) else ():
             if (

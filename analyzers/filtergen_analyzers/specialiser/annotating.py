@@ -23,7 +23,7 @@ from filtergen_analyzers.specialiser import (
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _SPELLING = (ast.Name, ast.Attribute, ast.Subscript, ast.Tuple, ast.List, ast.Constant, ast.BinOp)
-_UNSEEN = Hidden("the value of this annotation has no model")
+UNSEEN = Hidden("the value of this annotation has no model")
 _PURE = {
     name: SimpleNamespace(**{each: getattr(real, each) for each in real.__all__ if each != "ByteString"})
     for name, real in (("typing", typing), ("collections.abc", abc), ("_collections_abc", abc))
@@ -120,11 +120,11 @@ def declare(m: Machine, name: str, note: ast.expr) -> None:
 def _value(m: Machine, note: ast.expr) -> object:
     """Only a text or a class is seen, so that no module is loaded for an annotation."""
     if _are_postponed(m):
-        return note.id if isinstance(note, ast.Name) and "__" not in note.id else _UNSEEN
+        return note.id if isinstance(note, ast.Name) and "__" not in note.id else UNSEEN
     if isinstance(note, ast.Constant):
         return note.value
     if not isinstance(note, ast.Name):
-        return _UNSEEN
+        return UNSEEN
     scope = m.frame.owner(note.id)
     own = (m.frame.constants or {}, (scope and scope.constants) or {}, m.frame.module.names)
     found = next((each[note.id] for each in own if note.id in each), MISSING)
@@ -133,7 +133,7 @@ def _value(m: Machine, note: ast.expr) -> object:
     certain = (scope is None or scope.constants is not None) and id(
         m.frame.module.names
     ) not in m.heap.volatile
-    return found if certain and isinstance(found, Class | type) else _UNSEEN
+    return found if certain and isinstance(found, Class | type) else UNSEEN
 
 
 def seen(m: Machine, name: str, namespace: Mapping[str, object], heads: Mapping[str, str] | None) -> None:

@@ -355,6 +355,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
 
     if m.loading and owner.hidden:
         process.assigned(m, owner.hidden, name, value)
+        handing.set_on_unseen(m, name)
     hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
 
 

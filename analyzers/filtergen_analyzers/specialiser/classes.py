@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -128,9 +129,14 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     if bases == [foreign("typing.NamedTuple")]:
         if not m.frame.module.is_model:
             annotating.seen(m, node.name, namespace, frame.annotated)
+            # Python puts a class or a reference in the place of None or a text.
+            notes = cast("dict[str, object]", namespace.get("__annotations__", {}))
+            notes |= {name: annotating.UNSEEN for name, each in notes.items() if isinstance(each, str | None)}
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
     meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
+    if isinstance(meta, Class) and meta.module.is_model and meta.module.name == "typing":
+        namespace["__annotations__"] = annotating.UNSEEN  # A TypedDict has those of its bases too.
     if isinstance(meta, Class) and not meta.module.is_model and _needs_its_class(node):
         namespace["__classcell__"] = modules.helper(m, "CELL", "types")
     cls = _made(m, meta, node.name, bases, namespace, options, cell).constant
@@ -274,6 +280,8 @@ def create(
     if enums.derives_from(cls, "Enum"):
         enums.fill(m, cls)
     hook = cls.find("__init_subclass__", cls)
+    if isinstance(hook, Hidden):
+        raise Opaque(f"what a base of {name} does to its subclasses cannot be seen")
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
     cls.unfinished = lacks_methods(cls)

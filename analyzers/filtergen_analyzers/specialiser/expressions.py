@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser import (
     comprehensions,
     dispatch,
     failing,
+    folding,
     functions,
     generics,
     hazards,
@@ -61,13 +62,13 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
                 m, operators.NAMES[type(node.op)], *operands(m, node, node.left, node.right)
             )
         case ast.UnaryOp(op=ast.Not()):
-            return opposite(condition(m, node.operand), m)
+            return folding.settled(m, opposite(condition(m, node.operand), m))
         case ast.UnaryOp():
             return operators.unary(m, _UNARY[type(node.op)], *operands(m, node, node.operand))
         case ast.BoolOp():
             return _short_circuit(m, node, node.values, as_test=False)
         case ast.Compare():
-            return _chain(m, node, evaluate(m, node.left), 0)
+            return folding.settled(m, _chain(m, node, evaluate(m, node.left), 0))
         case ast.IfExp():
             return m.choose(
                 condition(m, node.test), lambda: evaluate(m, node.body), lambda: evaluate(m, node.orelse)
@@ -76,7 +77,7 @@ def evaluate(m: Machine, node: ast.expr) -> Value:
             names.store(m, node.target.id, value := evaluate(m, node.value))
             return value
         case ast.Call():
-            return calls.evaluate_call(m, node)
+            return folding.settled(m, calls.evaluate_call(m, node))
         case ast.Lambda():
             return functions.define(m, node)
         case ast.List() | ast.Tuple() | ast.Set():

@@ -31,6 +31,7 @@ _EQUATING = ("__getitem__", "__setitem__", "__contains__", "get", "pop", "add", 
 _MOST_CHOICES = 8
 _MOST_TRIALS = 64
 _LONGEST = 2_000_000
+_OUTSIDE = Hidden("it depends on something outside the program")
 _READERS = [
     "__getitem__",
     "__getslice__",
@@ -100,7 +101,12 @@ def constant(m: Machine, thing: object, name: str = "table") -> Value:
 
 def raw(value: Value) -> object:
     """What a module that is loading stores for the value."""
-    return value.hidden or value.constant
+    return value.hidden or (_OUTSIDE if value.constant is MISSING else value.constant)
+
+
+def settled(m: Machine, value: Value) -> Value:
+    """While a module loads, a value is a constant or hidden. A hidden one's truth starts as neither."""
+    return hazards.unseen(m, _OUTSIDE) if m.loading and raw(value) is _OUTSIDE else value
 
 
 def _may_compute(outcome: Outcome, most: int) -> bool:

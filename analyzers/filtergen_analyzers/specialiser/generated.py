@@ -144,7 +144,10 @@ def _named_tuple(
         return None
     fields = [each[0] if how.startswith("typing") else each for each in fields]
     if m.loading:
-        return known(named_tuple(m, name, fields, given))
+        made = named_tuple(m, name, fields, given)
+        if how.startswith("typing"):
+            made.attributes["__annotations__"] = dict.fromkeys(fields, annotating.UNSEEN)
+        return known(made)
     if not all(isinstance(each, str | bytes | int | float | None) for each in given):
         return None
     # Making one compiles code.

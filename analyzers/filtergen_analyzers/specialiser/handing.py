@@ -21,6 +21,7 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
     A decorator is taken only to keep its function, until its `result` is called.
     """
     given = [each for value in values for each in inside(value.constant, instances=True)]
+    m.program.handed.update(dict.fromkeys(each for each in given if isinstance(each, Class)))
     calls = [call for each in given for call in _ways_into(each)]
     if isinstance(m.node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
         calls += (call for value in values for call in _kept(m, value.hidden))
@@ -33,6 +34,12 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
         for thing, key in ((owner, name), (name, owner)):
             if isinstance(thing, Class | Module) and isinstance(key, str):
                 patching.may_have_replaced(m, thing, key)
+
+
+def set_on_unseen(m: Machine, name: str) -> None:
+    """Special names are mostly labels, which a decorator copies to whatever it makes."""
+    for cls in () if name.startswith("__") else m.program.handed:
+        patching.may_have_replaced(m, cls, name)
 
 
 def _kept(m: Machine, wrapper: Hidden | None) -> list["abandoned.Call"]:

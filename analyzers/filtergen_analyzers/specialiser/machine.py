@@ -83,6 +83,8 @@ class Program:
     """The imports of installed modules that are yet to be followed, each with the name that it takes."""
     possible: dict[Module, None] = field(default_factory=dict)
     """The modules that code which was not followed may have imported."""
+    handed: dict[Class, None] = field(default_factory=dict)
+    """The classes that code with no model was given during an import, and so may give back."""
     uncertain: int = 0
     """How many of the modules that are loading may not be imported at all."""
     misplaced: dict[str, str] = field(default_factory=dict)

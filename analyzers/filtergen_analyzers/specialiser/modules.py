@@ -197,7 +197,7 @@ def _own(m: Machine, module: Module, name: str) -> object:
         if (
             not name.startswith("_")
             and (found := attribute(m, other, name)) is not MISSING
-            and not isinstance(found, Hidden)
+            and (not isinstance(found, Hidden) or (not module.is_standard and standard.exports(other, name)))
         ):
             return found
     if module.failure or (module.stars and not hasattr(builtins, name)):

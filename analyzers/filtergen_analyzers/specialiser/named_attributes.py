@@ -326,4 +326,6 @@ def _delattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value | None:
         attributes.remove(m, owner, each)
         return known(None)
 
+    if m.loading and name.hidden:
+        patching.may_have_changed(m, owner.constant, ANY_ATTRIBUTE)
     return _fixed(m, owner, name, remove)

@@ -3,7 +3,7 @@
 import ast
 import decimal
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 ANYTHING, DECIMALS, ZONE = "Python or its library", "the decimal context", "the time zone"
+VARIABLE = "the environment variable {}"
 _CALLS = {
     "sys.set_int_max_str_digits": ANYTHING,
     "decimal.setcontext": DECIMALS,
@@ -115,11 +116,31 @@ def patched(m: Machine, cls: Class, name: str) -> None:
         disturb(m, ANYTHING)
 
 
-def mentioned(m: Machine, node: ast.AST) -> None:
-    """In code that is not followed."""
-    name = node.attr if isinstance(node, ast.Attribute) else node.id if isinstance(node, ast.Name) else None
-    if name in _MENTIONS:
-        disturb(m, _MENTIONS[name])
+def mentioned(m: Machine, node: ast.AST, named: Callable[[ast.expr], object]) -> None:
+    """In code that is not followed. `named` gives what a variable holds, if that is known."""
+    match node:
+        case ast.Attribute(attr=name) | ast.Name(id=name) if name in _MENTIONS:
+            disturb(m, _MENTIONS[name])
+        case ast.Subscript(value=table, slice=ast.Constant(value=str(key)), ctx=ast.Store()):
+            _perhaps_exported(m, table, key)
+        case ast.Call(
+            func=ast.Attribute(value=table, attr="setdefault"), args=[ast.Constant(value=str(key)), _]
+        ):
+            _perhaps_exported(m, table, key)
+        case ast.Call(
+            func=ast.Attribute(attr="simplefilter" | "filterwarnings"), args=[ast.Constant("error"), *_]
+        ):
+            disturb(m, "the filters of warnings")
+        case ast.Call(
+            func=ast.Attribute(value=ast.Attribute(value=ast.Name("sys")), attr=how), args=[*_, last]
+        ):
+            if ast.unparse(node.func) in _SEARCHING:
+                search_also(m, known(named(last)), first=how == "insert")
+
+
+def _perhaps_exported(m: Machine, table: ast.expr, key: str) -> None:
+    if getattr(table, "attr", getattr(table, "id", None)) == "environ":
+        disturb(m, VARIABLE.format(key))
 
 
 def search_also(m: Machine, folders: Value, *, first: bool) -> None:

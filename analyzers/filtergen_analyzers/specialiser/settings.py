@@ -9,7 +9,16 @@ from filtergen_analyzers.domain.entities import Class
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
-from filtergen_analyzers.specialiser import calls, classes, effects, hazards, intrinsics, modules, operators
+from filtergen_analyzers.specialiser import (
+    calls,
+    classes,
+    effects,
+    hazards,
+    intrinsics,
+    modules,
+    operators,
+    process,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -22,6 +31,8 @@ _PROGRAM = re.compile(r"shutil\.which\('([\w.+-]+)'\)")
 
 @intrinsic("support.is_unset")
 def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
+    if reason := process.objection(m, process.VARIABLE.format(name.constant)):
+        return hazards.unknown(m, reason)
     if not isinstance(name.constant, str) or name.constant in (*os.environ, *m.program.exported):
         return known(False)
     assumed = m.program.trusted if m.loading else m.assumptions
@@ -31,7 +42,9 @@ def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
 
 @intrinsic("support.export")
 def _export(m: Machine, _: str, name: Value, /) -> Value:
-    if m.loading and isinstance(name.constant, str):
+    if m.program.uncertain:
+        process.disturb(m, process.VARIABLE.format(name.constant))
+    elif m.loading and isinstance(name.constant, str):
         m.heap.changed |= name.constant not in m.program.exported
         m.program.exported.add(name.constant)
     return known(None)

@@ -108,6 +108,17 @@ def lacks(m: Machine, module: Module, name: str) -> bool:
     return not hasattr(real, name) and not m.program.finder.find(f"{module.name}.{name}")
 
 
+def exports(module: Module, name: str) -> bool:
+    """Whether it is a standard module that is not followed, and a star takes the name from it here."""
+    if not (module.is_standard and module.name in _CLOSED):
+        return False
+    try:
+        real = importlib.import_module(module.name)
+    except ImportError:  # This Python was built without it.
+        return False
+    return name in getattr(real, "__all__", vars(real))
+
+
 def surely_has(module: Module, name: str) -> bool | None:
     """None unless the version of Python alone decides it."""
     is_settled = module.is_standard and module.name in _SETTLED

@@ -144,12 +144,9 @@ def _assume(m: Machine, _: str, what: Value, /) -> Value:
 
 @intrinsic("support.weakly")
 def _weakly(m: Machine, _: str, thing: Value, /) -> Value | None:
-    """Any use of the result is open or cut. While a module loads it would go unnoticed, but for a class."""
-    if m.loading:
-        is_class = isinstance(thing.constant, Class)
-        return hazards.unseen(m, Hidden(_WEAK)) if is_class else None
+    """Any use of the result is open or cut. While a module loads it would go unnoticed."""
     owners = [hazards.class_of(atom) for atom in thing.type]
-    if all(isinstance(e, Class) and _takes_weak_references(e) for e in owners):
+    if not m.loading and all(isinstance(e, Class) and _takes_weak_references(e) for e in owners):
         return hazards.unseen_of(m, "reference", (Hidden(_WEAK),), _WEAK)
     return None
 
