@@ -34,6 +34,8 @@ from filtergen_analyzers.specialiser import (
 )
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
+Request = tuple[Value, Sequence[Value] | None]
+"""A module's name, and the names that are taken from it. Those are None if the call has no model."""
 _STAND_INS = "filtergen_analyzers.models."
 
 
@@ -139,6 +141,8 @@ def _misplaced(m: Machine, name: str) -> str | None:
     above = name.rpartition(".")[0]
     if reason := m.program.misplaced.get(name) or m.program.misplaced.get(f"{above}."):
         return reason
+    while above and not modules.find(m, above):
+        above = above.rpartition(".")[0]
     parent = modules.find(m, above) if above and not modules.find(m, name) else None
     hooked = parent and parent.source and not (parent.is_standard or parent.source.is_package)
     return f"{above} is no package, so {name} can come only from a hook of its own" if hooked else None
@@ -152,20 +156,10 @@ def _pass_on(m: Machine, raised: type[ImportError] | None) -> None:
 
 def by_name(m: Machine, how: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     """`importlib.import_module` or `__import__`, given one of a few absolute names."""
-    wanted: Sequence[Value] | None = []
-    if (
-        how == "__import__"
-        and 0 < len(args) <= 4
-        and kwargs.keys() <= {"fromlist"}
-        and not (args[3:] and kwargs)
-    ):
-        listed = kwargs.get("fromlist") or (args[3] if args[3:] else known(()))
-        wanted = [] if listed.constant is None else iteration.parts_of(m, listed, 16)
-    elif how not in ("importlib.import_module", "__import__") or not args:
+    if how not in ("importlib.import_module", "__import__") or not args:
         return None
-    elif len(args) > 1 or kwargs:
-        args, wanted = _anchored(args, kwargs) if how != "__import__" else (args, None)
-    texts = [getattr(atom, "value", None) for atom in args[0].type]
+    name, wanted = _listing(m, args, kwargs) if how == "__import__" else _anchored(args, kwargs)
+    texts = [getattr(atom, "value", None) for atom in name.type]
     if wanted is None or not all(map(_is_a_name, [*texts, *(each.constant for each in wanted)])):
         if m.loading:
             postponed.any_beside(m, m.frame.module)
@@ -179,15 +173,25 @@ def by_name(m: Machine, how: str, args: list[Value], kwargs: Mapping[str, Value]
                 _import(m, inner)
         return folding.constant(m, found[0 if how == "__import__" and not wanted else -1])
 
-    return dispatch.split(m, args[0], one, by=lambda atom: atom)
+    return dispatch.split(m, name, one, by=lambda atom: atom)
 
 
-def _anchored(args: list[Value], kwargs: Mapping[str, Value]) -> tuple[list[Value], list[Value] | None]:
-    """`import_module` with a package, which counts only if the name is relative."""
+def _listing(m: Machine, args: list[Value], kwargs: Mapping[str, Value]) -> Request:
+    """The arguments of `__import__`, with no level."""
+    if args[4:] or kwargs.keys() - {"fromlist"} or (args[3:] and kwargs):
+        return args[0], None
+    listed = kwargs.get("fromlist") or (args[3] if args[3:] else known(None))
+    return args[0], () if listed.constant is None else iteration.parts_of(m, listed, 16)
+
+
+def _anchored(args: list[Value], kwargs: Mapping[str, Value]) -> Request:
+    """The arguments of `import_module`, whose package counts only if the name is relative."""
     match [each.constant for each in (*args, *kwargs.values())]:
+        case [_]:
+            return args[0], ()
         case [str(name), str(package)] if kwargs.keys() <= {"package"} and not name.startswith(".."):
-            return [known(package + name if name.startswith(".") else name)], []
-    return args, None
+            return known(package + name if name.startswith(".") else name), ()
+    return args[0], None
 
 
 def _is_a_name(text: object) -> bool:

@@ -1,6 +1,7 @@
 """The variables of a module, a class statement or a function, as a dict."""
 
 import ast
+import warnings
 from types import CodeType
 
 from filtergen_analyzers.domain.atoms import Known
@@ -56,8 +57,8 @@ def _locals(m: Machine, how: str, /) -> Value:
     if (order := _variables(m)) is None:
         return calls.call_outside(m, outside(how), [])
     states = {name: _state(m, name) for name in order}
-    sure = [name for name, each in states.items() if each and Known(UNSET) not in each.type]
-    if all(name in sure or (each and each.constant is UNSET) for name, each in states.items()):
+    sure = [name for name, each in states.items() if Known(UNSET) not in each.type]
+    if all(name in sure or each.constant is UNSET for name, each in states.items()):
         return building.mapping(m, [(known(name), names.load(m, name)) for name in sure])
     made = building.mapping(m, [])
     for name, each in states.items():
@@ -82,14 +83,15 @@ def _variables(m: Machine) -> tuple[str, ...] | None:
     if not isinstance(function, Function) or frame.node is not function.node or frame.cells or frame.lifted:
         return None
     node = function.node
-    if isinstance(node, ast.Lambda):
+    if isinstance(node, ast.Lambda) or not all(each in m.state for each in frame.variables.values()):
         return None
     loops = [each for each in ast.walk(node) if isinstance(each, ast.For | ast.While)]
     once = len(_asking(node)) == 1 and not any(map(_asking, loops))
     if not (once or sum(map(_reads_at_once, ast.walk(node))) == len(_asking(node)) > 0):
         return None
     try:
-        outer = compile(ast.Module([node], []), "<function>", "exec", dont_inherit=True)
+        with warnings.catch_warnings(action="ignore"):
+            outer = compile(ast.Module([node], []), "<function>", "exec", dont_inherit=True)
     except (SyntaxError, ValueError, TypeError, RecursionError):
         return None
     code = [each for each in outer.co_consts if isinstance(each, CodeType) and each.co_name == node.name][-1]
