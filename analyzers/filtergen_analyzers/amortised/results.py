@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from filtergen import _skeleton as sk
 from filtergen_analyzers.amortised.masses import ANY, NONE, Mass, Measure
 from filtergen_analyzers.domain.atoms import Known, Region, Type, kind_of, length_of
-from filtergen_analyzers.domain.heap import VIEWS, reach
+from filtergen_analyzers.domain.entities import VIEWS
+from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.sizes import ITEM
 from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.sinks.trail import Operation, Trail

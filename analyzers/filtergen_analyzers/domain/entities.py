@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from filtergen_analyzers.domain.values import Value
 
 MISSING: Any = object()
-_VIEWS = (type(getattr({}, side)()) for side in ("keys", "values", "items"))
+VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 _DESCRIPTORS = property, types.GetSetDescriptorType, types.MemberDescriptorType
 _NAMELESS: dict[object, type] = {
-    each.__name__: each for each in (*_VIEWS, *_DESCRIPTORS, types.CodeType, types.CellType)
+    each.__name__: each for each in (*VIEWS, *_DESCRIPTORS, types.CodeType, types.CellType)
 }
 
 # Special methods that no primitive calls on an object that it merely compares, hashes or holds.

@@ -22,11 +22,10 @@ from filtergen_analyzers.domain.atoms import (
     union,
     widened,
 )
-from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Instance
+from filtergen_analyzers.domain.entities import MISSING, VIEWS, Bound, Class, Instance
 from filtergen_analyzers.domain.sizes import ITEM, NOTHING, UNBOUNDED, Size, size
 from filtergen_analyzers.domain.values import Value, known, literal
 
-VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 CONTAINERS = (list, tuple, dict, set, frozenset, bytearray)
 SPELLABLE = (
     re.Pattern,

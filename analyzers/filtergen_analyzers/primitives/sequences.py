@@ -7,7 +7,8 @@ from filtergen._skeleton import Lit, Term
 from filtergen._terms import binary, both
 from filtergen_analyzers.domain.amounts import SIZED, ZERO, length, length_term
 from filtergen_analyzers.domain.atoms import INF, NONE, Known, Type, integer, shortest, union
-from filtergen_analyzers.domain.heap import VIEWS, largest, longest
+from filtergen_analyzers.domain.entities import VIEWS
+from filtergen_analyzers.domain.heap import largest, longest
 from filtergen_analyzers.domain.sizes import Size, size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.arithmetic import SEQUENCES

@@ -13,7 +13,6 @@ from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.specialiser import (
     abandoned,
     calls,
-    classes,
     expressions,
     generics,
     hazards,
@@ -44,7 +43,7 @@ def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
     if not given or _are_postponed(m):
         return
     for note in given:
-        if m.loading and not classes.may_be_caught(m):
+        if m.loading and not hazards.may_be_caught(m):
             abandoned.skip_calls(m, note)
         elif _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
             vet(m, note)
@@ -130,9 +129,8 @@ def _value(m: Machine, note: ast.expr) -> object:
     found = next((each[note.id] for each in own if note.id in each), MISSING)
     if found is MISSING and not (m.frame.module.stars or m.frame.module.failure):
         found = modules.builtin(m, note.id)
-    certain = (scope is None or scope.constants is not None) and id(
-        m.frame.module.names
-    ) not in m.heap.volatile
+    is_constant = scope is None or scope.constants is not None
+    certain = is_constant and id(m.frame.module.names) not in m.heap.volatile
     return found if certain and isinstance(found, Class | type) else UNSEEN
 
 

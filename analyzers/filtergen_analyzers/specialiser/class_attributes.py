@@ -121,7 +121,7 @@ def _namespace(m: Machine, cls: Class) -> dict[str, object] | None:
     plain = not ("__slots__" in table or cls.abstract_base or cls.annotated or cls.builtin is not object)
     if not (m.loading or plain):
         return None
-    if m.loading and not (plain and not made) and not m.frame.module.is_standard:
+    if m.loading and (made or not plain) and not m.frame.module.is_standard:
         m.program.trusted[namespaces.LISTED.format(cls.name)] = None
     room, slot = (modules.helper(m, each, "types") for each in ("ROOM", "SLOT"))
     doc = {} if table.get("__doc__") is not None else {"__doc__": table.pop("__doc__", None)}

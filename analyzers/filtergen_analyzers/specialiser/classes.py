@@ -107,13 +107,7 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     with m.having(frame=frame):
         for statement in node.body:
             if not loading.top_level(m, statement):
-                if may_be_caught(m):
-                    raise Opaque(f"the body of {node.name} may raise, and a handler would take the error")
-                if isinstance(statement, ast.AnnAssign):
-                    if statement.simple and isinstance(statement.target, ast.Name):
-                        annotating.declare(m, statement.target.id, statement.annotation)
-                elif _annotates(statement):
-                    namespace["__annotations__"] = Hidden(f"the annotations of {node.name} cannot be seen")
+                _note_abandoned(m, node.name, statement, namespace)
             if is_enum:
                 enums.number(m, node.name, bases, namespace, len(getattr(statement, "targets", ())) > 1)
     if id(namespace) in m.heap.volatile:
@@ -146,6 +140,17 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     cls.annotated = annotated
     m.program.synthetic["annotations", cls] = frame.annotated
     return known(cls)
+
+
+def _note_abandoned(m: Machine, name: str, statement: ast.stmt, namespace: dict[str, object]) -> None:
+    """A statement of the class's body could not be followed."""
+    if hazards.may_be_caught(m):
+        raise Opaque(f"the body of {name} may raise, and a handler would take the error")
+    if isinstance(statement, ast.AnnAssign):
+        if statement.simple and isinstance(statement.target, ast.Name):
+            annotating.declare(m, statement.target.id, statement.annotation)
+    elif _annotates(statement):
+        namespace["__annotations__"] = Hidden(f"the annotations of {name} cannot be seen")
 
 
 def remake(m: Machine, old: Class, namespace: dict[str, object]) -> Class:
@@ -217,11 +222,6 @@ def _is_open(base: object) -> bool:
     return built_in and bool(getattr(base, "__flags__", 0) & _CAN_BE_A_BASE)
 
 
-def may_be_caught(m: Machine) -> bool:
-    """Whether a handler could take an error in making a class. If not, importing shows there is none."""
-    return not all(derives(each, ImportError) for each in hazards.named_by_handlers(m))
-
-
 def create(
     m: Machine,
     name: str,
@@ -234,7 +234,7 @@ def create(
     """`type.__new__`."""
     m.program.definitions += not m.frame.module.is_model
     plain = meta is type and not options and name.isprintable() and cannot_fail(given, namespace)
-    if not plain and may_be_caught(m):
+    if not plain and hazards.may_be_caught(m):
         raise Opaque(f"Python may refuse to make {name}, and a handler would take the error")
     bases = tuple(
         each

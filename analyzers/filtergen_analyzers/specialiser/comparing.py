@@ -109,13 +109,9 @@ def compare(m: Machine, op: ast.cmpop, left: Value, right: Value) -> Value:
     if isinstance(op, ast.Is | ast.IsNot):
         result = identical(m, left, right)
     elif isinstance(op, ast.In | ast.NotIn):
-        is_imported = (
-            right.hidden and right.hidden.name == "sys.modules" and imports.running(m, left.constant)
-        )
         result = (
-            known(True)
-            if is_imported
-            else hazards.through_hidden(m, [left, right])
+            imports.membership(m, right, left)
+            or hazards.through_hidden(m, [left, right])
             or dispatch.split(m, right, lambda part: _contains(m, part, left))
         )
     else:

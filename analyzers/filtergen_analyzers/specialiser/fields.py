@@ -42,10 +42,9 @@ def has_room(cls: Class, name: str) -> bool:
 
 def slots_of(cls: Class) -> list[str]:
     listed = [each.attributes.get("__slots__", ()) for each in cls.ancestry if isinstance(each, Class)]
-    groups = [[each] if isinstance(each, str) else each for each in listed]
-    return [
-        name for each in groups if isinstance(each, tuple | list | dict | set | frozenset) for name in each
-    ]
+    ordered = [sorted(each, key=str) if isinstance(each, set | frozenset) else each for each in listed]
+    groups = [[each] if isinstance(each, str) else each for each in ordered]
+    return [name for each in groups if isinstance(each, tuple | list | dict) for name in each]
 
 
 def takes_any_value(cls: Class | None, name: str) -> bool:

@@ -17,7 +17,6 @@ from filtergen_analyzers.specialiser import (
     abandoned,
     applying,
     building,
-    classes,
     closures,
     dispatch,
     hazards,
@@ -26,7 +25,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
 )
-from filtergen_analyzers.specialiser.machine import Label, Machine
+from filtergen_analyzers.specialiser.machine import Label, Machine, State
 
 Count = tuple[Size, sk.Term | None]
 
@@ -163,7 +162,7 @@ def _presized(m: Machine, source: Value) -> Value:
 
     Which do depends on the version of Python. So `__len__` must succeed, and change nothing.
     """
-    if m.loading and not classes.may_be_caught(m):
+    if m.loading and not hazards.may_be_caught(m):
         if cls := operators.owner_of(source):
             abandoned.skip(m, cls.find("__len__"), source.constant)
         return known(None)
@@ -178,13 +177,18 @@ def _presized(m: Machine, source: Value) -> Value:
         finally:
             m.program.allowed = allowed
         hazards.spend(m, "allocation", amounts.count(count) * 8)
-        held = closures.opened(m, [source, *before.values()], before)[0]
-        older = {number for number, _ in cells(reach((a for e in held for a in e.type), fields=True))}
-        for each in sk.walk(tuple(m.body[start:])):
-            changes = any(number in older for number, _ in sk.writes_of(each))
-            if isinstance(each, sk.Call) or changes or before.keys() & sk.targets_of(each):
-                return hazards.unknown(m, "a built-in may call __len__, which has effects", [source])
+        ran = list(sk.walk(tuple(m.body[start:])))
+        moves = any(isinstance(each, sk.Call) or before.keys() & sk.targets_of(each) for each in ran)
+        written = {number for each in ran for number, _ in sk.writes_of(each)}
+        if moves or (written and not written.isdisjoint(_within_reach(m, source, before))):
+            return hazards.unknown(m, "a built-in may call __len__, which has effects", [source])
     return known(None)
+
+
+def _within_reach(m: Machine, source: Value, state: State) -> set[int]:
+    """The numbers of the regions that the source or a variable leads to."""
+    held = closures.opened(m, [source, *state.values()], state)[0]
+    return {number for number, _ in cells(reach((atom for each in held for atom in each.type), fields=True))}
 
 
 def _is_private(m: Machine, value: Value) -> bool:

@@ -224,7 +224,7 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> Class:
     options = {**_OPTIONS, **given}
     if len(options) > len(_OPTIONS) or any(isinstance(each, Hidden) for each in options.values()):
         raise Opaque(f"these options of the dataclass {cls.name} have no model")
-    if classes.may_be_caught(m):
+    if hazards.may_be_caught(m):
         raise Opaque(f"Python may refuse the dataclass {cls.name}, and a handler would take the error")
     fields: dict[str, Instance] = {}
     for ancestor in reversed(cls.ancestry[1:]):

@@ -70,6 +70,11 @@ def named_by_handlers(m: Machine) -> tuple[Class | type, ...]:
     )
 
 
+def may_be_caught(m: Machine) -> bool:
+    """Whether a handler here takes more than failed imports. If not, a good import shows no error came."""
+    return not all(derives(each, ImportError) for each in named_by_handlers(m))
+
+
 def catchable(m: Machine) -> tuple[Class | type, ...]:
     """The classes that the handlers around this point name, and those that may leave the entry."""
     return tuple(dict.fromkeys([*named_by_handlers(m), *([] if m.loading else m.program.allowed)]))

@@ -19,7 +19,6 @@ from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import Source
 from filtergen_analyzers.specialiser import (
     calls,
-    classes,
     dispatch,
     folding,
     hazards,
@@ -111,22 +110,22 @@ def _import(m: Machine, name: str, *, needed: bool = False) -> Module | Hidden:
 def _is_wanted_now(m: Machine, module: Module) -> bool:
     """Whether a function imports it to use its source, and so is where a failure would show."""
     package = postponed.package_of(module)
-    replaced = (*OUTSIDE, *(each.name for each in m.program.options.stand_ins))
     if m.loading or _is_vouched_for(m, package) or modules.model(m, package):
         return False
+    replaced = (*OUTSIDE, *(each.name for each in m.program.options.stand_ins))
     return all(each.partition(".")[0] != package for each in replaced)
 
 
 def _outcome(m: Machine, module: Module) -> None:
     """Of importing a module that has been followed."""
     reason, waiting = f"importing {module.name} seems to fail", hazards.named_by_handlers(m)
-    if module.fails and (classes.may_be_caught(m) or (waiting and ImportError in module.fails)):
+    if module.fails and (hazards.may_be_caught(m) or (waiting and ImportError in module.fails)):
         hazards.unknown(m, f"{reason}, and a handler may take the error")
     elif module.fails:
         _doubt(m, module.name, reason)
         if m.loading and not m.stack:
             m.frame.module.fails |= module.fails
-    elif m.loading and not module.raises and (classes.may_be_caught(m) or (waiting and not module.started)):
+    elif m.loading and not module.raises and (hazards.may_be_caught(m) or (waiting and not module.started)):
         m.program.trusted[f"importing {module.name} succeeds"] = None
     if module.raises:
         _fall_back(m, module.name, module.raises)
@@ -204,7 +203,7 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
     if not (table.hidden and table.hidden.name == "sys.modules" and isinstance(name, str)) or index[1:]:
         return None
     if action == "get":
-        return known(found) if (found := running(m, name)) else None
+        return known(found) if (found := _running(m, name)) else None
     if action == "set" and m.loading and not m.frame.module.is_standard:
         m.program.misplaced[name] = f"something else takes the place of {name} in sys.modules"
     if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
@@ -213,7 +212,13 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
     return None
 
 
-def running(m: Machine, name: object) -> Module | None:
+def membership(m: Machine, table: Value, name: Value) -> Value | None:
+    """`name in sys.modules`, where it surely is."""
+    asked = table.hidden and table.hidden.name == "sys.modules"
+    return known(True) if asked and _running(m, name.constant) else None
+
+
+def _running(m: Machine, name: object) -> Module | None:
     """The module of this name, if its code is running and so it has been imported."""
     found = (each for each in (m.frame.module, *m.program.importing * m.loading) if each.name == name)
     return next((each for each in found if each.source and not (each.failure or each.is_model)), None)

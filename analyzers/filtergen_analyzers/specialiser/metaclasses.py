@@ -8,7 +8,6 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import (
     attributes,
     calls,
-    classes,
     dispatch,
     hazards,
     instances,
@@ -46,7 +45,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool) -> 
     if isinstance(cls, Class) and name in (cls.members or ()):
         return hazards.fail(m, AttributeError)
     if isinstance(cls, Class) and name in ("__name__", "__qualname__") and m.loading:
-        if classes.may_be_caught(m) and not (type(value.constant) is str and value.constant.isprintable()):
+        if hazards.may_be_caught(m) and not (type(value.constant) is str and value.constant.isprintable()):
             return hazards.unknown(m, f"Python may refuse this {name}, and a handler would take the error")
         text = value.constant if isinstance(value.constant, str) else "<locals>"
         cls.name, cls.qualname = (text, cls.qualname) if name == "__name__" else (cls.name, text)

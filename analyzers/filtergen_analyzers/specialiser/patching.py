@@ -12,7 +12,6 @@ from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE
 from filtergen_analyzers.specialiser import (
     attributes,
-    classes,
     folding,
     hazards,
     loading,
@@ -33,7 +32,7 @@ def put(m: Machine, owner: Value, name: str, value: Value) -> Value:
         thing.described = True
         return value
     # Importing succeeds, so only a handler can show that Python refused.
-    checked = not m.loading or classes.may_be_caught(m)
+    checked = not m.loading or hazards.may_be_caught(m)
     is_sealed = checked and (
         (isinstance(thing, Function) and originals.is_other_than_a_function(thing))
         or (isinstance(thing, Class) and thing.module.is_model and not m.frame.module.is_model)

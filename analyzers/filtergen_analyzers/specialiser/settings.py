@@ -11,7 +11,6 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
 from filtergen_analyzers.specialiser import (
     calls,
-    classes,
     effects,
     hazards,
     intrinsics,
@@ -84,7 +83,7 @@ def _folder(m: Machine, _: str, name: Value, /) -> Value:
 
 @intrinsic("support.is_importing support.must_succeed")
 def _is_importing(m: Machine, how: str, /) -> Value:
-    return known(m.loading and not (how.endswith("succeed") and classes.may_be_caught(m)))
+    return known(m.loading and not (how.endswith("succeed") and hazards.may_be_caught(m)))
 
 
 @intrinsic("support.is_constant")

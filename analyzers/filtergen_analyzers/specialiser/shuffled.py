@@ -13,7 +13,7 @@ from filtergen_analyzers.domain.entities import Comprehension
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import comprehensions, folding, intrinsics, sets
-from filtergen_analyzers.specialiser.ahead import Ahead
+from filtergen_analyzers.specialiser.ahead import Ahead, watching
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _STEADY = (str, bytes, int, type(None), tuple)
@@ -39,12 +39,9 @@ def gathered(
     records: list[Ahead] = []
     before = m.program.definitions
     for alone in _singled(source):
-        records.append(record := Ahead())
-        m.ahead.append(record)
-        try:
+        with watching(m) as record:
             run(alone, lambda item: found.append(folding.raw(item)))
-        finally:
-            m.ahead[:] = [each for each in m.ahead if each is not record]
+        records.append(record)
     users = Counter(place for each in records for place in each.reads)
     if m.program.definitions != before or any(users[place] > 1 for each in records for place in each.writes):
         raise Opaque(sets.UNORDERED)

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import warnings
+from types import ModuleType
 
 from filtergen_analyzers.domain.entities import Module
 from filtergen_analyzers.specialiser.machine import Machine
@@ -101,22 +102,21 @@ def lacks(m: Machine, module: Module, name: str) -> bool:
         return False
     if module.name not in (*_CLOSED, *ALIASES) and (module.source.path or module.name == "readline"):
         return False
-    try:
-        real = importlib.import_module(module.name)
-    except ImportError:  # This Python was built without it.
-        return False
-    return not hasattr(real, name) and not m.program.finder.find(f"{module.name}.{name}")
+    real = _real(module)
+    return real is not None and not hasattr(real, name) and not m.program.finder.find(f"{module.name}.{name}")
 
 
 def exports(module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and a star takes the name from it here."""
-    if not (module.is_standard and module.name in _CLOSED):
-        return False
+    real = _real(module) if module.is_standard and module.name in _CLOSED else None
+    return real is not None and name in getattr(real, "__all__", vars(real))
+
+
+def _real(module: Module) -> ModuleType | None:
     try:
-        real = importlib.import_module(module.name)
+        return importlib.import_module(module.name)
     except ImportError:  # This Python was built without it.
-        return False
-    return name in getattr(real, "__all__", vars(real))
+        return None
 
 
 def surely_has(module: Module, name: str) -> bool | None:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from filtergen_analyzers.domain.entities import Class, Frame, Instance, Module, outside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import changed_by_functions, mangle
-from filtergen_analyzers.specialiser import classes, expressions, loading, modules
+from filtergen_analyzers.specialiser import expressions, hazards, loading, modules
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _LONGEST = 100_000
@@ -48,14 +48,14 @@ def call(m: Machine, name: str | None, args: list[Value], kwargs: Mapping[str, V
             result = expressions.evaluate(m, tree.body)
             return result if name == "eval" else known(None)
         for statement in tree.body:
-            if not loading.top_level(m, statement) and classes.may_be_caught(m):
+            if not loading.top_level(m, statement) and hazards.may_be_caught(m):
                 raise Opaque("the code that exec runs may raise, and a handler would take the error")
     return known(None)
 
 
 def _is_a_label(m: Machine, filename: Value) -> bool:
     """Nothing reads it, so it matters only if a handler could take its refusal."""
-    return not classes.may_be_caught(m) or (type(name := filename.constant) is str and name.isprintable())
+    return not hazards.may_be_caught(m) or (type(name := filename.constant) is str and name.isprintable())
 
 
 def _tree(text: str, mode: str) -> ast.Module | ast.Expression | None:
