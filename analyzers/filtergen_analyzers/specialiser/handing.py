@@ -21,7 +21,7 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
     A decorator is taken only to keep its function, until its `result` is called.
     """
     given = [each for value in values for each in inside(value.constant, instances=True)]
-    m.program.handed.update(dict.fromkeys(each for each in given if isinstance(each, Class)))
+    m.program.imports.handed.update(dict.fromkeys(each for each in given if isinstance(each, Class)))
     calls = [call for each in given for call in _ways_into(each)]
     if isinstance(m.node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
         calls += (call for value in values for call in _kept(m, value.hidden))
@@ -38,7 +38,7 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
 
 def set_on_unseen(m: Machine, name: str) -> None:
     """Special names are mostly labels, which a decorator copies to whatever it makes."""
-    for cls in () if name.startswith("__") else m.program.handed:
+    for cls in () if name.startswith("__") else m.program.imports.handed:
         patching.may_have_replaced(m, cls, name)
 
 
@@ -69,7 +69,7 @@ def write_frame(m: Machine, namespace: Hidden, key: Value | None) -> None:
     if not (namespace.name or "").endswith((".f_globals", ".f_locals")):
         return
     name = key.constant if key and isinstance(key.constant, str) else ANY_ATTRIBUTE
-    for module in dict.fromkeys([*m.program.importing[-1:], *(each.module for each in m.stack)]):
+    for module in dict.fromkeys([*m.program.imports.running[-1:], *(each.module for each in m.stack)]):
         if not module.is_model:
             patching.may_have_changed(m, module, name)
 

@@ -138,7 +138,7 @@ def _misplaced(m: Machine, name: str) -> str | None:
     if m.frame.module.is_standard or m.frame.module.is_model:
         return None
     above = name.rpartition(".")[0]
-    if reason := m.program.misplaced.get(name) or m.program.misplaced.get(f"{above}."):
+    if reason := m.program.imports.misplaced.get(name) or m.program.imports.misplaced.get(f"{above}."):
         return reason
     while above and not modules.find(m, above):
         above = above.rpartition(".")[0]
@@ -205,7 +205,7 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
     if action == "get":
         return known(found) if (found := _running(m, name)) else None
     if action == "set" and m.loading and not m.frame.module.is_standard:
-        m.program.misplaced[name] = f"something else takes the place of {name} in sys.modules"
+        m.program.imports.misplaced[name] = f"something else takes the place of {name} in sys.modules"
     if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
         module.failure = f"something else takes the place of {name} in sys.modules"
         m.heap.unsettle(module.names)
@@ -220,7 +220,7 @@ def membership(m: Machine, table: Value, name: Value) -> Value | None:
 
 def _running(m: Machine, name: object) -> Module | None:
     """The module of this name, if its code is running and so it has been imported."""
-    found = (each for each in (m.frame.module, *m.program.importing * m.loading) if each.name == name)
+    found = (each for each in (m.frame.module, *m.program.imports.running * m.loading) if each.name == name)
     return next((each for each in found if each.source and not (each.failure or each.is_model)), None)
 
 

@@ -66,14 +66,14 @@ def load(m: Machine, module: Module) -> None:
     m.heap.changed |= bool(m.heap.volatile) and not changes.deleted <= m.program.deleted
     m.program.deleted |= changes.deleted
     loader = Machine(m.program, m.memory, Frame(module), loading=True)
-    m.program.importing.append(module)
+    m.program.imports.running.append(module)
     try:
         for statement in tree.body:
             module.line = statement.lineno
             top_level(loader, statement)
             ahead.settle(loader)
     finally:
-        m.program.importing.pop()
+        m.program.imports.running.pop()
     if package and (last := module.name.rpartition(".")[2]) in package.names:
         package.names[last] = module
     if not (source.is_stdlib or module.is_model):
@@ -96,7 +96,7 @@ def load(m: Machine, module: Module) -> None:
         owner = _along(loader, module, path)
         if isinstance(owner, Class) and not _is_trusted(m, module, ".".join(path), vouched):
             patching.may_change(m, owner, ANY_ATTRIBUTE)
-    if not m.program.importing:
+    if not m.program.imports.running:
         postponed.settle(m)
 
 

@@ -62,6 +62,38 @@ class TooLarge(Exception):
 
 
 @dataclass
+class Imports:
+    """How far importing has come, and what it leaves in doubt."""
+
+    running: list[Module] = field(default_factory=list)
+    """The modules that are loading, outermost first."""
+    postponed: dict[tuple[Module, str | None], None] = field(default_factory=dict)
+    """The imports of installed modules that are yet to be followed, each with the name that it takes."""
+    possible: dict[Module, None] = field(default_factory=dict)
+    """The modules that code which was not followed may have imported."""
+    handed: dict[Class, None] = field(default_factory=dict)
+    """The classes that code with no model was given during an import, and so may give back."""
+    uncertain: int = 0
+    """How many of the modules that are loading may not be imported at all."""
+    misplaced: dict[str, str] = field(default_factory=dict)
+    """Names of modules, or starts of names, that an import may not find where they lie. Each has why."""
+
+
+@dataclass
+class Process:
+    """What imports have changed outside any module."""
+
+    disturbed: dict[str, str] = field(default_factory=dict)
+    """The settings of the process that an import changes, each with the place."""
+    context: dict[str, object] = field(default_factory=dict)
+    """What imports have set in the decimal context."""
+    searched: dict[Path, bool] = field(default_factory=dict)
+    """The folders that imports add to `sys.path`, and whether each may come first."""
+    exported: set[str] = field(default_factory=set)
+    """The environment variables that imports set."""
+
+
+@dataclass
 class Program:
     """What is learned once about a target, and serves every skeleton of it."""
 
@@ -77,26 +109,8 @@ class Program:
     """The cuts under which the `memories` were made, and the `effort` was spent."""
     effort: int = 0
     loaded: int = 0
-    importing: list[Module] = field(default_factory=list)
-    """The modules that are loading, outermost first."""
-    postponed: dict[tuple[Module, str | None], None] = field(default_factory=dict)
-    """The imports of installed modules that are yet to be followed, each with the name that it takes."""
-    possible: dict[Module, None] = field(default_factory=dict)
-    """The modules that code which was not followed may have imported."""
-    handed: dict[Class, None] = field(default_factory=dict)
-    """The classes that code with no model was given during an import, and so may give back."""
-    uncertain: int = 0
-    """How many of the modules that are loading may not be imported at all."""
-    misplaced: dict[str, str] = field(default_factory=dict)
-    """Names of modules, or starts of names, that an import may not find where they lie. Each has why."""
-    disturbed: dict[str, str] = field(default_factory=dict)
-    """The settings of the process that an import changes, each with the place."""
-    context: dict[str, object] = field(default_factory=dict)
-    """What imports have set in the decimal context."""
-    searched: dict[Path, bool] = field(default_factory=dict)
-    """The folders that imports add to `sys.path`, and whether each may come first."""
-    exported: set[str] = field(default_factory=set)
-    """The environment variables that imports set."""
+    imports: Imports = field(default_factory=Imports)
+    process: Process = field(default_factory=Process)
     definitions: int = 0
     """How many times loading has made a class, or changed a class, a function or a module from outside."""
     trusted: dict[str, None] = field(default_factory=dict)

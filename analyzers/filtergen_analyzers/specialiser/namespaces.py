@@ -30,7 +30,7 @@ def namespace(m: Machine, module: Module) -> Value | None:
     if not m.loading or standard.is_closed(module) or module.is_standard or not module.source:
         return None
     loading.load(m, module)
-    is_running = module in m.program.importing
+    is_running = module in m.program.imports.running
     if module.failure or module.stars or (module.source.is_package and not is_running):
         return None
     m.program.trusted[LISTED.format(module.name)] = None

@@ -158,11 +158,11 @@ def late(m: Machine, module: Module, *, uncertain: bool = False) -> Iterator[Non
         return
     others = [e for e in m.program.modules.values() if e.started and not (e.is_model or e.is_standard)]
     before = [(each, contents(each)) for each in _reachable(others)]
-    m.program.uncertain += 1
+    m.program.imports.uncertain += 1
     try:
         yield
     finally:
-        m.program.uncertain -= 1
+        m.program.imports.uncertain -= 1
     for thing, old in before:
         changed = changed_keys(thing, old)
         if isinstance(thing, Owner):

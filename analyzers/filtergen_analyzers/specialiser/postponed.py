@@ -43,11 +43,11 @@ def note(m: Machine, module: Module, name: str | None = None) -> None:
         with patching.late(m, module):
             _make_up_for(m, module, name)
     else:
-        m.program.postponed[module, name] = None
+        m.program.imports.postponed[module, name] = None
 
 
 def catch_up(m: Machine, package: str) -> None:
-    waiting, wanted = m.program.postponed, {package}
+    waiting, wanted = m.program.imports.postponed, {package}
     while True:
         due = [each for each in waiting if not wanted.isdisjoint(_concerns(m, each[0]))]
         if wanted >= (more := {package_of(module) for module, _ in due}):
@@ -67,11 +67,11 @@ def _make_up_for(m: Machine, module: Module, name: str | None) -> None:
 
 def pin(m: Machine, module: Module, name: str) -> None:
     """The variable is about to be set. What has imported it by name keeps the value that it has now."""
-    if (old := module.names.get(name, MISSING)) is MISSING or not m.program.importing:
+    if (old := module.names.get(name, MISSING)) is MISSING or not m.program.imports.running:
         return
     # An installed module that sets it may, in the target, have run before the project's own.
-    in_order = modules.is_own(m, m.program.importing[-1])
-    holders = [*m.program.modules.values()] if in_order else m.program.importing[-1:]
+    in_order = modules.is_own(m, m.program.imports.running[-1])
+    holders = [*m.program.modules.values()] if in_order else m.program.imports.running[-1:]
     wanted = Imported(module, name)
     for holder in (each for each in holders if each is not module):
         held = holder.names.items()
@@ -114,15 +114,15 @@ def any_beside(m: Machine, home: Module) -> None:
 
 def _perhaps_load(m: Machine, module: Module | None) -> None:
     if module and not module.started and is_ordinary(module):
-        m.program.possible[module] = None
-        if not m.program.importing:
+        m.program.imports.possible[module] = None
+        if not m.program.imports.running:
             settle(m)
 
 
 def settle(m: Machine) -> None:
     """Once no module is half loaded, hides what those change that may have been imported."""
-    while m.program.possible:
-        del m.program.possible[module := next(iter(m.program.possible))]
+    while m.program.imports.possible:
+        del m.program.imports.possible[module := next(iter(m.program.imports.possible))]
         if not module.started and _is_due(m, module):
             with patching.late(m, module, uncertain=True):
                 loading.load(m, module)

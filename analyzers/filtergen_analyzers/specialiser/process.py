@@ -41,13 +41,13 @@ _HANDLERS = (
 
 def disturb(m: Machine, setting: str) -> None:
     """The standard library is taken to leave its own settings as it found them."""
-    if m.loading and not m.frame.module.is_standard and setting not in m.program.disturbed:
-        m.program.disturbed[setting] = f"{Path(m.place[0]).name}:{m.place[1]}"
+    if m.loading and not m.frame.module.is_standard and setting not in m.program.process.disturbed:
+        m.program.process.disturbed[setting] = f"{Path(m.place[0]).name}:{m.place[1]}"
         m.heap.changed = True
 
 
 def objection(m: Machine, setting: str) -> str | None:
-    place = m.program.disturbed.get(setting)
+    place = m.program.process.disturbed.get(setting)
     return place and f"the import changes {setting} at {place}, in a way that has no model"
 
 
@@ -66,7 +66,9 @@ def called(m: Machine, callee: Hidden, args: Sequence[Value]) -> Value | None:
     if name in _SEARCHING and args:
         search_also(m, args[-1], first=name.endswith("insert"))
     if name.endswith(".__path__.insert"):
-        m.program.misplaced[name.removesuffix("__path__.insert")] = "its package changes its own __path__"
+        m.program.imports.misplaced[name.removesuffix("__path__.insert")] = (
+            "its package changes its own __path__"
+        )
     if name == "importlib.reload" and args and isinstance(module := args[0].constant, Module):
         m.heap.unsettle(module.names)
     if name == "decimal.localcontext" and m.loading:
@@ -102,8 +104,8 @@ def assigned(m: Machine, owner: Hidden, name: object, value: Value) -> None:
     fits = (name == "prec" and type(given) is int and 0 < given <= _MOST_DIGITS) or (
         name == "rounding" and type(given) is str and getattr(decimal, given, None) == given
     )
-    if fits and owner.name == _CONTEXTS[0] and not m.program.uncertain:
-        m.program.context[str(name)] = given
+    if fits and owner.name == _CONTEXTS[0] and not m.program.imports.uncertain:
+        m.program.process.context[str(name)] = given
         m.heap.changed = True
     else:
         disturb(m, DECIMALS)
@@ -147,8 +149,9 @@ def search_also(m: Machine, folders: Value, *, first: bool) -> None:
     given = folders.constant
     for each in given if isinstance(given, list | tuple) else [given]:
         if isinstance(each, str) and os.path.isabs(each):
-            m.heap.changed |= Path(each) not in m.program.searched
-            m.program.searched[Path(each)] = first or m.program.searched.get(Path(each), False)
+            searched, folder = m.program.process.searched, Path(each)
+            m.heap.changed |= folder not in searched
+            searched[folder] = first or searched.get(folder, False)
         elif not m.frame.module.is_standard:
             m.program.trusted["no module comes from the folders that the target adds to sys.path"] = None
 
@@ -156,7 +159,7 @@ def search_also(m: Machine, folders: Value, *, first: bool) -> None:
 def elsewhere(m: Machine, name: str) -> str | None:
     """Says so if the target would take the module from a folder which it has added to the search."""
     top, finder = name.partition(".")[0], m.program.finder
-    for folder, first in () if m.frame.module.is_standard else m.program.searched.items():
+    for folder, first in () if m.frame.module.is_standard else m.program.process.searched.items():
         usual, added = finder.find(top), finder.within(top, folder)
         if added and added.path and (usual is None or (first and usual.path not in (None, added.path))):
             return f"{top} comes from {folder}, which the target adds to sys.path; put that in PYTHONPATH"
@@ -165,7 +168,7 @@ def elsewhere(m: Machine, name: str) -> str | None:
 
 def rests_on(m: Machine, name: str, values: Sequence[Value]) -> str | None:
     """Why a primitive's model does not hold."""
-    if not m.program.disturbed:
+    if not m.program.process.disturbed:
         return None
     if name.endswith(_LOCAL_TIME):
         return objection(m, ZONE)
@@ -180,17 +183,17 @@ def _is_rounded(name: str, values: Sequence[Value]) -> bool:
 
 def in_context(m: Machine, name: str, values: Sequence[Value], spelling: str) -> str:
     """The spelling of a primitive, under the precision and the rounding that the import has set."""
-    if not m.program.context or name == "decimal.Decimal" or not _is_rounded(name, values):
+    if not m.program.process.context or name == "decimal.Decimal" or not _is_rounded(name, values):
         return spelling
     m.program.trusted["the target runs in the thread that imported it, and so in its decimal context"] = None
-    options = ", ".join(f"{key}={each!r}" for key, each in sorted(m.program.context.items()))
+    options = ", ".join(f"{key}={each!r}" for key, each in sorted(m.program.process.context.items()))
     return f"_in_context(lambda: {spelling}, {options})"
 
 
 def adapt(m: Machine, name: str, values: Sequence[Value], outcome: Outcome) -> None:
     """The models count on the usual precision."""
     outcome.spelling = outcome.spelling and in_context(m, name, values, outcome.spelling)
-    if type(digits := m.program.context.get("prec")) is int:
+    if type(digits := m.program.process.context.get("prec")) is int:
         outcome.type = tuple(
             replace(each, length=each.length + size(digits))
             if isinstance(each, Plain)

@@ -32,7 +32,7 @@ _PROGRAM = re.compile(r"shutil\.which\('([\w.+-]+)'\)")
 def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
     if reason := process.objection(m, process.VARIABLE.format(name.constant)):
         return hazards.unknown(m, reason)
-    if not isinstance(name.constant, str) or name.constant in (*os.environ, *m.program.exported):
+    if not isinstance(name.constant, str) or name.constant in (*os.environ, *m.program.process.exported):
         return known(False)
     assumed = m.program.trusted if m.loading else m.assumptions
     assumed[f"the environment variable {name.constant} is not set, as it is not now"] = None
@@ -41,11 +41,11 @@ def _is_unset(m: Machine, _: str, name: Value, /) -> Value:
 
 @intrinsic("support.export")
 def _export(m: Machine, _: str, name: Value, /) -> Value:
-    if m.program.uncertain:
+    if m.program.imports.uncertain:
         process.disturb(m, process.VARIABLE.format(name.constant))
     elif m.loading and isinstance(name.constant, str):
-        m.heap.changed |= name.constant not in m.program.exported
-        m.program.exported.add(name.constant)
+        m.heap.changed |= name.constant not in m.program.process.exported
+        m.program.process.exported.add(name.constant)
     return known(None)
 
 

@@ -130,7 +130,11 @@ def _register(m: Machine, _: str, cls: Value, other: Value, /) -> Value | None:
         return None
     if not isinstance(other.constant, Class | type):
         return other if m.frame.module.name in _ABSTRACT else None
-    if m.program.uncertain and not m.frame.module.is_standard and abstract.module not in m.program.importing:
+    if (
+        m.program.imports.uncertain
+        and not m.frame.module.is_standard
+        and abstract.module not in m.program.imports.running
+    ):
         abstract.adopted, m.heap.changed = None, True
     if abstract.adopted is not None and m.frame.module.name not in _ABSTRACT:
         abstract.adopted += [other.constant] * (not derives(abstract, other.constant))

@@ -19,7 +19,7 @@ _BUILT_IN = outside("__builtins__")
 
 def call(m: Machine, name: str | None, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     """None if it is no such call, or cannot be followed."""
-    if not m.loading or kwargs or not m.program.importing:
+    if not m.loading or kwargs or not m.program.imports.running:
         return None
     match name, [each.constant for each in args]:
         case "compile", [str(text), _, "exec" | "eval" as mode] if _is_a_label(m, args[1]) and _tree(
@@ -41,7 +41,7 @@ def call(m: Machine, name: str | None, args: list[Value], kwargs: Mapping[str, V
         return None
     for node in ast.walk(tree):
         if hasattr(node, "lineno"):
-            vars(node).update(dict.fromkeys(("lineno", "end_lineno"), m.program.importing[-1].line))
+            vars(node).update(dict.fromkeys(("lineno", "end_lineno"), m.program.imports.running[-1].line))
     m.program.synthetic[tree] = tree
     with m.having(frame=frame, node=m.node, place=m.place):
         if isinstance(tree, ast.Expression):
@@ -100,7 +100,7 @@ def _depends_on_its_module(node: ast.AST) -> bool:
 
 def _frame(m: Machine, spaces: list[object]) -> Frame | None:
     """The scope for these globals and locals. A function that the text defines sees only the first."""
-    here = m.program.importing[-1]
+    here = m.program.imports.running[-1]
     outer, inner, *others = [*spaces, None, None][: max(len(spaces), 2)]
     if outer is None and (m.frame.module is not here or m.frame.parent or m.frame.constants is not None):
         return None
