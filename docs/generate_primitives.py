@@ -15,6 +15,7 @@ _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models
 _INTERNAL = {"digest", "inflate", "sorted_by"}
 _WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv", "pkgutil.get_data"]
 _KNOWN_AS = {"_elementtree": "xml.etree.ElementTree", "resources": "importlib.resources"}
+_KNOWN_AS |= {f"_{name}": name for name in ("bz2", "contextvars", "lzma")}
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",
@@ -55,12 +56,21 @@ The entries under `operator` also stand for the operators themselves: `+`, `<`, 
 A listed name can still be open for some arguments, and the report then says so.
 
 - A regular expression and a `strptime` layout must not come from the input.
+- A `deque` with a `maxlen` can be added to, taken from and read.
+- A `ContextVar` can be set and reset, but not read.
+- `inspect.signature` gives the names, kinds and defaults of parameters. It has no `bind` and no annotations.
+- `ZoneInfo` makes the filter read the system's database of time zones, which must be the target's.
+- `decimal.localcontext` takes a constant `prec` or `rounding`, as a keyword or first in its block. With one in
+  the target, generators cannot compute with decimals.
+- `asyncio.run` must be given a call, outside any coroutine, generator or recursion.
+- `bz2` and `lzma` decompress their data in one piece. Zip and tar archives are written only to files.
 - Paths and commands are those of POSIX, and a path must be text. `os.chdir`, `os.symlink`, `os.exec*` and
   what an archive on the disk holds have no model. [Hazards](hazards.md) says what is checked at each sink.
 - `os.environ` can be read by a constant name, and copied for a command. A variable that is not set gives its
   default. One that is set is text that the filter does not know, since it may be a secret.
 - A file that a module reads while it loads is followed if it came with an installed package and has at most
   2 MiB. A project's own files are not, since they may hold secrets or differ where the target runs.
+  What they give is a [setting](hazards.md#settings).
 - A coroutine must not wait for a command under `except Exception`, which a cancellation passes.
 - `csv.writer` and `json.dump` must write to a file or a `StringIO`.
 - `io.TextIOWrapper`, `io.BufferedReader` and `gzip.GzipFile` must read from a `BytesIO`, from the input's
@@ -84,7 +94,8 @@ The models assume that:
 - a dict or set finds a key in constant time. Integer keys that are chosen to collide make it slower;
 - a pass over a dict or set takes time by its length. The gaps that deleted keys leave make it slower, and so
   do the long keys of an `OrderedDict`, which hashes them on each pass;
-- the `decimal` context and the limit on the digits of an `int` are the defaults.
+- the settings of the process are the defaults, but for
+  [what the import changes](guarantee.md#settings-that-an-import-changes).
 
 ## How the models are tested
 

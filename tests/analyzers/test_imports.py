@@ -87,7 +87,7 @@ def test_a_sound_annotation_cuts_no_branch(tmp_path, note):
 
 
 def test_a_table_that_unfollowed_code_fills_is_blamed_on_that_code(tmp_path):
-    source = entry("T = {}\nfor each in set('ab'): T[each] = 1", "T['a']")
+    source = entry("T = {}\nfor each in set('ab'): T[each] = 1", "T['a'] + 1")
     reasons = [each.reason for each in analysed(tmp_path, {"entry": source}, [b"\1"]).sites if each.reason]
     assert reasons and all("module-level code at entry.py:2 cannot be followed" in each for each in reasons)
 

@@ -11,7 +11,7 @@ from analyzers.primitive_checks.abstraction import Scene
 from analyzers.primitive_checks.comparing import MOST_BYTES, compare
 from analyzers.primitive_checks.drawing import Call, Entry, varied, working_calls
 from analyzers.primitive_checks.samples import ALL, made, of_kind
-from filtergen._code import runtime
+from filtergen._code import packings, runtime
 from filtergen_analyzers.primitives import ATTRIBUTES, METHODS, PRIMITIVES
 
 ROUNDS = int(os.environ.get("PRIMITIVE_ROUNDS", "4"))
@@ -25,8 +25,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::F
 
 @pytest.fixture(autouse=True)
 def limits(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr(runtime, "MAX_ALLOC", MOST_BYTES)
-    monkeypatch.setattr(runtime, "MAX_STEPS", 1 << 20)
+    for module in (runtime, packings):
+        monkeypatch.setattr(module, "MAX_ALLOC", MOST_BYTES)
+        monkeypatch.setattr(module, "MAX_STEPS", 1 << 20)
 
 
 def check(

@@ -105,11 +105,17 @@ class Hidden:
     """A value that the analysis cannot see. One with a `name` comes from outside, and holds no input.
 
     If it is `doubtful`, the variable or attribute that stands for it may not be there at all.
+    One with a `label` is a setting. It holds no input either, but may be code that the target has source for.
     """
 
     reason: str
     name: str | None = None
     doubtful: bool = False
+    label: str | None = None
+
+    @property
+    def title(self) -> str | None:
+        return self.name or self.label
 
     @property
     def kind(self) -> type:

@@ -6,6 +6,7 @@ import datetime
 import decimal
 import re
 import struct
+import zoneinfo
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 
@@ -36,9 +37,11 @@ SPELLABLE = (
     datetime.time,
     datetime.timedelta,
     datetime.timezone,
+    zoneinfo.ZoneInfo,
 )
 _FLEETING = Hidden("a closure or bound method that outlives the round of the loop that made it")
 _UNSEEN = Tag("unseen")
+_CAN_CHANGE = "a function can change"
 CHANGED = Hidden(
     "a module variable that a function changes; pass it in with the input, or make it a constant"
 )
@@ -50,7 +53,12 @@ def is_doubtful(thing: object) -> bool:
 
 
 def changeable(name: str) -> Hidden:
-    return Hidden(f"a function can change {name}; if none does once it is imported, pass --trust {name}")
+    return Hidden(f"{_CAN_CHANGE} {name}; if none does once it is imported, pass --trust {name}")
+
+
+def is_state(hidden: Hidden) -> bool:
+    """Whether it stands for something that a function may change."""
+    return hidden.reason in (CHANGED.reason, PERHAPS.reason) or hidden.reason.startswith(_CAN_CHANGE)
 
 
 class Heap:

@@ -1,5 +1,6 @@
-"""Running a command from a coroutine."""
+"""Running a command, or pausing, in a coroutine."""
 
+import time
 from typing import Any
 
 from filtergen_analyzers.models import support
@@ -7,7 +8,7 @@ from filtergen_analyzers.models.failures_ import attempt
 from filtergen_analyzers.models.partial_ import Partial
 from filtergen_analyzers.models.subprocess_ import Popen
 
-__all__ = ["create_subprocess_exec", "create_subprocess_shell"]
+__all__ = ["create_subprocess_exec", "create_subprocess_shell", "sleep"]
 
 _OPTIONS = ("stdin", "stdout", "stderr", "cwd", "env", "start_new_session")
 
@@ -70,3 +71,9 @@ async def create_subprocess_shell(cmd: Any, **options: Any) -> _Process:
 
 async def create_subprocess_exec(program: Any, *args: Any, **options: Any) -> _Process:
     return _Process([program, *args], False, options)
+
+
+async def sleep(delay: Any, result: Any = None) -> Any:
+    time.sleep(delay)
+    _pause()
+    return result

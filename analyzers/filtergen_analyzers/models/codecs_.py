@@ -1,4 +1,4 @@
-"""codecs, for text encodings, hexadecimal and base64."""
+"""codecs, for text encodings, hexadecimal, base64 and files in UTF-8."""
 
 import base64
 import binascii
@@ -6,9 +6,10 @@ import codecs
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.files_ import File
 from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["decode", "encode", "getincrementaldecoder", "iterdecode", "lookup"]
+__all__ = ["decode", "encode", "getincrementaldecoder", "iterdecode", "lookup", "open"]
 
 _HEX, _BASE64 = ("hex", "hex_codec"), ("base64", "base64_codec")
 
@@ -91,3 +92,25 @@ class CodecInfo:
 
 def lookup(encoding: Any, /) -> CodecInfo:
     return CodecInfo(support.primitive("_codec_name", encoding))
+
+
+class _Recoded(File):
+    _like_ = "codecs.StreamReaderWriter"
+
+    def write(self, data: Any, /) -> Any:
+        super().write(data)
+
+    def writelines(self, given: Any, /) -> None:
+        self.write("".join(given))
+
+    @property
+    def mode(self) -> Any:
+        return support.unmodelled("the mode of a file of codecs")
+
+
+def open(filename: Any, mode: Any = "r", encoding: Any = None, errors: Any = "strict") -> Any:
+    support.settled("how a file is opened", (mode, encoding, errors))
+    plain = mode in ("r", "w", "a", "rb", "wb", "ab") and encoding in ("utf-8", "utf8", "UTF-8")
+    if not plain or support.is_importing() or support.is_input_path(filename):
+        support.unmodelled("this use of codecs.open")
+    return _Recoded(support.use_path(filename, "file"), mode[0], encoding, errors)

@@ -111,6 +111,28 @@ class Shuffled:
     __or__ = __ror__ = __ior__ = __rmod__ = __repr__ = __hash__ = __getattr__
 
 
+class ShuffledList:
+    """A list that a module made of a set. It can be searched."""
+
+    _stands_for_ = list
+
+    def __init__(self, items: Any) -> None:
+        self._items = items
+
+    def __contains__(self, item: Any) -> bool:
+        return item in self._items
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getattr__(self, *args: Any) -> Any:
+        return support.unmodelled("this use of a list that was filled in the order of a set")
+
+    __getitem__ = __setitem__ = __delitem__ = __iter__ = __reversed__ = __repr__ = __hash__ = __getattr__
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __rmod__ = __getattr__
+    __add__ = __radd__ = __iadd__ = __mul__ = __rmul__ = __imul__ = __getattr__
+
+
 def _count(counter: Any, iterable: Any, step: int) -> None:
     if hasattr(iterable, "items"):
         support.unmodelled("counting a mapping")

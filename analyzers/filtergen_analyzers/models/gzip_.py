@@ -2,6 +2,8 @@
 
 import io
 import os
+import struct
+import time
 import zlib
 from gzip import BadGzipFile, decompress
 from typing import Any
@@ -11,7 +13,7 @@ from filtergen_analyzers.models.failures_ import attempt
 from filtergen_analyzers.models.files_ import File, open_as
 from filtergen_analyzers.models.layers_ import Layer, decoded
 
-__all__ = ["open"]
+__all__ = ["compress", "open"]
 
 _DAMAGED = BadGzipFile, EOFError, zlib.error
 
@@ -83,3 +85,16 @@ def open(
     if mode[0] == "r":
         support.unless_written("a compressed file that the target may have filled with input")
     return _Compressed(support.use_path(filename, "file"), mode, encoding, errors)
+
+
+def compress(data: Any, compresslevel: Any = 9, *, mtime: Any = None) -> bytes:
+    """Versions of Python differ in the header, so a filter is not shown its middle."""
+    if not isinstance(data, (bytes, bytearray)) or type(compresslevel) is not int:
+        support.unmodelled("compressing what is no bytes, or at this level,")
+    if mtime is None:
+        support.assume("the clock shows a year before 2106, as gzip needs")
+    else:
+        struct.pack("<L", int(mtime))
+    body = zlib.compress(data, compresslevel)[2:-4]
+    stamp = struct.pack("<LH", int(time.time()) % (1 << 32), int(time.time()) % (1 << 16))
+    return b"\x1f\x8b\x08\0" + stamp + body + struct.pack("<LL", zlib.crc32(data), len(data) % (1 << 32))

@@ -3,10 +3,12 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.files_ import File
 
 __all__ = [
     "blake2b",
     "blake2s",
+    "file_digest",
     "md5",
     "new",
     "pbkdf2_hmac",
@@ -89,6 +91,14 @@ def pbkdf2_hmac(hash_name: Any, password: Any, salt: Any, iterations: Any, dklen
     if type(iterations) is not int or type(length) is not int:
         support.unmodelled("deriving a key with counts that are no ints")
     return support.primitive("_derived_key", new(hash_name).name, password, salt, iterations, length)
+
+
+def file_digest(fileobj: Any, digest: Any, /) -> Any:
+    if not isinstance(fileobj, File) or fileobj.mode != "rb":
+        support.unmodelled("the digest of anything but a binary file on the disk")
+    made = new(digest) if isinstance(digest, str) else digest()
+    made.update(fileobj.read())
+    return made
 
 
 def _named(name: str) -> Any:

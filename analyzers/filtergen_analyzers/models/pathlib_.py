@@ -9,6 +9,8 @@ from filtergen_analyzers.models.failures_ import attempt, entries
 
 __all__ = ["Path", "PosixPath", "PurePath", "PurePosixPath"]
 
+_PLAIN = r"not re.search(r'\[|\*\*|/\.*/', '/' + _0 + '/') and _0.count('/') < 100"
+
 
 def _text(path: Any) -> Any:
     text = os.fspath(support.located(path))
@@ -195,9 +197,13 @@ class Path(PurePosixPath):
         return self._listed(FileNotFoundError, PermissionError, NotADirectoryError, OSError)
 
     def glob(self, pattern: Any) -> Any:
-        support.settled("the pattern of a glob", pattern)
-        if not isinstance(pattern, str) or not _stays_inside(pattern):
+        if not isinstance(pattern, str) or (support.is_constant(pattern) and not _stays_inside(pattern)):
             support.unmodelled("this pattern of a glob")
+        if not support.is_constant(pattern):
+            whole = f"{self._text}/{pattern}"
+            support.sink("path", "entry", whole)
+            support.need("a pattern of a glob with brackets, `**`, or a name of dots alone", _PLAIN, pattern)
+            support.demand("OSError", "_is_path(_0)", whole)
         self.exists()
         return self._listed(PermissionError, OSError)
 

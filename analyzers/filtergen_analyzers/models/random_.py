@@ -5,7 +5,7 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["choice", "choices", "randint", "randrange", "uniform"]
+__all__ = ["choice", "choices", "randint", "randrange", "sample", "uniform"]
 
 
 def choice(seq: Any) -> Any:
@@ -21,6 +21,14 @@ def choices(population: Any, weights: Any = None, *, cum_weights: Any = None, k:
         support.unmodelled("these random choices")
     if type(population) not in (str, bytes, list, tuple, range) or not 0 < len(population) < 1 << 50:
         support.unmodelled("random choices from this object")
+    return [support.drawn(population) for _ in range(k)]
+
+
+def sample(population: Any, k: Any) -> Any:
+    if type(population) not in (str, bytes, list, tuple, range) or type(k) is not int:
+        support.unmodelled("this random sample")
+    if not 0 <= k <= len(population):
+        raise ValueError(support.roughly("the sample is larger than the population, or negative"))
     return [support.drawn(population) for _ in range(k)]
 
 

@@ -1,11 +1,14 @@
-"""The parts of shutil that copy, move and remove."""
+"""The parts of shutil that copy, move, pack and remove."""
 
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 from filtergen_analyzers.models import support
 
 __all__ = ["copy", "copy2", "copyfile", "copyfileobj", "copymode", "copystat", "copytree", "move", "rmtree"]
+__all__ += ["disk_usage", "make_archive"]
+
+_ENDINGS = {"zip": ".zip", "tar": ".tar", "gztar": ".tar.gz"}
 
 
 def _differ(source: Any, destination: Any) -> None:
@@ -58,3 +61,27 @@ def rmtree(path: Any, ignore_errors: Any = False) -> None:
 def copyfileobj(fsrc: Any, fdst: Any, length: Any = 0) -> None:
     support.settled("the size of a buffer", length)
     fdst.write(fsrc.read())
+
+
+class _Usage(NamedTuple):
+    total: int
+    used: int
+    free: int
+
+
+def disk_usage(path: Any) -> _Usage:
+    support.use_path(path, "folder")
+    return _Usage(support.answer("count"), support.answer("count"), support.answer("count"))
+
+
+def make_archive(base_name: Any, format: Any, root_dir: Any, base_dir: Any = None) -> Any:
+    support.settled("the format of an archive", format)
+    if format not in _ENDINGS or not isinstance(base_name, str):
+        support.unmodelled("an archive of this format, or whose name is no str,")
+    path = base_name + _ENDINGS[format]
+    os.makedirs(path)
+    support.use_path(root_dir, "folder")
+    if base_dir is not None:
+        support.use_path(os.path.join(root_dir, base_dir), "folder")
+    support.hand_over((root_dir, base_dir))
+    return os.path.abspath(path) if _is_folder() else path  # Versions of Python differ.

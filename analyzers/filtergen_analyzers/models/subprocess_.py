@@ -167,14 +167,15 @@ class Popen:
                 stream.fileno()
             elif not (hasattr(stream, "close") or stream is None):
                 support.settled("a stream of a command", stream)
-        if shell and not isinstance(args, str):
+        script = args[0] if shell and isinstance(args, (list, tuple)) and len(args) == 1 else args
+        if shell and not isinstance(script, str):
             support.unmodelled("a shell command that is no str")
         if isinstance(stdout, File) or isinstance(stderr, File):
             support.hand_over(args)
         fed = stdin is not None and not _is(stdin, DEVNULL)
         if shell:
-            support.sink("command", "fed shell" if fed else "shell", args)
-            support.demand("ValueError", "_can_run([_0])", args)
+            support.sink("command", "fed shell" if fed else "shell", script)
+            support.demand("ValueError", "_can_run([_0])", script)
         else:
             words = support.words([args] if isinstance(args, (str, os.PathLike)) else args)
             support.sink("command", "fed list" if fed else "list", words)

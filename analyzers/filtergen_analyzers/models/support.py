@@ -125,6 +125,11 @@ def first_annotation(function: Any) -> Any:
     return next(iter(function.__annotations__.values()))
 
 
+def parameters(function: Any, empty: Any) -> tuple[tuple[str, int, Any], ...]:
+    """The name, the kind and the default of each."""
+    raise NotImplementedError(function)
+
+
 def forms(kind: type) -> dict[str, Any]:
     """An object of this class for each name of typing that only annotates."""
     raise NotImplementedError

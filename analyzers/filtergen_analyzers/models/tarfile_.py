@@ -10,6 +10,7 @@ from tarfile import ReadError, TarFile, TarInfo
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.archiving_ import Tar
 from filtergen_analyzers.models.layers_ import Layer, Stack
 from filtergen_analyzers.models.partial_ import Partial
 
@@ -17,6 +18,7 @@ __all__ = ["open"]
 
 _ANY = ("r", "r:*")
 _READING = (*_ANY, "r:", "r:tar", "r:gz")
+_WRITING = ("w", "w:", "w:gz", "x", "x:", "x:gz")
 _OTHER_PACKINGS = (b"BZh", b"\xfd7zXZ", b"LZIP", b"\x28\xb5\x2f\xfd")
 _CAREFUL = ("data", "tar", None) if support.VERSION >= (3, 14) else ("data", "tar")
 
@@ -206,6 +208,10 @@ def open(name: Any = None, mode: Any = "r", fileobj: Any = None, *more: Any, **o
             return _read(fileobj, mode)
         if fileobj is None and support.is_input_path(name):
             return _read(io.open(name, "rb"), mode)  # noqa: UP020
+    if support.is_constant(mode) and mode in _WRITING and not (more or options or support.is_importing()):
+        if (name is None) == (fileobj is None):
+            support.unmodelled("an archive with both a name and a stream, or with neither,")
+        return Tar(os.fspath(name) if fileobj is None else fileobj)
     if name is None or fileobj is not None:
         return TarFile.open(name, mode, fileobj, *more, **options)
     support.use_path(name, "file")

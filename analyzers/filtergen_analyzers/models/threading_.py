@@ -1,11 +1,11 @@
-"""Locks, as one thread sees them."""
+"""Locks and local storage, as one thread sees them."""
 
 from typing import Any
 
 from filtergen_analyzers.models import support
 from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["Lock", "RLock", "allocate_lock"]
+__all__ = ["Lock", "RLock", "allocate_lock", "local"]
 
 
 class _Lock(Partial):
@@ -50,3 +50,11 @@ def RLock() -> _RLock:
 
 
 allocate_lock = Lock
+
+
+class local:
+    def __new__(cls, /, *args: Any, **options: Any) -> Any:
+        if args or options:
+            support.unmodelled("local storage with arguments")
+        support.assume("what the import stores in a threading.local is there in the thread of the target")
+        return object.__new__(cls)

@@ -6,7 +6,7 @@ from typing import Any
 from filtergen_analyzers.models import support
 
 __all__ = ["NewType", "TypedDict", "cast", "final", "no_type_check", "overload", "override"]
-__all__ += ["dataclass_transform", "runtime_checkable"]
+__all__ += ["dataclass_transform", "get_type_hints", "runtime_checkable"]
 
 
 class Form:
@@ -85,6 +85,19 @@ def final(f: Any) -> Any:
     return f
 
 
+def get_type_hints(obj: Any) -> Any:
+    """For a class with no base, whose annotations are all classes."""
+    if not isinstance(obj, type) or type(obj) is not type or obj.__bases__ != (object,):
+        support.unmodelled("the hints of this object")
+    if hasattr(obj, "__no_type_check__"):
+        support.unmodelled("the hints of a class that is not to be checked")
+    hints = dict(obj.__annotations__)
+    for each in hints.values():
+        if not isinstance(each, type):
+            support.unmodelled("a hint that is no class")
+    return hints
+
+
 def _unchanged(f: Any) -> Any:
     return f
 
@@ -104,7 +117,13 @@ def overload(func: Any) -> Any:
     return lambda *args, **kwargs: support.unmodelled("calling an overload")
 
 
-no_type_check = override = _unchanged
+def no_type_check(arg: Any) -> Any:
+    if isinstance(arg, type):
+        arg.__no_type_check__ = True  # type: ignore[attr-defined]
+    return arg
+
+
+override = _unchanged
 
 _FORMS = support.forms(Form)
 globals().update(_FORMS)

@@ -22,6 +22,7 @@ from filtergen_analyzers.primitives import (  # noqa: F401
     sequences,
     struct_,
     text,
+    zoneinfo_,
 )
 from filtergen_analyzers.primitives.table import (
     ATTRIBUTES,

@@ -5,7 +5,7 @@ import hashlib
 from filtergen._skeleton import Op
 from filtergen._terms import binary
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, length
-from filtergen_analyzers.domain.atoms import BOOL, BYTE, INDEX, Plain
+from filtergen_analyzers.domain.atoms import BOOL, BYTE, INDEX, Known, Plain
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import UNBOUNDED, size
 from filtergen_analyzers.primitives.sequences import slice_bound
@@ -81,6 +81,21 @@ def _digest(use: Use) -> Outcome | None:
     if not use.fits(str, object) or use.constant(0) not in _DIGESTS:
         return None
     return Outcome((Plain(bytes, size(64)),), unless(use.fits(str, (bytes, bytearray))))
+
+
+@primitive("_unpacked", expands=True)
+def _unpack(use: Use) -> Outcome | None:
+    if not use.fits(bytes, str) or not set(use.args[1].type) <= set(
+        map(Known, ("bz2", "auto", "xz", "alone"))
+    ):
+        return None
+    given, operands = length(use.first), tuple(each.operand for each in use.args)
+    parts = [(Plain(bytes, UNBOUNDED),), BOOL, (Plain(bytes, given.bound),), BOOL]
+    return Outcome(
+        (use.record(parts),),
+        allocates=Amount(UNBOUNDED, Op("_unpacking_memory(_0, _1)", operands)) + given,
+        steps=Amount(UNBOUNDED, Op("_unpacked_size(_0, _1)[0]", operands)) // 16 + given,
+    )
 
 
 @primitive("inflate", spelling="_inflate(_0, _1)", expands=True)

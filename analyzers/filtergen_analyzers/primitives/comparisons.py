@@ -1,5 +1,6 @@
 """Equality, order, membership and truth."""
 
+import collections
 import datetime
 import decimal
 from dataclasses import replace
@@ -148,7 +149,7 @@ def _membership(use: Use, outcome: Outcome) -> Outcome:
 _VIEWS: tuple[type, ...] = (type({}.values()), type({}.items()))
 
 
-@primitive("__contains__", on=(list, tuple, *_VIEWS), roles="c", spelling="_1 in _0")
+@primitive("__contains__", on=(list, tuple, collections.deque, *_VIEWS), roles="c", spelling="_1 in _0")
 def _search(use: Use) -> Outcome:
     each = deep(use.args[1])
     steps = length(use.first) * (each // 16 + 1) if each.bound.within(256) else deep(use.first) // 4

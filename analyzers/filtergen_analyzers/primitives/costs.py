@@ -3,6 +3,7 @@
 import decimal
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, Amount, deep, exactly, length
@@ -32,7 +33,14 @@ def scratch(amount: Amount) -> Amount:
 
 def complaint(*values: Value) -> Amount:
     """An error's message quotes such text whole: ten wide characters for one, in the repr and its copy."""
-    texts = (each.narrowed(tuple(a for a in each.type if kind_of(a) in _QUOTED)) for each in values)
+    texts = (
+        replace(
+            each, type=tuple(a for a in each.type if kind_of(a) in _QUOTED), whole=each.whole or each.type
+        )
+        if not each.only(*_QUOTED)
+        else each
+        for each in values
+    )
     return scratch(sum((length(each) for each in texts if each.type), ZERO) * 96)
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import zoneinfo
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
@@ -25,6 +26,7 @@ for _kind in (dt.date, dt.time, dt.datetime, dt.timedelta):
     export(_kind, "min max resolution", prefix=f"datetime.{_kind.__name__}")
 
 MOMENTS = (dt.date, dt.time, dt.datetime)
+ZONES = (dt.timezone, zoneinfo.ZoneInfo)
 _LONGEST_NAME = 32
 _PICKLED = (
     "a string here is read as a pickled state, whose fields are not checked; convert it with int() first"
@@ -42,7 +44,11 @@ _FIELDS = {dt.date: _DAY, dt.time: _CLOCK, dt.datetime: _DAY | _CLOCK, dt.timede
 ATTRIBUTES.update(
     {(kind, name): (integer(*limits),) for kind, fields in _FIELDS.items() for name, limits in fields.items()}
 )
-ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (*NONE, *_a(dt.timezone))
+ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (
+    *NONE,
+    *_a(dt.timezone),
+    *_a(zoneinfo.ZoneInfo),
+)
 
 
 @primitive("datetime.date datetime.time datetime.datetime datetime.timedelta datetime.timezone")
@@ -114,10 +120,13 @@ def _convert(use: Use) -> Outcome:
     return Outcome(FLOAT if use.method == "timestamp" else _a(dt.datetime), "OverflowError")
 
 
-@primitive("utcoffset dst tzname", on=(dt.datetime, dt.time, dt.timezone))
+@primitive("utcoffset dst tzname", on=(dt.datetime, dt.time, *ZONES))
 def _offset(use: Use) -> Outcome:
-    atoms = {"utcoffset": _a(dt.timedelta), "dst": NONE, "tzname": _a(str)}[use.method]
-    if use.kind is dt.timezone:
+    atoms = {"utcoffset": _a(dt.timedelta), "dst": union(NONE, _a(dt.timedelta)), "tzname": _a(str)}[
+        use.method
+    ]
+    if use.kind in ZONES:
+        atoms = atoms if use.kind is dt.timezone else union(NONE, atoms)
         return Outcome(atoms, unless(use.fits(object, (dt.datetime, type(None)))))
     return Outcome(union(NONE, atoms), unless(use.fits(object)))
 

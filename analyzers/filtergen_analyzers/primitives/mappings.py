@@ -10,7 +10,16 @@ from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.primitives.comparisons import hashable
 from filtergen_analyzers.primitives.costs import gathered
-from filtergen_analyzers.primitives.table import SLOT, Outcome, Use, items_of, iterable, primitive, unless
+from filtergen_analyzers.primitives.table import (
+    SLOT,
+    Outcome,
+    Use,
+    export,
+    items_of,
+    iterable,
+    primitive,
+    unless,
+)
 
 ENTRY = SLOT + 64
 SETS = (set, frozenset)
@@ -261,6 +270,9 @@ def _set_update(use: Use) -> Outcome | None:
     return (
         None if use.kwargs else Outcome(NONE, _members_failure(use.args[1:]), allocates=_kept(use.args[1:]))
     )
+
+
+export(collections, "deque")
 
 
 @primitive("collections.deque", roles="i")

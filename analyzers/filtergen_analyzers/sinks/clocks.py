@@ -14,7 +14,7 @@ _NEAR = "abs(_0.days) < 500_000"
 _MODEST = "isinstance(_0, float) or isinstance(_0, int) and _0.bit_length() < 1000"
 _MOMENTS = {
     False: "type(_0) is datetime.datetime and _0.tzinfo is None",
-    True: "type(_0) is datetime.datetime and type(_0.tzinfo) is datetime.timezone",
+    True: "type(_0) is datetime.datetime and _0.tzinfo is not None",
 }
 
 

@@ -52,6 +52,8 @@ def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> froz
                 ways = [[*statement.body, *statement.orelse], *(each.body for each in statement.handlers)]
                 before = frozenset.intersection(*(surely_bound(way, before) for way in ways))
                 before = surely_bound(statement.finalbody, before)
+            case ast.With() if all(map(_opens_a_file, statement.items)):
+                before = surely_bound(statement.body, before)
             case ast.Assign(targets=targets):
                 before |= bound_names([ast.Assign(targets, ast.Constant(None))])
             case ast.AnnAssign(target=ast.Name(id=name), value=ast.expr()):
@@ -62,6 +64,14 @@ def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> froz
                 before |= bound_names([statement])
         before -= {name for node in ast.walk(statement) for name in unbinds(node)}
     return before
+
+
+def _opens_a_file(item: ast.withitem) -> bool:
+    """Another manager may swallow an exception, and so skip the rest of its body."""
+    match item.context_expr:
+        case ast.Call(func=ast.Name(id="open") | ast.Attribute(attr="open")):
+            return True
+    return False
 
 
 def unbinds(node: ast.AST) -> list[str]:

@@ -8,6 +8,7 @@ from filtergen_analyzers.specialiser import (
     named_attributes,
     path_names,
     searches,
+    signatures,
     surroundings,
 )
 from filtergen_analyzers.specialiser.entry import specialise
@@ -22,6 +23,7 @@ __all__ = [
     "named_attributes",
     "path_names",
     "searches",
+    "signatures",
     "specialise",
     "surroundings",
 ]

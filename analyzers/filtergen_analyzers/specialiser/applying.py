@@ -44,6 +44,7 @@ from filtergen_analyzers.specialiser import (
     process,
     reflection,
     reordering,
+    rounding,
     sets,
     slices,
     wording,
@@ -156,9 +157,9 @@ def _apply(
         ),
     ):
         return found
-    if reason := process.rests_on(m, name, values):
+    if reason := process.rests_on(m, name, values) or rounding.objection(m, name, values):
         return hazards.unknown(m, reason, values)
-    usual, spelling = spelling, process.in_context(m, name, values, spelling)
+    usual, spelling = spelling, rounding.spelled(m, name, values, spelling)
     if m.loading:
         return folding.while_loading(m, entries[0], spelling, values, roles, is_method)
     for at, (value, role) in enumerate(zip(values, roles, strict=True)):
@@ -200,7 +201,7 @@ def _apply(
                 )
         return hazards.unknown(m, f"{name} has no model for these arguments", values)
     if spelling is not usual:
-        process.adapt(m, name, values, outcome)
+        rounding.adapt(m, name, values, outcome)
     if outcome.steps is None or isinstance(outcome.steps, Extra):
         reading = (
             deep(value) if role in "cdrupo" else length(value)

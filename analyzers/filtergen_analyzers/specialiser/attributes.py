@@ -23,12 +23,14 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import CHANGED, CONTAINERS, PERHAPS
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives import ATTRIBUTES
+from filtergen_analyzers.primitives.zoneinfo_ import ZONE
 from filtergen_analyzers.source import docstring
 from filtergen_analyzers.specialiser import (
     building,
     calls,
     class_attributes,
     closures,
+    configured,
     dispatch,
     exceptions,
     fields,
@@ -71,9 +73,10 @@ def get(m: Machine, owner: Value, name: str) -> Value:
                 if "neither" in hidden.reason
                 else hidden.reason,
                 f"{hidden.name}.{name}",
+                label=hidden.label and f"{hidden.label}.{name}",
             ),
         )
-    return dispatch.split(m, owner, lambda part: _get(m, part, name))
+    return configured.attribute(m, owner, name) or dispatch.split(m, owner, lambda part: _get(m, part, name))
 
 
 def _get(m: Machine, owner: Value, name: str) -> Value:
@@ -171,6 +174,7 @@ def _of_data(m: Machine, owner: Value, name: str) -> Value:
         if not layers.are_unwrapped(m, [owner]):
             return hazards.unknown(m, layers.WRAPPED, [owner])
         atoms = union(*(ATTRIBUTES[kind_of(atom), name] for atom in owner.type))
+        atoms = tuple(each for each in atoms if m.program.has_zones or each not in ZONE)
         return m.bind(
             sk.Op(f"_0.{name}", (owner.term,), None, frozenset(region.cell for region in owner.regions)),
             atoms,

@@ -18,6 +18,8 @@ from filtergen_analyzers.specialiser import (
     building,
     closures,
     comprehensions,
+    configured,
+    coroutines,
     dispatch,
     effects,
     entrusted,
@@ -31,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     instances,
     intrinsics,
     keywords,
+    layers,
     names,
     operators,
     payloads,
@@ -99,6 +102,8 @@ def dotted(thing: object) -> str | None:
 
 def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value:
     def apply(callee: Value) -> Value:
+        if callee.hidden and callee.hidden.name == "asyncio.run" and (found := coroutines.run(m, node)):
+            return found
         if dotted(callee.constant) == "super" and not node.args:
             return reflection.implicit_super(m)
 
@@ -107,7 +112,7 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
             with m.having(targets={**m.targets, "awaited": awaited}):
                 if vouched := vouching.call(m, node, callee, args, kwargs):
                     return vouched
-                if awaited and not _is_coroutine(callee.constant):
+                if awaited and not coroutines.is_one(callee.constant):
                     return hazards.unknown(
                         m, "what is awaited here has no source", [callee, *args, *kwargs.values()]
                     )
@@ -125,17 +130,14 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
     if isinstance(node.func, ast.Attribute):
         name = node.func.attr
         (owner,) = expressions.operands(m, node.func, node.func.value)
+        if name == "get" and configured.is_table(m, owner) and not awaited:
+            return _arguments(m, node, owner, [], 0, functools.partial(configured.looked_up, m, owner))
         return (
             apply(attributes.get(m, owner, name))
             if owner.hidden
             else dispatch.split(m, owner, lambda part: apply(attributes.get(m, part, name)))
         )
     return apply(expressions.evaluate(m, node.func))
-
-
-def _is_coroutine(thing: object) -> bool:
-    thing = thing.function if isinstance(thing, Bound) else thing
-    return isinstance(thing, Function) and isinstance(thing.node, ast.AsyncFunctionDef)
 
 
 def _arguments(
@@ -276,10 +278,16 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
         return keywords.without_rest(m, callee, kwargs, args, lambda named: _call(m, callee, args, named))
     match callee.constant:
         case Function() as function:
-            if _is_coroutine(function) and not m.targets.get("awaited"):
+            if coroutines.is_one(function) and not m.targets.get("awaited"):
                 if m.loading:
                     abandoned.skip(m, function, None, args)
                 return hazards.unknown(m, "a coroutine that is not awaited at once has no model", args)
+            if (
+                coroutines.is_one(function)
+                and hazards.handled(m, StopIteration)
+                and not function.module.is_model
+            ):
+                return coroutines.awaited(m, function, args, kwargs)
             return pure.computed(m, function, args, kwargs) or functions.invoke(m, function, args, kwargs)
         case Bound() as bound:
             if not names.within_reach(m, bound.home):
@@ -296,7 +304,8 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
                 return modelled(m, bound.function.name, [receiver, *args], kwargs)
             return call(m, folding.constant(m, bound.function), [receiver, *args], kwargs)
         case Class() as cls:
-            return settings.path_of(m, cls, args) or instances.construct(m, cls, args, kwargs)
+            found = settings.path_of(m, cls, args) or layers.writer(m, cls, args, kwargs)
+            return found or instances.construct(m, cls, args, kwargs)
         case Wrapper(name="staticmethod", function=inner):
             return call(m, folding.constant(m, inner), args, kwargs)
         case type() as kind if issubclass(kind, BaseException):
@@ -422,7 +431,7 @@ def assumed_result(m: Machine, name: str, values: list[Value]) -> Value:
 def holds_no_input(value: Value) -> bool:
     """A constant that a test on the input has narrowed a variable to is still the input."""
     if value.hidden:
-        return len(value.type) == 1 and OF_INPUT not in (value.hidden.name or OF_INPUT)
+        return len(value.type) == 1 and OF_INPUT not in (value.hidden.title or OF_INPUT)
     return (
         isinstance(value.term, Lit)
         and value.constant is not MISSING

@@ -125,7 +125,7 @@ def by_name(m: Machine, callee: Hidden, args: list[Value], kwargs: Keywords) -> 
     if declared is None:
         if name in layers.READERS:
             return layers.made(m, name, args, kwargs)
-        if name in DRIVERS and all(map(calls.holds_no_input, given)):
+        if name in DRIVERS and (m.loading or all(map(calls.holds_no_input, given))):
             return intrinsics.helper(m, "foreign_connection", [], home="sqlite3")
         if name in _WRITES and len(given) == len(args) == 1 and not (m.loading or args[0].hidden):
             return intrinsics.helper(m, "write", [*args, known(name == _WRITES[0])], home="sys")
@@ -300,7 +300,7 @@ def _wrapped(m: Machine, _: str, value: Value, low: Value, high: Value, /) -> Va
 
 @intrinsic("support.use_path")
 def _use_path(m: Machine, _: str, path: Value, how: Value, /) -> Value:
-    if (path := located(m, path)).hidden and calls.holds_no_input(path):
+    if (path := located(m, path)).hidden and (m.loading or calls.holds_no_input(path)):
         m.assumptions[_WORLD["path"]] = None
         return path
     return intrinsics.helper(m, "used", [path, how], home="os")

@@ -169,7 +169,8 @@ def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instanc
         annotating.seen(m, cls.name, cls.attributes, notes)
     assert notes is not None
     kind, missing = (modules.helper(m, each, "dataclasses") for each in ("Field", "MISSING"))
-    fields = {}
+    fields, types = {}, cls.attributes.get("__annotations__")
+    types = types if isinstance(types, dict) and not cls.module.is_model else {}
     for name in cls.annotated:
         if notes[name] == "KW_ONLY":
             keyword_only = True
@@ -183,6 +184,7 @@ def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instanc
         else:
             cls.attributes[name] = found.fields["default"]
         assert isinstance(found, Instance)
+        found.fields["type"] = types.get(name, annotating.UNSEEN)
         found.fields |= {"name": name, "_passing": notes[name] == "InitVar"}
         found.fields["kw_only"] = (
             keyword_only if found.fields["kw_only"] is missing else found.fields["kw_only"]

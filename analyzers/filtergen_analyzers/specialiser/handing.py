@@ -3,6 +3,7 @@
 import ast
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Module, Wrapper
@@ -44,7 +45,8 @@ def set_on_unseen(m: Machine, name: str) -> None:
 
 def _kept(m: Machine, wrapper: Hidden | None) -> list["abandoned.Call"]:
     """The calls that what a decorator with no source gave back may make."""
-    found: list[abandoned.Call] = m.program.synthetic.setdefault(("kept", wrapper), []) if wrapper else []
+    key = "kept", wrapper and replace(wrapper, label=None)
+    found: list[abandoned.Call] = m.program.synthetic.setdefault(key, []) if wrapper else []
     return found
 
 

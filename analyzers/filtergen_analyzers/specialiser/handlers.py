@@ -20,6 +20,7 @@ from filtergen_analyzers.specialiser import (
     names,
     operators,
     reflection,
+    rounding,
     statements,
 )
 from filtergen_analyzers.specialiser.machine import Catcher, Cleanup, Dead, Label, Machine, Opaque, State
@@ -257,6 +258,8 @@ def run_with(m: Machine, node: ast.With, at: int) -> None:
         statements.run(m, node.body)
         return
     item = node.items[at]
+    if item is node.items[-1] and rounding.run_with(m, node):
+        return
     m.managers = {}  # Only one that is made just now is certain to be unused.
     (manager,) = expressions.operands(m, node, item.context_expr)
 

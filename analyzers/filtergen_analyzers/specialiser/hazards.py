@@ -273,6 +273,8 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
     """A hidden value. Merely having it is harmless, unless it may not be there."""
     if m.loading:
         return Value(sk.Lit(None), (hidden,))
+    if hidden.label in m.program.imports.altered:
+        hidden = replace(hidden, label=None)
     if hidden.doubtful:
         there = f"{hidden.name or 'what module-level code binds'} is there where it is read"
         doubt(m, hidden.reason, there, NameError, AttributeError)
@@ -280,10 +282,15 @@ def unseen(m: Machine, hidden: Hidden) -> Value:
     return avoidable(m, "value", (hidden,), hidden.reason)
 
 
-def avoidable(m: Machine, name: str, atoms: Type, reason: str) -> Value:
-    """As `unseen_of`. The path is cut if the value would leave a site open, and no benign input needs it."""
+def avoid(m: Machine, reason: str) -> None:
+    """Cuts the path if what is unseen for this reason leaves a site open, and no benign input needs it."""
     if _is_shunned(m, reason) and not is_open(m, reason):
         m.refuse("unknown", reason)
+
+
+def avoidable(m: Machine, name: str, atoms: Type, reason: str) -> Value:
+    """As `unseen_of`, unless the path is avoided."""
+    avoid(m, reason)
     return unseen_of(m, name, atoms, reason)
 
 

@@ -3,6 +3,7 @@
 import inspect
 import io
 import re
+from collections import deque
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
@@ -51,6 +52,7 @@ _IN_PYTHON: dict[str, tuple[str, tuple[type, ...]]] = {
     "isocalendar": ("time", (date, datetime)),
     "as_tuple": ("decimal", (Decimal,)),
     "pop": ("collections", (set,)),
+    "extendleft": ("deque", (deque,)),
     "writelines": ("io", STREAMS),
     "readinto": ("io", (io.BytesIO,)),
 }

@@ -1,4 +1,4 @@
-"""Readers that wrap a stream. Their classes stay unseen, so only a call of one has a model."""
+"""Readers and writers that wrap a stream. Only a call of such a class has a model."""
 
 import io
 from collections.abc import Iterable, Mapping
@@ -43,6 +43,15 @@ def made(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) 
     if readable or ("filename" in reader.keywords and input_path(m, below)):
         return intrinsics.helper(m, reader.function, args, kwargs, reader.home)
     return None
+
+
+def writer(m: Machine, cls: Class, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
+    """A zip archive that is opened for writing. One for reading is followed as source."""
+    if m.loading or not (cls.module.is_standard and (cls.module.name, cls.name) == ("zipfile", "ZipFile")):
+        return None
+    mode = args[1] if args[1:] else kwargs.get("mode")
+    writes = mode is not None and mode.constant in ("w", "x")
+    return intrinsics.helper(m, "Zip", args, kwargs, "archiving") if writes else None
 
 
 def input_path(m: Machine, path: Value) -> Value | None:

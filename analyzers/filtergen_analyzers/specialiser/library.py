@@ -220,3 +220,8 @@ def _dumps(m: Machine, name: str, value: Value, /, *, default: Value, **options:
 @intrinsic("sys.intern")
 def _intern(m: Machine, _: str, text: Value, /) -> Value | None:
     return text if text.only(str) else None
+
+
+@intrinsic("collections.deque")
+def _deque(m: Machine, _: str, /, *args: Value, **options: Value) -> Value | None:
+    return intrinsics.helper(m, "make", list(args), options, "deque") if args[1:] or options else None

@@ -28,6 +28,7 @@ from filtergen_analyzers.source import (
 from filtergen_analyzers.specialiser import (
     abandoned,
     ahead,
+    configured,
     hazards,
     modules,
     names,
@@ -87,6 +88,10 @@ def load(m: Machine, module: Module) -> None:
     module.settled = frozenset(name for name in sorted(rebound) if _is_trusted(m, module, name, vouched))
     module.rebound = rebound - module.settled
     module.counters = counters(tree) - module.settled if module.rebound else frozenset()
+    configured.label(m, module)
+    for path in sorted(changes.mutated | changes.reassigned | {each[:-1] for each in changes.assigned}):
+        for end in range(len(path)):
+            configured.may_change(m, _along(loader, module, path[: end + 1]))
     for path in sorted(changes.mutated):
         if not _is_trusted(m, module, ".".join(path), vouched):
             hazards.spoil(m, _along(loader, module, path), ".".join([module.name, *path]))

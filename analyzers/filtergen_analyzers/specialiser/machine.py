@@ -77,6 +77,8 @@ class Imports:
     """How many of the modules that are loading may not be imported at all."""
     misplaced: dict[str, str] = field(default_factory=dict)
     """Names of modules, or starts of names, that an import may not find where they lie. Each has why."""
+    altered: set[str] = field(default_factory=set)
+    """The labels of the settings that a function may change."""
 
 
 @dataclass
@@ -111,6 +113,10 @@ class Program:
     loaded: int = 0
     imports: Imports = field(default_factory=Imports)
     process: Process = field(default_factory=Process)
+    has_zones: bool = False
+    """Whether a time may be in a zone of the system's database."""
+    has_local_contexts: bool = False
+    """Whether a function computes with decimals under settings of its own."""
     definitions: int = 0
     """How many times loading has made a class, or changed a class, a function or a module from outside."""
     trusted: dict[str, None] = field(default_factory=dict)
@@ -229,6 +235,8 @@ class Machine:
         """The path that is the input, and what pathlib has made of it."""
         self.filling: set[int] = set()
         self.cache: object = None
+        self.rounding: tuple[tuple[str, object], ...] | None = ()
+        """What `decimal.localcontext` has set here. None in a generator, which runs under its taker's."""
         self.snapshots: dict[Region, dict[sk.Var, sk.Term]] = {}
         self.clocks: set[sk.Term] = set()
         self.managers: dict[sk.Term, tuple[Function, dict[str, Value]]] = {}

@@ -33,7 +33,7 @@ from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import (
     Source,
 )
-from filtergen_analyzers.specialiser import layers, loading, originals, standard
+from filtergen_analyzers.specialiser import configured, layers, loading, originals, standard
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import INTRINSICS
 
@@ -190,7 +190,11 @@ def _own(m: Machine, module: Module, name: str) -> object:
         m.program.trusted[f"{dotted} is trusted to stay as importing left it"] = None
     if name in module.names:
         found = resolved(m, module.names[name])
-        return Hidden(f"{name} cannot be imported") if found is MISSING else found
+        return (
+            Hidden(f"{name} cannot be imported")
+            if found is MISSING
+            else configured.filled(m, module, name, found)
+        )
     if name in _OF_THE_IMPORT or (name == "__path__" and module.source and module.source.is_package):
         return replace(outside(f"{module.name}.{name}"), doubtful=True)
     for other in reversed(module.stars):

@@ -26,6 +26,7 @@ from filtergen_analyzers.specialiser import (
     attributes,
     calls,
     comparing,
+    configured,
     dispatch,
     generics,
     handing,
@@ -192,6 +193,8 @@ def subscript(
     args = [*index, *([stored] if stored else [])]
     if found := imports.registered(m, action, owner, index):
         return found
+    if action == "get" and (found := configured.item(m, owner, index)):
+        return found
     if m.loading and owner.hidden and action != "get":
         handing.write_frame(m, owner.hidden, index[0])
         process.assigned(m, owner.hidden, None, stored or known(()))
@@ -245,7 +248,7 @@ def _unless_refused(m: Machine, result: Value, otherwise: Callable[[], Value]) -
 
 def binary(m: Machine, name: str, left: Value, right: Value, *, in_place: bool = False) -> Value:
     """An arithmetic operator or a rich comparison."""
-    if found := settings.extended(m, name, left, right):
+    if found := settings.extended(m, name, left, right) or configured.compared(m, name, left, right):
         return found
     if found := hazards.through_hidden(m, [left, right]):
         if m.loading:

@@ -4,9 +4,12 @@ import builtins
 import functools
 import pkgutil
 import sys
+import threading
 import types
 
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, stands_for
+
+_NAMESPACES = types.SimpleNamespace, threading.local
 
 
 @functools.cache
@@ -68,7 +71,9 @@ def omits(cls: Class | None, name: str) -> bool:
 
 def is_sealed(cls: Class, name: str) -> bool:
     """Whether the real object has no room for an attribute that its model would take."""
-    return isinstance(real := of(cls), type) and not real.__dictoffset__ and not gives(real, name)
+    if not isinstance(real := of(cls), type) or real in _NAMESPACES:
+        return False
+    return not real.__dictoffset__ and not gives(real, name)
 
 
 def is_reserved(cls: Class, name: str) -> bool:
@@ -84,7 +89,7 @@ def is_reserved(cls: Class, name: str) -> bool:
 
 def is_stand_in(cls: Class) -> bool:
     """Whether its objects' fields are the model's own affair. Those of a namespace are exact."""
-    exact = cls.name == "Sentinel" or of(cls) is types.SimpleNamespace
+    exact = cls.name == "Sentinel" or of(cls) in _NAMESPACES
     return cls.module.is_model and cls.builtin in (object, tuple) and not exact
 
 

@@ -176,14 +176,16 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     root = within.get(function) or (
         (function, *map(_signature, given.values())) if shared else m.key(function.node)
     )
-    key = root, frozenset(classes), bool(m.targets.get("generator"))
+    rounding = None if lazy and m.program.has_local_contexts else m.rounding
+    key = root, frozenset(classes), bool(m.targets.get("generator")), rounding
     types = {name: m.heap.grow(m.heap.slot((key, name)), value.type) for name, value in given.items()}
     if key not in m.procedures:
         region = m.heap.region(key, Iterator) if lazy else None
         m.procedures[key] = outline = Outline(
             len(m.procedures), key, m.variable(key, "depth"), {**within, function: root}, region
         )
-        _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
+        with m.having(rounding=rounding):
+            _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
     outline = m.procedures[key]
     depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + m.comprehensions + 2)
     arguments = sk.Op("", (depth, *filter(None, [m.suspended]), *(value.operand for value in given.values())))

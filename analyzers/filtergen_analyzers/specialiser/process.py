@@ -1,19 +1,14 @@
 """Settings of the whole process that the target changes, and on which the models rest."""
 
 import ast
-import decimal
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from filtergen_analyzers.domain.atoms import Hidden, Plain
+from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Class, Module
-from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.primitives import Outcome
-from filtergen_analyzers.primitives.costs import holds
-from filtergen_analyzers.specialiser import calls, hazards, originals
+from filtergen_analyzers.specialiser import calls, hazards, originals, rounding
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -31,9 +26,8 @@ _MENTIONS = {
 }
 _SEARCHING = "sys.path.insert", "sys.path.append", "sys.path.extend"
 _CONTEXTS = "decimal.getcontext()", "decimal.DefaultContext"
-_ROUNDED = ("operator.", "Decimal.", "decimal.", "abs", "round", "format", "str.format", "divmod", "pow")
 _LOCAL_TIME = ("fromtimestamp", "timestamp", "astimezone")
-_MOST_DIGITS, _USUAL_FRAMES = 100, 1000
+_USUAL_FRAMES = 1000
 _HANDLERS = (
     "strict ignore replace backslashreplace namereplace xmlcharrefreplace surrogateescape surrogatepass"
 )
@@ -101,9 +95,7 @@ def assigned(m: Machine, owner: Hidden, name: object, value: Value) -> None:
         disturb(m, ANYTHING)
     if not (owner.name or "").startswith(_CONTEXTS) or m.frame.module.is_standard:
         return
-    fits = (name == "prec" and type(given) is int and 0 < given <= _MOST_DIGITS) or (
-        name == "rounding" and type(given) is str and getattr(decimal, given, None) == given
-    )
+    fits = rounding.is_mirrored(name, given)
     if fits and owner.name == _CONTEXTS[0] and not m.program.imports.uncertain:
         m.program.process.context[str(name)] = given
         m.heap.changed = True
@@ -172,33 +164,4 @@ def rests_on(m: Machine, name: str, values: Sequence[Value]) -> str | None:
         return None
     if name.endswith(_LOCAL_TIME):
         return objection(m, ZONE)
-    return objection(m, DECIMALS) if _is_rounded(name, values) else None
-
-
-def _is_rounded(name: str, values: Sequence[Value]) -> bool:
-    return name == "decimal.Decimal" or (
-        name.startswith(_ROUNDED) and any(holds(each, decimal.Decimal) for each in values)
-    )
-
-
-def in_context(m: Machine, name: str, values: Sequence[Value], spelling: str) -> str:
-    """The spelling of a primitive, under the precision and the rounding that the import has set."""
-    if not m.program.process.context or name == "decimal.Decimal" or not _is_rounded(name, values):
-        return spelling
-    m.program.trusted["the target runs in the thread that imported it, and so in its decimal context"] = None
-    options = ", ".join(f"{key}={each!r}" for key, each in sorted(m.program.process.context.items()))
-    return f"_in_context(lambda: {spelling}, {options})"
-
-
-def adapt(m: Machine, name: str, values: Sequence[Value], outcome: Outcome) -> None:
-    """The models count on the usual precision."""
-    outcome.spelling = outcome.spelling and in_context(m, name, values, outcome.spelling)
-    if type(digits := m.program.process.context.get("prec")) is int:
-        outcome.type = tuple(
-            replace(each, length=each.length + size(digits))
-            if isinstance(each, Plain)
-            and each.kind is decimal.Decimal
-            and digits > decimal.DefaultContext.prec
-            else each
-            for each in outcome.type
-        )
+    return objection(m, DECIMALS) if name == "decimal.Decimal" or rounding.applies(name, values) else None

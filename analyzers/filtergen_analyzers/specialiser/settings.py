@@ -117,7 +117,7 @@ def as_folder(m: Machine, value: Value) -> Value:
     """A setting with no source, as the text that it must be if a path starts with it."""
     if m.loading or not (hidden := _unseen(value)):
         return value
-    return setting(m, str(hidden.name), hidden.reason)
+    return setting(m, str(hidden.title), hidden.reason)
 
 
 def _is_path(cls: object) -> bool:
@@ -152,10 +152,10 @@ def extended(m: Machine, operator: str, left: Value, right: Value) -> Value | No
     ):
         return None
     if m.loading:
-        return hazards.unknown(m, folder.reason, assumed=folder.name if slashed else _PATH)
+        return hazards.unknown(m, folder.reason, assumed=folder.title if slashed else _PATH)
     if slashed:
         return operators.binary(m, operator, as_folder(m, left), right)
-    m.assumptions[f"{folder.name} is a path of pathlib"] = None
+    m.assumptions[f"{folder.title} is a path of pathlib"] = None
     return operators.binary(m, operator, intrinsics.helper(m, "Path", [left], home="pathlib"), right)
 
 
@@ -163,7 +163,10 @@ def truth(m: Machine, value: Value) -> Value | None:
     """A filter checks both ways in which the test of a setting can go."""
     if m.loading or not (hidden := _unseen(value)):
         return None
-    m.assumptions[f"testing {hidden.name} does no harm"] = None
+    harmless = f"testing {hidden.title} does no harm"
+    if not hidden.name:
+        hazards.doubt(m, hidden.reason, harmless)
+    m.assumptions[harmless] = None
     return effects.answered(m, "setting", BOOL, "status" if program(value) else "data")
 
 

@@ -75,7 +75,16 @@ def result(m: Machine, name: str, items: list[object]) -> Value:
 
 def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value | None:
     """The outcome of a call whose first argument comes from a set. None leaves the call as it is."""
-    if name not in (*_BLIND, "dict.fromkeys") or kwargs or not args or not applies(m, source := args[0]):
+    if (
+        name not in (*_BLIND, "dict.fromkeys", "list")
+        or kwargs
+        or not args
+        or not applies(m, source := args[0])
+    ):
+        return None
+    if name == "list" and not (args[1:] or isinstance(source.constant, Comprehension)):
+        if all(type(each) is str for each in source.constant):
+            return intrinsics.helper(m, "ShuffledList", [known(sorted(source.constant))], home="collections")
         return None
     if name == "dict.fromkeys" and len(args) <= 2 and not isinstance(source.constant, Comprehension):
         value = folding.raw(args[1]) if args[1:] else None

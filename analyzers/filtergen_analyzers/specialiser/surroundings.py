@@ -26,6 +26,7 @@ from filtergen_analyzers.domain.entities import Class, Instance
 from filtergen_analyzers.domain.heap import cells
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.primitives.datetime_ import ZONES
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import building, calls, hazards, process
 from filtergen_analyzers.specialiser.machine import Machine
@@ -60,12 +61,12 @@ def _unseen(m: Machine, name: str, atoms: Type, length: int | None = None) -> Va
 
 @intrinsic(" ".join(_RESULTS))
 def _reading(m: Machine, name: str, /, tz: Value | None = None) -> Value | None:
-    zoned = tz is not None and name.endswith(".now") and tz.only(datetime.timezone, type(None))
+    zoned = tz is not None and name.endswith(".now") and tz.only(*ZONES, type(None))
     if tz is not None and not zoned:
         return None
     found = _unseen(m, name, _RESULTS[name])
     if tz is None or len(tz.kinds) == 1:
-        m.trail.zoned[found.term] = tz is not None and tz.only(datetime.timezone)
+        m.trail.zoned[found.term] = tz is not None and tz.only(*ZONES)
     return found
 
 
@@ -77,7 +78,7 @@ def of_now(m: Machine, method: str, args: list[Value], kwargs: Mapping[str, Valu
     if method == "timestamp":
         return None if rest or kwargs else _unseen(m, "time.time", _RESULTS["time.time"])
     zones = [*rest, *kwargs.values()]
-    if zones[1:] or kwargs.keys() - {"tz"} or not all(e.only(datetime.timezone, type(None)) for e in zones):
+    if zones[1:] or kwargs.keys() - {"tz"} or not all(e.only(*ZONES, type(None)) for e in zones):
         return None
     found = _unseen(m, "datetime.datetime.now", _MOMENT)
     m.trail.zoned[found.term] = True

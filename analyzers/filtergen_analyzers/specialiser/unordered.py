@@ -17,6 +17,7 @@ from filtergen_analyzers.specialiser.machine import Cleanup, Dead, Label, Machin
 
 
 def loop(m: Machine, source: Value, each: Callable[[Value], object]) -> "iteration.Count":
+    hazards.avoid(m, sets.UNORDERED)
     site, before, start = m.site("unknown", sets.UNORDERED), m.state, len(m.body)
     left = m.temporary("left")
     jumps: list[tuple[Label, State]] = []

@@ -1,4 +1,4 @@
-"""Sends a call that gives a time one of the target's own time zones to the stand-ins for them."""
+"""Time zones: those of the system's database are data, and the target's own go to stand-ins."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from filtergen_analyzers.domain.entities import stands_for
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import hazards, intrinsics
 from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.registry import intrinsic
 
 _MAKERS = {"datetime.datetime": (dt.datetime, 7), "datetime.time": (dt.time, 4)}
 """Each with the position of its zone."""
@@ -30,3 +31,10 @@ def instead(m: Machine, name: str, args: list[Value], kwargs: Mapping[str, Value
     elif name == "datetime.datetime.combine" and len(args) == 2 and not kwargs and _may_be(args[1], dt.time):
         return intrinsics.helper(m, "combine", args, home="datetime")
     return None
+
+
+@intrinsic("zoneinfo.ZoneInfo")
+def _named(m: Machine, _: str, /, key: Value) -> Value:
+    m.heap.changed |= not m.program.has_zones
+    m.program.has_zones = True
+    return intrinsics.helper(m, "named", [key], home="zoneinfo")

@@ -12,6 +12,7 @@ from filtergen import _skeleton as sk
 MODULES = frozenset(
     [
         "_socket",
+        "_zoneinfo",
         "array",
         "base64",
         "binascii",

@@ -1,5 +1,6 @@
 """Definitions that a filter carries when it needs them. They use the standard library alone."""
 
+import _zoneinfo  # type: ignore[import-not-found]
 import decimal
 import io
 import json
@@ -190,6 +191,20 @@ def _places(value: Any) -> int:
     items = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else [value]
     numbers = [item for item in items if isinstance(item, decimal.Decimal)]
     return max((abs(number.adjusted()) + len(str(number)) for number in numbers), default=0)
+
+
+def _named_zone(key: str) -> Any:
+    try:
+        return _zoneinfo.ZoneInfo(key)
+    except KeyError:
+        return None
+
+
+def _is_zone_name(key: str) -> bool:
+    """Whether it names a zone or nothing at all. A folder, or a file that is no zone, fails in other ways."""
+    return bool(len(key) <= 32 and re.fullmatch(r"[\w+-]+(/[\w+-]+){0,2}", key, re.A)) and _returns(
+        lambda: _named_zone(key)
+    )
 
 
 def _in_context(compute: Any, **settings: Any) -> Any:

@@ -7,6 +7,7 @@ import functools
 import math
 import re
 import struct
+import zoneinfo
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -27,6 +28,7 @@ _ODD_TYPES = {
     type(None): "type(None)",
     type(...): "type(...)",
     struct.error: "struct.error",
+    zoneinfo.ZoneInfo: "_zoneinfo.ZoneInfo",
     type(lambda: 0): "type(lambda: 0)",
     type(re): "type(re)",
 }
@@ -97,6 +99,10 @@ class Speller:
                 return self._named(
                     (struct, value.format), "LAYOUT", lambda name: f"{name} = struct.Struct({value.format!a})"
                 )
+            case zoneinfo.ZoneInfo():
+                return f"_zoneinfo.ZoneInfo({value.key!a})"
+            case datetime.datetime() | datetime.time() if isinstance(value.tzinfo, zoneinfo.ZoneInfo):
+                return f"{value.replace(tzinfo=None)!a}.replace(tzinfo={self.constant(value.tzinfo)})"
             case decimal.Decimal():
                 return f"decimal.{value!r}"
             case (

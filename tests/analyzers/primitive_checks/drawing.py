@@ -37,6 +37,11 @@ _EXAMPLES = {
     "Match.expand": ['re.match("(a+)", "a" * 90) ; r"\\1\\1"'],
     "io.StringIO": ['"a\\r\\nb" ; None'],
     "inflate": ['zlib.compress(b"a" * 900) + b"rest" ; 15'],
+    "_unpacked": [
+        '__import__("lzma").compress(b"a" * 9000, preset=0) + b"rest" ; "auto"',
+        'b"]" * 40 ; "alone"',
+    ],
+    "_named_zone": ['"UTC"', '"No/Where"'],
     "with_suffix": ['"a/b.c" ; ".d"'],
     "_derived_key": ['"sha256" ; b"a" ; b"b" ; 3 ; 40'],
     "_xml_tree": ['\'<a xmlns="u" b="c">d<e/>f</a>\'', "b'<a>'", "'<a>&b;</a>'"],

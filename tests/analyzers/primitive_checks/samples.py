@@ -3,6 +3,7 @@
 import functools
 import importlib
 import io
+import zoneinfo
 from types import CodeType
 
 from filtergen._code import carried
@@ -10,6 +11,10 @@ from filtergen._code.naming import MODULES
 from filtergen_analyzers.primitives.iterators import Iterator
 
 NAMES = {name: importlib.import_module(name) for name in MODULES} | carried.NAMES
+# A zone with summer time, in the format of the database, which a system may lack.
+_RULES = b"TZif2" + bytes(31) + (1).to_bytes(4) + (4).to_bytes(4) + (3600).to_bytes(4) + b"\0\0CET\0"
+_ZONE = _RULES * 2 + b"\nCET-1CEST,M3.5.0,M10.5.0/3\n"
+NAMES["ZONE"] = zoneinfo.ZoneInfo.from_file(io.BytesIO(_ZONE), key="Europe/Somewhere")
 NAMES |= {"D": NAMES["decimal"].Decimal, "dt": NAMES["datetime"], "nan": float("nan"), "inf": float("inf")}
 
 
@@ -24,7 +29,7 @@ TAME = _split(r"""
 [1, 2, 3] ; ["a", "b"] ; [b"a"] ; [("a", 1)] ; (1, 2) ; ("a", "b") ; {"a": 1, 1: [2]} ; {1, 2}
 frozenset("a") ; range(4) ; iter([1, 2]) ; collections.deque([1, 2])
 {"a": 1}.keys() ; {"a": 1}.values() ; {"a": 1}.items() ; io.BytesIO(b"a\nb") ; io.StringIO("a\nb")
-memoryview(b"ab")
+memoryview(b"ab") ; ZONE
 dt.date(2020, 2, 29) ; dt.time(1, 2) ; dt.datetime(2020, 1, 2, 3) ; dt.timedelta(hours=1) ; dt.UTC
 re.compile("a") ; re.compile(b"(a)|b") ; re.match("(?P<a>a)(b)?", "ac") ; struct.Struct("<HH")
 """)
@@ -57,6 +62,7 @@ iter(()) ; iter("ab") ; collections.deque() ; collections.deque([[1], "a"] * 90)
 io.BytesIO() ; io.BytesIO(b"\n" * 900) ; io.StringIO("é\r\n" * 300) ; closed(io.BytesIO())
 closed(io.StringIO()) ; dt.date.min ; dt.date.max ; dt.datetime.min ; dt.datetime.max.replace(tzinfo=dt.UTC)
 dt.time.max.replace(tzinfo=dt.timezone(-dt.timedelta(0, 1, 1))) ; dt.timedelta.max ; dt.timedelta.min
+dt.datetime(2024, 3, 31, 2, 30, tzinfo=ZONE) ; dt.time(1, tzinfo=ZONE) ; dt.datetime.min.replace(tzinfo=ZONE)
 dt.timedelta(0) ; dt.timezone(dt.timedelta(0, 1, 1)) ; ValueError("a" * 900) ; KeyError([1])
 re.compile("") ; re.compile(r"((\w)(b)?)") ; re.compile("(a+)+$") ; re.compile(r"\s*,") ; re.compile(b"")
 re.compile("(a)(?=.*b)|(?<=b)()") ; re.compile("(?:(?!x(.))|(?=a|(.*)))")

@@ -104,7 +104,7 @@ class World:
         if any(b"\0" in (raw := os.fsencode(each)) or len(raw) >= 131072 for each in words):
             raise ValueError("no program can be given this")
         nested = words[:2] == ["sh", "-c"]
-        self.commands.append(args if shell else words[2] if nested else words)
+        self.commands.append(words[0] if shell else words[2] if nested else words)
         output = "out\n" if text else b"out\n"
         return SimpleNamespace(
             returncode=int(self.failing), stdout=output, stderr=output, communicate=lambda: (output, output)

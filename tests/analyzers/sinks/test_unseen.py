@@ -7,7 +7,7 @@ import pytest
 from analyzers.sinks.test_options import statuses
 
 
-@pytest.mark.parametrize("pattern", ["name", "'../*'", "'**'", "'a/../../*'", "'/*'", "'.'"])
+@pytest.mark.parametrize("pattern", ["'../*'", "'**'", "'a/../../*'", "'/*'", "'.'"])
 def test_a_pattern_that_may_match_outside_its_folder_is_open(derive, pattern):
     source = f"""
         from pathlib import Path

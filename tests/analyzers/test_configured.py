@@ -1,0 +1,88 @@
+"""Settings that a module reads from outside while it loads."""
+
+import pytest
+
+HEAD = "import argparse, configparser, json, os, pathlib, sqlite3, sys\n"
+FROM_JSON = "with open('/etc/app.json') as file:\n    CONFIG = json.load(file)\n"
+
+
+def target(top, line):
+    return f"{HEAD}{top}\ndef handle(name):\n    {line}\n"
+
+
+@pytest.mark.parametrize(
+    ("top", "path"),
+    [
+        (FROM_JSON, "os.path.join(CONFIG['files']['root'], name)"),
+        (FROM_JSON, "os.path.join(CONFIG.get('root', '/srv'), name)"),
+        (FROM_JSON + "ROOT = pathlib.Path(CONFIG['root'])", "ROOT / name"),
+        (FROM_JSON + "class Config:\n    ROOT = CONFIG['root']", "f'{Config.ROOT}/{name}'"),
+        ("C = {'root': '/srv'}\nwith open('a') as f:\n    C.update(json.load(f))", "C['root'] + '/' + name"),
+        ("C = configparser.ConfigParser()\nC.read('a.ini')", "os.path.join(C['files']['root'], name)"),
+        ("ROOT = sys.argv[1] if sys.argv[1:] else '/srv'", "os.path.join(ROOT, name)"),
+        ("if os.path.exists('/a'):\n    ROOT = '/a'\nelse:\n    ROOT = '/b'", "os.path.join(ROOT, name)"),
+        ("ARGS = argparse.ArgumentParser().parse_args()", "os.path.join(ARGS.root, name)"),
+        ("import framework\napp = framework.App()", "os.path.join(app.config['UPLOADS'], name)"),
+    ],
+)
+def test_a_path_may_start_with_one(derive, top, path):
+    derived = derive(target(top, f"return open({path}).read()"), ["a.txt"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("b/c.txt") and not any(map(derived.accepts, ["../x", "/etc/x", "..", "a\0"]))
+    assert any("no input chooses" in each for each in derived.result.assumptions)
+
+
+def test_a_database_may_be_named_by_one(derive):
+    top = FROM_JSON + "db = sqlite3.connect(CONFIG['db'])"
+    derived = derive(target(top, """db.execute(f"SELECT 1 WHERE a = '{name}'")"""), ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("b") and not derived.accepts("'")
+
+
+def test_a_limit_is_followed_both_ways(derive):
+    line = "return 6 // (len(name) - 2) if len(name) > CONFIG['most'] else 6 // (len(name) - 3)"
+    derived = derive(target(FROM_JSON, line), ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert [derived.accepts("a" * n) for n in (1, 2, 3, 4)] == [True, False, False, True]
+
+
+def test_a_key_may_be_missing_where_a_handler_says_so(derive):
+    line = "try:\n        CONFIG['root']\n    except KeyError:\n        os.system('ls ' + name)"
+    derived = derive(target(FROM_JSON, line), ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert not derived.accepts("a; b")
+
+
+def test_one_that_no_benign_input_reads_may_not_be_there(derive):
+    derived = derive(target(FROM_JSON, "return name == 'b' and CONFIG['misspelt']"), ["a"])
+    assert derived.accepts("c") and not derived.accepts("b")
+
+
+@pytest.mark.parametrize(
+    ("top", "line"),
+    [
+        (FROM_JSON, "return CONFIG[name]"),
+        (FROM_JSON, "return CONFIG.get(name)"),
+        (FROM_JSON, "return CONFIG.get('a', name)"),
+        (FROM_JSON, "return CONFIG['hook']()"),
+        (FROM_JSON, "return name in CONFIG['allowed']"),
+        (FROM_JSON, "return name == CONFIG['word']"),
+        (FROM_JSON, "return name[CONFIG['at']]"),
+        (FROM_JSON, "return bytes(len(name) * CONFIG['size'])"),
+        (FROM_JSON, "os.system(CONFIG['tool'] + name)"),
+        (FROM_JSON, "open(os.path.join(name, CONFIG['file']))"),
+        (FROM_JSON + "def put(a):\n    CONFIG['root'] = a", "open(os.path.join(CONFIG['root'], name))"),
+        (FROM_JSON + "def put(a):\n    CONFIG.x.root = a", "open(os.path.join(CONFIG.x.root, name))"),
+        (
+            FROM_JSON + "def put(a):\n    global CONFIG\n    CONFIG = a",
+            "open(os.path.join(CONFIG['root'], name))",
+        ),
+        (
+            "C = {}\nwith open('a') as f:\n    C.update(json.load(f))\ndef put(a):\n    C['root'] = a",
+            "open(os.path.join(C['root'], name))",
+        ),
+        ("from framework import request", "open(os.path.join(request.args['folder'], name))"),
+    ],
+)
+def test_any_other_use_is_open(derive, top, line):
+    assert derive(target(top, line), ["a"]).result.verdict == "partial"
