@@ -60,8 +60,8 @@ A listed name can still be open for some arguments, and the report then says so.
 - A `ContextVar` can be set and reset, but not read.
 - `inspect.signature` gives the names, kinds and defaults of parameters. It has no `bind` and no annotations.
 - `ZoneInfo` makes the filter read the system's database of time zones, which must be the target's.
-- `decimal.localcontext` takes a constant `prec` or `rounding`, as a keyword or first in its block. With one in
-  the target, generators cannot compute with decimals.
+- `decimal.localcontext` takes a constant `prec` or `rounding`, as a keyword or first in its block. With one
+  in the target, generators and caches cannot compute with decimals.
 - `asyncio.run` must be given a call, outside any coroutine, generator or recursion.
 - `bz2` and `lzma` decompress their data in one piece. Zip and tar archives are written only to files.
 - Paths and commands are those of POSIX, and a path must be text. `os.chdir`, `os.symlink`, `os.exec*` and

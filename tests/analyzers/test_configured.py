@@ -59,6 +59,26 @@ def test_one_that_no_benign_input_reads_may_not_be_there(derive):
 
 
 @pytest.mark.parametrize(
+    "line",
+    [
+        "part('a'), name == 'b' and part('b')",
+        "(TABLE if name == 'a' else NUMBER)['a']",
+        "open(os.path.join(ROOT if name == 'a' else NUMBER, name))",
+        "name == 'b' and open(os.path.join(NUMBER, name))",
+        "name == 'b' and (ROOT / name).read_text()",
+    ],
+)
+def test_one_that_works_says_nothing_of_another(derive, line):
+    top = "if sys.argv:\n    TABLE, NUMBER, ROOT = {'a': 1}, 5, '/srv'\ndef part(key):\n    return TABLE[key]"
+    derived = derive(target(top, line), ["a"])
+    assert derived.result.verdict == "partial" or not derived.accepts("b")
+
+
+def own(method):
+    return f"class Own:\n    {method}\n        pass\nOWN = Own() if sys.argv else None"
+
+
+@pytest.mark.parametrize(
     ("top", "line"),
     [
         (FROM_JSON, "return CONFIG[name]"),
@@ -81,6 +101,11 @@ def test_one_that_no_benign_input_reads_may_not_be_there(derive):
             "C = {}\nwith open('a') as f:\n    C.update(json.load(f))\ndef put(a):\n    C['root'] = a",
             "open(os.path.join(C['root'], name))",
         ),
+        (own("def __getitem__(self, key):"), "OWN['a']"),
+        (own("def get(self, key):"), "OWN.get('a')"),
+        (own("def __bool__(self):"), "return not OWN"),
+        (own("def __gt__(self, other):"), "return len(name) < OWN"),
+        (own("@property\n    def part(self):"), "OWN.part"),
         ("from framework import request", "open(os.path.join(request.args['folder'], name))"),
     ],
 )

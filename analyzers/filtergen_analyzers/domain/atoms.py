@@ -320,7 +320,7 @@ def _merged(group: list[Atom]) -> list[Atom]:
     if isinstance(group[0], Hidden):
         return [
             next(
-                (each for each in group if isinstance(each, Hidden) and not each.name),
+                (each for each in group if isinstance(each, Hidden) and not each.title),
                 Hidden(group[0].reason),
             )
         ]

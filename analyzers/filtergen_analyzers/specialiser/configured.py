@@ -4,9 +4,12 @@ Such a value is hidden, but it was there before the input. So a function may rea
 names, and compare an int with it. Calling it has no model, since it may be code that was not followed.
 """
 
+import ast
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from filtergen._errors import FiltergenError
 from filtergen_analyzers.domain.atoms import BOOL, Hidden
 from filtergen_analyzers.domain.entities import Class, Instance, Module
 from filtergen_analyzers.domain.heap import CHANGED, is_state
@@ -14,6 +17,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import calls, effects, hazards, intrinsics, modules
 from filtergen_analyzers.specialiser.machine import Machine
 
+_HOOKS = ("__getattr__", "__getattribute__", "__get__")
 _ORDERS = ("lt", "le", "gt", "ge")
 
 
@@ -57,16 +61,41 @@ def _setting(m: Machine, value: Value) -> Hidden | None:
     return value.hidden if is_one and not m.loading else None
 
 
+def vouch(m: Machine, setting: Hidden, assumption: str) -> None:
+    """One line may use several settings, and benign input shows only that those work which it uses."""
+    hazards.doubt(
+        m, f"{setting.reason}; no benign input shows that {assumption.partition(':')[0]}", assumption
+    )
+
+
+def may_run_own_code(m: Machine, *methods: str) -> bool:
+    """Whether the project defines one of these, which a setting of an unknown class may have."""
+    own = (each for each in m.program.modules.values() if each.started and modules.is_own(m, each))
+    return any(not _methods(m, each).isdisjoint(methods) for each in own)
+
+
+def _methods(m: Machine, module: Module) -> set[str]:
+    """With those of the classes whose definition was not followed."""
+    if (key := ("methods", module)) not in m.program.synthetic and module.source:
+        m.program.synthetic[key] = set()
+        with contextlib.suppress(FiltergenError):  # Then its import has failed.
+            nodes = ast.walk(m.program.finder.tree(module.source))
+            members = (each for node in nodes if isinstance(node, ast.ClassDef) for each in ast.walk(node))
+            m.program.synthetic[key] = {each.name for each in members if isinstance(each, ast.FunctionDef)}
+    found: set[str] = m.program.synthetic[key]
+    return found
+
+
 def _part(m: Machine, whole: Hidden, step: str, raised: type[Exception] | None) -> Value:
     title = f"{whole.label}{step}"
-    hazards.doubt(m, whole.reason, f"{title} is a setting: no input chooses it, and reading it does no harm")
+    vouch(m, whole, f"{title} is a setting: no input chooses it, and reading it does no harm")
     if raised:
         intrinsics.helper(m, "attempt", [known(raised)], home="failures")
     return hazards.unseen(m, Hidden(whole.reason, label=title))
 
 
 def attribute(m: Machine, owner: Value, name: str) -> Value | None:
-    if (whole := _setting(m, owner)) and not name.startswith("_"):
+    if (whole := _setting(m, owner)) and not (name.startswith("_") or may_run_own_code(m, name, *_HOOKS)):
         return _part(m, whole, f".{name}", AttributeError)
     return None
 
@@ -76,14 +105,16 @@ def _is_key(value: Value) -> bool:
 
 
 def item(m: Machine, owner: Value, index: Sequence[Value]) -> Value | None:
-    if (whole := _setting(m, owner)) and len(index) == 1 and _is_key(index[0]):
-        return _part(m, whole, f"[{index[0].constant!r}]", KeyError)
-    return None
+    whole = _setting(m, owner)
+    if not whole or index[1:] or not _is_key(index[0]) or may_run_own_code(m, "__getitem__", "__missing__"):
+        return None
+    return _part(m, whole, f"[{index[0].constant!r}]", KeyError)
 
 
 def is_table(m: Machine, owner: Value) -> bool:
     """Whether its `get` is taken for that of a dict. One that has a name has methods with no source."""
-    return (whole := _setting(m, owner)) is not None and not whole.name
+    whole = _setting(m, owner)
+    return whole is not None and not (whole.name or may_run_own_code(m, "get", "__getitem__", *_HOOKS))
 
 
 def looked_up(m: Machine, owner: Value, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
@@ -102,9 +133,9 @@ def compared(m: Machine, name: str, left: Value, right: Value) -> Value | None:
     limit, number = (left, right) if left.hidden else (right, left)
     if m.loading or name not in _ORDERS or not (limit.hidden and calls.holds_no_input(limit)):
         return None
-    if number.hidden or int not in number.kinds:
+    if number.hidden or int not in number.kinds or may_run_own_code(m, *(f"__{e}__" for e in _ORDERS)):
         return None
     if found := hazards.through_hidden(m, [hazards.of_kind(m, number, int, limit.hidden.reason)]):
         return found
-    hazards.doubt(m, limit.hidden.reason, f"{limit.hidden.title} is a number")
+    vouch(m, limit.hidden, f"{limit.hidden.title} is a number")
     return effects.answered(m, "setting", BOOL, "data")

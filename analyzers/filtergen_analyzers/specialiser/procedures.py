@@ -22,6 +22,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     iteration,
+    rounding,
     suspension,
 )
 from filtergen_analyzers.specialiser.machine import Catcher, Machine, Opaque, Tally
@@ -176,15 +177,15 @@ def call(m: Machine, function: Function, bound: Mapping[str, Value], *, lazy: bo
     root = within.get(function) or (
         (function, *map(_signature, given.values())) if shared else m.key(function.node)
     )
-    rounding = None if lazy and m.program.has_local_contexts else m.rounding
-    key = root, frozenset(classes), bool(m.targets.get("generator")), rounding
+    digits = rounding.current(m, lazy=lazy)
+    key = root, frozenset(classes), bool(m.targets.get("generator")), digits
     types = {name: m.heap.grow(m.heap.slot((key, name)), value.type) for name, value in given.items()}
     if key not in m.procedures:
         region = m.heap.region(key, Iterator) if lazy else None
         m.procedures[key] = outline = Outline(
             len(m.procedures), key, m.variable(key, "depth"), {**within, function: root}, region
         )
-        with m.having(rounding=rounding):
+        with m.having(rounding=digits):
             _build(m, outline, function, types, tuple(m.memory.takers.get(region, ())) if region else classes)
     outline = m.procedures[key]
     depth = binary(m.procedure.depth if m.procedure else 0, "+", 2 * len(m.stack) + m.comprehensions + 2)

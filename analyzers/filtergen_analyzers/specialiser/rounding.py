@@ -16,7 +16,7 @@ from filtergen_analyzers.specialiser.machine import Machine
 _ROUNDED = ("operator.", "Decimal.", "decimal.", "abs", "round", "format", "str.format", "divmod", "pow")
 _MOST_DIGITS = 100
 _LOCAL = "only a constant `prec` or `rounding`, set first in the block, has a model in a local context"
-_LAZY = "a generator computes with decimals, and may run in a local context"
+_LAZY = "a generator or a cache computes with decimals, and may do so in a local context"
 
 
 def is_mirrored(name: object, given: object) -> bool:
@@ -33,7 +33,12 @@ def applies(name: str, values: Sequence[Value]) -> bool:
 
 
 def objection(m: Machine, name: str, values: Sequence[Value]) -> str | None:
-    return _LAZY if m.rounding is None and applies(name, values) else None
+    return _LAZY if current(m) is None and applies(name, values) else None
+
+
+def current(m: Machine, *, lazy: bool = False) -> tuple[tuple[str, object], ...] | None:
+    """None if what is computed here may be computed, or used again, under other settings."""
+    return None if m.program.has_local_contexts and (lazy or m.filling) else m.rounding
 
 
 def _settings(m: Machine) -> dict[str, object]:

@@ -11,6 +11,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.knowledge import ROOTED, WORD
 from filtergen_analyzers.specialiser import (
     calls,
+    configured,
     effects,
     hazards,
     intrinsics,
@@ -117,6 +118,8 @@ def as_folder(m: Machine, value: Value) -> Value:
     """A setting with no source, as the text that it must be if a path starts with it."""
     if m.loading or not (hidden := _unseen(value)):
         return value
+    if not hidden.name:
+        configured.vouch(m, hidden, f"{hidden.label} is a path")
     return setting(m, str(hidden.title), hidden.reason)
 
 
@@ -165,7 +168,9 @@ def truth(m: Machine, value: Value) -> Value | None:
         return None
     harmless = f"testing {hidden.title} does no harm"
     if not hidden.name:
-        hazards.doubt(m, hidden.reason, harmless)
+        if configured.may_run_own_code(m, "__bool__", "__len__"):
+            return None
+        configured.vouch(m, hidden, harmless)
     m.assumptions[harmless] = None
     return effects.answered(m, "setting", BOOL, "status" if program(value) else "data")
 
