@@ -107,3 +107,23 @@ def test_a_setting_can_be_trusted(analysed):
     name = "sys.set_int_max_str_digits"
     result, _ = analysed(f"import sys\n{name}(0)", "int(text)", trust=[name])
     assert result.verdict == "proved" and any(name in each for each in result.assumptions)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "os.killpg(0, 9)",
+        "os.fork()",
+        "os.execlp('ls', 'ls')",
+        "posix._exit(1)",
+        "_thread.interrupt_main()",
+        "sys.stdin.buffer.readline()",
+        "sys.stdout.close()",
+        "threading.Event().wait()",
+        "select.select((), (), ())",
+    ],
+)
+def test_a_call_that_ends_or_stalls_the_process_is_not_assumed_to_return(derive, call):
+    head = "import _thread, os, posix, select, sys, threading\ndef handle(text):\n"
+    derived = derive(f"{head}    if text == 'stop':\n        {call}", ["go"])
+    assert derived.accepts("other") and not derived.accepts("stop")

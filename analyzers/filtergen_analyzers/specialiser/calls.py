@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import re
 import types
 from collections.abc import Callable, Mapping, Sequence
 
@@ -80,6 +81,12 @@ _HALTS = ("os._exit", "os.abort")
 ENDS_THE_PROCESS = frozenset(
     [*_EXITS, *_HALTS, "os.kill", "time.sleep", "input", "breakpoint", "eval", "exec"]
 )
+_MAY_NOT_RETURN = re.compile(
+    r"(os|posix)\.(_exit|abort|kill|killpg|fork|forkpty|exec[lv]p?e?)|_thread\.(exit|interrupt_main)"
+    r"|signal\.(pause|raise_signal|pthread_kill)|threading\.\w+\(\)\.wait|select\.select"
+    r"|sys\.(stdin(\.buffer)?\.read\w*|std(out|err)\.close)"
+)
+"""Only trust can say that such a call is harmless, even if no input reaches it."""
 
 
 def dotted(thing: object) -> str | None:
@@ -112,9 +119,11 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
             with m.having(targets={**m.targets, "awaited": awaited}):
                 if vouched := vouching.call(m, node, callee, args, kwargs):
                     return vouched
-                if awaited and not coroutines.is_one(callee.constant):
+                if awaited and not coroutines.can_be_awaited(callee.constant):
                     return hazards.unknown(
-                        m, "what is awaited here has no source", [callee, *args, *kwargs.values()]
+                        m,
+                        "what is awaited here is no coroutine with source",
+                        [callee, *args, *kwargs.values()],
                     )
                 return call(m, callee, args, kwargs)
 
@@ -282,11 +291,7 @@ def _call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords) -> Val
                 if m.loading:
                     abandoned.skip(m, function, None, args)
                 return hazards.unknown(m, "a coroutine that is not awaited at once has no model", args)
-            if (
-                coroutines.is_one(function)
-                and hazards.handled(m, StopIteration)
-                and not function.module.is_model
-            ):
+            if coroutines.is_one(function) and coroutines.may_show_a_stop(m, function):
                 return coroutines.awaited(m, function, args, kwargs)
             return pure.computed(m, function, args, kwargs) or functions.invoke(m, function, args, kwargs)
         case Bound() as bound:
@@ -383,7 +388,11 @@ def call_outside(m: Machine, hidden: Hidden, values: list[Value]) -> Value:
     if name == "time.sleep" and len(values) == 1 and _is_a_pause(m, values[0]):
         hazards.doubt(m, f"{name} stalls the process", f"a constant {name} is a fixed cost of the code")
         return known(None)
-    if name is None or name in ENDS_THE_PROCESS:
+    if (
+        name is None
+        or name in ENDS_THE_PROCESS
+        or (_MAY_NOT_RETURN.fullmatch(name) and not is_trusted(m, name))
+    ):
         return hazards.unknown(
             m, hidden.reason if name is None else f"{name} ends or stalls the process", values
         )

@@ -30,8 +30,14 @@ _STEADY = (list, tuple, str, bytes, bytearray, range)
 """It makes no difference when an iterator over one of these is made."""
 
 
+def _is_asynchronous(node: Node) -> bool:
+    """An `await` makes a generator expression so, but is simply followed in any other comprehension."""
+    awaits = isinstance(node, ast.GeneratorExp) and any(isinstance(e, ast.Await) for e in ast.walk(node))
+    return awaits or any(each.is_async for each in node.generators)
+
+
 def evaluate(m: Machine, node: Node) -> Value:
-    if any(each.is_async for each in node.generators):
+    if _is_asynchronous(node):
         return hazards.unknown(m, "an async comprehension has no model", expressions.visible(m))
     if isinstance(node, ast.GeneratorExp):
         return _generator(m, node)
@@ -103,7 +109,7 @@ def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[
 
 def consumed(m: Machine, node: ast.expr) -> Value:
     """An iterable that its receiver uses up at once, so that a lazy one can run in line."""
-    if isinstance(node, ast.GeneratorExp) and not any(each.is_async for each in node.generators):
+    if isinstance(node, ast.GeneratorExp) and not _is_asynchronous(node):
         return known(Comprehension(node, m.frame, consumed(m, node.generators[0].iter)))
     if not m.loading and (found := rows.rows(m, node)):
         return found

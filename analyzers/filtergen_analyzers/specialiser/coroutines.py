@@ -4,8 +4,9 @@ import ast
 from collections.abc import Mapping
 
 from filtergen_analyzers.domain.amounts import exactly
-from filtergen_analyzers.domain.entities import Bound, Function
+from filtergen_analyzers.domain.entities import Bound, Function, derives
 from filtergen_analyzers.domain.values import Value
+from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import calls, functions, handlers, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -15,6 +16,17 @@ _A_LOOP = {"steps": 1000, "allocation": 16 << 10}
 def is_one(thing: object) -> bool:
     thing = thing.function if isinstance(thing, Bound) else thing
     return isinstance(thing, Function) and isinstance(thing.node, ast.AsyncFunctionDef)
+
+
+def can_be_awaited(thing: object) -> bool:
+    """One that yields is an asynchronous generator."""
+    thing = thing.function if isinstance(thing, Bound) else thing
+    return isinstance(thing, Function) and is_one(thing) and not scope_of(thing.node).is_generator
+
+
+def may_show_a_stop(m: Machine, function: Function) -> bool:
+    named = hazards.catchable(m) if not function.module.is_model else ()
+    return any(derives(each, StopIteration) or derives(StopIteration, each) for each in named)
 
 
 def awaited(m: Machine, function: Function, args: list[Value], kwargs: Mapping[str, Value]) -> Value:

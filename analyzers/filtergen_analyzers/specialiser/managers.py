@@ -14,6 +14,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import scope_of
 from filtergen_analyzers.specialiser import (
     building,
+    coroutines,
     functions,
     guarding,
     hazards,
@@ -30,7 +31,7 @@ def _managed(m: Machine, _: str, manager: Value, function: Value, args: Value, k
     generator, given = function.constant, building.spread(m, args)
     named = building.entries_of(m, kwargs, ordered=True)
     plain = isinstance(generator, Function) and scope_of(generator.node).is_generator and not generator.home
-    if not plain or given is None or named is None or generator in m.stack:
+    if not plain or coroutines.is_one(generator) or given is None or named is None or generator in m.stack:
         return hazards.unknown(m, "this context manager has no model", [args, kwargs])
     m.managers[manager.term] = generator, functions.bound_arguments(m, generator, given, named, {})
     return manager
