@@ -14,6 +14,9 @@ class _Token(Partial):
     def __init__(self, variable: Any) -> None:
         self._variable, self._used = variable, False
 
+    def __hash__(self) -> Any:
+        return support.unmodelled("the hash of a token")
+
 
 class ContextVar(Partial):
     def __init__(self, name: Any, /, *, default: Any = None) -> None:

@@ -1,5 +1,6 @@
 """The questions of inspect that ask for a type, or for the parameters of a function."""
 
+import enum
 from types import MappingProxyType, ModuleType
 from typing import Any
 
@@ -31,23 +32,20 @@ class _Described(Partial):
     __ne__ = __hash__ = __str__ = __eq__
 
 
-class _Kind(_Described):
-    _like_ = "enum.IntEnum"
+class _ParameterKind(enum.IntEnum):
+    POSITIONAL_ONLY = 0
+    POSITIONAL_OR_KEYWORD = 1
+    VAR_POSITIONAL = 2
+    KEYWORD_ONLY = 3
+    VAR_KEYWORD = 4
 
-    def __eq__(self, *args: Any) -> Any:
-        return self is args[0] if isinstance(args[0], _Kind) else support.unmodelled("a kind as a number")
+    def __str__(self) -> Any:
+        return support.unmodelled("the text of a parameter's kind")
 
-    def __ne__(self, *args: Any) -> Any:
-        return not self == args[0]
-
-    def __lt__(self, *args: Any) -> Any:
-        return support.unmodelled("a kind as a number")
-
-    __le__ = __gt__ = __ge__ = __bool__ = __int__ = __index__ = __add__ = __sub__ = __lt__
-    __hash__ = _Described.__hash__
+    description = property(__str__)
 
 
-_KINDS = _Kind(), _Kind(), _Kind(), _Kind(), _Kind()
+_KINDS = tuple(_ParameterKind)
 
 
 class Parameter(_Described):

@@ -41,6 +41,12 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     above = attributes.class_attribute(m, meta, name) if meta and meta.overrides(name) else MISSING
     if meta and (attributes.takes_reads(above) or isinstance(above, Hidden)):
         return attributes.bound(m, above, known(cls), meta)
+    if (
+        name in ("__doc__", "__getattr__", "__module__")
+        and cls.module.is_model
+        and not m.frame.module.is_model
+    ):
+        return hazards.unknown(m, f"{cls.name}.{name} has no model")
     if found := _structure(m, cls, name):
         return found
     if cls.members and name in ("name", "value") and name in cls.members:
