@@ -55,7 +55,8 @@ The entries under `operator` also stand for the operators themselves: `+`, `<`, 
 
 A listed name can still be open for some arguments, and the report then says so.
 
-- A regular expression and a `strptime` layout must not come from the input.
+- A `strptime` layout must not come from the input. A regular expression may hold input only through
+  `re.escape`, and then no `*`, `+`, `?` or count of its own.
 - A `deque` with a `maxlen` can be added to, taken from and read.
 - A `ContextVar` can be set and reset, but not read.
 - `inspect.signature` gives the names, kinds and defaults of parameters. It has no `bind` and no annotations.

@@ -1,4 +1,4 @@
-"""Regular expressions with constant patterns. Their cost is the worst case for the subject's length."""
+"""Regular expressions whose patterns are known. Their cost is the worst case for the subject's length."""
 
 import re
 from dataclasses import replace
@@ -48,7 +48,8 @@ _SLOW = (
 
 
 def _patterns(value: Value) -> list[re.Pattern[Any]]:
-    found = [atom.value for atom in value.type if isinstance(atom, Known)]
+    """One that holds quoted text is a region, and is known by its likeness."""
+    found = [each.detail for each in value.regions] or [e.value for e in value.type if isinstance(e, Known)]
     return found if len(found) == len(value.type) else []
 
 
@@ -73,19 +74,30 @@ def _work(pattern: re.Pattern[Any], mode: Mode, total: Amount, cap: int) -> Amou
     return Amount(UNBOUNDED, Op("_tier(_0, _1)", (total.term, Lit(Table("steps_by_length", tiers)))))
 
 
-def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome | None:
-    patterns, total = _patterns(use.first), length(subject)
-    if bytearray in subject.kinds:
-        return None  # A match keeps its subject, and would see later changes.
+def _priced(use: Use, patterns: list[re.Pattern[Any]], mode: Mode, total: Amount, outcome: Outcome) -> bool:
+    """Sets the steps of constant patterns. False if they cannot be bounded."""
     slow = [each for each in patterns if (growth := regex.growth(each, mode)) is None or growth.degree > 1]
     cap = min(
         (regex.longest(each, mode, use.max_steps * _PER_STEP * 3 // 4) for each in slow), default=1 << 40
     )
     if cap < 0:
-        return None
+        return False
     outcome.steps = greatest(_work(each, mode, total, cap) for each in patterns)
     if slow and not total.bound.within(cap):
         outcome.within = binary(total.term, "<=", cap), _SLOW
+    return True
+
+
+def _running(use: Use, subject: Value, mode: Mode, outcome: Outcome) -> Outcome | None:
+    patterns, total = _patterns(use.first), length(subject)
+    if bytearray in subject.kinds:
+        return None  # A match keeps its subject, and would see later changes.
+    if use.first.regions:
+        ways = 2 << max(each.pattern.count("|") for each in patterns)
+        text_ = Amount(longest(use.first.type), Op("len(_0.pattern)", (use.first.operand,)))
+        outcome.steps = (total + 1) * (text_ + 8) * ways // _PER_STEP
+    elif not _priced(use, patterns, mode, total, outcome):
+        return None
     outcome.allocates += scratch(total * max(map(regex.stack, patterns))) + max(map(match_size, patterns))
     outcome.raises = outcome.raises or unless(subject.only(_kind(patterns)))
     outcome.needs = needing([subject], _kind(patterns))

@@ -28,6 +28,7 @@ from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of, lacking
+from filtergen_analyzers.sinks.trail import Operation
 from filtergen_analyzers.specialiser import (
     caches,
     callbacks,
@@ -42,6 +43,7 @@ from filtergen_analyzers.specialiser import (
     payloads,
     procedures,
     process,
+    quoted,
     reflection,
     reordering,
     rounding,
@@ -235,6 +237,7 @@ def _apply(
     failing.taking_from(m, taken)
     m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
+    quoted.note(m, Operation(op, name, args, kwargs), result)
     if written and name != "next":
         failing.taking_from(m, taken)  # What was taken before the failure has been stored.
     if name.endswith(".__len__"):

@@ -13,6 +13,7 @@ from filtergen_analyzers.primitives.json_ import IN_JSON, SHOWN_IN_JSON
 from filtergen_analyzers.specialiser import (
     applying,
     building,
+    calls,
     classes,
     dispatch,
     expressions,
@@ -43,7 +44,7 @@ def _regex(m: Machine, name: str, pattern: Value, /, *args: Value, **options: Va
         constant = pattern.only(str, bytes) and all(isinstance(atom, Known) for atom in pattern.type)
         by = (lambda atom: atom) if constant else dispatch.group_of
         pattern = dispatch.split(
-            m, pattern, lambda part: applying.function(m, "re.compile", [part, *flags]), by
+            m, pattern, lambda part: calls.modelled(m, "re.compile", [part, *flags], {}), by
         )
     return intrinsics.method(m, method, [pattern, *args[:before]], options)
 

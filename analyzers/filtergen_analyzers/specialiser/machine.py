@@ -230,6 +230,7 @@ class Machine:
         self.wishes: dict[sk.Var, str] = {}
         self.kinds_of: dict[sk.Term, Value] = {}
         self.lengths_of: dict[sk.Term, sk.Term] = {}
+        self.quoted: dict[sk.Term, tuple[str | None, ...]] = {}
         self.files: set[Region] = set()
         self.input_paths: list[sk.Term] = []
         """The path that is the input, and what pathlib has made of it."""
