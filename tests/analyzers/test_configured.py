@@ -1,5 +1,7 @@
 """Settings that a module reads from outside while it loads."""
 
+import os
+
 import pytest
 
 HEAD = "import argparse, configparser, json, os, pathlib, sqlite3, sys\n"
@@ -111,3 +113,25 @@ def own(method):
 )
 def test_any_other_use_is_open(derive, top, line):
     assert derive(target(top, line), ["a"]).result.verdict == "partial"
+
+
+@pytest.mark.parametrize(
+    ("top", "digest"),
+    [
+        ("KEY = os.environ['PATH']", "hmac.new(KEY.encode(), raw, 'sha256').hexdigest()"),
+        ("KEY = os.environ['PATH'].encode()", "'sha256=' + hmac.new(KEY, raw, hashlib.sha256).hexdigest()"),
+        ("", "base64.b64encode(hmac.digest(os.environ['PATH'].encode('utf-8'), raw, 'sha1')).decode()"),
+        (FROM_JSON, "hmac.new(CONFIG['key'].encode(), raw, 'sha256').hexdigest()"),
+    ],
+)
+def test_what_follows_the_check_of_a_signature_is_guarded(derive, top, digest):
+    source = (
+        f"{HEAD}import base64, hashlib, hmac\n{top}\ndef handle(body: str, signature: str):\n"
+        f"    raw = body.encode()\n    if not hmac.compare_digest({digest}, signature):\n"
+        "        return 1 // (len(body) - 3)\n    return 1 // int(body)"
+    )
+    derived = derive(source, [{"body": "1", "signature": "ab"}])
+    assert derived.result.verdict == "proved", derived.reasons
+    pairs = [("2", "x"), ("0", "x"), ("123", "x"), ("2", "é"), ("\ud800", "x")]
+    assert [pair for pair in pairs if derived.accepts({"body": pair[0], "signature": pair[1]})] == pairs[:1]
+    assert os.environ["PATH"] not in derived.result.source

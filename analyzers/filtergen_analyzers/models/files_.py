@@ -48,7 +48,10 @@ class File:
             return support.whole("file", self._read(self._sort))
         return support.piece(self._read(self._sort))
 
-    def readline(self) -> Any:
+    def readline(self, size: Any = -1, /) -> Any:
+        support.settled("the length of a line", size)
+        if type(size) is not int:
+            support.unmodelled("this length of a line")
         return self.read(0)
 
     def readlines(self) -> Any:
@@ -81,14 +84,17 @@ class File:
         for line in given:
             self.write(line)
 
-    def seek(self, offset: Any, /) -> Any:
+    def seek(self, offset: Any, whence: Any = 0, /) -> Any:
         self._check("rwax")
+        support.settled("where a position in a file is counted from", whence)
+        if type(whence) is not int or not 0 <= whence <= 2 or (whence and offset != 0):
+            support.unmodelled("this position in a file")
         if not isinstance(offset, int) or not 0 <= offset < 1 << 40 or (offset and self._mode != "rb"):
             support.unmodelled("this position in a file")
         self._send()
         self._untouched = False
         support.start()
-        return offset
+        return support.answer("count") if whence else offset
 
     def tell(self) -> Any:
         self._check("rwax")

@@ -39,20 +39,35 @@ class Keyed(Partial):
         return self.digest().hex()
 
 
+class _Secret(Keyed):
+    """Its key is a setting. The work is done with another."""
+
+    __slots__ = ()
+
+    def digest(self) -> Any:
+        super().digest()
+        return support.signature(self._inner.digest_size, False)
+
+    def hexdigest(self) -> Any:
+        super().digest()
+        return support.signature(self._inner.digest_size, True)
+
+
 def new(key: Any, msg: Any = None, digestmod: Any = "") -> Keyed:
+    kind, key = (_Secret, b"") if support.is_secret(key) else (Keyed, key)
     if not isinstance(key, bytes | bytearray) or not digestmod:
         raise TypeError("a key of bytes and a digest are required")
     named = isinstance(digestmod, str)
     if not (named or callable(digestmod)):
         support.unmodelled("this digest")
-    made = Keyed(key, (lambda data=b"": hashlib.new(digestmod, data)) if named else digestmod)
+    made = kind(key, (lambda data=b"": hashlib.new(digestmod, data)) if named else digestmod)
     if msg is not None:
         made.update(msg)
     return made
 
 
 def digest(key: Any, msg: Any, digest: Any) -> Any:
-    if type(key) is not bytes or type(msg) is not bytes or not digest:
+    if not (support.is_secret(key) or type(key) is bytes) or type(msg) is not bytes or not digest:
         support.unmodelled("a keyed digest of anything but bytes")
     return new(key, msg, digest).digest()
 

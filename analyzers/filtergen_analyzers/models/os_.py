@@ -24,6 +24,7 @@ __all__ = [
     "fsdecode",
     "fsencode",
     "fspath",
+    "fstat",
     "fsync",
     "link",
     "listdir",
@@ -129,6 +130,9 @@ def getmtime(path: Any) -> Any:
     return stat(path).st_mtime
 
 
+getatime = getctime = getmtime
+
+
 class stat_result:
     @property
     def st_size(self) -> Any:
@@ -161,6 +165,11 @@ class stat_result:
 
 def stat(path: Any) -> stat_result:
     support.use_path(path, "folder")
+    return stat_result()
+
+
+def fstat(fd: Any) -> stat_result:
+    fsync(fd)
     return stat_result()
 
 

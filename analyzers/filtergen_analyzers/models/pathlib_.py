@@ -83,6 +83,13 @@ class PurePosixPath:
         return support.pure("suffix", self._text)
 
     @property
+    def suffixes(self) -> Any:
+        name = self.name
+        if name.endswith("."):
+            return support.unmodelled("the suffixes of a name that ends in a dot")  # Versions differ.
+        return ["." + each for each in name.lstrip(".").split(".")[1:]]
+
+    @property
     def parts(self) -> Any:
         return support.pure("parts", self._text)
 

@@ -22,6 +22,7 @@ __all__ = [
     "check_output",
     "getoutput",
     "getstatusoutput",
+    "list2cmdline",
     "run",
 ]
 
@@ -283,3 +284,14 @@ def getstatusoutput(cmd: Any) -> tuple[Any, Any]:
 
 def getoutput(cmd: Any) -> Any:
     return getstatusoutput(cmd)[1]
+
+
+def list2cmdline(seq: Any) -> str:
+    """The quoting of Windows. A backslash counts only before a quote."""
+    words = []
+    for each in seq:
+        word = os.fsdecode(each)
+        if '"' in word or word.endswith("\\"):
+            support.unmodelled("quoting a quote, or a last backslash, for Windows")
+        words.append(f'"{word}"' if not word or " " in word or "\t" in word else word)
+    return " ".join(words)

@@ -249,6 +249,16 @@ def is_setting(text: str) -> bool:
     return False
 
 
+def is_secret(key: Any) -> bool:
+    """Whether it is bytes that the surroundings gave."""
+    return False
+
+
+def signature(size: int, hexadecimal: bool) -> Any:
+    """A digest of so many bytes, under a key that a filter does not know."""
+    return os.urandom(size).hex() if hexadecimal else os.urandom(size)
+
+
 def temporary(part: str) -> str:
     """The `folder` for temporary files, or the random part of a `name` in it."""
     raise NotImplementedError(part)

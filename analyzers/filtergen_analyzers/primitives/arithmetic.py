@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from filtergen._skeleton import Op
 from filtergen._terms import binary
+from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, exactly, length, length_term
 from filtergen_analyzers.domain.atoms import (
     FLOAT,
@@ -15,6 +16,7 @@ from filtergen_analyzers.domain.atoms import (
     hull,
     integer,
     kind_of,
+    letters_in,
     magnitude,
     real,
     union,
@@ -113,6 +115,8 @@ def _pair(use: Use, symbol: str, left: Value, right: Value) -> Outcome | None:
     if symbol == "+" and a in SEQUENCES and (a is b or {a, b} == {bytes, bytearray}):
         total = length(left) + length(right)
         atoms = _sequence(use, a, union(items_of(left.type), items_of(right.type)), total)
+        if a is str and not letters_in((*left.type, *right.type)) & ~letters.ASCII:
+            atoms = (Plain(str, total.bound, letters=letters.ASCII),)
         parts = (
             left.parts + right.parts
             if left.parts is not None and right.parts is not None and left.settled and right.settled

@@ -95,6 +95,8 @@ def _coding(use: Use, kind: type, factor: int, failure: str) -> Outcome | None:
     unchanged = names and usual and not letters_in(use.first.type) & ~letters.ASCII
     total = length(use.first) * (1 if unchanged else factor if simple else 40) + 4 * (kind is not str)
     outcome = text(use, kind, total, failure)
+    if unchanged and kind is str:
+        outcome.type = (Plain(str, total.bound, letters=letters.ASCII),)
     if not unchanged:
         outcome.allocates += scratch(outcome.allocates)  # The buffer is grown by doubling, or widened.
     lenient = usual and set(handlers) <= {"ignore", "replace", *["surrogateescape"] * (kind is str)}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from filtergen_analyzers.domain import letters
 from filtergen_analyzers.domain.amounts import ZERO, Amount, count, deep, exactly, length
-from filtergen_analyzers.domain.atoms import BOOL, NONE, Plain, integer, letters_in, shortest, union
+from filtergen_analyzers.domain.atoms import BOOL, NONE, Known, Plain, integer, letters_in, shortest, union
 from filtergen_analyzers.domain.entities import MISSING
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import ITEM, size
@@ -52,6 +52,8 @@ def _predicate(use: Use) -> Outcome:
         if use.kind is bytes and use.method == "isdigit"
         else _LETTERS.get(use.method, letters.ANY)
     )
+    if use.method == "isascii" and use.fits((str, bytes)) and not letters_in(use.first.type) & ~kept:
+        outcome.type = (Known(True),)
     least = int(use.method not in ("isascii", "isprintable"))
     outcome.when_true = {
         use.first.term: tuple(

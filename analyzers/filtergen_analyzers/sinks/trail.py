@@ -48,8 +48,10 @@ class Trail:
     """The answers that list a folder, each with the sort of its items."""
     own: set[sk.Term] = field(default_factory=set)
     """What the clock, chance or a setting gave."""
+    settings: set[sk.Term] = field(default_factory=set)
+    """What a setting gave, as text or as the bytes of that."""
     facts: dict[sk.Term, frozenset[str]] = field(default_factory=dict)
-    """What is known of some of those, in the words of `knowledge`."""
+    """What is known of some that are `own`, in the words of `knowledge`."""
     zoned: dict[sk.Term, bool] = field(default_factory=dict)
     """For a time that the clock gave, whether it has a zone."""
     pieces: dict[sk.Term, object] = field(default_factory=dict)

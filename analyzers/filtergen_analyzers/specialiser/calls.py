@@ -139,8 +139,8 @@ def evaluate_call(m: Machine, node: ast.Call, *, awaited: bool = False) -> Value
     if isinstance(node.func, ast.Attribute):
         name = node.func.attr
         (owner,) = expressions.operands(m, node.func, node.func.value)
-        if name == "get" and configured.is_table(m, owner) and not awaited:
-            return _arguments(m, node, owner, [], 0, functools.partial(configured.looked_up, m, owner))
+        if configured.has_method(m, owner, name) and not awaited:
+            return _arguments(m, node, owner, [], 0, functools.partial(configured.called, m, owner, name))
         return (
             apply(attributes.get(m, owner, name))
             if owner.hidden

@@ -111,17 +111,17 @@ def item(m: Machine, owner: Value, index: Sequence[Value]) -> Value | None:
     return _part(m, whole, f"[{index[0].constant!r}]", KeyError)
 
 
-def is_table(m: Machine, owner: Value) -> bool:
-    """Whether its `get` is taken for that of a dict. One that has a name has methods with no source."""
-    whole = _setting(m, owner)
-    return whole is not None and not (whole.name or may_run_own_code(m, "get", "__getitem__", *_HOOKS))
+def has_method(m: Machine, owner: Value, name: str) -> bool:
+    """Whether it is taken for that of a dict or a str. One that has a name has methods with no source."""
+    whole = _setting(m, owner) if name in ("get", "encode") else None
+    return whole is not None and not (whole.name or may_run_own_code(m, name, "__getitem__", *_HOOKS))
 
 
-def looked_up(m: Machine, owner: Value, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
-    """The method `get`."""
-    given = [*args, *kwargs.values()]
-    if (whole := _setting(m, owner)) and args and _is_key(args[0]) and all(map(calls.holds_no_input, given)):
-        return _part(m, whole, f".get({args[0].constant!r})", None)
+def called(m: Machine, owner: Value, name: str, args: list[Value], kwargs: Mapping[str, Value]) -> Value:
+    given, whole = [*args, *kwargs.values()], _setting(m, owner)
+    keyed = _is_key(args[0]) if args else name != "get"
+    if whole and keyed and all(map(calls.holds_no_input, given)):
+        return _part(m, whole, f".{name}({''.join(repr(each.constant) for each in args[:1])})", None)
     return hazards.through_hidden(m, [owner, *given]) or owner
 
 

@@ -311,7 +311,7 @@ def _probe(m: Machine, name: str, path: Value, /) -> Value:
     return modelled(m, name, [path], {}, "os", "probe")
 
 
-@intrinsic("os.path.getsize os.path.getmtime")
+@intrinsic("os.path.getsize os.path.getatime os.path.getctime os.path.getmtime")
 def _measure(m: Machine, name: str, path: Value, /) -> Value:
     return modelled(m, name, [path], {}, "os", name.rpartition(".")[2])
 

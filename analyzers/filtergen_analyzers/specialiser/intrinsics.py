@@ -30,6 +30,7 @@ from filtergen_analyzers.specialiser import (
     operators,
     payloads,
     reflection,
+    secrets,
     showing,
     subclassing,
     surroundings,
@@ -106,6 +107,8 @@ def method(m: Machine, name: str, args: list[Value], kwargs: Keywords, *, base: 
     if name in _IN_PYTHON and receiver.only(*_IN_PYTHON[name][1]):
         return helper(m, name, args, kwargs, _IN_PYTHON[name][0])
     if name in ("timestamp", "astimezone") and (found := surroundings.of_now(m, name, args, kwargs)):
+        return found
+    if name == "encode" and (found := secrets.encoded(m, args, kwargs)):
         return found
     if name == "sort" and "key" in kwargs and receiver.only(list):
         return helper(m, "sort_in_place", args, kwargs)

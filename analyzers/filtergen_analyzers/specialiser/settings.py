@@ -56,6 +56,7 @@ def setting(m: Machine, name: str, reason: str) -> Value:
         return hazards.unknown(m, reason, assumed=name)
     m.assumptions[f"{name} is text of at most {_LONGEST_SETTING:,} bytes, which no input chooses"] = None
     text = hazards.unseen_of(m, "setting", (Plain(str, size(_LONGEST_SETTING)),), reason)
+    m.trail.settings.add(text.term)
     m.trail.own.add(text.term)
     return text
 
