@@ -140,7 +140,8 @@ class stat_result:
 
     @property
     def st_mtime(self) -> Any:
-        return support.answer("float")
+        support.assume("the times of a file lie between the years 1700 and 2242")
+        return support.answer("time")
 
     @property
     def st_mode(self) -> Any:

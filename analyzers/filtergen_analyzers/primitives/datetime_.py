@@ -6,7 +6,7 @@ import zoneinfo
 
 from filtergen._skeleton import Op
 from filtergen_analyzers.domain.amounts import ZERO, length
-from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer, union
+from filtergen_analyzers.domain.atoms import FLOAT, NONE, Plain, Type, integer, magnitude, union
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.primitives.costs import complaint
 from filtergen_analyzers.primitives.table import (
@@ -60,6 +60,8 @@ def _make(use: Use) -> Outcome | None:
     kind = CONSTANTS[".".join(use.name.split(".")[:2])]
     assert isinstance(kind, type)
     outcome = Outcome(_a(kind), "OverflowError" if kind is dt.timedelta else "ValueError")
+    if use.method.endswith("fromtimestamp") and _is_near(use):
+        outcome.raises = None
     if use.method == "fromisoformat":
         outcome.allocates = complaint(*use.args)
     if CONSTANTS.get(use.name) in MOMENTS and 1 <= len(use.args) <= 2 and use.first.kinds & {str, bytes}:
@@ -68,6 +70,15 @@ def _make(use: Use) -> Outcome | None:
         fitting = Op(f"not isinstance(_0, str) or len(_0) <= {_LONGEST_NAME}", (name.operand,))
         outcome.within = fitting, "the name of this time zone is too long"
     return outcome
+
+
+def _is_near(use: Use) -> bool:
+    """Whether the seconds lie within some centuries of 1970, and any zone is one."""
+    zones = [*use.args[1:], *use.kwargs.values()]
+    fits = len(zones) <= (use.name == "datetime.datetime.fromtimestamp") and use.kwargs.keys() <= {"tz"}
+    if not (use.args and fits and all(each.only(*ZONES, type(None)) for each in zones)):
+        return False
+    return use.first.only(int, float) and magnitude(use.first.type) <= 1 << 34
 
 
 def _time_parts(use: Use) -> Type:

@@ -23,6 +23,7 @@ from filtergen_analyzers.domain.atoms import (
     hull,
     integer,
     kind_of,
+    real,
 )
 from filtergen_analyzers.domain.entities import MISSING, outside
 from filtergen_analyzers.domain.heap import cells, reach
@@ -64,7 +65,7 @@ _ANSWERS: dict[str, Type] = {
     "bytes": _BYTES,
     "count": INDEX,
     "mode": (integer(0, 0xFFFF),),
-    "float": FLOAT,
+    "time": real(1 << 33),
     "empty": (),
     "cell": _CELL,
     "found": BOOL,

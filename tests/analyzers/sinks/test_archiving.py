@@ -5,7 +5,8 @@ import zipfile
 
 import pytest
 
-HEAD = "import codecs, csv, fcntl, hashlib, os, pathlib, shutil, tarfile, zipfile\ndef handle(name):\n    "
+HEAD = "import codecs, csv, datetime, fcntl, hashlib, os, pathlib, shutil, tarfile, zipfile\n"
+HEAD += "def handle(name):\n    "
 ZIP = "with zipfile.ZipFile('/out/a.zip', 'w', zipfile.ZIP_DEFLATED) as made:\n        "
 
 
@@ -23,7 +24,7 @@ ZIP = "with zipfile.ZipFile('/out/a.zip', 'w', zipfile.ZIP_DEFLATED) as made:\n 
         "shutil.disk_usage('/srv/' + name).free",
         "codecs.open('/srv/' + name, 'w', 'utf-8').write(name)",
         "hashlib.file_digest(open('/srv/' + name, 'rb'), 'sha256').hexdigest()",
-        "os.path.getctime('/srv/' + name)",
+        "datetime.datetime.fromtimestamp(os.path.getctime('/srv/' + name)).isoformat()",
         "os.fstat(open('/srv/' + name).fileno()).st_size",
         "fcntl.flock(open('/srv/' + name, 'w'), fcntl.LOCK_EX)",
         "open('/srv/' + name).readline(80), open('/srv/' + name, 'rb').seek(0, os.SEEK_END)",
