@@ -135,3 +135,42 @@ def test_what_follows_the_check_of_a_signature_is_guarded(derive, top, digest):
     pairs = [("2", "x"), ("0", "x"), ("123", "x"), ("2", "é"), ("\ud800", "x")]
     assert [pair for pair in pairs if derived.accepts({"body": pair[0], "signature": pair[1]})] == pairs[:1]
     assert os.environ["PATH"] not in derived.result.source
+
+
+@pytest.mark.parametrize(
+    "probe",
+    [
+        "subprocess.run(['convert', '-version'])",
+        "subprocess.check_output('convert -version', shell=True)",
+        "os.stat('/usr/bin/convert')",
+        "sqlite3.connect('a.db').execute('CREATE VIRTUAL TABLE t USING fts5(a)')",
+    ],
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "try:\n    {}\n    FOUND = True\nexcept Exception:\n    FOUND = False",
+        "FOUND = False\nwith contextlib.suppress(Exception):\n    {}\n    FOUND = True",
+        "def look():\n    try:\n        {}\n    except Exception:\n        return False\n    return True\n"
+        "FOUND = look()",
+    ],
+)
+def test_what_an_import_finds_out_may_go_either_way(derive, form, probe):
+    top = "import contextlib, subprocess\n" + form.format(probe)
+    derived = derive(target(top, "FOUND or os.system('ls ' + name)"), ["a"])
+    assert derived.result.verdict == "proved", derived.reasons
+    assert derived.accepts("b") and not derived.accepts("a; b")
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "try:\n    db = sqlite3.connect('a.db')\nexcept Exception as error:\n    sys.exit(error)",
+        "db = sqlite3.connect('a.db')\ntry:\n    db.execute('ALTER TABLE t ADD b')\n    db.commit()\n"
+        "except sqlite3.OperationalError:\n    pass",
+        "db = sqlite3.connect('a.db')\nwith db:\n    db.execute('CREATE TABLE t (a)')",
+    ],
+)
+def test_a_failure_that_changes_nothing_or_ends_the_import_hides_nothing(derive, top):
+    derived = derive(target(top, """db.execute(f"SELECT 1 WHERE a = '{name}'")"""), ["a"])
+    assert derived.result.verdict == "proved", derived.reasons

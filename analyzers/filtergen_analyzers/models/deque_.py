@@ -9,10 +9,6 @@ from filtergen_analyzers.models.partial_ import Partial
 __all__: list[str] = []
 
 
-def _unmodelled(self: Any, /, *args: Any) -> Any:
-    return support.unmodelled("this use of a deque with a limit")
-
-
 class Bounded(Partial):
     _stands_for_ = deque
 
@@ -62,8 +58,11 @@ class Bounded(Partial):
     def __getitem__(self, at: Any) -> Any:
         return self._items[at]
 
-    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __setitem__ = __delitem__ = _unmodelled
-    __add__ = __radd__ = __iadd__ = __mul__ = __rmul__ = __imul__ = __copy__ = __reduce__ = _unmodelled
+    def __reduce__(self, *args: Any) -> Any:
+        return support.unmodelled("this use of a deque with a limit")
+
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __setitem__ = __delitem__ = __reduce__
+    __add__ = __radd__ = __iadd__ = __mul__ = __rmul__ = __imul__ = __copy__ = __reduce__
 
 
 def make(iterable: Any = (), maxlen: Any = None) -> Any:

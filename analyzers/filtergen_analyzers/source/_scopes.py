@@ -69,7 +69,7 @@ def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> froz
 def _opens_a_file(item: ast.withitem) -> bool:
     """Another manager may swallow an exception, and so skip the rest of its body."""
     match item.context_expr:
-        case ast.Call(func=ast.Name(id="open") | ast.Attribute(attr="open")):
+        case ast.Call(func=ast.Name(id="open")):
             return True
     return False
 

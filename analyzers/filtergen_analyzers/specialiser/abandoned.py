@@ -17,7 +17,7 @@ from filtergen_analyzers.domain.entities import (
     Module,
     Wrapper,
 )
-from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
+from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, is_doubtful
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import (
     ANY_ATTRIBUTE,
@@ -29,20 +29,19 @@ from filtergen_analyzers.source import (
     scope_of,
 )
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching, postponed, process
+from filtergen_analyzers.specialiser.callees import Call, Callees, Mentions, class_hooks, mentions
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
-Call = tuple[object, object, Mapping[str | int, object]]
-"""A callee, the object that it was taken from, and the arguments by their place or keyword."""
 _GIVEN = "^"
 _STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
-_HOOKS = ("__init_subclass__", "__prepare__", "__new__", "__init__", "__call__")
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
 def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
     """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
     pending: list[Call] = []
+    callees = Callees()
     if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
         _hide(m, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
         for node in ast.walk(statement):
@@ -50,22 +49,22 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
                 hazards.spoil(m, m.frame.module.names.get(node.id))
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
-        for node in _running(statement):
-            # It may call any function that it mentions, or that is in a table which it mentions.
-            held = inside(_named(m, node), instances=False) if isinstance(node, ast.Name) else ()
-            pending += ((each, None, {}) for each in held if isinstance(each, Function | Bound))
+        pending += _indirect(m, callees, mentions(ast.walk(statement)), None)
+    elif isinstance(statement, ast.ClassDef):
+        inner = (node for each in statement.body for node in _running(each))
+        pending += _indirect(m, callees, mentions(inner), None)
     for node in _running(statement):
         _namespaces(m, node)
         process.mentioned(m, node, functools.partial(_named, m))
         postponed.perhaps(m, node, m.frame.module, certain=True)
-        callees = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
-        pending += (_call(m, each, None) for each in callees)
+        called = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
+        pending += (_call(m, each, None) for each in called)
         for each in (
             (*node.bases, *(e.value for e in node.keywords)) if isinstance(node, ast.ClassDef) else ()
         ):
             if isinstance(base := _named(m, each), Class):
                 pending += class_hooks(base)
-    follow_up(m, pending)
+    follow_up(m, pending, callees)
 
 
 def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) -> None:
@@ -76,13 +75,6 @@ def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) 
 def skip_calls(m: Machine, node: ast.expr) -> None:
     """Hides what the calls in an expression may change, which is not evaluated."""
     follow_up(m, [_call(m, each, None) for each in _running(node) if isinstance(each, ast.Call)])
-
-
-def class_hooks(base: Class) -> Iterator[Call]:
-    """What runs when a class is made from this base or metaclass."""
-    meta = base if base.builtin is type else base.metaclass
-    for hook in [base.find(_HOOKS[0]), *(meta.find(name) for name in _HOOKS[1:] if meta)]:
-        yield from ((hook, base, {}), (hook, meta, {}))
 
 
 def run_text(m: Machine, text: object, *, statements: bool) -> None:
@@ -121,10 +113,21 @@ def interrupt(m: Machine, frame: Frame) -> None:
     follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))])
 
 
-def follow_up(m: Machine, pending: list[Call]) -> None:
+def follow_up(m: Machine, pending: list[Call], callees: Callees | None = None) -> None:
     seen: set[Hashable] = set()
+    callees = callees or Callees()
     while pending:
-        pending += _called(m, seen, *pending.pop())
+        pending += _called(m, seen, callees, *pending.pop())
+
+
+def _indirect(m: Machine, callees: Callees, code: Mentions, variable: Lookup | None) -> Iterator[Call]:
+    """A chain of attributes is followed through modules. `callees` follows it through objects."""
+    things = []
+    for chain in code.chains:
+        while isinstance(chain, ast.Attribute) and not isinstance(_named(m, chain.value, variable), Module):
+            chain = chain.value
+        things.append(_named(m, chain, variable))
+    return callees.of_code(code, things)
 
 
 def patch_modules(m: Machine, tree: ast.Module) -> None:
@@ -209,7 +212,12 @@ def _call(m: Machine, node: ast.expr, variable: Lookup | None) -> Call:
 
 
 def _called(
-    m: Machine, seen: set[Hashable], thing: object, owner: object, given: Mapping[str | int, object]
+    m: Machine,
+    seen: set[Hashable],
+    callees: Callees,
+    thing: object,
+    owner: object,
+    given: Mapping[str | int, object],
 ) -> Iterator[Call]:
     """Hides what the call may change itself, and gives the calls that it may make."""
     is_method = isinstance(owner, Instance) or (isinstance(owner, Class) and not given)
@@ -254,6 +262,11 @@ def _called(
         reason = f"{function.name} sets {name} in code that cannot be followed"
         doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
+    if not (function.module.is_standard or function.module.is_model):
+        if (code := ("mentions", function.node)) not in m.program.synthetic:
+            body = function.node.body if isinstance(function.node.body, list) else [function.node.body]
+            m.program.synthetic[code] = mentions(each for top in body for each in ast.walk(top))
+        yield from _indirect(m, callees, m.program.synthetic[code], variable)
     for node in ast.walk(function.node):
         if not (function.module.is_standard or function.module.is_model):
             process.mentioned(m, node, lambda each: _named(m, each, variable))

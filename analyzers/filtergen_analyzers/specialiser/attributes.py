@@ -126,6 +126,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return method(m, foreign("function.__get__"), owner)
         case Function() as function if m.loading and name == "__closure__":
             handing.open_cells(m, function)
+        case Function() as function if m.loading and name == "__kwdefaults__":
+            handing.open_defaults(function)
         case Wrapper(name="property", described=False) if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
         case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":

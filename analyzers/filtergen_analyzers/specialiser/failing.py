@@ -25,6 +25,7 @@ from filtergen_analyzers.specialiser import (
     hazards,
     intrinsics,
     modules,
+    probing,
     wording,
 )
 from filtergen_analyzers.specialiser.machine import Dead, Machine
@@ -72,6 +73,8 @@ def of_driver(m: Machine, value: Value) -> Any:
 def _caught(m: Machine, _: str, /, *classes: Value) -> Value:
     """Of the classes that a handler would take, one for each way in which the target can tell them apart."""
     note_answer(m)
+    if m.loading:
+        probing.may_fail(m, [each.constant for each in classes])
     waiting = () if m.loading else hazards.named_by_handlers(m)
     found: dict[frozenset[Class | type], Value] = {}
     for each in classes:

@@ -251,6 +251,8 @@ def while_loading(
             return hazards.unknown(
                 m, f"{entry.name} is given something that cannot be seen", values[:is_method]
             )
+    if entry.name == "dict.__contains__" and _may_lack(*things):
+        return hazards.unknown(m, f"{things[1]} may not be there")
     if not _modest(entry, things):
         raise Opaque(f"{entry.name} would take too much to compute")
     if is_method and entry.name.rpartition(".")[2] not in _READERS:
@@ -267,6 +269,11 @@ def while_loading(
     ):
         return hazards.throw(m, known(result))
     return constant(m, result)
+
+
+def _may_lack(table: object, key: object) -> bool:
+    """A namespace holds the names that code which was not followed may have bound."""
+    return isinstance(table, dict) and isinstance(key, str) and is_doubtful(table.get(key))
 
 
 def _in_order(members: set[object] | frozenset[object]) -> bool:

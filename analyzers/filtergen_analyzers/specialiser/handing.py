@@ -5,12 +5,14 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from filtergen._skeleton import Lit
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Module, Wrapper
 from filtergen_analyzers.domain.heap import CHANGED, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, scope_of
 from filtergen_analyzers.specialiser import abandoned, patching
+from filtergen_analyzers.specialiser.callees import Call, class_hooks
 from filtergen_analyzers.specialiser.machine import Machine
 
 _ONLY_KEEPS = "a decorator with no source does not call its function during the import"
@@ -43,10 +45,10 @@ def set_on_unseen(m: Machine, name: str) -> None:
         patching.may_have_replaced(m, cls, name)
 
 
-def _kept(m: Machine, wrapper: Hidden | None) -> list["abandoned.Call"]:
+def _kept(m: Machine, wrapper: Hidden | None) -> list[Call]:
     """The calls that what a decorator with no source gave back may make."""
     key = "kept", wrapper and replace(wrapper, label=None)
-    found: list[abandoned.Call] = m.program.synthetic.setdefault(key, []) if wrapper else []
+    found: list[Call] = m.program.synthetic.setdefault(key, []) if wrapper else []
     return found
 
 
@@ -54,11 +56,11 @@ def call_wrapped(m: Machine, wrapper: Hidden) -> None:
     abandoned.follow_up(m, list(_kept(m, wrapper)))
 
 
-def _ways_into(thing: object) -> Iterator["abandoned.Call"]:
+def _ways_into(thing: object) -> Iterator[Call]:
     if isinstance(thing, Function | Bound | Class):
         yield thing, None, {}
     if isinstance(thing, Class):
-        yield from abandoned.class_hooks(thing)
+        yield from class_hooks(thing)
     elif isinstance(thing, Instance):
         own = (each for each in thing.cls.ancestry if isinstance(each, Class) and not each.module.is_standard)
         for each in (each for cls in own if not cls.module.is_model for each in cls.attributes.values()):
@@ -87,3 +89,9 @@ def open_cells(m: Machine, function: Function) -> None:
     for name in (each for each in scope_of(function.node).free if each != "__class__"):
         if (frame := function.closure and function.closure.owner(name)) and frame.constants:
             frame.constants[name] = CHANGED
+
+
+def open_defaults(function: Function) -> None:
+    """Through `__kwdefaults__`, the defaults of its keywords may be set."""
+    for each in (each for each in function.node.args.kwonlyargs if each.arg in function.defaults):
+        function.defaults[each.arg] = Value(Lit(None), (CHANGED,))

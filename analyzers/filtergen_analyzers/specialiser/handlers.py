@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     managers,
     names,
     operators,
+    probing,
     reflection,
     rounding,
     statements,
@@ -129,7 +130,7 @@ def _changes_nothing(m: Machine, handlers: Sequence[ast.ExceptHandler]) -> bool:
 
 def run_try(m: Machine, node: ast.Try) -> None:
     def attempt(done: Label) -> None:
-        handlers, broad = [], False
+        handlers, broad, excuses = [], False, list(m.excuses)
         for at, handler in enumerate(node.handlers):
             state = m.state
             named, m.state = _named(m, handler.type), state
@@ -140,9 +141,11 @@ def run_try(m: Machine, node: ast.Try) -> None:
                 handlers.append(
                     (classes or (Exception,), _responder(m, handler, done, seen=classes is not None))
                 )
+                excuses += probing.excuses(m, node, handler, handlers[-1][0])
 
         def body() -> None:
-            with m.having(targets={**m.targets, "sees the drop": broad or m.targets.get("sees the drop")}):
+            targets = {**m.targets, "sees the drop": broad or m.targets.get("sees the drop")}
+            with m.having(targets=targets, excuses=excuses):
                 statements.run(m, node.body)
 
         guarded(m, body, handlers)

@@ -214,6 +214,7 @@ class Machine:
         self.context = 0
         self.stack: list[Function] = []
         self.catchers: list[Catcher] = []
+        self.excuses: list[Any] = []
         self.cleanups: list[Cleanup] = []
         self.handling: list[Value] = []
         self.targets: dict[str, Any] = {}

@@ -114,7 +114,7 @@ def describes_a_model(cls: Class, name: str) -> bool:
         return cls.module.is_model
     if name == "__doc__":  # A property takes its getter's.
         return stands_for(cls, property)
-    if name not in ("__getattr__", "__module__", "__slots__"):
+    if name not in ("__getattr__", "__init__", "__module__", "__slots__"):
         return False
     owners = (each for each in cls.ancestry if isinstance(each, Class) and name in each.attributes)
     return next(owners, cls).module.is_model
