@@ -61,3 +61,22 @@ def test_what_it_changes_is_hidden(derive, place, use):
 @pytest.mark.parametrize("use", ["Box().method = 1", "HOLDER.other = 1", "isinstance(1, Base)"])
 def test_what_it_cannot_reach_is_still_known(derive, place, use):
     assert derive(PRELUDE + place.format(use) + ENTRY, [""]).accepts("a")
+
+
+@pytest.mark.parametrize("at", [0, 39])
+def test_each_of_many_objects_may_be_changed(derive, at):
+    source = f"""
+        import os
+        class Plugin:
+            def __init__(self): self.count = 0
+            def start(self): self.count = 1
+        PLUGINS = [Plugin() for _ in range(40)]
+        ONE = PLUGINS[{at}]
+        def start():
+            if os.path.exists("/"):
+                [each.start() for each in PLUGINS]
+        start()
+        def handle(text):
+            return text and 6 // (ONE.count - 1)
+    """
+    assert not derive(source, [""]).accepts("a")

@@ -3,6 +3,7 @@
 import ast
 import functools
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
@@ -17,7 +18,7 @@ from filtergen_analyzers.domain.entities import (
     Module,
     Wrapper,
 )
-from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, is_doubtful
+from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import (
     ANY_ATTRIBUTE,
@@ -29,7 +30,7 @@ from filtergen_analyzers.source import (
     scope_of,
 )
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching, postponed, process
-from filtergen_analyzers.specialiser.callees import Call, Callees, Mentions, class_hooks, mentions
+from filtergen_analyzers.specialiser.callees import Call, Callees, Mentions, class_hooks, mentions, tables_of
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
@@ -38,21 +39,21 @@ _STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Functio
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
-def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
+def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | None = None) -> None:
     """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
     pending: list[Call] = []
-    callees = Callees()
+    walk = _walk_for(m, error)
     if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-        _hide(m, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
+        _hide(m, walk, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
         for node in ast.walk(statement):
             if isinstance(node, ast.Name):
                 hazards.spoil(m, m.frame.module.names.get(node.id))
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
-        pending += _indirect(m, callees, mentions(ast.walk(statement)), None)
+        pending += _indirect(m, walk.callees, mentions(ast.walk(statement)), None)
     elif isinstance(statement, ast.ClassDef):
         inner = (node for each in statement.body for node in _running(each))
-        pending += _indirect(m, callees, mentions(inner), None)
+        pending += _indirect(m, walk.callees, mentions(inner), None)
     for node in _running(statement):
         _namespaces(m, node)
         process.mentioned(m, node, functools.partial(_named, m))
@@ -64,7 +65,7 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden) -> None:
         ):
             if isinstance(base := _named(m, each), Class):
                 pending += class_hooks(base)
-    follow_up(m, pending, callees)
+    follow_up(m, pending, walk)
 
 
 def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) -> None:
@@ -108,16 +109,51 @@ def skip_operator(m: Machine, name: str, left: object, right: object, *, in_plac
             skip(m, side.cls.find(f"__{prefix}{name}__"), side)
 
 
-def interrupt(m: Machine, frame: Frame) -> None:
+def interrupt(m: Machine, frame: Frame, error: Exception) -> None:
     """Hides what the rest of a call may change, through the variables that it has now."""
-    follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))])
+    follow_up(m, [(frame.function, None, dict((frame.constants or {}).items()))], _walk_for(m, error))
 
 
-def follow_up(m: Machine, pending: list[Call], callees: Callees | None = None) -> None:
-    seen: set[Hashable] = set()
-    callees = callees or Callees()
+def _walk_for(m: Machine, error: Exception | None) -> "_Walk":
+    """Nothing is followed while an error goes up through the calls, so they share one search."""
+    walk: _Walk = vars(error).setdefault("walk", _Walk(m)) if error else _Walk(m)
+    return walk
+
+
+class _Walk:
+    """What one search through code that is not followed has been through."""
+
+    def __init__(self, m: Machine) -> None:
+        self._m = m
+        self._spoilt: dict[int, object] = {}
+        self._steady: dict[Class, bool] = {}
+        self.callees = Callees(self._give_up)
+        self.calls: set[Hashable] = set()
+
+    def spoil(self, thing: object) -> None:
+        if id(thing) not in self._spoilt:
+            self._spoilt.update((id(each), each) for each in inside(thing, instances=True))
+            hazards.spoil(self._m, thing)
+
+    def _give_up(self, thing: Instance) -> None:
+        if thing.cls not in self._steady:
+            held = (
+                each for table in tables_of(thing.cls) for name, each in table.items() if name != "__init__"
+            )
+            parts = (
+                part for e in held for part in ((e.function, e.setter) if isinstance(e, Wrapper) else (e,))
+            )
+            changes = (_changes(self._m, each.node) for each in parts if isinstance(each, Function))
+            paths = (path for e in changes for path in (*e.mutated, *e.assigned, *e.reassigned))
+            self._steady[thing.cls] = not any(path[0].startswith(_GIVEN) for path in paths)
+        if not self._steady[thing.cls]:
+            self.spoil(thing)
+
+
+def follow_up(m: Machine, pending: list[Call], walk: _Walk | None = None) -> None:
+    walk = walk or _Walk(m)
     while pending:
-        pending += _called(m, seen, callees, *pending.pop())
+        pending += _called(m, walk, *pending.pop())
 
 
 def _indirect(m: Machine, callees: Callees, code: Mentions, variable: Lookup | None) -> Iterator[Call]:
@@ -144,12 +180,12 @@ def patch_modules(m: Machine, tree: ast.Module) -> None:
                         m.heap.unsettle(module.names)
 
 
-def _written(node: ast.AST) -> ast.expr | None:
+def _written(node: ast.AST, methods: Sequence[str] = (*_GROWS, "pop", "__setitem__")) -> ast.expr | None:
     """The container that the node changes."""
     match node:
         case ast.Subscript(value=held, ctx=ast.Store() | ast.Del()):
             return held
-        case ast.Attribute(value=held, attr=method) if method in (*_GROWS, "pop", "__setitem__"):
+        case ast.Attribute(value=held, attr=method) if method in methods:
             return held
     return None
 
@@ -212,12 +248,7 @@ def _call(m: Machine, node: ast.expr, variable: Lookup | None) -> Call:
 
 
 def _called(
-    m: Machine,
-    seen: set[Hashable],
-    callees: Callees,
-    thing: object,
-    owner: object,
-    given: Mapping[str | int, object],
+    m: Machine, walk: _Walk, thing: object, owner: object, given: Mapping[str | int, object]
 ) -> Iterator[Call]:
     """Hides what the call may change itself, and gives the calls that it may make."""
     is_method = isinstance(owner, Instance) or (isinstance(owner, Class) and not given)
@@ -244,9 +275,9 @@ def _called(
     bound |= dict.fromkeys(positional[:is_method], owner)
     bound = {name: each for name, each in bound.items() if isinstance(each, _STATEFUL)}
     call = function, _identity("", owner), frozenset(_identity(name, each) for name, each in bound.items())
-    if call in seen:
+    if call in walk.calls:
         return
-    seen.add(call)
+    walk.calls.add(call)
     own = scope_of(function.node).locals
 
     def variable(name: str) -> object:
@@ -255,40 +286,66 @@ def _called(
         return _variable(function.closure, function.module, name)
 
     changes = _changes(m, function.node)
-    _hide(m, changes, variable)
+    _hide(m, walk, changes, variable)
     if ANY_ATTRIBUTE in changes.rebound:
         m.heap.unsettle(function.module.names)
     for name in changes.rebound - {ANY_ATTRIBUTE}:
         reason = f"{function.name} sets {name} in code that cannot be followed"
         doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
-    if not (function.module.is_standard or function.module.is_model):
-        if (code := ("mentions", function.node)) not in m.program.synthetic:
-            body = function.node.body if isinstance(function.node.body, list) else [function.node.body]
-            m.program.synthetic[code] = mentions(each for top in body for each in ast.walk(top))
-        yield from _indirect(m, callees, m.program.synthetic[code], variable)
-    for node in ast.walk(function.node):
-        if not (function.module.is_standard or function.module.is_model):
-            process.mentioned(m, node, lambda each: _named(m, each, variable))
-            postponed.perhaps(m, node, function.module, certain=False)
-        for name in node.names if isinstance(node, ast.Nonlocal) else ():
-            if (
-                name not in own
-                and (frame := function.closure and function.closure.owner(name))
-                and frame.constants
-            ):
-                frame.constants[name] = CHANGED
-        grown = (isinstance(node, ast.Subscript) and not isinstance(node.ctx, ast.Load)) or (
-            isinstance(node, ast.Attribute) and node.attr in _GROWS
+    outline = _outline(m, function)
+    for name in outline.grown if isinstance(owner, Instance | Class) else ():
+        walk.spoil(_member(m, owner, name))
+    is_own = not (function.module.is_standard or function.module.is_model)
+    for name in outline.outer:
+        if (frame := function.closure and function.closure.owner(name)) and frame.constants:
+            frame.constants[name] = CHANGED
+    if (
+        is_own
+        and (once := ("unfollowed", function.node, m.frame.module.is_standard)) not in m.program.synthetic
+    ):
+        m.program.synthetic[once] = None
+        for each in ast.walk(function.node):
+            process.mentioned(m, each, lambda given: _named(m, given, variable))
+            postponed.perhaps(m, each, function.module, certain=False)
+    yield from _indirect(m, walk.callees, outline.mentions, variable) if is_own else ()
+    cls = owner.cls if isinstance(owner, Instance) else owner
+    for node in outline.calls:
+        yield _call(m, node, variable)
+        if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
+            yield cls.find(node.func.attr), owner, {}
+
+
+class _Outline(NamedTuple):
+    """`grown` has the attributes, of any object, whose containers a function may add to.
+
+    `outer` has the variables of the functions around it that it may set.
+    """
+
+    mentions: Mentions
+    calls: list[ast.Call]
+    grown: list[str]
+    outer: list[str]
+
+
+def _outline(m: Machine, function: Function) -> _Outline:
+    if (key := ("outline", function.node)) not in m.program.synthetic:
+        body = function.node.body if isinstance(function.node.body, list) else [function.node.body]
+        nodes, own = list(ast.walk(function.node)), scope_of(function.node).locals
+        m.program.synthetic[key] = _Outline(
+            mentions(each for top in body for each in ast.walk(top)),
+            [each for each in nodes if isinstance(each, ast.Call)],
+            [held.attr for each in nodes if isinstance(held := _written(each, _GROWS), ast.Attribute)],
+            [
+                name
+                for each in nodes
+                if isinstance(each, ast.Nonlocal)
+                for name in each.names
+                if name not in own
+            ],
         )
-        if grown and isinstance(held := node.value, ast.Attribute):  # type: ignore[attr-defined]
-            if isinstance(owner, Instance | Class):
-                hazards.spoil(m, _member(m, owner, held.attr))
-        elif isinstance(node, ast.Call):
-            yield _call(m, node, variable)
-            cls = owner.cls if isinstance(owner, Instance) else owner
-            if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
-                yield cls.find(node.func.attr), owner, {}
+    found: _Outline = m.program.synthetic[key]
+    return found
 
 
 def _identity(name: str, thing: object) -> Hashable:
@@ -323,7 +380,7 @@ def _is_found(thing: object) -> bool:
     return thing is not None and thing is not MISSING and not isinstance(thing, Wrapper)
 
 
-def _hide(m: Machine, changes: Changes, variable: Lookup) -> None:
+def _hide(m: Machine, walk: _Walk, changes: Changes, variable: Lookup) -> None:
     def along(path: tuple[str, ...]) -> object:
         thing = _loaded(m, variable(path[0]))
         for name in path[1:]:
@@ -333,7 +390,7 @@ def _hide(m: Machine, changes: Changes, variable: Lookup) -> None:
     for path in sorted(changes.mutated):
         # Where the path cannot be followed to its end, the last object on it holds what changes.
         found = (along(path[:end]) for end in range(len(path), 0, -1))
-        hazards.spoil(m, next((each for each in found if _is_found(each)), None))
+        walk.spoil(next((each for each in found if _is_found(each)), None))
     for path in sorted(changes.assigned):
         patching.may_have_changed(m, along(path[:-1]), path[-1])
     for path in sorted(changes.reassigned):

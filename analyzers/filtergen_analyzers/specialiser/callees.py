@@ -5,7 +5,7 @@ whose name it mentions anywhere, and any special method that its syntax or a bui
 """
 
 import ast
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Wrapper
@@ -26,6 +26,10 @@ _BY_SYNTAX: dict[type, tuple[str, ...]] = {
 _OPERATORS: dict[type, str] = {ast.Mult: "mul", ast.MatMult: "matmul", ast.Div: "truediv"}
 _OPERATORS |= {ast.BitAnd: "and", ast.BitOr: "or", ast.BitXor: "xor"}
 """The others have the name of their node."""
+_DATA = (Instance, list, dict, set)
+_LEADS = (*_DATA, Function, Bound, Class, Wrapper, tuple, frozenset)
+"""What may be code, or hold some."""
+_MOST_OBJECTS = 16
 _HOOKS = ("__init_subclass__", "__prepare__", "__new__", "__init__", "__call__")
 
 
@@ -81,58 +85,80 @@ def class_hooks(base: Class) -> Iterator[Call]:
 class Callees:
     """The objects and the names that have been mentioned so far. Each pair is looked at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, give_up: Callable[[Instance], object]) -> None:
+        """`give_up` hides all that its methods could change of an object, once there are too many."""
+        self._give_up, self._objects = give_up, 0
         self._names = {f"__{each}__" for each in _ALWAYS.split()}
         self._seen: dict[int, object] = {}
-        self._objects: list[Instance] = []
+        self._blanks: dict[Class, Instance] = {}
+        self._waiting: dict[str, list[tuple[object, Instance | None]]] = {}
+        """By its name, each attribute that has yet to be mentioned, with the object that it would bind."""
 
     def of_code(self, code: Mentions, things: Iterable[object]) -> Iterator[Call]:
         new = sorted(code.attributes - self._names)
         self._names.update(new)
-        for each in list(self._objects) if new else ():
-            yield from self._members(each, new)
+        for held, owner in [pair for name in new for pair in self._waiting.pop(name, ())]:
+            yield from self._used(held, owner)
         for thing in things:
             if code.makes_classes and isinstance(thing, Class):
                 yield from class_hooks(thing)
             yield from self._mentioned(thing)
 
+    def _used(self, held: object, owner: Instance | None) -> Iterable[Call]:
+        return (
+            [(held, owner, {})] if owner and isinstance(held, Function | Wrapper) else self._mentioned(held)
+        )
+
     def _mentioned(self, thing: object) -> Iterator[Call]:
-        if id(thing) in self._seen:
-            return
-        self._seen[id(thing)] = thing
-        for each in inside(thing, instances=False):
-            if each is not thing:
-                yield from (
-                    self._mentioned(each) if isinstance(each, Function | Bound | Class | Instance) else ()
-                )
-            elif isinstance(each, Function | Bound):
+        for each in () if id(thing) in self._seen else inside(thing, instances=False):
+            if id(each) in self._seen or not isinstance(each, _LEADS):
+                continue
+            self._seen[id(each)] = each
+            if isinstance(each, Function | Bound):
                 yield each, None, {}
                 yield from self._mentioned(getattr(each, "attributes", {}).get("__wrapped__"))
-            elif isinstance(each, Class) and _is_followed(each):
+            elif isinstance(each, Class) and tables_of(each):
                 yield each, None, {}
-                yield from self._mentioned(Instance(each.name, each))
+                yield from self._mentioned(self._blank(each))
             elif isinstance(each, Instance):
-                self._objects.append(each)
-                yield from self._members(each, None)
+                yield from self._members(each)
 
-    def _members(self, owner: Instance, names: Sequence[str] | None) -> Iterator[Call]:
-        """With no `names`, for all so far. A stand-in, such as a `partial`, may call whatever it holds."""
-        tables = [each.attributes for each in owner.cls.ancestry if _is_followed(each)]  # type: ignore[union-attr]
-        if names is None:
-            yield from self._mentioned(owner.payload)
-        wanted = self._names if names is None else set(names)
+    def _blank(self, cls: Class) -> Instance:
+        if cls not in self._blanks:
+            self._blanks[cls] = Instance(cls.name, cls)
+        return self._blanks[cls]
+
+    def _members(self, owner: Instance) -> Iterator[Call]:
+        """A stand-in, such as a `partial`, may call whatever it holds."""
+        tables = tables_of(owner.cls)
+        yield from self._mentioned(owner.payload)
         for name, held in list(owner.fields.items()):
-            if name in wanted or (names is None and not tables):
-                yield from self._mentioned(held)
+            if isinstance(held, _LEADS):
+                yield from self._once_named(name, held, None) if tables else self._mentioned(held)
+        self._objects += (is_real := owner is not self._blanks.get(owner.cls))
+        if is_real and self._objects > _MOST_OBJECTS:
+            self._give_up(owner)
+            yield from self._mentioned(self._blank(owner.cls))
+            return
+        if not is_real and tables and not any(isinstance(each, _DATA) for each in tables[0].values()):
+            # What it inherits does no more here than for an object of the base.
+            tables = tables[:1]
+            yield from self._mentioned([self._blank(e) for e in owner.cls.bases if isinstance(e, Class)])
         for name, held in [pair for table in tables for pair in table.items()]:
             if isinstance(held, Wrapper) and held.name == "property":
-                yield from [(held.function, owner, {})] * (name in wanted)
-                yield from [(held.setter, owner, {})] * (f"{name}=" in wanted)
-            elif name in wanted:
-                yield from (
-                    [(held, owner, {})] if isinstance(held, Function | Wrapper) else self._mentioned(held)
-                )
+                yield from self._once_named(name, held.function, owner)
+                yield from self._once_named(f"{name}=", held.setter, owner)
+            elif isinstance(held, _LEADS):
+                yield from self._once_named(name, held, owner)
+
+    def _once_named(self, name: str, held: object, owner: Instance | None) -> Iterable[Call]:
+        if name in self._names:
+            return self._used(held, owner)
+        self._waiting.setdefault(name, []).append((held, owner))
+        return ()
 
 
-def _is_followed(cls: object) -> bool:
-    return isinstance(cls, Class) and not (cls.module.is_standard or cls.module.is_model)
+def tables_of(cls: Class) -> list[dict[str, object]]:
+    """The attributes of those of its ancestors that are not the standard library's."""
+    classes = (each for each in cls.ancestry if isinstance(each, Class))
+    return [each.attributes for each in classes if not (each.module.is_standard or each.module.is_model)]

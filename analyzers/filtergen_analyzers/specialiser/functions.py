@@ -190,9 +190,9 @@ def follow(
     ):
         try:
             m.block(body, before_join=lambda state: names.release(m, frame, state))
-        except Opaque:
+        except Opaque as error:
             if m.loading and not function.module.is_model:
-                abandoned.interrupt(m, frame)
+                abandoned.interrupt(m, frame, error)
             raise
     return m.state.pop(result)
 

@@ -161,7 +161,7 @@ def top_level(m: Machine, statement: ast.stmt) -> bool:
         hidden = Hidden(
             f"the module-level code at {where} cannot be followed: {error or 'it does not finish'}"
         )
-        abandoned.give_up(m, statement, hidden)
+        abandoned.give_up(m, statement, hidden, error)
         m.heap.blame(hidden, unsettled)
         table = m.frame.module.names if m.frame.constants is None else m.frame.constants
         had = [name for name, each in table.items() if not is_doubtful(each)]
