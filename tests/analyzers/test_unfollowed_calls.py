@@ -80,3 +80,22 @@ def test_each_of_many_objects_may_be_changed(derive, at):
             return text and 6 // (ONE.count - 1)
     """
     assert not derive(source, [""]).accepts("a")
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "own = BOX; bump(own)",
+        "for each in BOXES: bump(each)",
+        "bump(BOXES[0])",
+        "bump(*BOXES)",
+        "bump(box=None or BOX)",
+        "[bump(each) for each in {1: BOX}.values()]",
+    ],
+)
+def test_what_it_hands_on_by_another_name_is_hidden(derive, use):
+    derived = derive(f"{PRELUDE}BOXES = [BOX]\n{PLACES['function'].format(use)}{ENTRY}", [""])
+    with pytest.raises(ZeroDivisionError):
+        derived.handle("a")
+    assert derived.accepts("") and not derived.accepts("a")
+    assert any("not followed changes only" in each for each in derived.result.assumptions)

@@ -30,10 +30,21 @@ from filtergen_analyzers.source import (
     scope_of,
 )
 from filtergen_analyzers.specialiser import folding, hazards, modules, patching, postponed, process
-from filtergen_analyzers.specialiser.callees import Call, Callees, Mentions, class_hooks, mentions, tables_of
+from filtergen_analyzers.specialiser.callees import (
+    Call,
+    Callees,
+    Mentions,
+    class_hooks,
+    indirect_arguments,
+    mentions,
+    tables_of,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 
 Lookup = Callable[[str], object]
+_ONLY_BY_NAME = (
+    "module-level code that is not followed changes only what it names, or hands to code with source"
+)
 _GIVEN = "^"
 _STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
@@ -43,6 +54,8 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | 
     """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
     pending: list[Call] = []
     walk = _walk_for(m, error)
+    if not (m.frame.module.is_standard or m.frame.module.is_model):
+        m.program.trusted[_ONLY_BY_NAME] = None
     if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
         _hide(m, walk, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
         for node in ast.walk(statement):
@@ -310,8 +323,13 @@ def _called(
             postponed.perhaps(m, each, function.module, certain=False)
     yield from _indirect(m, walk.callees, outline.mentions, variable) if is_own else ()
     cls = owner.cls if isinstance(owner, Instance) else owner
-    for node in outline.calls:
-        yield _call(m, node, variable)
+    for node, others in outline.calls.items():
+        yield (direct := _call(m, node, variable))
+        for key, chain in others if is_own else ():
+            if isinstance(
+                possible := _named(m, chain, variable), list | dict | set | bytearray | tuple | Instance
+            ):
+                yield direct[0], direct[1], {key: possible}
         if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
             yield cls.find(node.func.attr), owner, {}
 
@@ -323,7 +341,7 @@ class _Outline(NamedTuple):
     """
 
     mentions: Mentions
-    calls: list[ast.Call]
+    calls: Mapping[ast.Call, Sequence[tuple[str | int, ast.expr]]]
     grown: list[str]
     outer: list[str]
 
@@ -334,7 +352,7 @@ def _outline(m: Machine, function: Function) -> _Outline:
         nodes, own = list(ast.walk(function.node)), scope_of(function.node).locals
         m.program.synthetic[key] = _Outline(
             mentions(each for top in body for each in ast.walk(top)),
-            [each for each in nodes if isinstance(each, ast.Call)],
+            indirect_arguments(nodes),
             [held.attr for each in nodes if isinstance(held := _written(each, _GROWS), ast.Attribute)],
             [
                 name
@@ -392,6 +410,11 @@ def _hide(m: Machine, walk: _Walk, changes: Changes, variable: Lookup) -> None:
         found = (along(path[:end]) for end in range(len(path), 0, -1))
         walk.spoil(next((each for each in found if _is_found(each)), None))
     for path in sorted(changes.assigned):
-        patching.may_have_changed(m, along(path[:-1]), path[-1])
+        owner = along(path[:-1])
+        # A container stands here for any of its parts.
+        for each in (
+            inside(owner, instances=False) if isinstance(owner, list | tuple | dict | set) else [owner]
+        ):
+            patching.may_have_changed(m, each, path[-1])
     for path in sorted(changes.reassigned):
         patching.may_have_changed(m, along(path), ANY_ATTRIBUTE)

@@ -53,6 +53,56 @@ def mentions(nodes: Iterable[ast.AST]) -> Mentions:
     return Mentions(list(chains.values()), used, any(isinstance(each, ast.ClassDef) for each in every))
 
 
+def indirect_arguments(nodes: Sequence[ast.AST]) -> dict[ast.Call, list[tuple[str | int, ast.expr]]]:
+    """For each call, the chains of attributes that an argument may be, or be a part of, other than itself."""
+    values: dict[str, list[ast.expr]] = {}
+    for target, value in (pair for each in nodes for pair in _assignments(each)):
+        for name in (each.id for each in ast.walk(target) if isinstance(each, ast.Name)):
+            values.setdefault(name, []).append(value)
+
+    def chains(start: ast.expr) -> list[ast.expr]:
+        found = [start]
+        for node in found:
+            earlier = values.get(node.id, []) if isinstance(node, ast.Name) else _wholes(node)
+            found += [each for each in earlier if each not in found]
+        return list(filter(_is_a_chain, found[1:]))
+
+    def arguments(call: ast.Call) -> Iterator[tuple[str | int, ast.expr]]:
+        yield from enumerate(call.args)
+        yield from ((each.arg, each.value) for each in call.keywords if each.arg)
+
+    calls = (each for each in nodes if isinstance(each, ast.Call))
+    return {call: [(at, each) for at, node in arguments(call) for each in chains(node)] for call in calls}
+
+
+def _assignments(node: ast.AST) -> list[tuple[ast.expr, ast.expr]]:
+    match node:
+        case ast.Assign(targets=targets, value=value):
+            return [(each, value) for each in targets if not isinstance(each, ast.Attribute | ast.Subscript)]
+        case (
+            ast.AnnAssign(target=target, value=ast.expr() as value)
+            | ast.NamedExpr(target=target, value=value)
+        ):
+            return [(target, value)]
+        case ast.For(target=target, iter=value) | ast.comprehension(target=target, iter=value):
+            return [(target, value)]
+    return []
+
+
+def _wholes(node: ast.expr) -> list[ast.expr]:
+    """The expressions whose values, or parts of them, this one may give or hold."""
+    match node:
+        case ast.Subscript(value=whole) | ast.Starred(value=whole) | ast.NamedExpr(value=whole):
+            return [whole]
+        case ast.Call(func=ast.Attribute(value=whole, attr="get" | "items" | "values" | "setdefault")):
+            return [whole]
+        case ast.IfExp(body=first, orelse=second):
+            return [first, second]
+        case ast.BoolOp(values=parts) | ast.Dict(values=parts) | ast.List(elts=parts) | ast.Tuple(elts=parts):
+            return parts
+    return []
+
+
 def _is_a_chain(node: ast.expr) -> bool:
     return isinstance(node, ast.Name) or (isinstance(node, ast.Attribute) and _is_a_chain(node.value))
 
