@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from filtergen_analyzers.domain.atoms import Hidden
@@ -53,17 +53,22 @@ _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | None = None) -> None:
     """Hides what it may change, with its decorators, its calls and the hooks of its base classes."""
     pending: list[Call] = []
-    walk = _walk_for(m, error)
+    walk, unread = _walk_for(m, error), m.program.imports.unread
+    imported = _imports(m, m.frame.module, ast.walk(statement))
+
+    def variable(name: str) -> object:
+        return imported.get(name) or _variable(m.frame, m.frame.module, name)
+
     if not (m.frame.module.is_standard or m.frame.module.is_model):
         m.program.trusted[_ONLY_BY_NAME] = None
     if not isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-        _hide(m, walk, _changes(m, statement), functools.partial(_variable, m.frame, m.frame.module))
+        _hide(m, walk, _changes(m, statement), variable)
         for node in ast.walk(statement):
             if isinstance(node, ast.Name):
                 hazards.spoil(m, m.frame.module.names.get(node.id))
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
-        pending += _indirect(m, walk.callees, mentions(ast.walk(statement)), None)
+        pending += _indirect(m, walk.callees, mentions(ast.walk(statement)), variable)
     elif isinstance(statement, ast.ClassDef):
         inner = (node for each in statement.body for node in _running(each))
         pending += _indirect(m, walk.callees, mentions(inner), None)
@@ -72,13 +77,35 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | 
         process.mentioned(m, node, functools.partial(_named, m))
         postponed.perhaps(m, node, m.frame.module, certain=True)
         called = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
-        pending += (_call(m, each, None) for each in called)
+        pending += (_call(m, each, variable) for each in called)
         for each in (
             (*node.bases, *(e.value for e in node.keywords)) if isinstance(node, ast.ClassDef) else ()
         ):
             if isinstance(base := _named(m, each), Class):
                 pending += class_hooks(base)
     follow_up(m, pending, walk)
+    if waiting := [each for each in unread if not each.started]:
+        frame = m.frame
+
+        def again(now: Machine) -> None:
+            later = Machine(now.program, now.memory, frame, loading=True)
+            later.at(statement)
+            give_up(later, statement, hidden)
+
+        m.program.imports.revisits.append((waiting, again))
+    unread.clear()
+
+
+def _imports(m: Machine, home: Module, nodes: Iterable[ast.AST]) -> dict[str, object]:
+    """What the imports among the nodes would bind."""
+    found: dict[str, object] = {}
+    for node in nodes:
+        for each in node.names if isinstance(node, ast.Import) else ():
+            top = each.name.partition(".")[0]
+            found[each.asname or top] = modules.find(m, each.name if each.asname else top)
+        if isinstance(node, ast.ImportFrom) and (module := modules.find(m, modules.absolute(home, node))):
+            found |= {each.asname or each.name: Imported(module, each.name) for each in node.names}
+    return found
 
 
 def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) -> None:
@@ -235,6 +262,7 @@ def _variable(scope: Frame | None, module: Module, name: str) -> object:
 def _member(m: Machine, owner: object, name: str) -> object:
     match owner:
         case Module():
+            _note_unread(m, owner)
             return _loaded(m, owner.names.get(name))
         case Instance():
             return owner.fields.get(name, owner.cls.find(name))
@@ -245,7 +273,14 @@ def _member(m: Machine, owner: object, name: str) -> object:
     return None
 
 
+def _note_unread(m: Machine, module: Module) -> None:
+    if not module.started and postponed.is_ordinary(module):
+        m.program.imports.unread[module] = None
+
+
 def _loaded(m: Machine, thing: object) -> object:
+    if isinstance(thing, Imported):
+        _note_unread(m, thing.module)
     return modules.resolved(m, thing) if isinstance(thing, Imported) and thing.module.started else thing
 
 
@@ -291,7 +326,8 @@ def _called(
     if call in walk.calls:
         return
     walk.calls.add(call)
-    own = scope_of(function.node).locals
+    own, outline = scope_of(function.node).locals, _outline(m, function)
+    bound |= outline.imported
 
     def variable(name: str) -> object:
         if name in own or name.startswith(_GIVEN):
@@ -306,7 +342,6 @@ def _called(
         reason = f"{function.name} sets {name} in code that cannot be followed"
         doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
         function.module.names[name] = Hidden(reason, doubtful=doubtful)
-    outline = _outline(m, function)
     for name in outline.grown if isinstance(owner, Instance | Class) else ():
         walk.spoil(_member(m, owner, name))
     is_own = not (function.module.is_standard or function.module.is_model)
@@ -344,6 +379,7 @@ class _Outline(NamedTuple):
     calls: Mapping[ast.Call, Sequence[tuple[str | int, ast.expr]]]
     grown: list[str]
     outer: list[str]
+    imported: Mapping[str, object]
 
 
 def _outline(m: Machine, function: Function) -> _Outline:
@@ -361,6 +397,7 @@ def _outline(m: Machine, function: Function) -> _Outline:
                 for name in each.names
                 if name not in own
             ],
+            _imports(m, function.module, nodes) if postponed.is_ordinary(function.module) else {},
         )
     found: _Outline = m.program.synthetic[key]
     return found

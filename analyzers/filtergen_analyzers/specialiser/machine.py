@@ -71,6 +71,10 @@ class Imports:
     """The imports of installed modules that are yet to be followed, each with the name that it takes."""
     possible: dict[Module, None] = field(default_factory=dict)
     """The modules that code which was not followed may have imported."""
+    unread: dict[Module, None] = field(default_factory=dict)
+    """The modules, yet to be loaded, that the latest statement which was not followed may use."""
+    revisits: list[tuple[list[Module], Callable[[Machine], None]]] = field(default_factory=list)
+    """For such modules, how to hide what the statement may change of one, once it has loaded."""
     handed: dict[Class, None] = field(default_factory=dict)
     """The classes that code with no model was given during an import, and so may give back."""
     uncertain: int = 0

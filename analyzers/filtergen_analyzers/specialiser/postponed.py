@@ -120,12 +120,19 @@ def _perhaps_load(m: Machine, module: Module | None) -> None:
 
 
 def settle(m: Machine) -> None:
-    """Once no module is half loaded, hides what those change that may have been imported."""
+    """Once no module is half loaded, hides what those change that may have been imported.
+
+    Then it does so for the code that was not followed before a module that it uses had loaded.
+    """
     while m.program.imports.possible:
         del m.program.imports.possible[module := next(iter(m.program.imports.possible))]
         if not module.started and _is_due(m, module):
             with patching.late(m, module, uncertain=True):
                 loading.load(m, module)
+    revisits = m.program.imports.revisits
+    while due := next((each for each in revisits if any(module.started for module in each[0])), None):
+        revisits.remove(due)
+        due[1](m)
 
 
 def may_fail(m: Machine, module: Module) -> bool:
