@@ -53,8 +53,8 @@ def test_the_input_may_name_the_zone(derive):
     agree(derive(f"{HEAD}    return 6 // START.astimezone(ZoneInfo(text)).hour", ["UTC"]), NAMES)
 
 
-def test_a_handler_takes_a_missing_zone_but_not_a_folder(derive):
+def test_a_handler_takes_a_missing_zone_but_no_other_error(derive):
     body = "    try:\n        return ZoneInfo(text)\n    except ZoneInfoNotFoundError:\n        return None"
     derived = derive(HEAD + body, ["UTC"])
-    assert derived.result.verdict == "proved", derived.reasons
-    assert list(filter(derived.accepts, NAMES)) == ["UTC", "Asia/Tokyo", "No/Where"]
+    agree(derived, NAMES)
+    assert derived.accepts("No/Where")

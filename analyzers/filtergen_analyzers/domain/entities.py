@@ -35,6 +35,8 @@ _QUIET = frozenset(
         "doc",
         "module",
         "qualname",
+        "firstlineno",
+        "static_attributes",
         "enter",
         "exit",
         "setattr",

@@ -162,11 +162,9 @@ class Finder:
         parent = self._find(parent_name)
         if parent is None:
             return None
-        found = self._search_folders(name, parent.folders, in_stdlib=parent.source.is_stdlib)
-        if found is None and name == "collections.abc" and parent.source.is_stdlib:
-            # Some releases have no such file: `collections` registers the name when it is imported.
-            return self._find("_collections_abc")
-        return found
+        if name == "collections.abc" and parent.source.is_stdlib and sys.version_info >= (3, 13):
+            return self._find("_collections_abc")  # It takes the other's place in `sys.modules`.
+        return self._search_folders(name, parent.folders, in_stdlib=parent.source.is_stdlib)
 
     def _search_folders(self, name: str, folders: Sequence[Path], *, in_stdlib: bool) -> _Found | None:
         stem = name.rpartition(".")[2]

@@ -4,6 +4,7 @@ import ast
 import datetime
 import io
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from typing import cast
 
@@ -61,6 +62,7 @@ _DERIVABLE = (
 
 
 _ABSTRACT = foreign("abc.ABCMeta")
+_HAS_LINES = sys.version_info >= (3, 13)
 _CAN_BE_A_BASE = 1 << 10
 _SURROGATE = r"[\ud800-\udfff]"
 _CHECKED_BY_TYPE = ("__slots__", "__classcell__", "__classdictcell__", "__abstractmethods__")
@@ -85,6 +87,11 @@ def qualified(m: Machine, name: str) -> str:
     return f"{m.frame.function.name}.<locals>.{name}" if m.frame.function else name
 
 
+def _set_on_self(node: ast.ClassDef) -> tuple[str, ...]:
+    stores = (e for e in ast.walk(node) if isinstance(e, ast.Attribute) and isinstance(e.ctx, ast.Store))
+    return tuple(sorted({each.attr for each in stores if getattr(each.value, "id", None) == "self"}))
+
+
 def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     if not all(each.arg for each in node.keywords):
         raise Opaque(f"the keywords of {node.name} have no model")
@@ -95,6 +102,8 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         "__module__": m.frame.module.name,
         "__qualname__": qualified(m, node.name),
     }
+    if _HAS_LINES and not m.frame.module.is_model:
+        namespace["__firstlineno__"] = min([node.lineno, *(each.lineno for each in node.decorator_list)])
     if not m.frame.module.is_model and any(map(_annotates, node.body)):
         namespace["__annotations__"] = {}
     if (doc := docstring(node)) is not None:
@@ -113,6 +122,8 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     if id(namespace) in m.heap.volatile:
         raise Opaque(f"the namespace of {node.name} is changed in a way that cannot be seen")
     namespace = dict(namespace)
+    if _HAS_LINES and not m.frame.module.is_model:
+        namespace["__static_attributes__"] = _set_on_self(node)
     if len(bases) < len(given):
         namespace.setdefault("__class_getitem__", foreign("typing.Generic.__class_getitem__"))
     if any(each == "Protocol" for each in given if isinstance(each, str)):

@@ -21,7 +21,15 @@ def derives_from(thing: object, model: str) -> bool:
 def acts_as_int(cls: Class) -> bool:
     """Whether it is an `IntFlag` that adds no special method, so that built-ins see only its number."""
     own = (each for each in cls.ancestry if isinstance(each, Class) and not each.module.is_model)
-    usual = ("__module__", "__doc__", "__repr__", "__str__", "__format__")
+    usual = (
+        "__module__",
+        "__doc__",
+        "__firstlineno__",
+        "__static_attributes__",
+        "__repr__",
+        "__str__",
+        "__format__",
+    )
     return derives_from(cls, "IntFlag") and all(
         name[:2] != "__" or name in usual for each in own for name in each.attributes
     )

@@ -24,6 +24,7 @@ UNDERSTOOD = frozenset(
         *("new", "init", "prepare", "module", "doc", "slots", "call", "members", "getattr", "setattr"),
         *("repr", "str", "getitem", "setitem", "delitem", "contains", "iter", "reversed", "len", "bool"),
         *("instancecheck", "subclasscheck", "dir", "delattr", "final", "annotations"),
+        *("firstlineno", "static_attributes"),
     )
 )
 """A metaclass with any other special name has no model."""
