@@ -201,5 +201,6 @@ def _docstring(draft: Draft) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    label = draft.label.encode("unicode_escape").decode()
+    # From Python 3.13 a docstring may hold no surrogate, so it shows the escape of one.
+    label = draft.label.encode(errors="backslashreplace").decode().encode("unicode_escape").decode()
     return '"""' + f"Input filter for {label}, written by filtergen.\n\n{text}\n".replace('"', "'") + '"""'
