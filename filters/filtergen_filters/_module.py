@@ -1,5 +1,6 @@
 """Writes a filter as one Python module that needs only the standard library."""
 
+import re
 import textwrap
 
 from filtergen import _skeleton as sk
@@ -201,6 +202,8 @@ def _docstring(draft: Draft) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
+    label = draft.label.encode("unicode_escape").decode()
+    text = f"Input filter for {label}, written by filtergen.\n\n{text}\n".replace('"', "'")
     # From Python 3.13 a docstring may hold no surrogate, so it shows the escape of one.
-    label = draft.label.encode(errors="backslashreplace").decode().encode("unicode_escape").decode()
-    return '"""' + f"Input filter for {label}, written by filtergen.\n\n{text}\n".replace('"', "'") + '"""'
+    text = re.sub(r"\\\\|\\(?=ud[89a-f])", r"\\\\", text)
+    return f'"""{text}"""'
