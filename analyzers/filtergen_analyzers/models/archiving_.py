@@ -6,6 +6,7 @@ from typing import Any
 from filtergen_analyzers.models import support
 from filtergen_analyzers.models.files_ import File
 from filtergen_analyzers.models.partial_ import Partial
+from filtergen_analyzers.models.warnings_ import FILTERS
 
 __all__: list[str] = []
 
@@ -51,7 +52,7 @@ class Zip(_Archive):
         support.settled("how an archive is compressed", (compression, compresslevel))
         if compression not in (0, 8) or compresslevel not in (None, *range(10)):
             support.unmodelled("this compression of an archive")
-        support.rely_on("the filters of warnings")  # A name may come twice.
+        support.rely_on(FILTERS)  # A name may come twice.
         support.assume("the files that go into a zip archive are from 1980 to 2107, and so is the clock")
         super().__init__(file)
 

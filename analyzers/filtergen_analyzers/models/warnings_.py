@@ -7,7 +7,7 @@ from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = ["catch_warnings", "filterwarnings", "simplefilter", "warn"]
 
-_FILTERS = "the filters of warnings"
+FILTERS = "the filters of warnings"
 
 
 def warn(message: Any, category: Any = None, stacklevel: Any = 1, source: Any = None) -> None:
@@ -16,13 +16,13 @@ def warn(message: Any, category: Any = None, stacklevel: Any = 1, source: Any = 
     if isinstance(message, str) and category is not None and not issubclass(category, Warning):
         raise TypeError("category must be a Warning subclass")
     support.demand("TypeError", "isinstance(_0, int) and abs(_0) < 2**63", stacklevel)
-    support.rely_on(_FILTERS)
+    support.rely_on(FILTERS)
     support.log(message, ())
 
 
 def simplefilter(action: str, category: Any = None, *, append: bool = False) -> None:
     if action not in ("ignore", "default", "once", "always", "module"):
-        support.disturb(_FILTERS)
+        support.disturb(FILTERS)
         support.unmodelled("turning warnings into errors")
 
 

@@ -19,6 +19,7 @@ from filtergen_analyzers.primitives.table import (
     unless,
 )
 from filtergen_analyzers.primitives.text import text
+from filtergen_analyzers.primitives.zoneinfo_ import ZONE
 
 export(dt, "date time datetime timedelta timezone tzinfo MINYEAR MAXYEAR UTC")
 export(dt.timezone, "utc", prefix="datetime.timezone")
@@ -44,11 +45,7 @@ _FIELDS = {dt.date: _DAY, dt.time: _CLOCK, dt.datetime: _DAY | _CLOCK, dt.timede
 ATTRIBUTES.update(
     {(kind, name): (integer(*limits),) for kind, fields in _FIELDS.items() for name, limits in fields.items()}
 )
-ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (
-    *NONE,
-    *_a(dt.timezone),
-    *_a(zoneinfo.ZoneInfo),
-)
+ATTRIBUTES[dt.time, "tzinfo"] = ATTRIBUTES[dt.datetime, "tzinfo"] = (*NONE, *_a(dt.timezone), *ZONE)
 
 
 @primitive("datetime.date datetime.time datetime.datetime datetime.timedelta datetime.timezone")

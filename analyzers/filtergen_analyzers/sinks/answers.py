@@ -12,7 +12,7 @@ _WIDTHS = "a row has the columns that the target takes from it"
 _DECODABLE = "what a file or a command gives is text, where the target decodes all of it"
 _WELL_FORMED = "a file that the target reads as JSON holds JSON"
 _INTACT = "a compressed file is intact, and what it holds is an answer from outside like any other"
-_UTF_8 = ("utf-8", "utf8", "UTF-8")
+UTF_8 = ("utf-8", "utf8", "UTF-8")
 _STRIPS = ("_0.strip()", "_0.rstrip()")
 _END = 1 << 42
 _MEASURES = ("len(_0)", "_size(_0)", "_length(_0)", "_places(_0)")
@@ -97,7 +97,7 @@ class _Excuses:
             return None
         first, *options = *found.args, *found.kwargs.values()
         source = self._whole(first.term)
-        if found.name == "bytes.decode" and source and all(each.constant in _UTF_8 for each in options):
+        if found.name == "bytes.decode" and source and all(each.constant in UTF_8 for each in options):
             return _DECODABLE
         # A command may have put its arguments into the file.
         plain = source == "file" and not options and not trail.commands

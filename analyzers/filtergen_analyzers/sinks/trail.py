@@ -78,9 +78,10 @@ class Trail:
 
     def note(
         self, op: sk.Op, name: str, args: Sequence[Value], kwargs: Mapping[str, Value] | None = None
-    ) -> None:
+    ) -> Operation:
         # By identity, since equal terms may have had operands of which more or less was known.
-        self._operations[id(op)] = Operation(op, name, args, kwargs or {})
+        self._operations[id(op)] = noted = Operation(op, name, args, kwargs or {})
+        return noted
 
     def operation(self, statement: sk.Statement) -> Operation | None:
         return self._operations.get(id(statement.term)) if isinstance(statement, sk.Bind) else None

@@ -156,8 +156,10 @@ def interrupt(m: Machine, frame: Frame, error: Exception) -> None:
 
 def _walk_for(m: Machine, error: Exception | None) -> "_Walk":
     """Nothing is followed while an error goes up through the calls, so they share one search."""
-    walk: _Walk = vars(error).setdefault("walk", _Walk(m)) if error else _Walk(m)
-    return walk
+    shared: dict[str, _Walk] = vars(error) if error else {}
+    if "walk" not in shared:
+        shared["walk"] = _Walk(m)
+    return shared["walk"]
 
 
 class _Walk:

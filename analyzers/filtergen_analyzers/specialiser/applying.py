@@ -28,7 +28,6 @@ from filtergen_analyzers.primitives.iterators import Iterator
 from filtergen_analyzers.primitives.merging import Extra, by_kind, merged
 from filtergen_analyzers.primitives.sequences import slice_spelling
 from filtergen_analyzers.primitives.table import items_of, lacking
-from filtergen_analyzers.sinks.trail import Operation
 from filtergen_analyzers.specialiser import (
     caches,
     callbacks,
@@ -235,9 +234,9 @@ def _apply(
         procedures.resumed(m, args[0])
     taken = _taken_from(name, outcome, values, roles) if m.memory.streamed else []
     failing.taking_from(m, taken)
-    m.trail.note(op, name, args, kwargs)
+    operation = m.trail.note(op, name, args, kwargs)
     result = record(m, op, outcome, values, _hint(name, args))
-    quoted.note(m, Operation(op, name, args, kwargs), result)
+    quoted.note(m, operation, result)
     if written and name != "next":
         failing.taking_from(m, taken)  # What was taken before the failure has been stored.
     if name.endswith(".__len__"):

@@ -7,11 +7,10 @@ from filtergen_analyzers.domain.atoms import Plain
 from filtergen_analyzers.domain.heap import longest
 from filtergen_analyzers.domain.sizes import size
 from filtergen_analyzers.domain.values import Value, known
+from filtergen_analyzers.sinks.answers import UTF_8
 from filtergen_analyzers.specialiser import calls, configured, hazards
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
-
-_UTF_8 = ("utf-8", "utf8", "UTF-8")
 
 
 def encoded(m: Machine, args: Sequence[Value], kwargs: Mapping[str, Value]) -> Value | None:
@@ -19,7 +18,7 @@ def encoded(m: Machine, args: Sequence[Value], kwargs: Mapping[str, Value]) -> V
     text, *options = *args, *kwargs.values()
     if text.term not in m.trail.settings or not text.only(str) or options[1:] or kwargs.keys() - {"encoding"}:
         return None
-    if not all(each.constant in _UTF_8 for each in options):
+    if not all(each.constant in UTF_8 for each in options):
         return None
     m.assumptions["a setting that the target encodes is valid text"] = None
     made = hazards.unseen_of(m, "key", (Plain(bytes, longest(text.type)),), "a setting cannot be seen")
