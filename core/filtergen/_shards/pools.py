@@ -109,8 +109,9 @@ def _cluster(address: str) -> Iterator[Executor]:
     except ImportError as error:
         raise FiltergenError("--scheduler needs Dask: pip install 'filtergen[dask]'") from error
     if not os.environ.get("FILTERGEN_DEBUG"):
-        # It logs tracebacks of what it recovers from, and of what is reported here in a line.
-        for name in ("distributed", "distributed.client"):
+        # It logs tracebacks of what it recovers from, and of what is reported here in a line. So does its
+        # event loop, for a callback or a task that a closing connection cuts short.
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
