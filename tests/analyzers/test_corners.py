@@ -3,9 +3,11 @@
 In `corners/`, each starts with `#NAME KIND VERDICT`. Module-level code stands before a line `--`. The rest
 is the body of `handle(data)`, where `a` is a small number from the input. VERDICT is `proved`,
 `any` where a site may stay open, or `cautious` where the filter is known to reject a harmless input.
+`proved<3.14` is `any` from that version of Python.
 """
 
 import re
+import sys
 import textwrap
 from pathlib import Path
 from random import Random
@@ -38,6 +40,8 @@ def corners():
         for block in f"\n{file.read_text(encoding='utf-8')}".split("\n#")[1:]:
             head, _, text = block.partition("\n")
             name, kind, verdict = head.split()
+            verdict, _, until = verdict.partition("<")
+            verdict = "any" if until and sys.version_info >= tuple(map(int, until.split("."))) else verdict
             top, _, body = text.rpartition("--\n")
             if kind == "bytes" and re.search(r"\ba\b", body):
                 body = f"a = data[0] % 4\n{body}"

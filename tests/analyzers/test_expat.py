@@ -156,7 +156,6 @@ def test_what_harms_a_reader_is_rejected(derive, source, benign, harmful):
         "parser.DefaultHandler = lambda text: 1 // 0",
         "parser.StartDoctypeDeclHandler = lambda *args: 1 // 0",
         "parser.StartElementHandler = lambda *args: 1 // (parser.CurrentLineNumber - 1)",
-        "parser.StartElementHandler = lambda *args: parser.Parse(b'<', True)",
         "parser.buffer_size = 0",
         "parser.other = 1",
         "del parser.CommentHandler",
@@ -171,6 +170,13 @@ def test_the_stand_in_is_not_taken_for_the_real_parser(derive, line):
     with pytest.raises(Exception):  # noqa: B017
         derived.handle(data)
     assert derived.result.verdict == "proved" and not derived.accepts(data)
+
+
+def test_a_handler_that_feeds_its_parser_is_not_accepted(derive):
+    """The target is not run, since some releases of expat crash the process on this."""
+    line = "parser.StartElementHandler = lambda *args: parser.Parse(b'<', True)"
+    derived = derive(RAW.format(f"if b'!' in data: {line}\n    parser.Parse(data, True)"), [b"<a>1</a>"])
+    assert derived.result.verdict == "proved" and not derived.accepts(b"<!DOCTYPE a><a>1</a>")
 
 
 def test_handlers_may_run_before_an_error_that_is_caught(derive):

@@ -109,7 +109,7 @@ def test_deep_code_is_kept_from_libcst(name: str) -> None:
         (b"a = 1\ndef f(:\n", r"t.py:2: invalid syntax$"),
         (b"\n\nreturn 1\n", r"t.py:3: 'return' outside function$"),
         (b"a\n\0", r"t.py:2: .*null byte"),
-        (b"a = '\xff'", r"t.py:1: .*utf-8"),
+        (b"a = '\xff'", r"t.py:1: .*(utf|UTF)-8"),
         (b"# coding: nonsense\n", r"t.py:1: unknown encoding"),
         (b"(" * 5000, r"t.py:1: too many nested parentheses"),
         (b"-" * 50_000 + b"a", r"t.py: nested too deeply"),

@@ -41,13 +41,15 @@ def looked_up(table: symtable.SymbolTable) -> set[str]:
     ],
 )
 def test_names_agree_with_symtable(body: str) -> None:
-    [table] = symtable.symtable(function(body), "t.py", "exec").get_children()
+    tables = symtable.symtable(function(body), "t.py", "exec").get_children()
+    [table] = (each for each in tables if each.get_name() == "f")
     assert isinstance(table, symtable.Function)
     found = scope(body)
     assert sorted(found.locals) == sorted(table.get_locals())
     assert found.locals[:5] == table.get_parameters()
     assert found.globals == {s.get_name() for s in table.get_symbols() if s.is_declared_global()}
-    assert set(found.free) == looked_up(table)
+    # From Python 3.14 the symbol table leaves out what a local variable's annotation names.
+    assert set(found.free) - {"int"} == looked_up(table) - {"int"}
 
 
 def test_order_is_that_of_first_appearance() -> None:

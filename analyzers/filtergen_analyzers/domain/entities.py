@@ -56,7 +56,9 @@ _QUIET = frozenset(
         "dataclass_fields",
         "class_getitem",
         "init_subclass",
-        "annotations",
+        "annotate_func",
+        "annotations_cache",
+        "replace",
         "all",
         "version",
         "getnewargs",
@@ -122,6 +124,7 @@ class Imported:
 
     module: Module
     name: str
+    is_lazy: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -155,6 +158,7 @@ class Frame:
     """Variables of enclosing functions that came as arguments."""
     annotated: dict[str, str] = field(default_factory=dict)
     """In a class, the name that each annotation so far starts with."""
+    notes: dict[str, ast.expr] = field(default_factory=dict)
 
     def keeps(self, name: str) -> bool:
         """Whether what `variables` has for the name never changes once it is set."""

@@ -5,6 +5,7 @@ from typing import Any
 from filtergen_analyzers.models import support
 
 __all__ = ["all", "any", "filter", "map"]
+__all__ += ["frozendict", "sentinel"] * (support.VERSION >= (3, 15))
 
 
 class Sentinel:
@@ -42,6 +43,82 @@ class Property:
         return support.unmodelled("this part of a property")
 
 
+class sentinel:
+    _steady_ = True
+    __slots__ = ("__name__", "_shown")
+
+    def __init__(self, name: Any, /, *, repr: Any = None) -> None:
+        if type(name) is not str or not (repr is None or type(repr) is str):
+            support.unmodelled("a sentinel whose name is no plain text")
+        self.__name__, self._shown = name, name if repr is None else repr
+
+    def __init_subclass__(cls) -> None:
+        support.unmodelled("a subclass of sentinel")
+
+    def __repr__(self) -> Any:
+        return self._shown
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __deepcopy__(self, memo: Any, /) -> Any:
+        return self
+
+
+class frozendict:
+    _steady_ = True
+    __slots__ = ("_mapping",)
+
+    def __init__(self, /, *given: Any, **more: Any) -> None:
+        if given and isinstance(given[0], frozendict) and not more:
+            support.unmodelled("a frozendict of another, which may be that very one,")
+        self._mapping: Any = dict(*given, **more)
+
+    def __init_subclass__(cls) -> None:
+        support.unmodelled("a subclass of frozendict")
+
+    def __getitem__(self, key: Any, /) -> Any:
+        return self._mapping[key]
+
+    def __contains__(self, key: Any, /) -> bool:
+        return key in self._mapping
+
+    def __iter__(self) -> Any:
+        return iter(self._mapping)
+
+    def __len__(self) -> int:
+        return len(self._mapping)
+
+    def __eq__(self, other: object, /) -> Any:
+        if isinstance(other, frozendict):
+            return self._mapping == other._mapping
+        return self._mapping == other if type(other) is dict else self._unlike(other)
+
+    def _unlike(self, other: Any) -> Any:
+        return support.unmodelled("comparing these mappings") if isinstance(other, dict) else NotImplemented
+
+    def __hash__(self) -> Any:
+        return support.unmodelled("the hash of a frozendict")
+
+    def __repr__(self) -> Any:
+        return f"frozendict({self._mapping!r})" if self._mapping else "frozendict()"
+
+    def get(self, key: Any, default: Any = None, /) -> Any:
+        return self._mapping.get(key, default)
+
+    def keys(self) -> Any:
+        return self._mapping.keys()
+
+    def values(self) -> Any:
+        return self._mapping.values()
+
+    def items(self) -> Any:
+        return self._mapping.items()
+
+    def copy(self) -> Any:
+        return self
+
+
 def any(items: Any, /) -> bool:
     for item in items:  # noqa: SIM110
         if item:
@@ -56,9 +133,12 @@ def all(items: Any, /) -> bool:
     return True
 
 
-def map(function: Any, items: Any, /, *more: Any) -> Any:
+def map(function: Any, items: Any, /, *more: Any, strict: Any = _ABSENT) -> Any:
+    if strict is not _ABSENT and support.VERSION < (3, 14):
+        raise TypeError("map() takes no keyword arguments")
+    exact = strict is not _ABSENT and bool(strict)
     if more:
-        return _spreading(function, zip(items, *more, strict=False))
+        return _spreading(function, zip(items, *more, strict=exact))
     return _mapping(function, iter(items))
 
 
@@ -100,10 +180,10 @@ def relay(items: Any) -> Any:
     yield from items
 
 
-def calling(function: Any, sentinel: Any) -> Any:
+def calling(function: Any, last: Any) -> Any:
     while True:
         item = function()
-        if sentinel == item:
+        if last == item:
             return
         yield item
 

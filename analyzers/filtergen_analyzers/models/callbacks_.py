@@ -111,17 +111,9 @@ def arranged(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
     places = list(range(len(keys)))
     if reverse:
         places.reverse()
-    order, falling, running = places[:1], False, True
-    for place in places[1:]:
-        # While the items only rise or only fall, each is compared with the one before.
-        if running:
-            less = bool(keys[place] < keys[order[0 if falling else -1]])
-            falling = less if len(order) == 1 else falling
-            running = less == falling
-            if sys.version_info >= (3, 13) and not running:
-                support.unmodelled("sorting objects by their own methods")
-        low = 0 if falling or not running else len(order)
-        high = low if running else len(order)
+    order = _first_run(places, keys) if sys.version_info >= (3, 13) else _strict_run(places, keys)
+    for place in places[len(order) :]:
+        low, high = 0, len(order)
         while low < high:
             middle = (low + high) // 2
             if keys[place] < keys[order[middle]]:
@@ -132,6 +124,43 @@ def arranged(items: list[Any], keys: list[Any], reverse: Any) -> list[Any]:
     if reverse:
         order.reverse()
     return [items[place] for place in order]
+
+
+def _strict_run(places: list[int], keys: list[Any]) -> list[int]:
+    """The first places, in order, for as long as their keys never fall or always fall."""
+    order, falling = places[:1], False
+    for place in places[1:]:
+        less = bool(keys[place] < keys[order[0 if falling else -1]])
+        falling = less if len(order) == 1 else falling
+        if less != falling:
+            break
+        order.insert(0 if falling else len(order), place)
+    return order
+
+
+def _first_run(places: list[int], keys: list[Any]) -> list[int]:
+    """The same from Python 3.13, where a falling run may hold equal keys, and may then go on to rise."""
+    order = _rising(places, places[:1], keys)
+    if len(order) == len(places) or (len(order) > 1 and keys[order[0]] < keys[order[-1]]):
+        return order
+    last, equal = places[len(order)], 1
+    order.insert(0, last)
+    for place in places[len(order) :]:
+        if keys[place] < keys[last]:
+            equal = 0
+        elif keys[last] < keys[place]:
+            break
+        order.insert(equal, place)
+        last, equal = place, equal + 1
+    return _rising(places, order, keys)
+
+
+def _rising(places: list[int], order: list[int], keys: list[Any]) -> list[int]:
+    for place in places[len(order) :]:
+        if keys[place] < keys[order[-1]]:
+            break
+        order.append(place)
+    return order
 
 
 def held_key(keys: list[Any], key: Any, method: str) -> Any:

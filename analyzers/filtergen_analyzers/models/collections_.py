@@ -188,6 +188,8 @@ class Counter(dict[Any, Any]):
 
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __neg__ = __pos__ = copy
     __or__ = __and__ = __iadd__ = __isub__ = __ior__ = __iand__ = copy
+    if support.VERSION >= (3, 15):
+        __xor__ = __ixor__ = copy
 
 
 def _combined(left: Any, right: Any, sign: int) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 from filtergen_analyzers.models import support
 
 __all__ = ["copy", "deepcopy"]
+__all__ += ["replace"] * (support.VERSION >= (3, 13))
 
 
 def copy(x: Any) -> Any:
@@ -19,6 +20,12 @@ def copy(x: Any) -> Any:
     if hasattr(type(x), "__copy__"):
         return type(x).__copy__(x)
     return support.copy_fields(x, support.blank(x), _itself)
+
+
+def replace(obj: Any, /, **changes: Any) -> Any:
+    if not hasattr(type(obj), "__replace__"):
+        raise TypeError("replace() does not support this object")
+    return type(obj).__replace__(obj, **changes)
 
 
 def _itself(value: Any) -> Any:

@@ -45,6 +45,8 @@ class EnumType(type):
 
     def __contains__(cls, value: Any) -> bool:
         if isinstance(value, cls):
+            if sys.version_info < (3, 12) and isinstance(value, Flag):
+                return value._value_ in value._by_value_
             return True
         if sys.version_info < (3, 12):
             if not isinstance(value, Enum):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = [
     "cache",
@@ -17,7 +18,16 @@ __all__ = [
     "wraps",
 ]
 
+__all__ += ["Placeholder"] * (support.VERSION >= (3, 14))
+
 _ABSENT = object()
+
+
+class _Placeholder(Partial):
+    _steady_ = True
+
+
+Placeholder = _Placeholder()
 
 
 def update_wrapper(wrapper: Any, wrapped: Any) -> Any:
@@ -61,6 +71,8 @@ def lru_cache(maxsize: Any = 128, typed: bool = False) -> Any:
 class partial:
     def __init__(self, function: Any, /, *args: Any, **keywords: Any) -> None:
         support.require_callable(function)
+        if support.VERSION >= (3, 14):
+            support.refuse(Placeholder, "a placeholder in a partial", args, keywords)
         self._func, self._args, self._keywords = function, args, keywords
 
     func = property(lambda self: self._func)
@@ -69,6 +81,28 @@ class partial:
 
     def __call__(self, /, *args: Any, **keywords: Any) -> Any:
         return self._func(*self._args, *args, **{**self._keywords, **keywords})
+
+    if support.VERSION >= (3, 13):
+
+        def __get__(self, instance: Any, owner: Any = None) -> Any:
+            if instance is None or support.VERSION < (3, 14):
+                return self
+            return _Bound(self, instance)
+
+
+class _Bound(Partial):
+    """A `partial` as a method."""
+
+    _like_ = "types.MethodType"
+
+    def __init__(self, function: Any, instance: Any) -> None:
+        self._function, self._instance = function, instance
+
+    def __call__(self, /, *args: Any, **keywords: Any) -> Any:
+        return self._function(self._instance, *args, **keywords)
+
+    def __eq__(self, other: object) -> Any:
+        return support.unmodelled("comparing a partial that is bound")
 
 
 def reduce(function: Any, items: Any, result: Any = _ABSENT, /) -> Any:

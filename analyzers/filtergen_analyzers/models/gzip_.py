@@ -93,7 +93,7 @@ def compress(data: Any, compresslevel: Any = 9, *, mtime: Any = None) -> bytes:
         support.unmodelled("compressing what is no bytes, or at this level,")
     if mtime is None:
         support.assume("the clock shows a year before 2106, as gzip needs")
-    else:
+    elif support.VERSION < (3, 15) or 0 <= mtime < 1 << 32:
         struct.pack("<L", int(mtime))
     body = zlib.compress(data, compresslevel)[2:-4]
     stamp = struct.pack("<LH", int(time.time()) % (1 << 32), int(time.time()) % (1 << 16))

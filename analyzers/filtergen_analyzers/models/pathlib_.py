@@ -105,6 +105,8 @@ class PurePosixPath:
         return self._like(support.pure("with_name", self._text, name))
 
     def with_stem(self, stem: Any) -> Any:
+        if support.VERSION >= (3, 13) and not stem and self.suffix:
+            raise ValueError("a name with a suffix needs a stem")
         return self.with_name(stem + self.suffix)
 
     def with_suffix(self, suffix: Any) -> Any:

@@ -243,3 +243,11 @@ def as_dict(source: Any) -> dict[Any, Any]:
         for key, value in source:
             made[key] = value
     return made
+
+
+def started_once(source: Any) -> Any:
+    """The iterator that a comprehension is given, where Python may or may not ask that for its own."""
+    found = iter(source)
+    if not hasattr(found, "__iter__"):
+        support.unmodelled("a comprehension over an iterator that has no __iter__")
+    return found

@@ -103,6 +103,8 @@ def _bind(query: str, parameters: Any) -> None:
     support.demand(
         "sqlite3.ProgrammingError", "_takes(_0, _1)", query, tuple(parameters) if named else len(parameters)
     )
+    if not named and support.VERSION >= (3, 14):
+        support.demand("sqlite3.ProgrammingError", "_takes(_0, None)", query)
     known = support.each_value(parameters)
     if known is not None:
         support.bind(query, known)
@@ -190,6 +192,8 @@ class Cursor:
 
     def fetchmany(self, size: Any = 1) -> Any:
         support.demand("TypeError", "type(_0) is int and abs(_0) < 2**31", size)
+        if size < 0 and support.VERSION >= (3, 13):
+            support.unmodelled("fetching a negative number of rows")  # Releases differ.
         return self.fetchall()
 
     def __iter__(self) -> Any:
@@ -296,8 +300,8 @@ def foreign_cursor() -> Cursor:
 
 def connect(
     database: Any,
+    *given: Any,
     timeout: Any = 5.0,
-    *,
     isolation_level: Any = "",
     check_same_thread: Any = True,
     cached_statements: Any = 128,
@@ -305,9 +309,10 @@ def connect(
     detect_types: Any = 0,
     factory: Any = None,
 ) -> Connection:
-    support.settled(
-        "an option of a connection", (timeout, isolation_level, check_same_thread, cached_statements)
-    )
+    if len(given) > (support.VERSION < (3, 15)):
+        support.unmodelled("giving these options of a connection by position")
+    options = given[0] if given else timeout, isolation_level, check_same_thread, cached_statements
+    support.settled("an option of a connection", options)
     if factory is not None or detect_types:
         support.unmodelled("this option of a connection")
     if uri:

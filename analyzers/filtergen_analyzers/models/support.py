@@ -234,6 +234,10 @@ def must_succeed() -> bool:
     return False
 
 
+def refuse(thing: Any, what: str, *holders: Any) -> None:
+    """`what` has no model if a container may hold the object, which is the only one of its class."""
+
+
 def is_constant(value: Any) -> bool:
     """Whether the input has no part in it. It may always say no."""
     return False

@@ -5,8 +5,9 @@ from typing import Any
 
 from filtergen_analyzers.models import support
 
-__all__ = ["NewType", "TypedDict", "cast", "final", "no_type_check", "overload", "override"]
+__all__ = ["NewType", "TypedDict", "cast", "final", "no_type_check", "overload"]
 __all__ += ["dataclass_transform", "get_type_hints", "runtime_checkable"]
+__all__ += ["override"] * (support.VERSION >= (3, 12))
 
 
 class Form:

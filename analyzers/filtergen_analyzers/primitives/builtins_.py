@@ -213,13 +213,13 @@ def _to_bytes(use: Use) -> Outcome:
     outcome = text(use, bytes, count(width) if width else exactly(1), "OverflowError")
     if width and width.only(int):
         outcome.length = width.operand
-    exact = (
-        use.fits(int, int, str) and use.constant(2) in ("big", "little") and isinstance(use.constant(1), int)
-    )
-    if exact and 0 < use.constant(1) <= 32:
-        fitting = both(
-            binary(use.first.operand, ">=", 0), binary(use.first.operand, "<", 1 << 8 * use.constant(1))
-        )
+    size, signed = use.constant(1, "length", 1), use.constant(3, "signed", False)
+    named = ("length", "byteorder")[len(use.args) - 1 :]
+    shaped = len(use.args) <= 3 and use.kwargs.keys() <= {*named, "signed"} and use.first.only(int)
+    plain = use.constant(2, "byteorder", "big") in ("big", "little") and type(signed) is bool
+    if shaped and plain and type(size) is int and 0 < size <= 32:
+        low, high = (-(1 << 8 * size - 1), 1 << 8 * size - 1) if signed else (0, 1 << 8 * size)
+        fitting = both(binary(use.first.operand, ">=", low), binary(use.first.operand, "<", high))
         outcome.raises, outcome.requires = None, [(fitting, OverflowError)]
     return outcome
 

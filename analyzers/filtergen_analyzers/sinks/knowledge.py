@@ -135,7 +135,7 @@ class Knowledge:
             case "os.path.basename" | "pathlib.name", _:
                 return frozenset(["component"])
             case "bytes.hex", [raw] if raw.only(bytes, bytearray, memoryview):  # A float has the method too.
-                return _PLAIN | {"hex", "undashed"}
+                return _PLAIN | {"hex", "undashed"} | (WORD if _is_filled(raw) else set())
             case "date.strftime" | "datetime.strftime", [_, Value(type=(Known(value=str(layout)),))]:
                 return _STAMP if _LAYOUT.fullmatch(layout) else frozenset()
             case "date.isoformat" | "datetime.isoformat", [_]:
@@ -150,6 +150,10 @@ class Knowledge:
                 if old in ("'", '"', "`") and new in ("", old * 2):
                     return frozenset([f"doubled{old}"])
         return frozenset()
+
+
+def _is_filled(data: Value) -> bool:
+    return isinstance(data.length, sk.Lit) and data.length != sk.Lit(0)
 
 
 def _matched(pattern: Any, method: str) -> frozenset[str]:

@@ -9,7 +9,7 @@ from ._kinds import names_a_path
 from ._locate import Located, locate
 from ._lower import docstring, lower
 from ._mangle import mangle
-from ._scopes import Scope, bound_names, scope_of, surely_bound
+from ._scopes import Scope, bound_names, scope_of, surely_bound, times_bound
 from ._setup import without_setup
 from ._trust import is_argument, trusted_line
 
@@ -38,6 +38,7 @@ __all__ = [
     "remembers",
     "scope_of",
     "surely_bound",
+    "times_bound",
     "trusted_line",
     "without_setup",
 ]

@@ -42,6 +42,13 @@ def bound_names(statements: Sequence[ast.stmt]) -> frozenset[str]:
     return frozenset(name for name, count in blocks_of(statements)[0].bindings.items() if count)
 
 
+def times_bound(statements: Sequence[ast.stmt]) -> dict[str, int]:
+    """How often each name of their own scope is bound: once, or else 2. `*` stands for a star import."""
+    own, *nested = blocks_of(statements)
+    again = own.unsettled.union(*(each.globals for each in nested), ["*"] * own.imports_star)
+    return {name: min(count, 2) for name, count in own.bindings.items()} | dict.fromkeys(again, 2)
+
+
 def surely_bound(statements: Sequence[ast.stmt], before: frozenset[str]) -> frozenset[str]:
     """The names that are bound once `statements` have run to their end, if those in `before` were."""
     for statement in statements:

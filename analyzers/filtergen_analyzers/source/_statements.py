@@ -126,6 +126,9 @@ def _as_name(node: cst.AsName | None) -> str | None:
     return None if node is None else identifier(node.name)
 
 
+_EAGER: dict[str, Any] = {"is_lazy": 0} if "is_lazy" in ast.Import._fields else {}
+
+
 def _aliases(names: Sequence[cst.ImportAlias] | cst.ImportStar) -> list[ast.alias]:
     if isinstance(names, cst.ImportStar):
         return [ast.alias("*")]
@@ -184,9 +187,9 @@ _STATEMENTS: dict[type, Callable[[Any], ast.stmt]] = {
     cst.Assert: lambda n: ast.Assert(expression(n.test), optional(n.msg)),
     cst.Global: lambda n: ast.Global([identifier(entry.name) for entry in n.names]),
     cst.Nonlocal: lambda n: ast.Nonlocal([identifier(entry.name) for entry in n.names]),
-    cst.Import: lambda n: ast.Import(_aliases(n.names)),
+    cst.Import: lambda n: ast.Import(_aliases(n.names), **_EAGER),
     cst.ImportFrom: lambda n: ast.ImportFrom(
-        identifier(n.module) if n.module else None, _aliases(n.names), len(n.relative)
+        identifier(n.module) if n.module else None, _aliases(n.names), len(n.relative), **_EAGER
     ),
     cst.If: lambda n: ast.If(expression(n.test), _suite(n.body), _clause(n.orelse)),
     cst.While: lambda n: ast.While(expression(n.test), _suite(n.body), _clause(n.orelse)),

@@ -115,7 +115,10 @@ def skip(m: Machine, callee: object, owner: object, args: Sequence[Value] = ()) 
 
 def skip_calls(m: Machine, node: ast.expr) -> None:
     """Hides what the calls in an expression may change, which is not evaluated."""
-    follow_up(m, [_call(m, each, None) for each in _running(node) if isinstance(each, ast.Call)])
+    made = [each for each in _running(node) if isinstance(each, ast.Call)]
+    if any(getattr(each.func, "attr", None) in MUTATORS for each in made):
+        give_up(m, ast.copy_location(ast.Expr(node), node), Hidden("an annotation may change it"))
+    follow_up(m, [_call(m, each, None) for each in made])
 
 
 def run_text(m: Machine, text: object, *, statements: bool) -> None:

@@ -7,12 +7,14 @@ from collections import abc
 from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Entity, Hidden
 from filtergen_analyzers.domain.entities import MISSING, Class, Imported, Instance, Module
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.specialiser import (
     abandoned,
     calls,
+    deferred,
     expressions,
     generics,
     hazards,
@@ -40,12 +42,14 @@ def of_function(node: ast.FunctionDef | ast.AsyncFunctionDef) -> list[ast.expr |
 def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
     """One that only spells a type fails always or never. Any other is followed as code."""
     given = [each for each in notes if each]
-    if not given or _are_postponed(m):
+    if not given or are_postponed(m, m.frame.module):
         return
     for note in given:
-        if m.loading and not hazards.may_be_caught(m):
+        if m.loading and (versions.DEFERS_ANNOTATIONS or not hazards.may_be_caught(m)):
             abandoned.skip_calls(m, note)
-        elif _spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
+        elif versions.DEFERS_ANNOTATIONS:
+            continue
+        elif spells_a_type(note) and all(map(_is_fixed, _values(m, note).values())):
             vet(m, note)
         else:
             expressions.evaluate(m, note)
@@ -53,11 +57,11 @@ def evaluate(m: Machine, notes: Iterable[ast.expr | None]) -> None:
 
 def vet(m: Machine, note: ast.expr) -> None:
     """The stand-in for `typing` takes any type, where the real one may raise."""
-    if not (isinstance(note, ast.Name) or (_spells_a_type(note) and _is_well_formed(note, _values(m, note)))):
+    if not (isinstance(note, ast.Name) or (spells_a_type(note) and _is_well_formed(note, _values(m, note)))):
         hazards.doubt(m, "evaluating this type may raise", generics.SOUND, TypeError, AttributeError)
 
 
-def _spells_a_type(note: ast.expr) -> bool:
+def spells_a_type(note: ast.expr) -> bool:
     return all(isinstance(each, (*_SPELLING, ast.BitOr, ast.Load)) for each in ast.walk(note))
 
 
@@ -97,8 +101,8 @@ def _real(thing: object) -> object:
     return thing if isinstance(thing, type) else getattr(typing, generics.name_of(thing) or "", None)
 
 
-def _are_postponed(m: Machine) -> bool:
-    module = m.frame.module
+def are_postponed(m: Machine, module: Module) -> bool:
+    """Whether they are kept as text."""
     if module.is_model or module.source is None:
         return True
     return any(
@@ -111,14 +115,15 @@ def _are_postponed(m: Machine) -> bool:
 
 def declare(m: Machine, name: str, note: ast.expr) -> None:
     """Enters a variable of a class in its `__annotations__`."""
-    m.frame.annotated[name] = head(m, note)
-    if isinstance(table := (m.frame.constants or {}).get("__annotations__"), dict):
-        table[name] = _value(m, note)
+    m.frame.annotated[name], m.frame.notes[name] = head(m, note), note
+    table = (m.frame.constants or {}).get("__annotations__")
+    if isinstance(table, dict) and not deferred.applies(m, m.frame.module):
+        table[name] = value_of(m, note)
 
 
-def _value(m: Machine, note: ast.expr) -> object:
+def value_of(m: Machine, note: ast.expr) -> object:
     """Only a text or a class is seen, so that no module is loaded for an annotation."""
-    if _are_postponed(m):
+    if are_postponed(m, m.frame.module):
         return note.id if isinstance(note, ast.Name) and "__" not in note.id else UNSEEN
     if isinstance(note, ast.Constant):
         return note.value
@@ -136,7 +141,7 @@ def _value(m: Machine, note: ast.expr) -> object:
 
 def seen(m: Machine, name: str, namespace: Mapping[str, object], heads: Mapping[str, str] | None) -> None:
     """Gives up on a class whose annotations are not just those that its body declares."""
-    table = namespace.get("__annotations__", {})
+    table = deferred.table(m, namespace)
     if (
         heads is None
         or not isinstance(table, dict)

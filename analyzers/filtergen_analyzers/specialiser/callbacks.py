@@ -7,7 +7,7 @@ from decimal import Decimal
 from filtergen import _skeleton as sk
 from filtergen_analyzers.domain.atoms import Known, kind_of
 from filtergen_analyzers.domain.entities import MISSING, NOT_IMPLEMENTED, Class, Comprehension, Instance
-from filtergen_analyzers.domain.heap import cells, inside
+from filtergen_analyzers.domain.heap import cells, inside, reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.specialiser import (
@@ -28,7 +28,7 @@ from filtergen_analyzers.specialiser import (
     reflection,
     zones,
 )
-from filtergen_analyzers.specialiser.machine import Machine
+from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 Keywords = Mapping[str, Value]
@@ -161,6 +161,20 @@ def _leaving(m: Machine, _: str, held: Value, function: Value, /, *args: Value) 
     ):
         return hazards.unknown(m, "the list may be changed while it is sorted or compared", [held, result])
     return result
+
+
+@intrinsic("support.refuse")
+def _refuse(m: Machine, _: str, thing: Value, what: Value, /, *holders: Value) -> Value:
+    def has_it(holder: Value) -> bool:
+        if m.loading:
+            return any(each is thing.constant for each in inside(holder.constant, instances=False))
+        return any(hazards.class_of(each) is thing.constant.cls for each in reach(holder.type))
+
+    if not any(map(has_it, holders)):
+        return known(None)
+    if m.loading:
+        raise Opaque(f"{what.constant} has no model")
+    return hazards.unknown(m, f"{what.constant} has no model")
 
 
 def _itself(m: Machine) -> Value:

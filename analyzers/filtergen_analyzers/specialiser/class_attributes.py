@@ -3,8 +3,8 @@
 import abc
 import functools
 import io
-import sys
 
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Instance, Wrapper, foreign
 from filtergen_analyzers.domain.values import Value, known
@@ -13,9 +13,11 @@ from filtergen_analyzers.specialiser import (
     attributes,
     building,
     calls,
+    deferred,
     dispatch,
     fields,
     folding,
+    generics,
     hazards,
     intrinsics,
     modules,
@@ -65,6 +67,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     if meta and above is not MISSING:
         return attributes.bound(m, above, known(cls), meta)
     if name == "mro":
+        generics.note_ancestry(m, cls)
         return attributes.method(m, foreign("list"), folding.constant(m, folding.interned(m, cls.ancestry)))
     if name == "__subclasses__" or (name == "register" and cls.abstract_base):
         return attributes.method(
@@ -81,7 +84,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
     return hazards.fail(m, AttributeError)
 
 
-_MADE_FOR_IT = ("__orig_bases__", "__parameters__", "__dataclass_params__")
+_MADE_FOR_IT = ("__orig_bases__", "__parameters__", "__dataclass_params__", "__annotations_cache__")
 
 
 def _is_slot(cls: Class, name: str) -> bool:
@@ -99,10 +102,13 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
             line = cls.ancestry if name == "__mro__" else cls.bases
             if any(isinstance(each, Class) and each.seen_as is not each for each in line):
                 return hazards.unknown(m, f"the bases of {cls.name} have no model")
+            generics.note_ancestry(m, cls)
             return folding.constant(m, folding.interned(m, line), name)
         case "__annotations__":
             made = cls.module.is_model or cls.metaclass or patching.is_changed(m, cls, name)
-            if made or sys.version_info >= (3, 14) or (name not in cls.attributes and not m.loading):
+            if versions.DEFERS_ANNOTATIONS and not made and name not in cls.attributes:
+                return deferred.of_class(m, cls)
+            if made or (name not in cls.attributes and not m.loading):
                 return hazards.unknown(m, f"the annotations of {cls.name} have no model")
             return folding.constant(m, cls.attributes.setdefault(name, {}), name)
         case "__class__":
@@ -167,6 +173,8 @@ def _dir(m: Machine, _: str, value: Value | None = None, /) -> Value | None:
     own = [each for each in cls.ancestry if isinstance(each, Class)]
     changing = [thing for thing, _ in m.heap.volatile.values()]
     if any(each.module.is_model or each in changing or each.attributes.get("__slots__") for each in own):
+        return None
+    if versions.DEFERS_ANNOTATIONS and any("__dataclass_fields__" in each.attributes for each in own):
         return None
     roomy = any("__slots__" not in each.attributes for each in own)
     hooks = "__class__", "__dict__", "__getattribute__"

@@ -4,10 +4,10 @@ import ast
 import datetime
 import io
 import re
-import sys
 from collections.abc import Mapping, Sequence
 from typing import cast
 
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
     UNSET,
@@ -20,12 +20,14 @@ from filtergen_analyzers.domain.entities import (
     foreign,
 )
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.source import docstring
+from filtergen_analyzers.source import docstring, scope_of
 from filtergen_analyzers.specialiser import (
     annotating,
     attributes,
     building,
     calls,
+    compiled,
+    deferred,
     enums,
     expressions,
     folding,
@@ -62,7 +64,6 @@ _DERIVABLE = (
 
 
 _ABSTRACT = foreign("abc.ABCMeta")
-_HAS_LINES = sys.version_info >= (3, 13)
 _CAN_BE_A_BASE = 1 << 10
 _SURROGATE = r"[\ud800-\udfff]"
 _CHECKED_BY_TYPE = ("__slots__", "__classcell__", "__classdictcell__", "__abstractmethods__")
@@ -71,7 +72,8 @@ _CHECKED_BY_TYPE = ("__slots__", "__classcell__", "__classdictcell__", "__abstra
 def define(m: Machine, node: ast.ClassDef) -> Value:
     if not m.loading:
         return local_classes.define(m, node)
-    given = [folding.raw(each) for each in expressions.operands(m, node, *node.bases)]
+    with m.having(frame=generics.scope(m, node, m.frame)):
+        given = [folding.raw(each) for each in expressions.operands(m, node, *node.bases)]
     try:
         return _define(m, node, [generics.as_base(m, each) for each in given])
     except Opaque:
@@ -87,25 +89,21 @@ def qualified(m: Machine, name: str) -> str:
     return f"{m.frame.function.name}.<locals>.{name}" if m.frame.function else name
 
 
-def _set_on_self(node: ast.ClassDef) -> tuple[str, ...]:
-    stores = (e for e in ast.walk(node) if isinstance(e, ast.Attribute) and isinstance(e.ctx, ast.Store))
-    return tuple(sorted({each.attr for each in stores if getattr(each.value, "id", None) == "self"}))
-
-
 def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     if not all(each.arg for each in node.keywords):
         raise Opaque(f"the keywords of {node.name} have no model")
     options = {str(each.arg): expressions.evaluate(m, each.value) for each in node.keywords}
+    given = [*given, *["Generic"] * bool(getattr(node, "type_params", ()))]
     bases = [each for each in given if not isinstance(each, str)]
-    cell = Frame(m.frame.module, functions.enclosing(m.frame), constants={"__class__": UNSET})
+    cell = Frame(
+        m.frame.module, generics.scope(m, node, functions.enclosing(m.frame)), constants={"__class__": UNSET}
+    )
     namespace: dict[str, object] = {
         "__module__": m.frame.module.name,
         "__qualname__": qualified(m, node.name),
     }
-    if _HAS_LINES and not m.frame.module.is_model:
-        namespace["__firstlineno__"] = min([node.lineno, *(each.lineno for each in node.decorator_list)])
-    if not m.frame.module.is_model and any(map(_annotates, node.body)):
-        namespace["__annotations__"] = {}
+    if not m.frame.module.is_model:
+        namespace |= compiled.before(m, node)
     if (doc := docstring(node)) is not None:
         namespace["__doc__"] = doc
     is_enum = any(enums.derives_from(each, "Enum") for each in bases)
@@ -121,11 +119,10 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
                 enums.number(m, node.name, bases, namespace, len(getattr(statement, "targets", ())) > 1)
     if id(namespace) in m.heap.volatile:
         raise Opaque(f"the namespace of {node.name} is changed in a way that cannot be seen")
-    namespace = dict(namespace)
-    if _HAS_LINES and not m.frame.module.is_model:
-        namespace["__static_attributes__"] = _set_on_self(node)
+    with m.having(frame=frame):
+        namespace = namespace | ({} if m.frame.module.is_model else compiled.after(m, node))
     if len(bases) < len(given):
-        namespace.setdefault("__class_getitem__", foreign("typing.Generic.__class_getitem__"))
+        namespace.setdefault("__class_getitem__", generics.BRACKETS)
     if any(each == "Protocol" for each in given if isinstance(each, str)):
         namespace["_is_protocol"] = True
         options.setdefault("metaclass", known(_ABSTRACT))
@@ -135,20 +132,21 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
         if not m.frame.module.is_model:
             annotating.seen(m, node.name, namespace, frame.annotated)
             # Python puts a class or a reference in the place of None or a text.
-            notes = cast("dict[str, object]", namespace.get("__annotations__", {}))
+            notes = cast("dict[str, object]", deferred.table(m, namespace))
             notes |= {name: annotating.UNSEEN for name, each in notes.items() if isinstance(each, str | None)}
         defaults = [namespace.pop(name) for name in annotated if name in namespace]
         bases, namespace["__slots__"] = [generated.named_tuple(m, node.name, annotated, defaults)], ()
     meta = _metaclass(options.pop("metaclass", known(type)).constant, bases)
     if isinstance(meta, Class) and meta.module.is_model and meta.module.name == "typing":
         namespace["__annotations__"] = annotating.UNSEEN  # A TypedDict has those of its bases too.
-    if isinstance(meta, Class) and not meta.module.is_model and _needs_its_class(node):
-        namespace["__classcell__"] = modules.helper(m, "CELL", "types")
+    if isinstance(meta, Class) and not meta.module.is_model:
+        namespace |= dict.fromkeys(compiled.cells(m, node), modules.helper(m, "CELL", "types"))
     cls = _made(m, meta, node.name, bases, namespace, options, cell).constant
     if not isinstance(cls, Class):
         raise Opaque(f"the metaclass of {node.name} gives something that cannot be seen")
     cell.constants = {"__class__": cls}
     cls.annotated = annotated
+    m.program.synthetic["cell", cls] = cell
     m.program.synthetic["annotations", cls] = frame.annotated
     return known(cls)
 
@@ -160,12 +158,12 @@ def _note_abandoned(m: Machine, name: str, statement: ast.stmt, namespace: dict[
     if isinstance(statement, ast.AnnAssign):
         if statement.simple and isinstance(statement.target, ast.Name):
             annotating.declare(m, statement.target.id, statement.annotation)
-    elif _annotates(statement):
+    elif compiled.annotates(statement):
         namespace["__annotations__"] = Hidden(f"the annotations of {name} cannot be seen")
 
 
 def remake(m: Machine, old: Class, namespace: dict[str, object]) -> Class:
-    """A second class in the place of `old`, which the methods still take for their own."""
+    """A second class in the place of `old`, which the methods may still take for their own."""
     old.replaced = True
     meta = old.metaclass or (_ABSTRACT if old.abstract_base else type)
     namespace = {"__qualname__": old.qualname, **namespace}
@@ -173,26 +171,24 @@ def remake(m: Machine, old: Class, namespace: dict[str, object]) -> Class:
         cls = _made(m, meta, old.name, old.bases, namespace, {}, None).constant
     if not isinstance(cls, Class):
         raise Opaque(f"the metaclass of {old.name} gives something that cannot be seen")
+    if versions.MAY_MOVE_CLASS_CELLS:
+        _move_cell(m, old, cls)
     cls.annotated = old.annotated
     m.program.synthetic["annotations", cls] = m.program.synthetic["annotations", old]
     return cls
 
 
-def _annotates(node: ast.AST) -> bool:
-    """Whether it has annotations that belong to the class around it."""
-    if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef | ast.expr):
-        return False
-    return isinstance(node, ast.AnnAssign) or any(map(_annotates, ast.iter_child_nodes(node)))
-
-
-def _needs_its_class(node: ast.ClassDef) -> bool:
-    code = (
-        each
-        for statement in node.body
-        if not isinstance(statement, ast.ClassDef)
-        for each in ast.walk(statement)
+def _move_cell(m: Machine, old: Class, new: Class) -> None:
+    """Python finds the cell through a method that uses it and that no decorator hides."""
+    methods = (getattr(each, "function", each) for each in old.attributes.values())
+    cell = m.program.synthetic.get(("cell", old))
+    found = any(
+        isinstance(each, Function) and each.closure is cell and "__class__" in scope_of(each.node).free
+        for each in methods
     )
-    return any(isinstance(each, ast.Name) and each.id in ("super", "__class__") for each in code)
+    if cell:
+        unsure = Hidden(f"which class the methods of {old.name} take for their own cannot be seen")
+        cell.constants = {"__class__": new if found and versions.MOVES_CLASS_CELLS else unsure}
 
 
 def lacks_methods(cls: Class) -> bool:
@@ -256,7 +252,10 @@ def create(
     if len(bases) < len(given):
         raise Opaque(f"a base of {name} has no model")
     namespace.setdefault("__doc__", None)
-    namespace.pop("__classcell__", None)
+    for held in compiled.CELLS:
+        namespace.pop(held, None)
+    if versions.ASKS_FOR_BUFFERS and "__buffer__" in namespace and not m.frame.module.is_standard:
+        raise Opaque(f"the __buffer__ of {name} has no model")
     cls = Class(name, bases or (object,), namespace, m.frame.module)
     cls.qualname = str(namespace.pop("__qualname__", name))
     cls.ancestry = (cls, *_linearised(cls.bases))
@@ -287,6 +286,10 @@ def create(
             base.subclasses.append(cls)
     for key, each in list(namespace.items()):
         if isinstance(each, Instance) and each.cls.overrides("__set_name__"):
+            if versions.WRAPS_ERRORS_OF_SET_NAME and hazards.may_be_caught(m):
+                raise Opaque(
+                    f"{name}.{key} may raise as it gets its name, and a handler would take the error"
+                )
             operators.special(m, known(each), "__set_name__", [known(cls), known(key)])
     if enums.derives_from(cls, "Enum"):
         enums.fill(m, cls)

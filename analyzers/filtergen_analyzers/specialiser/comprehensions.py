@@ -1,10 +1,12 @@
 """Comprehensions and generator expressions."""
 
 import ast
-import sys
+import functools
 from collections.abc import Callable
+from typing import cast
 
 from filtergen import _skeleton as sk
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.entities import Comprehension, Frame
 from filtergen_analyzers.domain.sizes import NOTHING, Size, size
 from filtergen_analyzers.domain.values import Value, known
@@ -15,9 +17,11 @@ from filtergen_analyzers.specialiser import (
     expressions,
     functions,
     hazards,
+    intrinsics,
     iteration,
     modules,
     names,
+    operators,
     rows,
     shuffled,
     statements,
@@ -30,13 +34,31 @@ _STEADY = (list, tuple, str, bytes, bytearray, range)
 """It makes no difference when an iterator over one of these is made."""
 
 
+@functools.lru_cache(maxsize=1024)
 def _is_asynchronous(node: Node) -> bool:
     """An `await` makes a generator expression so, but is simply followed in any other comprehension."""
     awaits = isinstance(node, ast.GeneratorExp) and any(isinstance(e, ast.Await) for e in ast.walk(node))
     return awaits or any(each.is_async for each in node.generators)
 
 
-def evaluate(m: Machine, node: Node) -> Value:
+def _flattened(m: Machine, node: Node) -> Node | None:
+    """`[*a for a in b]` as `[x for a in b for x in a]`. None for `**`, which has rules of its own."""
+    if isinstance(node, ast.DictComp):
+        return node if node.value else None
+    if not isinstance(node.elt, ast.Starred):
+        return node
+    if ("flattened", node) not in m.program.synthetic:
+        name = "_unpacked_item"
+        last = ast.comprehension(ast.Name(name, ast.Store()), node.elt.value, [], 0)
+        flat = ast.copy_location(type(node)(ast.Name(name, ast.Load()), [*node.generators, last]), node)
+        m.program.synthetic["flattened", node] = ast.fix_missing_locations(flat)
+    found: Node = m.program.synthetic["flattened", node]
+    return found
+
+
+def evaluate(m: Machine, written: Node) -> Value:
+    if (node := _flattened(m, written)) is None:
+        return hazards.unknown(m, "`**` in a comprehension has no model", expressions.visible(m))
     if _is_asynchronous(node):
         return hazards.unknown(m, "an async comprehension has no model", expressions.visible(m))
     if isinstance(node, ast.GeneratorExp):
@@ -72,7 +94,7 @@ def evaluate(m: Machine, node: Node) -> Value:
 
 def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[], object]) -> Count:
     frame = Frame(outer.module, functions.enclosing(outer), function=outer.function, node=node)
-    frame.inlined = sys.version_info >= (3, 12) and not isinstance(node, ast.GeneratorExp)
+    frame.inlined = versions.INLINES_COMPREHENSIONS and not isinstance(node, ast.GeneratorExp)
     bound = [
         each.id
         for clause in node.generators
@@ -102,6 +124,8 @@ def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[
         most, count = iteration.iterate(m, source, each)
         return most * inner, None if generator.ifs or len(node.generators) > 1 else count
 
+    if versions.MAY_ITERATE_TWICE and operators.has_own(first, "__iter__"):
+        first = intrinsics.helper(m, "started_once", [first], home="protocols")
     found = clause(0, first)
     names.release(m, frame, m.state)
     return found
@@ -110,7 +134,8 @@ def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[
 def consumed(m: Machine, node: ast.expr) -> Value:
     """An iterable that its receiver uses up at once, so that a lazy one can run in line."""
     if isinstance(node, ast.GeneratorExp) and not _is_asynchronous(node):
-        return known(Comprehension(node, m.frame, consumed(m, node.generators[0].iter)))
+        flat = cast("ast.GeneratorExp", _flattened(m, node))
+        return known(Comprehension(flat, m.frame, consumed(m, node.generators[0].iter)))
     if not m.loading and (found := rows.rows(m, node)):
         return found
     match node:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from filtergen import _skeleton as sk
 from filtergen._errors import FiltergenError
 from filtergen._request import Kind
-from filtergen_analyzers import regex
+from filtergen_analyzers import regex, versions
 from filtergen_analyzers._sparing import spared
 from filtergen_analyzers.domain.atoms import Hidden, Plain
 from filtergen_analyzers.domain.entities import MISSING, UNSET, Bound, Class, Frame, Function, Module, derives
@@ -42,10 +42,12 @@ from filtergen_analyzers.specialiser.machine import Machine, Memory, Program, To
 _MOST_STATEMENTS = 600_000
 """Over all passes. It counts work and not time, so that a result does not depend on the machine."""
 _A_PASS = 1000
+_UNTRIED = "this Python follows the rules of {}.{}, the last that filtergen knows".format(*versions.NEWEST)
 _ASSUMPTIONS = (
     f"the code runs as analysed, on CPython {sys.version_info.major}.{sys.version_info.minor}: "
     "nothing patches it, and module-level objects are as importing left them",
     "the caller leaves 800 stack frames free, and a dict or set finds a key in constant time",
+    *[_UNTRIED] * (versions.RUNNING > versions.NEWEST),
 )
 
 

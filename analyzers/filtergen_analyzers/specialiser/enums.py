@@ -26,6 +26,7 @@ def acts_as_int(cls: Class) -> bool:
         "__doc__",
         "__firstlineno__",
         "__static_attributes__",
+        "__annotate_func__",
         "__repr__",
         "__str__",
         "__format__",

@@ -302,9 +302,8 @@ def _is_unseen(m: Machine, thing: object, role: str) -> bool:
 
 
 def _modest(entry: Primitive, things: list[object]) -> bool:
-    lengths = [
-        runtime._length(each) for each in things if hasattr(type(each), "__len__") or isinstance(each, int)
-    ]
+    sized = (each for each in things if hasattr(type(each), "__len__") or isinstance(each, int))
+    lengths = [each.nbytes if isinstance(each, memoryview) else runtime._length(each) for each in sized]
     numbers = [abs(each) for each in things if isinstance(each, int)]
     if entry.name.endswith(("pow", "lshift")):
         return all(each <= 1 << 14 for each in numbers[1:]) and max(lengths, default=0) < 100

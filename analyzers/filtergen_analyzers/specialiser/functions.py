@@ -15,6 +15,7 @@ from filtergen_analyzers.specialiser import (
     closures,
     expressions,
     folding,
+    generics,
     guarding,
     hazards,
     keywords,
@@ -64,11 +65,13 @@ def define(m: Machine, node: Node) -> Value:
     defaults = {name.arg: expressions.evaluate(m, default) for name, default in pairs}
     m.at(node)
     if not isinstance(node, ast.Lambda):
-        annotating.evaluate(m, annotating.of_function(node))
+        with m.having(frame=generics.scope(m, node, m.frame)):
+            annotating.evaluate(m, annotating.of_function(node))
     function = Function(getattr(node, "name", "lambda"), node, m.frame.module)
     if not m.loading:
         function = m.memory.entities.setdefault(m.key("function"), function)
-    function.closure, function.defaults, function.attributes = enclosing(m.frame), defaults, {}
+    function.closure = generics.scope(m, node, enclosing(m.frame))
+    function.defaults, function.attributes = defaults, {}
     function.unique = not m.repeats and m.procedure is None
     frames = captures(function)
     for frame in frames.values():

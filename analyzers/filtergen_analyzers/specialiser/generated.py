@@ -2,10 +2,10 @@
 
 import ast
 import keyword
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
     MISSING,
@@ -23,6 +23,7 @@ from filtergen_analyzers.specialiser import (
     building,
     calls,
     classes,
+    deferred,
     dispatch,
     expressions,
     folding,
@@ -45,7 +46,7 @@ _FLAGS = ("init", "repr", "hash", "compare", "kw_only")
 _GENERATED = Hidden("a name or docstring that Python makes up for a class has no model")
 
 
-def _written(m: Machine, source: str, constants: dict[str, object]) -> dict[str, object]:
+def written(m: Machine, source: str, constants: dict[str, object]) -> dict[str, object]:
     """The definitions in a piece of source that the analyser has written."""
     home = modules.model(m, "builtins")
     assert home is not None
@@ -100,13 +101,14 @@ def named_tuple(m: Machine, name: str, fields: Sequence[str], defaults: Sequence
         "    return _tuple.__new__(type(self), ("
         + "".join(f"changes.get({each!r}, {item}), " for each, item in items)
         + "))",
+        *["__replace__ = _replace"] * versions.REPLACES_RECORDS,
         *(f"{each} = _property(lambda self: {item})" for each, item in items),
     ]
-    namespace = _written(
+    namespace = written(
         m,
         "\n".join(lines),
         {
-            "_newer": sys.version_info >= (3, 13),
+            "_newer": versions.REPLACES_RECORDS,
             "_tuple": tuple,
             "_len": foreign("len"),
             "_unchanged": foreign("support.unchanged_record"),
@@ -169,7 +171,7 @@ def _declared(m: Machine, cls: Class, keyword_only: object) -> dict[str, Instanc
         annotating.seen(m, cls.name, cls.attributes, notes)
     assert notes is not None
     kind, missing = (modules.helper(m, each, "dataclasses") for each in ("Field", "MISSING"))
-    fields, types = {}, cls.attributes.get("__annotations__")
+    fields, types = {}, deferred.table(m, cls.attributes)
     types = types if isinstance(types, dict) and not cls.module.is_model else {}
     for name in cls.annotated:
         if notes[name] == "KW_ONLY":
@@ -244,7 +246,16 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> Class:
         shown = ", ".join(f"{name}={{a.{name}!r}}" for name, each in stored.items() if each["repr"])
         lines.append(f"def __repr__(a): return type(a).__qualname__ + f'({shown})'")
     compared = "".join(f"{{0}}.{name}, " for name, each in stored.items() if each["compare"])
-    symbols = {"eq": "=="} if options["eq"] else {}
+    symbols = {"eq": "=="} if options["eq"] and not versions.COMPARES_FIELD_BY_FIELD else {}
+    if options["eq"] and versions.COMPARES_FIELD_BY_FIELD:
+        each_field = " and ".join(f"a.{name} == b.{name}" for name, each in stored.items() if each["compare"])
+        lines += [
+            "def __eq__(a, b):",
+            "    if type(a) is not type(b): return NotImplemented",
+            f"    return a is b or ({each_field or True})",
+        ]
+    if versions.REPLACES_RECORDS:
+        lines.append("def __replace__(a, /, **changes): return _replace(a, **changes)")
     symbols |= {"lt": "<", "le": "<=", "gt": ">", "ge": ">="} if options["order"] else {}
     lines += (
         f"def __{name}__(a, b): return ({compared.format('a')}) {symbol} ({compared.format('b')})"
@@ -269,8 +280,9 @@ def dataclass(m: Machine, cls: Class, given: Mapping[str, object]) -> Class:
     }
     constants |= {"_NONE": modules.helper(m, "ABSENT", "dataclasses"), "_object": object, "_class": cls}
     constants["_Frozen"] = modules.helper(m, "FrozenInstanceError", "dataclasses")
-    written = _written(m, "\n".join(lines), constants)
-    cls.attributes.update({name: each for name, each in written.items() if name not in cls.attributes})
+    constants["_replace"] = foreign("dataclasses.replace")
+    methods = written(m, "\n".join(lines), constants)
+    cls.attributes.update({name: each for name, each in methods.items() if name not in cls.attributes})
     vars(cls).pop("inert", None)
     cls.unfinished = classes.lacks_methods(cls)
     if not options["slots"]:

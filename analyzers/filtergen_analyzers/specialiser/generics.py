@@ -1,14 +1,25 @@
 """The names of typing, and classes with brackets after them, as values."""
 
+import ast
 import typing
 
-from filtergen_analyzers.domain.entities import MISSING, Class, Foreign, Function, Instance, Wrapper, foreign
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    Class,
+    Foreign,
+    Frame,
+    Function,
+    Instance,
+    Wrapper,
+    foreign,
+)
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.specialiser import attributes, calls, hazards, modules, reflection
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
 APPLIED = "[]"
+BRACKETS = foreign("typing.Generic.__class_getitem__")
 SOUND = "a type that benign input evaluates never raises"
 _MAKERS = ("Any", "Annotated", "ForwardRef", "Generic", "ParamSpec", "Protocol", "TypeVar", "TypeVarTuple")
 _STREAMS = ("IO", "BinaryIO", "TextIO", "Match", "Pattern")
@@ -102,6 +113,23 @@ def _subscripted(m: Machine, _: str, form: Value, item: Value, /) -> Value:
     return applied(
         m, form.constant if name and name != APPLIED else name and form.constant.fields.get("_origin_")
     )
+
+
+def scope(m: Machine, node: ast.AST, around: Frame | None) -> Frame | None:
+    """What lies between a definition and the scope `around` it: its type parameters, if it has any."""
+    given = {each.name: applied(m, None).constant for each in getattr(node, "type_params", ())}
+    if not given:
+        return around
+    return Frame(m.frame.module, around, constants=given, function=m.frame.function)
+
+
+def note_ancestry(m: Machine, cls: Class) -> None:
+    """Code reads the bases of the class, among which `Generic` and `Protocol` are not kept."""
+    line = (each for each in cls.ancestry if isinstance(each, Class))
+    if not m.frame.module.is_model and any(
+        each.attributes.get("__class_getitem__") is BRACKETS for each in line
+    ):
+        m.program.trusted[f"code that reads the bases of {cls.name} passes over Generic and Protocol"] = None
 
 
 def as_base(m: Machine, thing: object) -> object:

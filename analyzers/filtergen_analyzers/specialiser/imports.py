@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Mapping, Sequence
 
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
     MISSING,
@@ -224,8 +225,37 @@ def _running(m: Machine, name: object) -> Module | None:
     return next((each for each in found if each.source and not (each.failure or each.is_model)), None)
 
 
+def _is_lazy(m: Machine, node: ast.Import | ast.ImportFrom) -> bool:
+    """Whether it may wait for the first use of its names, outside the standard library."""
+    here = m.frame.module
+    if not versions.HAS_LAZY_IMPORTS or here.is_standard or m.stack or m.frame.is_class or m.catchers:
+        return False
+    listed = "__lazy_modules__" in here.names and node.names[0].name != "*"
+    return listed or bool(getattr(node, "is_lazy", False))
+
+
+def _promise(m: Machine, node: ast.Import | ast.ImportFrom, alias: ast.alias) -> bool:
+    """Binds a name of a lazy import, unless its module is a standard one. Says whether it did."""
+    is_whole = isinstance(node, ast.Import)
+    name = modules.absolute(m.frame.module, node) if isinstance(node, ast.ImportFrom) else alias.name
+    bound = alias.asname or alias.name.partition(".")[0]
+    module = modules.find(m, bound if is_whole and not alias.asname else name)
+    if module and module.is_standard:
+        return False
+    postponed.perhaps(m, node, m.frame.module, certain=True)
+    m.program.trusted[f"{name}, which is imported lazily, can be imported"] = None
+    if module is None or process.elsewhere(m, name) or _misplaced(m, name):
+        hidden = Hidden(f"the module {name} cannot be found", name if is_whole else f"{name}.{alias.name}")
+        names.store(m, bound, hazards.unseen(m, hidden))
+    else:
+        names.store(m, bound, known(module if is_whole else Imported(module, alias.name, is_lazy=True)))
+    return True
+
+
 def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
     for alias in node.names:
+        if _is_lazy(m, node) and _promise(m, node, alias):
+            continue
         if isinstance(node, ast.Import):
             module = _import(m, alias.name)
             first = alias.name.partition(".")[0]

@@ -1,7 +1,7 @@
 """Makes objects of the target's classes, and exceptions."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from filtergen import _skeleton as sk
@@ -64,10 +64,15 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
             if not cls.overrides("__init__")
             else _initialised(m, with_payload(m, cls, args, kwargs), cls, args, kwargs)
         )
+    return filled(m, made, lambda: _initialised(m, made, cls, args, kwargs))
+
+
+def filled(m: Machine, made: Value, fill: Callable[[], object]) -> Value:
+    """A new object, once `fill` has run. A field that every way through that sets is never tested for."""
     region = made.regions[0] if made.regions and not made.regions[0].single else None
     if region is None or region.kind not in (object, *payloads.FILLED) or payloads.carries(region):
-        return _initialised(m, made, cls, args, kwargs)
-    # A field that every way through __init__ sets need never be tested for.
+        fill()
+        return made
     for name in region.fields:
         m.assign(fields.variable(m, region, name), known(UNSET))
 
@@ -85,7 +90,7 @@ def construct(m: Machine, cls: Class, args: list[Value], kwargs: Keywords, *, pl
     m.heap.building.append((region, lacking))
     try:
         with m.having(fresh={**m.fresh, region: made.term}):
-            _initialised(m, made, cls, args, kwargs)
+            fill()
     finally:
         m.heap.building.pop()
         # A handler may find the half-made object, if `__init__` left it somewhere before it raised.

@@ -10,7 +10,7 @@ from filtergen_analyzers.domain.entities import Class, Frame, Function, Wrapper,
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import docstring
-from filtergen_analyzers.specialiser import annotating, classes, expressions, functions, hazards
+from filtergen_analyzers.specialiser import annotating, classes, deferred, expressions, functions, hazards
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 
 _REASON = "a class that is defined on each call has no model; move it to the module"
@@ -42,6 +42,8 @@ def once(m: Machine, make: Callable[[Machine], Class], size: int, *, sure: bool 
 
 def define(m: Machine, node: ast.ClassDef) -> Value:
     """One with methods and constants alone, whose making runs no code of the target's."""
+    if getattr(node, "type_params", ()):
+        return hazards.unknown(m, _REASON, expressions.visible(m))
     bases = [each.constant for each in expressions.operands(m, node, *node.bases)]
     cell = Frame(m.frame.module, m.frame, constants={"__class__": None})
     namespace: dict[str, object] = {"__module__": m.frame.module.name, "__doc__": docstring(node)}
@@ -54,7 +56,8 @@ def define(m: Machine, node: ast.ClassDef) -> Value:
     with m.having(frame=Frame(m.frame.module, cell, constants=namespace, is_class=True)):
         plain = plain and all(_enter(m, each, namespace) for each in node.body)
     if any(isinstance(each, ast.AnnAssign) for each in node.body):
-        namespace["__annotations__"] = Hidden(f"the annotations of {node.name} have no model")
+        held = deferred.FUNCTION if deferred.applies(m, m.frame.module) else "__annotations__"
+        namespace[held] = Hidden(f"the annotations of {node.name} have no model")
     m.at(node)
     methods = [getattr(each, "function", each) for each in namespace.values()]
     # Where it is made many times, one class could not tell their variables or their handlers apart.

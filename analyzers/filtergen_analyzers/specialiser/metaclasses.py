@@ -24,7 +24,7 @@ UNDERSTOOD = frozenset(
         *("new", "init", "prepare", "module", "doc", "slots", "call", "members", "getattr", "setattr"),
         *("repr", "str", "getitem", "setitem", "delitem", "contains", "iter", "reversed", "len", "bool"),
         *("instancecheck", "subclasscheck", "dir", "delattr", "final", "annotations"),
-        *("firstlineno", "static_attributes"),
+        *("firstlineno", "static_attributes", "annotate_func"),
     )
 )
 """A metaclass with any other special name has no model."""

@@ -65,7 +65,10 @@ _PLATFORM: dict[str, object] = {
     "io.BufferedIOBase": io.BufferedIOBase,
 }
 _ELSEWHERE = {"os.environ": "environment", "os.getenv": "environment", "pkgutil.get_data": "resources"}
-_OF_THE_IMPORT = ("__annotations__", "__builtins__", "__cached__", "__loader__", "__spec__")
+_OF_THE_IMPORT = (
+    *("__annotate__", "__annotations__", "__conditional_annotations__"),
+    *("__builtins__", "__cached__", "__loader__", "__spec__"),
+)
 """The import system may bind these in any module."""
 _TYPES = [
     "bool",

@@ -101,7 +101,9 @@ def _variables(m: Machine) -> tuple[str, ...] | None:
         for name in (*scope_of(node).free, *["__class__"] * ("super" in code.co_names))
     ):
         return None
-    return code.co_varnames if set(code.co_varnames) == {*(frame.constants or frame.variables)} else None
+    # From Python 3.12 the code also has the variables of comprehensions, which are unbound outside them.
+    own = tuple(name for name in code.co_varnames if name in scope_of(node).locals)
+    return own if set(own) == {*(frame.constants or frame.variables)} else None
 
 
 def _asking(node: ast.AST) -> list[ast.Name]:

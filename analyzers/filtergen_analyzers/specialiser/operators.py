@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from filtergen import _skeleton as sk
 from filtergen._terms import binary as integer_term
+from filtergen_analyzers import versions
 from filtergen_analyzers.domain.amounts import SIZED, length_term
 from filtergen_analyzers.domain.atoms import BOOL, Atom, Entity, Known, kind_of
 from filtergen_analyzers.domain.entities import (
@@ -124,6 +125,13 @@ def truth(m: Machine, value: Value) -> Value:
         if guessed := settings.truth(m, value):
             return guessed
         return m.bind(sk.Op("bool(_0)", (hazards.unknown(m, value.hidden.reason).term,)), BOOL)
+    if versions.REFUSES_TRUTH_OF_NOT_IMPLEMENTED and Known(NOT_IMPLEMENTED) in value.type:
+        refused = dispatch.among(m, value, [Known(NOT_IMPLEMENTED)])
+        return m.choose(
+            refused,
+            lambda: hazards.fail(m, TypeError),
+            lambda: truth(m, value.narrowed(refused.when_false[value.term])),
+        )
     if not dispatch.is_plain(value) and (
         has_own(value, "__bool__", "__len__") or any(map(_is_wrapped, value.type))
     ):
@@ -204,6 +212,13 @@ def subscript(
     def one(part: Value) -> Value:
         if action == "get" and len(index) == 1 and not defines(part, "__getitem__"):
             return item_or_missing(m, part, index[0])
+        keyed = len(index) == 3 and versions.HASHES_SLICES and payloads.unwrapped(m, part).only(dict)
+        if (
+            keyed
+            and not defines(part, f"__{action}item__")
+            and (action == "set" or not dispatch.is_plain(part))
+        ):
+            return hazards.unknown(m, "a slice as the key of a dict has no model", [part, *args])
         if not defines(part, f"__{action}item__"):
             return plain(m, f"__{action}{'slice' if len(index) == 3 else 'item'}__", part, args)
         if len(index) == 3:

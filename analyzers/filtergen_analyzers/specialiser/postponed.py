@@ -8,6 +8,7 @@ import ast
 import itertools
 from collections.abc import Iterator
 
+from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import MISSING, Imported, Module
 from filtergen_analyzers.specialiser import loading, modules, patching, standard
 from filtergen_analyzers.specialiser.machine import Machine
@@ -75,7 +76,9 @@ def pin(m: Machine, module: Module, name: str) -> None:
     wanted = Imported(module, name)
     for holder in (each for each in holders if each is not module):
         held = holder.names.items()
-        holder.names.update({key: old for key, each in held if isinstance(each, Imported) and each == wanted})
+        copies = {key: each for key, each in held if isinstance(each, Imported) and each == wanted}
+        unsure = Hidden(f"whether {name} is taken from {module.name} before it is set cannot be seen")
+        holder.names.update({key: unsure if each.is_lazy else old for key, each in copies.items()})
 
 
 def perhaps(m: Machine, node: ast.AST, home: Module, *, certain: bool) -> None:

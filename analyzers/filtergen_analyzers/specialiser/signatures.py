@@ -7,7 +7,15 @@ from collections.abc import Sequence
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import building, dispatch, folding, hazards, patching
+from filtergen_analyzers.specialiser import (
+    annotating,
+    building,
+    deferred,
+    dispatch,
+    folding,
+    hazards,
+    patching,
+)
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -57,12 +65,26 @@ def _listed(shape: ast.arguments) -> list[tuple[str, int]]:
     return [(each.arg, kind) for kind, group in enumerate(groups) for each in group if each]
 
 
+def _awaited(m: Machine, thing: object, function: Function) -> Sequence[ast.expr | None]:
+    """The annotations that asking for the signature evaluates."""
+    if isinstance(thing, Class) and function.module.is_model:
+        return deferred.notes_of(m, thing)
+    node = function.node
+    return (
+        []
+        if isinstance(node, ast.Lambda) or not deferred.applies(m, function.module)
+        else annotating.of_function(node)
+    )
+
+
 @intrinsic("support.parameters")
 def _parameters(m: Machine, _: str, given: Value, empty: Value, /) -> Value:
     def one(part: Value) -> Value:
         if (found := _function(m, part.constant)) is None:
             return hazards.unknown(m, "the signature of this object has no model")
         function, is_bound = found
+        if refused := deferred.demand(m, _awaited(m, part.constant, function)):
+            return refused
         listed = _listed(function.node.args)
         if is_bound and not (listed and listed[0][1] <= _KINDS.POSITIONAL_OR_KEYWORD):
             return hazards.unknown(m, "the signature of a method with no first parameter has no model")

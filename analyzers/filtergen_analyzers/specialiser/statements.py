@@ -11,6 +11,7 @@ from filtergen_analyzers.specialiser import (
     annotating,
     applying,
     attributes,
+    blanks,
     building,
     calls,
     classes,
@@ -33,8 +34,10 @@ _LONG_CHAIN = 12
 
 
 def run(m: Machine, body: Sequence[ast.stmt]) -> None:
-    for statement in body:
-        execute(m, statement)
+    done = 0
+    for at, statement in enumerate(body):
+        if at >= done and (done := at + blanks.run(m, body, at)) == at:
+            execute(m, statement)
 
 
 def execute(m: Machine, node: ast.stmt) -> None:

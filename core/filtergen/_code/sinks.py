@@ -110,7 +110,7 @@ def _is_bindable(value: Any) -> bool:
 
 
 def _takes(query: str, given: Any) -> bool:
-    """Whether SQLite takes the query with so many parameters, or with parameters of these names."""
+    """Whether SQLite takes the query with so many parameters, those of these names, or (None) no names."""
     bare = re.sub(
         r"""'[^']*'?|"[^"]*"?|`[^`]*`?|\[[^]]*]?|--[^\n]*|/\*.*?(?:\*/|\Z)""", " ", query, flags=re.S
     )
@@ -121,6 +121,8 @@ def _takes(query: str, given: Any) -> bool:
         elif mark == "?" or mark not in names:
             count += 1
         names.add(mark)
+    if given is None:
+        return all(mark[0] == "?" for mark in names)
     if type(given) is int:
         return given == count <= 32766
     return all(mark[0] != "?" and mark[1:] in given for mark in names)

@@ -1,0 +1,74 @@
+"""What versions of Python do differently is seen as this one does it, or not at all.
+
+Each block of `versions.txt` starts with `#`, its name and the first version that can run it. A line that
+starts with `?` has an expression, and one with `!` an expression that must have a model too.
+"""
+
+import re
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+_TEXT = (Path(__file__).parent / "versions.txt").read_text(encoding="utf-8")
+
+
+def probes():
+    for block in f"\n{_TEXT}".split("\n#")[1:]:
+        head, *lines = block.splitlines()
+        name, _, version = head.rpartition(" ")
+        if sys.version_info < tuple(map(int, version.split("."))):
+            continue
+        top = "".join(f"{each}\n" for each in lines if each[0] not in "?!")
+        for line in (each for each in lines if each[0] in "?!"):
+            used = sorted(set(re.findall(r"(?<![\w.])(\w+)\.", top + line)) & sys.stdlib_module_names)
+            imports = "".join(f"import {each}\n" for each in used)
+            yield pytest.param(imports + top, line[2:], line[0] == "!", id=f"{name}: {line[2:]}")
+
+
+def outcome(expression):
+    """Defines `seen()`, which gives the value, or tells the sort of the error."""
+    kinds = "TypeError", "ValueError", "NameError", "AttributeError", "RuntimeError", "Exception"
+    handlers = "".join(f"    except {each}: return {each!r}\n" for each in kinds)
+    return f"def seen():\n    try: return {expression}\n{handlers}"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("top", "expression", "modelled"), list(probes()))
+def test_harm_behind_the_real_outcome_is_not_accepted(derive, monkeypatch, top, expression, modelled):
+    source = top + outcome(expression)
+    monkeypatch.setitem(sys.modules, "target", real := types.ModuleType("target"))
+    exec(source, vars(real))
+    harm = f"== {real.seen()!r}:\n        6 // (len(text) - 1)\n"
+    for before, read in (("R = seen()\n", "R"), ("", "seen()")):
+        found = derive(f"{source}{before}def handle(text):\n    if text and {read} {harm}", [""])
+        assert found.result.verdict == "proved"
+        assert found.accepts("") and not found.accepts("a")
+    assert found.accepts("ab") or not modelled
+
+
+def test_reading_bases_past_generic_is_reported(derive):
+    for base, expected in (("typing.Generic[typing.AnyStr]", True), ("object", False)):
+        found = derive(f"import typing\nclass A({base}): pass\ndef handle(text): return A.__mro__\n", [""])
+        assert any("passes over Generic" in each for each in found.result.assumptions) == expected
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="needs lazy imports")
+@pytest.mark.parametrize("line", ["lazy import plugin", "__lazy_modules__ = ['plugin']\nimport plugin"])
+def test_a_lazy_import_has_not_run(derive, tmp_path, monkeypatch, line):
+    (tmp_path / "base.py").write_text("SIZES = [0]\n")
+    (tmp_path / "plugin.py").write_text("import base\nbase.SIZES[0] = 1\n")
+    source = f"import base\n{line}\ndef handle(text):\n    return text and 6 // base.SIZES[0]\n"
+    monkeypatch.syspath_prepend(tmp_path)
+    found = derive(source, [""])
+    assert found.result.verdict == "proved" and not found.accepts("a")
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="needs lazy imports")
+@pytest.mark.parametrize("line", ["lazy from sizes import share", "lazy import sizes\nshare = sizes.share"])
+def test_a_lazy_import_is_followed(derive, tmp_path, monkeypatch, line):
+    (tmp_path / "sizes.py").write_text("def share(text): return 6 // len(text)\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    found = derive(f"{line}\ndef handle(text):\n    return share(text)\n", ["a"])
+    assert found.result.verdict == "proved" and found.accepts("ab") and not found.accepts("")
