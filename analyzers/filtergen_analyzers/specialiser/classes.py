@@ -10,6 +10,7 @@ from typing import cast
 from filtergen_analyzers import versions
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import (
+    MISSING,
     UNSET,
     Class,
     Frame,
@@ -299,6 +300,8 @@ def create(
     if isinstance(hook, Wrapper):
         calls.call(m, attributes.bound(m, hook, None, cls), [], options)
     cls.unfinished = lacks_methods(cls)
+    if cls.overrides("__next__") and cls.find("__iter__") is MISSING and not m.program.has_bare_iterators:
+        m.program.has_bare_iterators = m.heap.changed = True
     wanted = [
         each
         for each in m.program.options.allow

@@ -124,7 +124,7 @@ def _run(m: Machine, node: Node, outer: Frame, first: Value, produce: Callable[[
         most, count = iteration.iterate(m, source, each)
         return most * inner, None if generator.ifs or len(node.generators) > 1 else count
 
-    if versions.MAY_ITERATE_TWICE and operators.has_own(first, "__iter__"):
+    if versions.MAY_ITERATE_TWICE and m.program.has_bare_iterators and operators.has_own(first, "__iter__"):
         first = intrinsics.helper(m, "started_once", [first], home="protocols")
     found = clause(0, first)
     names.release(m, frame, m.state)

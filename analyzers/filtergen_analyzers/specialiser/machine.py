@@ -119,6 +119,8 @@ class Program:
     process: Process = field(default_factory=Process)
     has_zones: bool = False
     """Whether a time may be in a zone of the system's database."""
+    has_bare_iterators: bool = False
+    """Whether a class has `__next__` and no `__iter__`."""
     has_local_contexts: bool = False
     """Whether a function computes with decimals under settings of its own."""
     definitions: int = 0
