@@ -11,7 +11,7 @@ from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance
 from filtergen_analyzers.domain.heap import CHANGED, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, scope_of
-from filtergen_analyzers.specialiser import abandoned, patching
+from filtergen_analyzers.specialiser import patching, unfollowed
 from filtergen_analyzers.specialiser.callees import Call, class_hooks
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -32,7 +32,7 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
         if calls and not m.frame.module.is_standard:
             m.program.trusted[_ONLY_KEEPS] = None
         return
-    abandoned.follow_up(m, calls)
+    unfollowed.follow_up(m, calls)
     for owner, name in itertools.pairwise(given):
         for thing, key in ((owner, name), (name, owner)):
             if isinstance(thing, Class | Module) and isinstance(key, str):
@@ -53,7 +53,7 @@ def _kept(m: Machine, wrapper: Hidden | None) -> list[Call]:
 
 
 def call_wrapped(m: Machine, wrapper: Hidden) -> None:
-    abandoned.follow_up(m, list(_kept(m, wrapper)))
+    unfollowed.follow_up(m, list(_kept(m, wrapper)))
 
 
 def _ways_into(thing: object) -> Iterator[Call]:

@@ -1,0 +1,266 @@
+"""The search through calls that are not followed, which hides what each may change."""
+
+import ast
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from filtergen_analyzers.domain.atoms import Hidden
+from filtergen_analyzers.domain.entities import (
+    MISSING,
+    Bound,
+    Class,
+    Foreign,
+    Function,
+    Instance,
+    Module,
+    Wrapper,
+)
+from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
+from filtergen_analyzers.source import (
+    ANY_ATTRIBUTE,
+    MUTATORS,
+    Changes,
+    changed_by_functions,
+    scope_of,
+)
+from filtergen_analyzers.specialiser import folding, hazards, patching, peeking, postponed, process
+from filtergen_analyzers.specialiser.callees import (
+    Call,
+    Callees,
+    Mentions,
+    indirect_arguments,
+    mentions,
+    tables_of,
+)
+from filtergen_analyzers.specialiser.machine import Machine
+
+_GIVEN = "^"
+
+
+_STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
+
+
+_GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
+
+
+class Walk:
+    """What one search through code that is not followed has been through."""
+
+    def __init__(self, m: Machine) -> None:
+        self._m = m
+        self._spoilt: dict[int, object] = {}
+        self._steady: dict[Class, bool] = {}
+        self.callees = Callees(self._give_up)
+        self.calls: set[Hashable] = set()
+
+    def spoil(self, thing: object) -> None:
+        if id(thing) not in self._spoilt:
+            self._spoilt.update((id(each), each) for each in inside(thing, instances=True))
+            hazards.spoil(self._m, thing)
+
+    def _give_up(self, thing: Instance) -> None:
+        if thing.cls not in self._steady:
+            held = (
+                each for table in tables_of(thing.cls) for name, each in table.items() if name != "__init__"
+            )
+            parts = (
+                part for e in held for part in ((e.function, e.setter) if isinstance(e, Wrapper) else (e,))
+            )
+            changes = (changes_of(self._m, each.node) for each in parts if isinstance(each, Function))
+            paths = (path for e in changes for path in (*e.mutated, *e.assigned, *e.reassigned))
+            self._steady[thing.cls] = not any(path[0].startswith(_GIVEN) for path in paths)
+        if not self._steady[thing.cls]:
+            self.spoil(thing)
+
+
+def follow_up(m: Machine, pending: list[Call], walk: Walk | None = None) -> None:
+    walk = walk or Walk(m)
+    while pending:
+        pending += _called(m, walk, *pending.pop())
+
+
+def indirect(m: Machine, callees: Callees, code: Mentions, variable: peeking.Lookup | None) -> Iterator[Call]:
+    """A chain of attributes is followed through modules. `callees` follows it through objects."""
+    things = []
+    for chain in code.chains:
+        while isinstance(chain, ast.Attribute) and not isinstance(
+            peeking.named(m, chain.value, variable), Module
+        ):
+            chain = chain.value
+        things.append(peeking.named(m, chain, variable))
+    return callees.of_code(code, things)
+
+
+def _called(
+    m: Machine, walk: Walk, thing: object, owner: object, given: Mapping[str | int, object]
+) -> Iterator[Call]:
+    """Hides what the call may change itself, and gives the calls that it may make."""
+    is_method = isinstance(owner, Instance) or (isinstance(owner, Class) and not given)
+    if isinstance(thing, Bound):
+        owner, thing, is_method = thing.receiver.constant, thing.function, True
+        if isinstance(thing, Foreign) and thing.name.rpartition(".")[2] in MUTATORS:
+            hazards.spoil(m, owner)
+    elif isinstance(thing, Instance):
+        thing, owner, is_method = thing.cls.find("__call__"), thing, True
+    elif isinstance(thing, Class):
+        yield thing.find("__new__"), thing, {}
+        yield thing.find("__del__"), Instance(thing.name, thing), {}
+        owner, thing, is_method = Instance(thing.name, thing), thing.find("__init__"), True
+    if isinstance(thing, Wrapper):
+        owner = owner.cls if isinstance(owner, Instance) else owner
+        is_method, thing = thing.name == "classmethod", thing.function
+    if not isinstance(function := thing, Function):
+        return
+    shape = function.node.args
+    positional = [each.arg for each in (*shape.posonlyargs, *shape.args)]
+    bound = {name: folding.raw(default) for name, default in function.defaults.items()}
+    for key, each in given.items():
+        bound |= dict.fromkeys([key] if isinstance(key, str) else positional[key + is_method :][:1], each)
+    bound |= dict.fromkeys(positional[:is_method], owner)
+    bound = {name: each for name, each in bound.items() if isinstance(each, _STATEFUL)}
+    call = function, _identity("", owner), frozenset(_identity(name, each) for name, each in bound.items())
+    if call in walk.calls:
+        return
+    walk.calls.add(call)
+    own, outline = scope_of(function.node).locals, _outline(m, function)
+    bound |= outline.imported
+
+    def variable(name: str) -> object:
+        if name in own or name.startswith(_GIVEN):
+            return bound.get(name.removeprefix(_GIVEN))
+        return peeking.variable_in(function.closure, function.module, name)
+
+    changes = changes_of(m, function.node)
+    hide(m, walk, changes, variable)
+    if ANY_ATTRIBUTE in changes.rebound:
+        m.heap.unsettle(function.module.names)
+    for name in changes.rebound - {ANY_ATTRIBUTE}:
+        reason = f"{function.name} sets {name} in code that cannot be followed"
+        doubtful = name in changes.deleted or is_doubtful(function.module.names.get(name, PERHAPS))
+        function.module.names[name] = Hidden(reason, doubtful=doubtful)
+    for name in outline.grown if isinstance(owner, Instance | Class) else ():
+        walk.spoil(peeking.member(m, owner, name))
+    is_own = not (function.module.is_standard or function.module.is_model)
+    for name in outline.outer:
+        if (frame := function.closure and function.closure.owner(name)) and frame.constants:
+            frame.constants[name] = CHANGED
+    if (
+        is_own
+        and (once := ("unfollowed", function.node, m.frame.module.is_standard)) not in m.program.synthetic
+    ):
+        m.program.synthetic[once] = None
+        for each in ast.walk(function.node):
+            process.mentioned(m, each, lambda given: peeking.named(m, given, variable))
+            postponed.perhaps(m, each, function.module, certain=False)
+    yield from indirect(m, walk.callees, outline.mentions, variable) if is_own else ()
+    cls = owner.cls if isinstance(owner, Instance) else owner
+    for node, others in outline.calls.items():
+        yield (direct := peeking.call_of(m, node, variable))
+        for key, chain in others if is_own else ():
+            if isinstance(
+                possible := peeking.named(m, chain, variable),
+                list | dict | set | bytearray | tuple | Instance,
+            ):
+                yield direct[0], direct[1], {key: possible}
+        if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
+            yield cls.find(node.func.attr), owner, {}
+
+
+class _Outline(NamedTuple):
+    """`grown` has the attributes, of any object, whose containers a function may add to.
+
+    `outer` has the variables of the functions around it that it may set.
+    """
+
+    mentions: Mentions
+    calls: Mapping[ast.Call, Sequence[tuple[str | int, ast.expr]]]
+    grown: list[str]
+    outer: list[str]
+    imported: Mapping[str, object]
+
+
+def _outline(m: Machine, function: Function) -> _Outline:
+    if (key := ("outline", function.node)) not in m.program.synthetic:
+        body = function.node.body if isinstance(function.node.body, list) else [function.node.body]
+        nodes, own = list(ast.walk(function.node)), scope_of(function.node).locals
+        m.program.synthetic[key] = _Outline(
+            mentions(each for top in body for each in ast.walk(top)),
+            indirect_arguments(nodes),
+            [held.attr for each in nodes if isinstance(held := written(each, _GROWS), ast.Attribute)],
+            [
+                name
+                for each in nodes
+                if isinstance(each, ast.Nonlocal)
+                for name in each.names
+                if name not in own
+            ],
+            peeking.imports_among(m, function.module, nodes)
+            if postponed.is_ordinary(function.module)
+            else {},
+        )
+    found: _Outline = m.program.synthetic[key]
+    return found
+
+
+def _identity(name: str, thing: object) -> Hashable:
+    """Objects that have no fields are alike, so that constructors which call each other end."""
+    return name, id(thing.cls if isinstance(thing, Instance) and not thing.fields else thing)
+
+
+def changes_of(m: Machine, node: ast.AST) -> Changes:
+    """What a function or a statement may change. A path from a local variable starts with a mark."""
+    if ("changes", node) not in m.program.synthetic:
+        function = ast.parse("def _(): pass").body[0]
+        assert isinstance(function, ast.FunctionDef)
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+            listed = scope_of(node).locals
+            function.args.args = [ast.arg(name) for name in listed]
+            function.args.defaults = [ast.Name(_GIVEN + name, ast.Load()) for name in listed]
+            function.body = node.body if isinstance(node.body, list) else [ast.Expr(node.body)]
+        else:
+            assert isinstance(node, ast.stmt)
+            function.body = [node]
+        outer: list[ast.expr] = [
+            ast.Name(name, ast.Store())
+            for name in sorted({each.id for each in ast.walk(function) if isinstance(each, ast.Name)})
+        ]
+        tree = ast.Module([ast.Assign(outer, ast.List([], ast.Load())), function], [])
+        m.program.synthetic["changes", node] = changed_by_functions(tree)
+    found: Changes = m.program.synthetic["changes", node]
+    return found
+
+
+def _is_found(thing: object) -> bool:
+    return thing is not None and thing is not MISSING and not isinstance(thing, Wrapper)
+
+
+def hide(m: Machine, walk: Walk, changes: Changes, variable: peeking.Lookup) -> None:
+    def along(path: tuple[str, ...]) -> object:
+        thing = peeking.loaded(m, variable(path[0]))
+        for name in path[1:]:
+            thing = peeking.member(m, thing, name)
+        return thing
+
+    for path in sorted(changes.mutated):
+        # Where the path cannot be followed to its end, the last object on it holds what changes.
+        found = (along(path[:end]) for end in range(len(path), 0, -1))
+        walk.spoil(next((each for each in found if _is_found(each)), None))
+    for path in sorted(changes.assigned):
+        owner = along(path[:-1])
+        # A container stands here for any of its parts.
+        for each in (
+            inside(owner, instances=False) if isinstance(owner, list | tuple | dict | set) else [owner]
+        ):
+            patching.may_have_changed(m, each, path[-1])
+    for path in sorted(changes.reassigned):
+        patching.may_have_changed(m, along(path), ANY_ATTRIBUTE)
+
+
+def written(node: ast.AST, methods: Sequence[str] = (*_GROWS, "pop", "__setitem__")) -> ast.expr | None:
+    """The container that the node changes."""
+    match node:
+        case ast.Subscript(value=held, ctx=ast.Store() | ast.Del()):
+            return held
+        case ast.Attribute(value=held, attr=method) if method in methods:
+            return held
+    return None
