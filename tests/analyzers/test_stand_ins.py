@@ -83,7 +83,7 @@ RAISING = [
     "b'a'.hex(Empty(b'a'))",
     "1 // (operator.index(Number(1)) - 1)",
     "1 // (pathlib.PurePath(Text('a')).name == 'a') if sys.version_info < (3, 12) else 1 // 0",
-    "{1} | typing.List[int] if sys.version_info < (3, 13) else 1 // 0",
+    "{1} | typing.List[int] if sys.version_info < (3, 12) else 1 // 0",
     "operator.getitem(list[int], 0)",
     "operator.mod()",
     "operator.truth()",

@@ -7,7 +7,7 @@ from filtergen_analyzers.models import support
 from filtergen_analyzers.models.partial_ import Partial
 
 __all__ = ["Enum", "EnumMeta", "EnumType", "Flag", "IntEnum", "IntFlag", "StrEnum"]
-__all__ += ["_simple_enum", "auto", "unique"]
+__all__ += ["_simple_enum", "auto", "global_enum", "unique"]
 
 AUTO = Partial()
 _FEW = 16
@@ -274,3 +274,14 @@ def _by_names(base: Any, name: str, names: Any, *, module: Any = None, qualname:
         else [(each, AUTO) if isinstance(each, str) else each for each in names]
     )
     return type(name, (base,), dict(pairs))
+
+
+def _shown_globally(self: Any) -> Any:
+    return support.unmodelled("the text of a member that its module exports")
+
+
+def global_enum(cls: Any) -> Any:
+    if not issubclass(cls, IntEnum):
+        support.unmodelled("exporting the members of this enum")
+    cls.__repr__ = _shown_globally
+    return support.publish(cls)

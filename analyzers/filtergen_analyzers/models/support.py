@@ -38,6 +38,12 @@ def rebuild(cls: type, base: type) -> Any:
     return type(base)(cls.__name__, (base,), dict(vars(cls)))
 
 
+def publish(enumeration: Any) -> Any:
+    """Makes its members variables of its module."""
+    vars(sys.modules[enumeration.__module__]).update(enumeration.__members__)
+    return enumeration
+
+
 def disguise(wrapper: Any, wrapped: Any) -> Any:
     return functools.update_wrapper(wrapper, wrapped)
 

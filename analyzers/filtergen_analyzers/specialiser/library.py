@@ -63,6 +63,17 @@ def _rebuild(m: Machine, _: str, cls: Value, base: Value, /) -> Value | None:
     return known(classes.create(m, cls.constant.name, [base.constant], dict(cls.constant.attributes), {}))
 
 
+@intrinsic("support.publish")
+def _publish(m: Machine, _: str, enumeration: Value, /) -> Value | None:
+    cls = enumeration.constant
+    if not (m.loading and isinstance(cls, Class) and cls.members is not None):
+        return None
+    if cls.attributes.get("__module__") != cls.module.name:
+        return None
+    cls.module.names.update(cls.members)
+    return enumeration
+
+
 @intrinsic("abc.abstractmethod")
 def _abstract(m: Machine, _: str, function: Value, /) -> Value | None:
     if not isinstance(function.constant, Function):
