@@ -15,7 +15,7 @@ _MODELS = Path(filtergen_analyzers.specialiser.__file__).parent.parent / "models
 _INTERNAL = {"digest", "inflate", "sorted_by"}
 _WITH_A_STAND_IN_OF_THEIR_OWN = ["os.environ", "os.getenv", "pkgutil.get_data"]
 _KNOWN_AS = {"_elementtree": "xml.etree.ElementTree", "resources": "importlib.resources"}
-_KNOWN_AS |= {f"_{name}": name for name in ("bz2", "contextvars", "lzma")}
+_KNOWN_AS |= {f"_{name}": name for name in ("bz2", "contextvars", "lzma", "pickle")}
 _SYNTAX = {
     "__contains__": "in",
     "__len__": "len(x)",
@@ -58,6 +58,7 @@ A listed name can still be open for some arguments, and the report then says so.
 - A `strptime` layout must not come from the input. A regular expression may hold input only through
   `re.escape`, and then no `*`, `+`, `?` or count of its own.
 - A `deque` with a `maxlen` can be added to, taken from and read.
+- An `ExitStack` takes only files. `pickle.dump` writes plain data to a file.
 - A `ContextVar` can be set and reset, but not read.
 - `inspect.signature` gives the names, kinds and defaults of parameters. It has no `bind` and no annotations.
 - `ZoneInfo` makes the filter read the system's database of time zones, which must be the target's.

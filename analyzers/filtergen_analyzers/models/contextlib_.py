@@ -3,8 +3,10 @@
 from typing import Any
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.files_ import File
+from filtergen_analyzers.models.partial_ import Partial
 
-__all__ = ["closing", "contextmanager", "nullcontext", "suppress"]
+__all__ = ["ExitStack", "closing", "contextmanager", "nullcontext", "suppress"]
 
 
 class suppress:
@@ -38,6 +40,33 @@ class closing:
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         self.thing.close()
+
+
+class ExitStack(Partial):
+    """For files, which are all closed whichever of them fails to be."""
+
+    def __init__(self) -> None:
+        self._entered: list[Any] = []
+
+    def __enter__(self) -> "ExitStack":
+        return self
+
+    def enter_context(self, cm: Any) -> Any:
+        if type(cm) is not File:
+            support.unmodelled("anything but a file in an ExitStack")
+        result = cm.__enter__()
+        self._entered.append(cm)
+        return result
+
+    def close(self) -> None:
+        self.__exit__(None, None, None)
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        entered, self._entered = self._entered, []
+        for each in entered:
+            each.closed = True
+        for each in entered:
+            each.close()
 
 
 class Managed:

@@ -64,6 +64,11 @@ class File:
         self._untouched = False
         return lines(self._sort, self._errors)
 
+    def __next__(self) -> Any:
+        if line := self.readline():
+            return line
+        raise StopIteration
+
     def write(self, data: Any, /) -> int:
         self._check("wax")
         if not isinstance(data, (bytes, bytearray, memoryview) if "b" in self._mode else str):

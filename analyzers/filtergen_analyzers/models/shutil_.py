@@ -4,9 +4,10 @@ import os
 from typing import Any, NamedTuple
 
 from filtergen_analyzers.models import support
+from filtergen_analyzers.models.failures_ import attempt
 
 __all__ = ["copy", "copy2", "copyfile", "copyfileobj", "copymode", "copystat", "copytree", "move", "rmtree"]
-__all__ += ["disk_usage", "make_archive"]
+__all__ += ["chown", "disk_usage", "make_archive"]
 
 _ENDINGS = {"zip": ".zip", "tar": ".tar", "gztar": ".tar.gz"}
 
@@ -34,6 +35,14 @@ def copymode(src: Any, dst: Any, *, follow_symlinks: Any = True) -> None:
 
 
 copystat = copymode
+
+
+def chown(path: Any, user: Any = None, group: Any = None) -> None:
+    support.settled("the owner of a file", (user, group))
+    if user is None and group is None:
+        raise ValueError("a user or a group is needed")
+    support.use_path(path, "entry")
+    attempt(LookupError)
 
 
 def _is_folder() -> Any:

@@ -289,6 +289,13 @@ def drawn(items: Any) -> Any:
     return random.choice(items)
 
 
+def placeholders(pattern: Any, template: Any) -> Any:
+    """The text before the first placeholder, and each with its groups and the text after it.
+
+    It may always give None.
+    """
+
+
 def steps(path: str, namespaces: Any) -> tuple[Any, ...]:
     """The steps of a constant path in an XML tree."""
     raise NotImplementedError(path)

@@ -114,6 +114,19 @@ def _quote(use: Use) -> Outcome | None:
     return text(use, str, total * 5) if (total := _total(use)) else None
 
 
+@primitive("_shell_join", spelling="shlex.join(_0)", roles="d")
+def _shell_join(use: Use) -> Outcome | None:
+    if not use.fits((list, tuple)):
+        return None
+    words = use.first
+    fine = Value(words.term, items_of(words.type)).only(str)
+    total = deep(words) * 5 + length(words) * 3
+    outcome = text(use, str, total, None if fine else "TypeError")
+    outcome.allocates += total + length(words) * (SLOT + 64) + 512
+    outcome.steps = length(words) * 2 + deep(words) // 8
+    return outcome
+
+
 @primitive("shlex.split")
 def _words(use: Use) -> Outcome | None:
     if (total := _total(use)) is None:

@@ -50,6 +50,14 @@ class Joined:
 
 
 @dataclass(frozen=True, eq=False)
+class Quoted:
+    """What `shlex.join` makes of a list. Where no shell takes it apart again, it is the hole `whole`."""
+
+    words: Joined
+    whole: Hole
+
+
+@dataclass(frozen=True, eq=False)
 class Split:
     """The words that `shlex.split` or `str.split` makes of a text, as items of a list."""
 
@@ -62,7 +70,7 @@ class Chain:
     parts: tuple[Shape, ...]
 
 
-Shape = str | Hole | Either | Item | Joined | Split | Chain
+Shape = str | Hole | Either | Item | Joined | Quoted | Split | Chain
 
 
 class Unclear(Exception):
@@ -78,6 +86,12 @@ class Lexer(Protocol[State]):
 
     def boundary(self, state: State, syntax: str) -> State:
         """Ends a word of a list. What follows is read in this syntax."""
+
+    def enter(self, state: State) -> State | None:
+        """Before words that are each quoted. None if they would not be read as words here."""
+
+    def leave(self, state: State) -> State:
+        """After the last of them, which the text that follows may extend."""
 
 
 _MOST_STEPS = 400_000
@@ -122,6 +136,11 @@ class Reader(Generic[State]):
                 return found
             case Joined():
                 return [(end, started) for end, _ in self._read(shape.items, (state, False), shape)]
+            case Quoted():
+                if (inside := self._lexer.enter(state)) is None:
+                    return self._read(shape.whole, where, within)
+                found = self._read(shape.words, (inside, started), within)
+                return [(self._lexer.leave(end), flag) for end, flag in found]
             case Item() | Split():
                 return self._item(shape, where, within)
         key = shape, where, within

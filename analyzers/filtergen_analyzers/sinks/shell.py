@@ -54,7 +54,8 @@ class _State:
     """`word` is None between words. `role` is that of the present or next one: see `programs`.
 
     `blank` is a hole that may be empty, with nothing before it in its word. A command that is `fed` may find
-    text from the input on its standard input. `moved` says that a `cd` has gone before.
+    text from the input on its standard input. `moved` says that a `cd` has gone before. Among the words of
+    `shlex.join`, `outer` is the syntax of the text around them. Such a word is `kept` even if it is empty.
     """
 
     syntax: str
@@ -73,6 +74,8 @@ class _State:
     holed: bool = False
     fed: bool = False
     moved: bool = False
+    outer: str = ""
+    kept: bool = False
 
 
 class _Lexer:
@@ -154,9 +157,9 @@ class _Lexer:
     def _ended(self, state: _State) -> _State:
         if state.word is None:
             return state
-        if state.blank and not state.quoted and state.syntax != "list":
+        if state.blank and not (state.quoted or state.kept) and state.syntax != "list":
             self.demands.add(state.blank, _FILLED)
-        fresh = replace(state, word=None, quoted=False, blank=None, latest=None, redirected=False)
+        fresh = replace(state, word=None, quoted=False, kept=False, blank=None, latest=None, redirected=False)
         if state.redirected:
             return fresh
         if state.fed and programs.runs_its_input(state.role, state.word):
@@ -212,11 +215,21 @@ class _Lexer:
         if state.role == "lost":
             return state
         state = self._ended(_closed(state))
-        if state.nested:
+        if state.nested and not state.outer:
             return _State(syntax, "lost")
-        if state.role == "shell code" and syntax == "list":
+        if state.role == "shell code" and syntax == "list" and not state.outer:
             return _State("shell", nested=True, fed=state.fed)
         return replace(state, syntax=syntax, word="" if syntax == "list" else None)
+
+    def enter(self, state: _State) -> _State | None:
+        apart = state.word is None and not (state.quote or state.escaped or state.outer)
+        return replace(state, outer=state.syntax) if apart and state.syntax in ("shell", "shlex") else None
+
+    def leave(self, state: _State) -> _State:
+        if not state.outer:
+            return state
+        kept = state.syntax == "list" and state.word is not None
+        return replace(_closed(state), syntax=state.outer, outer="", kept=kept)
 
     def finish(self, state: _State) -> None:
         self._complete(_closed(state))

@@ -157,6 +157,12 @@ class _Lexer:
     def boundary(self, state: _State, syntax: str) -> _State:
         raise Unclear("it is a list")
 
+    def enter(self, state: _State) -> None:
+        return None
+
+    def leave(self, state: _State) -> _State:
+        return state
+
 
 def demands(shape: Shape, dialect: str) -> Demands:
     lexer = _Lexer(dialect)

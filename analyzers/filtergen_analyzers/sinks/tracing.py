@@ -14,7 +14,7 @@ from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.primitives.table import items_of
 from filtergen_analyzers.sinks.flow import Flow
 from filtergen_analyzers.sinks.knowledge import Knowledge
-from filtergen_analyzers.sinks.shapes import Chain, Either, Hole, Item, Joined, Shape, Split, Unclear
+from filtergen_analyzers.sinks.shapes import Chain, Either, Hole, Item, Joined, Quoted, Shape, Split, Unclear
 from filtergen_analyzers.sinks.templates import JOINS, Field, Pieces, constants, pasted, repeated, shown
 from filtergen_analyzers.sinks.trail import Operation, Trail
 
@@ -22,6 +22,7 @@ Origin = tuple[sk.Statement, Value]
 """A statement, and a value that it takes and passes on unchanged."""
 _NOTHING = Chain(())
 _COPIES = ("list", "tuple", "list.copy")
+_SHELL_JOIN = "_shell_join"
 _FIELD_READS = ("_0.", "getattr(_0,", "vars(_0).get(")
 
 
@@ -201,6 +202,8 @@ class Tracer:
         operation = self.knowledge.source(term)
         if operation and operation.name == "str.join":
             return operation.args[0].only(str)  # It has this name too where the separator may be bytes.
+        if operation and operation.name == _SHELL_JOIN:
+            return True
         return operation is not None and bool(self._pasted(operation) or repeated(operation))
 
     def _pasted(self, operation: Operation) -> list[Pieces] | None:
@@ -233,6 +236,12 @@ class Tracer:
         if operation.name == "str.join":
             separator, items = operation.args
             yield Joined(self.items(statement, items), self.text(statement, Field(separator)))
+        if operation.name == _SHELL_JOIN:
+            # A text that is split only to have its words quoted is meant to give several.
+            source = self.knowledge.source(operation.args[0].term)
+            read = self._each if source and source.name.endswith("split") else self.items
+            whole = Hole(statement, sk.targets_of(statement)[0], doubtful=True)
+            yield Quoted(Joined(read(statement, operation.args[0]), None), whole)
         yield from map(_any_number, repeated(operation) or ())
         for pieces in self._pasted(operation) or ():
             parts = [each if isinstance(each, str) else self.text(statement, each) for each in pieces]
@@ -262,6 +271,10 @@ class Tracer:
         followed = 0 < len(regions) == len(value.type) and all(e.cell in self._followed for e in regions)
         if followed and all(self._understood(each) for e in regions for each in self.flow.writers(e.cell)):
             return Either([self._contents(at, region.cell) for region in regions])
+        return self._each(at, value)
+
+    def _each(self, at: sk.Statement, value: Value) -> Shape:
+        """Any number of items, of which nothing more is known."""
         if not value.type or any(hasattr(kind, "__next__") for kind in value.kinds):
             raise Unclear("it is made of items that can be taken only once")
         item = Value(value.term, items_of(value.type))

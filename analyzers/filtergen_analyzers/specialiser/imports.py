@@ -281,6 +281,9 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
                 )
         elif alias.name == "*":
             _star(m, module)
+        elif _accelerates(m, module, alias):
+            here = m.frame.module.names
+            here[alias.name] = _replaced(m, module, alias.name, here[alias.name])
         elif m.loading and not (module.started or hazards.handled(m, ImportError)):
             postponed.note(m, module, alias.name)
             names.store(m, alias.asname or alias.name, known(Imported(module, alias.name)))
@@ -321,6 +324,16 @@ def _star(m: Machine, module: Module) -> None:
         raise Opaque(f"what {module.name} exports cannot be seen")
     here.names.update({name: _exported(m, module, name) for name in listed})
     here.stars += module.stars
+
+
+def _accelerates(m: Machine, module: Module, alias: ast.alias) -> bool:
+    """Whether a standard module puts compiled code, whose source is followed, in the place of its own."""
+    here = m.frame.module
+    at_top = m.loading and here.is_standard and not (m.stack or alias.asname)
+    if not (at_top and isinstance(here.names.get(alias.name), Function)):
+        return False
+    checks = modules.helper(m, "CHECKS", "accelerated")
+    return isinstance(checks, dict) and module.name in checks
 
 
 def _replaced(m: Machine, module: Module, name: str, written: object) -> object:

@@ -3,7 +3,8 @@
 import re
 
 from filtergen._skeleton import Bind, Op
-from filtergen_analyzers.domain.amounts import deep
+from filtergen_analyzers import regex
+from filtergen_analyzers.domain.amounts import deep, exactly
 from filtergen_analyzers.domain.atoms import Hidden, Known, Region
 from filtergen_analyzers.domain.entities import Class, Function, Instance, foreign
 from filtergen_analyzers.domain.heap import CONTAINERS, cells, reach
@@ -29,6 +30,7 @@ from filtergen_analyzers.specialiser import (
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_MOST_PLACEHOLDERS = 16
 _BORROWED = Hidden("this part of what a wrapper takes over has no model")
 _ASSIGNED = ("__module__", "__name__", "__qualname__", "__doc__", "__annotations__")
 
@@ -61,6 +63,26 @@ def _rebuild(m: Machine, _: str, cls: Value, base: Value, /) -> Value | None:
     if not m.loading or not isinstance(cls.constant, Class):
         return None
     return known(classes.create(m, cls.constant.name, [base.constant], dict(cls.constant.attributes), {}))
+
+
+@intrinsic("support.placeholders")
+def _placeholders(m: Machine, _: str, compiled: Value, template: Value, /) -> Value:
+    pattern, text = compiled.constant, template.constant
+    if not (isinstance(pattern, re.Pattern) and isinstance(pattern.pattern, str) and type(text) is str):
+        return known(None)
+    if pattern.groupindex.keys() != {"named", "braced", "escaped", "invalid"}:
+        return known(None)
+    found = list(pattern.finditer(text)) if len(text) <= regex.longest(pattern, "scan", 1_000_000) else []
+    if not 0 < len(found) <= _MOST_PLACEHOLDERS:
+        return known(None)
+    ends = [*(each.start() for each in found[1:]), len(text)]
+    rows = tuple(
+        (each[0], each["named"] or each["braced"], each["escaped"], each["invalid"], text[each.end() : end])
+        for each, end in zip(found, ends, strict=True)
+    )
+    hazards.spend(m, "steps", exactly(len(text) // 8))
+    listed = [building.sequence(m, tuple, list(map(known, row))) for row in rows]
+    return building.sequence(m, tuple, [known(text[: found[0].start()]), building.sequence(m, tuple, listed)])
 
 
 @intrinsic("support.publish")

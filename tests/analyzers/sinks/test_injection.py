@@ -21,6 +21,8 @@ _BENIGN = [("report.txt", "name"), ("x", "price")]
 _UNSHOWN = {
     # What their checks refuse stays in its hole.
     *("command-negative-number", "sql-float", "sql-hex-of-bytes-or-a-float", "path-random-name"),
+    # The oracle reads `0>` as a word and a redirection, where a shell reads a descriptor.
+    "command-joined-list-before-a-redirection",
     # `repr` adds quotes to those of the payload.
     "command-list-changed-after-it-is-chosen",
 }
