@@ -61,12 +61,13 @@ class ExitStack(Partial):
     def close(self) -> None:
         self.__exit__(None, None, None)
 
-    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> Any:
         entered, self._entered = self._entered, []
         for each in entered:
             each.closed = True
         for each in entered:
             each.close()
+        return False
 
 
 class Managed:

@@ -20,11 +20,13 @@ def _pattern_of(delimiter: str, bare: str, braced: str, flags: Any) -> Any:
 class Template(Partial):
     _settable_ = "template"
     delimiter, idpattern, braceidpattern, flags = "$", "(?a:[_a-z][_a-z0-9]*)", None, re.IGNORECASE
-    pattern = _pattern_of(delimiter, idpattern, idpattern, flags)
+    pattern = support.TEMPLATE
 
     def __init_subclass__(cls) -> None:
         own = vars(cls).get("pattern")
-        if own is None:
+        if cls._invalid is not Template._invalid:
+            support.unmodelled("a template that reports its own errors")
+        elif own is None:
             cls.pattern = _pattern_of(
                 cls.delimiter, cls.idpattern, cls.braceidpattern or cls.idpattern, cls.flags
             )
@@ -41,6 +43,9 @@ class Template(Partial):
 
     def safe_substitute(self, mapping: Any = _ABSENT, /, **kws: Any) -> Any:
         return _filled(self, mapping, kws, True)
+
+    def _invalid(self, found: Any) -> None:
+        support.unmodelled("string.Template._invalid")
 
 
 def _filled(template: Template, mapping: Any, given: Any, lenient: bool) -> Any:
@@ -64,7 +69,9 @@ def _filled(template: Template, mapping: Any, given: Any, lenient: bool) -> Any:
 
     def convert(found: Any) -> Any:
         name = found.group("named") or found.group("braced")
-        return in_place_of(found.group(), name, found.group("escaped"), found.group("invalid"))
+        escaped = found.group("escaped") if name is None else None
+        invalid = found.group("invalid") if name is None and escaped is None else None
+        return in_place_of(found.group(), name, escaped, invalid)
 
     pieces = support.placeholders(template.pattern, template.template)
     if pieces is None:

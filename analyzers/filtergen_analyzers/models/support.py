@@ -9,6 +9,7 @@ import logging
 import os
 import platform
 import random
+import string
 import sys
 import time
 import weakref
@@ -19,6 +20,7 @@ from filtergen._code import runtime
 VERSION: tuple[Any, ...] = tuple(sys.version_info)
 IMPLEMENTATION = sys.implementation.name, platform.python_implementation()
 SYSTEM = platform.system()
+TEMPLATE = string.Template.pattern
 
 
 def sorted_by(items: list[Any], keys: list[Any], reverse: bool) -> list[Any]:

@@ -92,6 +92,10 @@ def _is_slot(cls: Class, name: str) -> bool:
     return any(not isinstance(each, tuple | list | dict | str) or name in each for each in slots)
 
 
+def _is_no_real_base(cls: Class) -> bool:
+    return cls.seen_as is not cls or (cls.module.is_model and cls.module.name == "partial")
+
+
 def _structure(m: Machine, cls: Class, name: str) -> Value | None:
     """The attributes that `type` gives to every class."""
     match name:
@@ -100,7 +104,7 @@ def _structure(m: Machine, cls: Class, name: str) -> Value | None:
             return wording.of(m, known(text)) if "<locals>" in text else known(text)
         case "__mro__" | "__bases__":
             line = cls.ancestry if name == "__mro__" else cls.bases
-            if any(isinstance(each, Class) and each.seen_as is not each for each in line):
+            if any(isinstance(each, Class) and _is_no_real_base(each) for each in line):
                 return hazards.unknown(m, f"the bases of {cls.name} have no model")
             generics.note_ancestry(m, cls)
             return folding.constant(m, folding.interned(m, line), name)

@@ -8,6 +8,7 @@ import io
 import os
 import platform
 import socket
+import string
 import subprocess
 import sys
 import types
@@ -42,6 +43,7 @@ _PLATFORM: dict[str, object] = {
     "support.VERSION": tuple(sys.version_info),
     "support.IMPLEMENTATION": (sys.implementation.name, platform.python_implementation()),
     "support.SYSTEM": platform.system(),
+    "support.TEMPLATE": string.Template.pattern,
     "sys.version": sys.version,
     **{f"errno.{name}": getattr(errno, name) for name in dir(errno) if name.startswith("E")},
     "sys.hexversion": sys.hexversion,
