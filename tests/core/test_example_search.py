@@ -77,6 +77,17 @@ CASES = {
         [b"USED\1\2\3\4" + bytes(40)],
         {(3, "struct.error"), (5, "ZeroDivisionError")},
     ),
+    "magic words past the end of the input": (
+        """
+        def handle(data: bytes):
+            if data[:4] == b"RIFF" and data[8:12] == b"WEBP" and data[12:16] == b"VP8X":
+                return data[300]
+            if data[24:29] == b"ustar":
+                return data[300]
+        """,
+        [b"none of them"],
+        {(3, "IndexError"), (5, "IndexError")},
+    ),
     "a field behind a checksum": (
         """
         import struct, zlib

@@ -24,6 +24,7 @@ from filtergen._examples.shapes import Shape
 
 _IDLE = object()
 _GROWTH = 10_000
+_NOISE = 600
 _RUNAWAYS = ("steps", "allocation", "RecursionError")
 _LULL = 6_000_000
 """The search ends when it has found nothing new for this long, and for twice as long as it had run before."""
@@ -71,7 +72,7 @@ class Search:
         self._begin(samples)
         streams = [
             self._from_each_parent(self._spoiled),
-            self._from_each_parent(self._swapped),
+            self._from_each_parent(lambda parent: chain(self._swapped(parent), self._extended(parent))),
             self._from_each_parent(lambda parent: self._shape.swept(parent.value)),
             self._from_each_parent(self._rearranged),
             self._from_each_parent(self._matching),
@@ -148,7 +149,7 @@ class Search:
 
     def _spoiled(self, parent: _Parent) -> Iterator[Any]:
         """Edits where the operands of a wanted site come from."""
-        for point, left, right in self._fresh(parent, "spoiled"):
+        for point, left, right in self._fresh(parent.run, "spoiled"):
             place = self._probe.points[point].place
             if place and place in self._wanted and place not in self._settled and type(left) is list:
                 for payload in self._probe.payloads.get(place[2], ()):
@@ -161,7 +162,7 @@ class Search:
 
     def _swapped(self, parent: _Parent) -> Iterator[Any]:
         """Edits that turn a comparison the other way."""
-        for _, left, right in self._fresh(parent, "swapped"):
+        for _, left, right in self._fresh(parent.run, "swapped"):
             for constant in (*hints.constants(left), *hints.constants(right)):
                 if type(constant) is not int and len(constant) < 24:
                     self._constants[constant] = None
@@ -169,22 +170,33 @@ class Search:
                 self._left -= 30
                 yield from islice(self._shape.swapped(parent.value, found, wanted), 6)
 
+    def _extended(self, parent: _Parent) -> Iterator[Any]:
+        """A read past the end gives nothing to look for, until noise is put there."""
+        if type(parent.value) is not bytes or not any(left == b"" for _, left, _ in parent.run.notes()):
+            return
+        noise = Random(len(parent.value)).randbytes(_NOISE)
+        run = self._try(parent.value + noise)
+        for _, left, right in self._fresh(run, "extended") if run else ():
+            if type(left) is bytes and len(left) > 1 and left in noise:
+                start = parent.value + bytes(noise.index(left))
+                yield from (start + each for each in hints.constants(right) if type(each) is bytes)
+
     def _rearranged(self, parent: _Parent) -> Iterator[Any]:
         self._left -= len(parent.run.trail) // 3
         return records.rearranged(parent.value, parent.run)
 
     def _matching(self, parent: _Parent) -> Iterator[Any]:
         """Edits that take a pattern's subject along the ways through the pattern."""
-        for _, pattern, subject in self._fresh(parent, "matching"):
+        for _, pattern, subject in self._fresh(parent.run, "matching"):
             for sample in self._probe.samples(pattern) if isinstance(pattern, re.Pattern) else ():
                 self._left -= 30
                 if type(sample) is type(subject):
                     yield from islice(self._shape.swapped(parent.value, subject, sample), 1)
 
-    def _fresh(self, parent: _Parent, purpose: str) -> Iterator[tuple[int, Any, Any]]:
-        """The parent's notes, but for those at points that other parents have served often enough."""
-        self._left -= len(parent.run.trail) // 3
-        for note in {note[0]: note for note in parent.run.notes() if note[1] is not None}.values():
+    def _fresh(self, run: Run, purpose: str) -> Iterator[tuple[int, Any, Any]]:
+        """The run's notes, but for those at points that other runs have served often enough."""
+        self._left -= len(run.trail) // 3
+        for note in {note[0]: note for note in run.notes() if note[1] is not None}.values():
             self._visits[purpose, note[0]] += 1
             visits = self._visits[purpose, note[0]]
             if visits & (visits - 1) == 0 and visits != 2:
