@@ -54,6 +54,12 @@ def test_reading_bases_past_generic_is_reported(derive):
         assert any("passes over Generic" in each for each in found.result.assumptions) == expected
 
 
+def test_names_that_other_code_may_add_to_a_standard_class_are_reported(derive):
+    source = "from collections.abc import Sized\nclass A(Sized): pass\ndef handle(text): return dir(A)\n"
+    found = derive(source, [""]).result
+    assert any("that Python adds" in each for each in found.assumptions) == (sys.version_info >= (3, 14))
+
+
 @pytest.mark.skipif(sys.version_info < (3, 15), reason="needs lazy imports")
 @pytest.mark.parametrize("line", ["lazy import plugin", "__lazy_modules__ = ['plugin']\nimport plugin"])
 def test_a_lazy_import_has_not_run(derive, tmp_path, monkeypatch, line):

@@ -186,6 +186,9 @@ def _dir(m: Machine, _: str, value: Value | None = None, /) -> Value | None:
         return None
     if any(thing is value.constant for thing in changing):
         return None
+    if versions.DEFERS_ANNOTATIONS and any(each.module.is_standard for each in own):
+        # Any code in the process adds two names to a class by asking for its annotations.
+        m.program.trusted[namespaces.LISTED.format(cls.name)] = None
     names = {*dir(cls.builtin), *vars(_Sample), *getattr(value.constant, "fields", ())}
     names.update(name for each in own for name in each.attributes)
     names.update(["__abstractmethods__", "_abc_impl"] * cls.abstract_base)
