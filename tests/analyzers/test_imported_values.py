@@ -23,6 +23,48 @@ def test_harm_behind_the_real_value_is_not_accepted(derive, monkeypatch, program
 
 
 @pytest.mark.parametrize(
+    "line",
+    [
+        "vars(sys.modules[sys._getframe().f_globals['__name__']]).update(size=0)",
+        "p = argparse.ArgumentParser()\np.add_argument('size')\np.parse_args(None, sys.modules[__name__])",
+    ],
+)
+def test_a_module_in_which_anything_may_be_set_is_open(derive, line):
+    source = f"import argparse, sys\nsize = 1\n{line}\ndef handle(text):\n    return 6 // size\n"
+    assert derive(source, [""]).result.verdict == "partial"
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict"),
+    [
+        ("tool.parse_args(namespace=Limits)", "partial"),
+        ("heapq.heappush(Limits.sizes, 0)", "partial"),
+        ("tool.parse_args(Limits.sizes)", "proved"),
+    ],
+)
+def test_what_a_function_has_the_standard_library_change_is_hidden(derive, line, verdict):
+    top = f"import heapq\nclass Limits:\n    sizes = [1]\ndef main(tool): {line}\n"
+    found = derive(f"{top}def handle(text):\n    return 6 // Limits.sizes[0]\n", [""])
+    assert found.result.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "NAME = sys._getframe().f_globals.get('__name__')",
+        "sys.modules.setdefault('other', None)",
+        "if os.getpid(): fresh().append(0)",
+        "if os.getpid(): type(os.environ).other = 0",
+        "if os.getpid(): globals().get('other', '').strip()",
+    ],
+)
+def test_what_an_import_cannot_have_changed_stays_in_sight(derive, line):
+    top = "import os, sys\nSIZES = [1]\ndef fresh(): return SIZES.copy()\n"
+    found = derive(f"{top}{line}\ndef handle(text):\n    return 6 // SIZES[0]\n", [""])
+    assert found.result.verdict == "proved" and found.accepts("a")
+
+
+@pytest.mark.parametrize(
     ("program", "words"),
     [
         ("import enum\nclass E(enum.Enum): a = 1\nR = len(vars(E))", "the namespace of E"),

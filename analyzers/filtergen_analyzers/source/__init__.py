@@ -2,9 +2,10 @@
 
 from ._basis import basis, changes
 from ._caches import FILLED, KEY, MARK, remembers
-from ._changes import ANY_ATTRIBUTE, MUTATORS, Changes, changed_by_functions
+from ._changes import ANY_ATTRIBUTE, FILLERS, MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
+from ._indirect import Reflected, changed_results, indirect_arguments, is_a_chain, kept, reflected, returned
 from ._kinds import names_a_path
 from ._locate import Located, locate
 from ._lower import docstring, lower
@@ -16,26 +17,34 @@ from ._trust import is_argument, trusted_line
 __all__ = [
     "ANY_ATTRIBUTE",
     "FILLED",
+    "FILLERS",
     "KEY",
     "MARK",
     "MUTATORS",
     "Changes",
     "Finder",
     "Located",
+    "Reflected",
     "Scope",
     "Source",
     "basis",
     "bound_names",
     "changed_by_functions",
+    "changed_results",
     "changes",
     "counters",
     "docstring",
+    "indirect_arguments",
+    "is_a_chain",
     "is_argument",
+    "kept",
     "locate",
     "lower",
     "mangle",
     "names_a_path",
+    "reflected",
     "remembers",
+    "returned",
     "scope_of",
     "surely_bound",
     "times_bound",

@@ -23,6 +23,13 @@ MUTATORS = frozenset(
     | {"difference_update", "intersection_update", "symmetric_difference_update"}
     | {"__setitem__", "__delitem__", "__iadd__", "__imul__", "__isub__", "__iand__", "__ior__", "__ixor__"}
 )
+FILLERS = frozenset(f"parse_{each}args" for each in ("", "known_", "intermixed_", "known_intermixed_"))
+"""The methods of a parser of options, which set attributes on their second argument."""
+_IN_PLACE = frozenset(
+    {"heapify", "heappop", "heappush", "heappushpop", "heapreplace", "shuffle"}
+    | {"insort", "insort_left", "insort_right", "setitem", "delitem", "iconcat"}
+)
+"""The standard functions that change their first argument."""
 _CONTAINER_TYPES = frozenset({"list", "dict", "set", "bytearray", "deque"})
 _ELEMENT_METHODS = frozenset({"get", "setdefault", "pop", "popleft", "popitem", "__getitem__"})
 # These give a new container that shares its elements with the old one.
@@ -90,6 +97,11 @@ def _changes_in(block: Block) -> Iterator[_Change]:
             case ast.Call(ast.Name("setattr" | "delattr"), [subject, *_]):
                 yield _Change("mutate", subject, block)
                 yield _Change("assign", subject, block, (ANY_ATTRIBUTE,))
+            case ast.Call(ast.Name(name) | ast.Attribute(attr=name), [subject, *_]) if name in _IN_PLACE:
+                yield _Change("mutate", subject, block)
+            case ast.Call(ast.Attribute(attr=name), args, keywords) if name in FILLERS:
+                for subject in (*args[1:], *(each.value for each in keywords if each.arg != "args")):
+                    yield _Change("assign", subject, block, (ANY_ATTRIBUTE,))
             case ast.Call(ast.Attribute(ast.Name(kind), method), [subject, *_]):
                 if kind in _CONTAINER_TYPES and method in MUTATORS and block.owner(kind).parent is None:
                     yield _Change("mutate", subject, block)

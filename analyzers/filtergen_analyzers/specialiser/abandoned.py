@@ -17,6 +17,7 @@ from filtergen_analyzers.source import (
     MUTATORS,
     bound_names,
     docstring,
+    indirect_arguments,
 )
 from filtergen_analyzers.specialiser import (
     hazards,
@@ -55,16 +56,19 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | 
                 hazards.spoil(m, m.frame.module.names.get(node.id))
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
-        pending += unfollowed.indirect(m, walk.callees, mentions(ast.walk(statement)), variable)
+        pending += unfollowed.indirect(
+            m, walk.callees, mentions(ast.walk(statement)), m.frame.module, variable
+        )
     elif isinstance(statement, ast.ClassDef):
         inner = (node for each in statement.body for node in _running(each))
-        pending += unfollowed.indirect(m, walk.callees, mentions(inner), None)
+        pending += unfollowed.indirect(m, walk.callees, mentions(inner), m.frame.module, None)
+    for call, others in indirect_arguments(list(_running(statement))).items():
+        pending += unfollowed.variants(m, call, others, variable)
     for node in _running(statement):
         _namespaces(m, node)
         process.mentioned(m, node, functools.partial(peeking.named, m))
         postponed.perhaps(m, node, m.frame.module, certain=True)
-        called = [node] if isinstance(node, ast.Call) else getattr(node, "decorator_list", [])
-        pending += (peeking.call_of(m, each, variable) for each in called)
+        pending += (peeking.call_of(m, each, variable) for each in getattr(node, "decorator_list", []))
         for each in (
             (*node.bases, *(e.value for e in node.keywords)) if isinstance(node, ast.ClassDef) else ()
         ):

@@ -42,6 +42,7 @@ from filtergen_analyzers.specialiser import (
     layers,
     lookups,
     metaclasses,
+    mirrors,
     modules,
     names,
     namespaces,
@@ -65,6 +66,7 @@ _OF_MAPPINGS = ("keys", "values", "items")
 
 def get(m: Machine, owner: Value, name: str) -> Value:
     owner = settings.as_path(m, owner)
+    mirrors.read(m, owner, name)
     if (hidden := owner.hidden) and hidden.name and len(owner.type) == 1:
         return hazards.unseen(
             m,
@@ -126,8 +128,8 @@ def _get(m: Machine, owner: Value, name: str) -> Value:
             return method(m, foreign("function.__get__"), owner)
         case Function() as function if m.loading and name == "__closure__":
             handing.open_cells(m, function)
-        case Function() as function if m.loading and name == "__kwdefaults__":
-            handing.open_defaults(function)
+        case Function() as function if m.loading and name in ("__defaults__", "__kwdefaults__"):
+            handing.open_defaults(m, function, settable=name == "__kwdefaults__")
         case Wrapper(name="property", described=False) if name == "__doc__":
             return get(m, folding.constant(m, owner.constant.function), name)
         case Bound() | Wrapper(name="classmethod" | "staticmethod") if name == "__doc__":
@@ -362,6 +364,7 @@ def put(m: Machine, owner: Value, name: str, value: Value, *, plainly: bool = Fa
     if m.loading and owner.hidden:
         process.assigned(m, owner.hidden, name, value)
         handing.set_on_unseen(m, name)
+        mirrors.write(m, owner, name)
     hazards.through_hidden(m, [owner, value] if owner.hidden else []) or dispatch.split(m, owner, one)
 
 
@@ -372,6 +375,7 @@ def _is_no_field(m: Machine, cls: Class, name: str) -> bool:
 
 
 def remove(m: Machine, owner: Value, name: str, *, plainly: bool = False) -> None:
+    mirrors.write(m, owner, name)
     cls = operators.owner_of(owner) if len({dispatch.group_of(atom) for atom in owner.type}) == 1 else None
     if cls and cls.overrides("__delattr__") and not plainly:
         operators.special(m, owner, "__delattr__", [known(name)])

@@ -1,7 +1,8 @@
 """What code that is not followed may call, other than by a name that can be looked up.
 
 It may call any function that it mentions. Of each object or class that it mentions, it may run any method
-whose name it mentions anywhere, and any special method that its syntax or a built-in could ask for.
+whose name it mentions anywhere, and any special method that its syntax or a built-in could ask for. If it
+calls what it takes from a namespace, it may call whatever its module holds.
 """
 
 import ast
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Wrapper
 from filtergen_analyzers.domain.heap import inside
+from filtergen_analyzers.source import Reflected, changed_results, is_a_chain, reflected
 
 Call = tuple[object, object, Mapping[str | int, object]]
 """A callee, the object that it was taken from, and the arguments by their place or keyword."""
@@ -39,6 +41,8 @@ class Mentions(NamedTuple):
     chains: Sequence[ast.expr]
     attributes: frozenset[str]
     makes_classes: bool
+    reflected: Reflected
+    results: Sequence[tuple[ast.expr, str | None]]
 
 
 def mentions(nodes: Iterable[ast.AST]) -> Mentions:
@@ -47,64 +51,11 @@ def mentions(nodes: Iterable[ast.AST]) -> Mentions:
     chains = {
         ast.dump(each): each
         for each in every
-        if isinstance(each, ast.Name | ast.Attribute) and each not in owners and _is_a_chain(each)
+        if isinstance(each, ast.Name | ast.Attribute) and each not in owners and is_a_chain(each)
     }
     used = frozenset(name for each in every for name in _attributes(each))
-    return Mentions(list(chains.values()), used, any(isinstance(each, ast.ClassDef) for each in every))
-
-
-def indirect_arguments(nodes: Sequence[ast.AST]) -> dict[ast.Call, list[tuple[str | int, ast.expr]]]:
-    """For each call, the chains of attributes that an argument may be, or be a part of, other than itself."""
-    values: dict[str, list[ast.expr]] = {}
-    for target, value in (pair for each in nodes for pair in _assignments(each)):
-        for name in (each.id for each in ast.walk(target) if isinstance(each, ast.Name)):
-            values.setdefault(name, []).append(value)
-
-    def chains(start: ast.expr) -> list[ast.expr]:
-        found = [start]
-        for node in found:
-            earlier = values.get(node.id, []) if isinstance(node, ast.Name) else _wholes(node)
-            found += [each for each in earlier if each not in found]
-        return list(filter(_is_a_chain, found[1:]))
-
-    def arguments(call: ast.Call) -> Iterator[tuple[str | int, ast.expr]]:
-        yield from enumerate(call.args)
-        yield from ((each.arg, each.value) for each in call.keywords if each.arg)
-
-    calls = (each for each in nodes if isinstance(each, ast.Call))
-    return {call: [(at, each) for at, node in arguments(call) for each in chains(node)] for call in calls}
-
-
-def _assignments(node: ast.AST) -> list[tuple[ast.expr, ast.expr]]:
-    match node:
-        case ast.Assign(targets=targets, value=value):
-            return [(each, value) for each in targets if not isinstance(each, ast.Attribute | ast.Subscript)]
-        case (
-            ast.AnnAssign(target=target, value=ast.expr() as value)
-            | ast.NamedExpr(target=target, value=value)
-        ):
-            return [(target, value)]
-        case ast.For(target=target, iter=value) | ast.comprehension(target=target, iter=value):
-            return [(target, value)]
-    return []
-
-
-def _wholes(node: ast.expr) -> list[ast.expr]:
-    """The expressions whose values, or parts of them, this one may give or hold."""
-    match node:
-        case ast.Subscript(value=whole) | ast.Starred(value=whole) | ast.NamedExpr(value=whole):
-            return [whole]
-        case ast.Call(func=ast.Attribute(value=whole, attr="get" | "items" | "values" | "setdefault")):
-            return [whole]
-        case ast.IfExp(body=first, orelse=second):
-            return [first, second]
-        case ast.BoolOp(values=parts) | ast.Dict(values=parts) | ast.List(elts=parts) | ast.Tuple(elts=parts):
-            return parts
-    return []
-
-
-def _is_a_chain(node: ast.expr) -> bool:
-    return isinstance(node, ast.Name) or (isinstance(node, ast.Attribute) and _is_a_chain(node.value))
+    makes_classes = any(isinstance(each, ast.ClassDef) for each in every)
+    return Mentions(list(chains.values()), used, makes_classes, reflected(every), changed_results(every))
 
 
 def _attributes(node: ast.AST) -> Sequence[str]:

@@ -272,8 +272,7 @@ def call(m: Machine, callee: Value, args: list[Value], kwargs: Keywords | None =
     kwargs = kwargs or {}
     if callee.hidden:
         if m.loading:
-            handing.call_wrapped(m, callee.hidden)
-            handing.call_on_frame(m, callee.hidden, args)
+            handing.call(m, callee, args, kwargs.values())
         found = process.called(m, callee.hidden, args) or written.call(m, callee.hidden.name, args, kwargs)
         found = found or effects.by_name(m, callee.hidden, args, kwargs)
         return found or call_outside(m, callee.hidden, [*args, *kwargs.values()])

@@ -112,7 +112,7 @@ def _define(m: Machine, node: ast.ClassDef, given: list[object]) -> Value:
     # Only then does `locals()` hold just what the statements have bound.
     if not (is_enum or options or any(isinstance(each, ast.AnnAssign) for each in ast.walk(node))):
         frame.node = node
-    with m.having(frame=frame):
+    with m.having(frame=frame, class_body=namespace):
         for statement in node.body:
             if not loading.top_level(m, statement):
                 _note_abandoned(m, node.name, statement, namespace)

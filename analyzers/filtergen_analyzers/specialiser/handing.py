@@ -2,7 +2,7 @@
 
 import ast
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from filtergen._skeleton import Lit
@@ -10,12 +10,13 @@ from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance, Module, Wrapper
 from filtergen_analyzers.domain.heap import CHANGED, inside
 from filtergen_analyzers.domain.values import Value
-from filtergen_analyzers.source import ANY_ATTRIBUTE, MUTATORS, scope_of
-from filtergen_analyzers.specialiser import patching, unfollowed
+from filtergen_analyzers.source import ANY_ATTRIBUTE, FILLERS, scope_of
+from filtergen_analyzers.specialiser import folding, hazards, mirrors, patching, unfollowed
 from filtergen_analyzers.specialiser.callees import Call, class_hooks
 from filtergen_analyzers.specialiser.machine import Machine
 
 _ONLY_KEEPS = "a decorator with no source does not call its function during the import"
+_DISSECT = tuple(f"inspect.get{each}" for each in ("fullargspec", "callargs", "closurevars", "members"))
 
 
 def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None) -> None:
@@ -39,6 +40,21 @@ def hand_over(m: Machine, values: Sequence[Value], result: Hidden | None = None)
                 patching.may_have_replaced(m, thing, key)
 
 
+def call(m: Machine, callee: Value, args: Sequence[Value], others: Iterable[Value]) -> None:
+    """For a callee that cannot be seen. Some standard ones fill a namespace, or take a function apart."""
+    assert callee.hidden is not None
+    unfollowed.follow_up(m, list(_kept(m, callee.hidden)))
+    dotted = callee.hidden.name or getattr(getattr(m.node, "func", None), "attr", "")
+    mirrors.call(m, callee, name := dotted.rpartition(".")[2], args)
+    for thing in (each.constant for each in (*args, *others)):
+        if isinstance(thing, Class | Module) and name in FILLERS:
+            patching.may_have_changed(m, thing, ANY_ATTRIBUTE)
+        elif isinstance(thing, Function) and dotted in _DISSECT:
+            open_defaults(m, thing, settable=False)
+            for table, variable in _cells(thing):
+                hazards.spoil(m, table.get(variable))
+
+
 def set_on_unseen(m: Machine, name: str) -> None:
     """Special names are mostly labels, which a decorator copies to whatever it makes."""
     for cls in () if name.startswith("__") else m.program.imports.handed:
@@ -50,10 +66,6 @@ def _kept(m: Machine, wrapper: Hidden | None) -> list[Call]:
     key = "kept", wrapper and replace(wrapper, label=None)
     found: list[Call] = m.program.synthetic.setdefault(key, []) if wrapper else []
     return found
-
-
-def call_wrapped(m: Machine, wrapper: Hidden) -> None:
-    unfollowed.follow_up(m, list(_kept(m, wrapper)))
 
 
 def _ways_into(thing: object) -> Iterator[Call]:
@@ -68,30 +80,23 @@ def _ways_into(thing: object) -> Iterator[Call]:
                 yield each, thing, {}
 
 
-def write_frame(m: Machine, namespace: Hidden, key: Value | None) -> None:
-    """A write to the variables of some frame may reach the module of any code that is running."""
-    if not (namespace.name or "").endswith((".f_globals", ".f_locals")):
-        return
-    name = key.constant if key and isinstance(key.constant, str) else ANY_ATTRIBUTE
-    for module in dict.fromkeys([*m.program.imports.running[-1:], *(each.module for each in m.stack)]):
-        if not module.is_model:
-            patching.may_have_changed(m, module, name)
-
-
-def call_on_frame(m: Machine, method: Hidden, args: Sequence[Value]) -> None:
-    owner, _, name = (method.name or "").rpartition(".")
-    if name in (*MUTATORS, "__setitem__"):
-        write_frame(m, Hidden(method.reason, owner), args[0] if args else None)
+def _cells(function: Function) -> Iterator[tuple[dict[str, object], str]]:
+    for name in (each for each in scope_of(function.node).free if each != "__class__"):
+        if (frame := function.closure and function.closure.owner(name)) and frame.constants:
+            yield frame.constants, name
 
 
 def open_cells(m: Machine, function: Function) -> None:
-    """Through its cells, the variables that a function has captured may be set."""
-    for name in (each for each in scope_of(function.node).free if each != "__class__"):
-        if (frame := function.closure and function.closure.owner(name)) and frame.constants:
-            frame.constants[name] = CHANGED
+    """Through its cells, the variables that a function has captured may be changed or set."""
+    for table, name in _cells(function):
+        hazards.spoil(m, table.get(name))
+        table[name] = CHANGED
 
 
-def open_defaults(function: Function) -> None:
-    """Through `__kwdefaults__`, the defaults of its keywords may be set."""
-    for each in (each for each in function.node.args.kwonlyargs if each.arg in function.defaults):
-        function.defaults[each.arg] = Value(Lit(None), (CHANGED,))
+def open_defaults(m: Machine, function: Function, *, settable: bool) -> None:
+    """Its defaults may be changed in place. Through `__kwdefaults__`, those of keywords are `settable`."""
+    for each in function.defaults.values():
+        hazards.spoil(m, folding.raw(each))
+    for name in (each.arg for each in function.node.args.kwonlyargs if settable):
+        if name in function.defaults:
+            function.defaults[name] = Value(Lit(None), (CHANGED,))

@@ -77,6 +77,8 @@ class Imports:
     """For such modules, how to hide what the statement may change of one, once it has loaded."""
     handed: dict[Class, None] = field(default_factory=dict)
     """The classes that code with no model was given during an import, and so may give back."""
+    mirrored: dict[Module, None] = field(default_factory=dict)
+    """The modules that reflection was asked for."""
     uncertain: int = 0
     """How many of the modules that are loading may not be imported at all."""
     misplaced: dict[str, str] = field(default_factory=dict)
@@ -219,6 +221,8 @@ class Machine:
         self.node: ast.AST | None = None
         self.context = 0
         self.stack: list[Function] = []
+        self.class_body: dict[str, object] | None = None
+        """The namespace of the innermost class statement that is running."""
         self.catchers: list[Catcher] = []
         self.excuses: list[Any] = []
         self.cleanups: list[Cleanup] = []

@@ -19,6 +19,7 @@ from filtergen_analyzers.specialiser import (
     handlers,
     hazards,
     loading,
+    mirrors,
     modules,
     names,
     operators,
@@ -175,6 +176,7 @@ def _write(
     """If `hooked`, a class's own `__setattr__` has the say."""
     if m.loading and name.hidden:
         patching.may_have_changed(m, owner.constant, ANY_ATTRIBUTE)
+    mirrors.write(m, owner, name.constant)
 
     def follow(part: Value, each: str) -> Value:
         store(part, each)
@@ -285,7 +287,7 @@ def _vars(m: Machine, _: str, owner: Value, /) -> Value | None:
     objects = isinstance(owner.constant, Class | Module) or all(
         isinstance(hazards.class_of(atom), Class) for atom in owner.type
     )
-    return attributes.get(m, owner, "__dict__") if objects else None
+    return attributes.get(m, owner, "__dict__") if objects or mirrors.is_one(m, owner) else None
 
 
 @intrinsic("support.set_field support.get_field")
@@ -328,4 +330,5 @@ def _delattr(m: Machine, _: str, owner: Value, name: Value, /) -> Value | None:
 
     if m.loading and name.hidden:
         patching.may_have_changed(m, owner.constant, ANY_ATTRIBUTE)
+    mirrors.write(m, owner, name.constant)
     return _fixed(m, owner, name, remove)

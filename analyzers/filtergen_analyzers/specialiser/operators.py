@@ -30,12 +30,12 @@ from filtergen_analyzers.specialiser import (
     configured,
     dispatch,
     generics,
-    handing,
     handlers,
     hazards,
     imports,
     intrinsics,
     metaclasses,
+    mirrors,
     originals,
     payloads,
     precedence,
@@ -203,8 +203,11 @@ def subscript(
         return found
     if action == "get" and (found := configured.item(m, owner, index)):
         return found
-    if m.loading and owner.hidden and action != "get":
-        handing.write_frame(m, owner.hidden, index[0])
+    if m.loading and owner.hidden and action == "get":
+        mirrors.given(m, owner.hidden.name or "", index)
+        mirrors.read(m, owner, index[0].constant)
+    elif m.loading and owner.hidden:
+        mirrors.write(m, owner, index[0].constant)
         process.assigned(m, owner.hidden, None, stored or known(()))
     if found := hazards.through_hidden(m, [owner, *args] if owner.hidden else []):
         return found

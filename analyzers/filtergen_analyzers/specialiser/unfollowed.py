@@ -1,7 +1,7 @@
 """The search through calls that are not followed, which hides what each may change."""
 
 import ast
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from filtergen_analyzers.domain.atoms import Hidden
@@ -21,14 +21,16 @@ from filtergen_analyzers.source import (
     MUTATORS,
     Changes,
     changed_by_functions,
+    indirect_arguments,
+    kept,
+    returned,
     scope_of,
 )
-from filtergen_analyzers.specialiser import folding, hazards, patching, peeking, postponed, process
+from filtergen_analyzers.specialiser import folding, hazards, mirrors, patching, peeking, postponed, process
 from filtergen_analyzers.specialiser.callees import (
     Call,
     Callees,
     Mentions,
-    indirect_arguments,
     mentions,
     tables_of,
 )
@@ -49,7 +51,7 @@ class Walk:
     def __init__(self, m: Machine) -> None:
         self._m = m
         self._spoilt: dict[int, object] = {}
-        self._steady: dict[Class, bool] = {}
+        self._changed: dict[Class, list[tuple[str, ...]]] = {}
         self.callees = Callees(self._give_up)
         self.calls: set[Hashable] = set()
 
@@ -58,18 +60,23 @@ class Walk:
             self._spoilt.update((id(each), each) for each in inside(thing, instances=True))
             hazards.spoil(self._m, thing)
 
-    def _give_up(self, thing: Instance) -> None:
-        if thing.cls not in self._steady:
-            held = (
-                each for table in tables_of(thing.cls) for name, each in table.items() if name != "__init__"
-            )
+    def changing(self, cls: Class) -> set[str]:
+        """The attributes, of anything, in or below which its methods make changes after `__init__`."""
+        return {name for path in self._paths(cls) for name in path[1:]}
+
+    def _paths(self, cls: Class) -> list[tuple[str, ...]]:
+        if cls not in self._changed:
+            held = (each for table in tables_of(cls) for name, each in table.items() if name != "__init__")
             parts = (
                 part for e in held for part in ((e.function, e.setter) if isinstance(e, Wrapper) else (e,))
             )
             changes = (changes_of(self._m, each.node) for each in parts if isinstance(each, Function))
             paths = (path for e in changes for path in (*e.mutated, *e.assigned, *e.reassigned))
-            self._steady[thing.cls] = not any(path[0].startswith(_GIVEN) for path in paths)
-        if not self._steady[thing.cls]:
+            self._changed[cls] = [path for path in paths if path[0].startswith(_GIVEN)]
+        return self._changed[cls]
+
+    def _give_up(self, thing: Instance) -> None:
+        if self._paths(thing.cls):
             self.spoil(thing)
 
 
@@ -79,9 +86,14 @@ def follow_up(m: Machine, pending: list[Call], walk: Walk | None = None) -> None
         pending += _called(m, walk, *pending.pop())
 
 
-def indirect(m: Machine, callees: Callees, code: Mentions, variable: peeking.Lookup | None) -> Iterator[Call]:
+def indirect(
+    m: Machine, callees: Callees, code: Mentions, home: Module, variable: peeking.Lookup | None
+) -> Iterator[Call]:
     """A chain of attributes is followed through modules. `callees` follows it through objects."""
-    things = []
+    things = mirrors.unfollowed(m, code.reflected, home)
+    for callee, name in code.results:
+        for each in _results(m, peeking.call_of(m, callee, variable), set()):
+            patching.may_have_changed(m, each, name) if name else hazards.spoil(m, each)
     for chain in code.chains:
         while isinstance(chain, ast.Attribute) and not isinstance(
             peeking.named(m, chain.value, variable), Module
@@ -89,6 +101,46 @@ def indirect(m: Machine, callees: Callees, code: Mentions, variable: peeking.Loo
             chain = chain.value
         things.append(peeking.named(m, chain, variable))
     return callees.of_code(code, things)
+
+
+def variants(
+    m: Machine, node: ast.Call, others: Sequence[tuple[str | int, ast.expr]], variable: peeking.Lookup
+) -> Iterator[Call]:
+    """The call, and the same with each of the `others` that an argument may be."""
+    yield (direct := peeking.call_of(m, node, variable))
+    for key, other in others:
+        for possible in _given_by(m, other, variable, set()):
+            if isinstance(possible, list | dict | set | bytearray | tuple | Instance):
+                yield direct[0], direct[1], {key: possible}
+
+
+def _given_by(m: Machine, node: ast.expr, variable: peeking.Lookup, seen: set[Function]) -> Iterable[object]:
+    if isinstance(node, ast.Call):
+        return _results(m, peeking.call_of(m, node, variable), seen)
+    return [peeking.named(m, node, variable)]
+
+
+def _results(m: Machine, call: Call, seen: set[Function]) -> Iterator[object]:
+    """What exists already that a call may give back, or give a part of."""
+    thing, owner, _ = call
+    if isinstance(thing, Bound):
+        owner, thing = thing.receiver.constant, thing.function
+    thing = thing.function if isinstance(thing, Wrapper) else thing
+    thing = thing.attributes.get("__wrapped__", thing) if isinstance(thing, Function) else thing
+    if not isinstance(function := thing, Function) or function in seen:
+        return
+    seen.add(function)
+    first = [each.arg for each in (*function.node.args.posonlyargs, *function.node.args.args)][:1]
+
+    def variable(name: str) -> object:
+        if name in first and isinstance(owner, Instance | Class):
+            return owner
+        if name in scope_of(function.node).locals:
+            return folding.raw(function.defaults[name]) if name in function.defaults else None
+        return peeking.variable_in(function.closure, function.module, name)
+
+    for each in _outline(m, function).returned:
+        yield from _given_by(m, each, variable, seen)
 
 
 def _called(
@@ -141,6 +193,10 @@ def _called(
     for name in outline.grown if isinstance(owner, Instance | Class) else ():
         walk.spoil(peeking.member(m, owner, name))
     is_own = not (function.module.is_standard or function.module.is_model)
+    for name, chain in outline.kept if is_own else ():
+        held = peeking.named(m, chain, variable)
+        if held is not None and isinstance(owner, Instance) and name in walk.changing(owner.cls):
+            walk.spoil(held)
     for name in outline.outer:
         if (frame := function.closure and function.closure.owner(name)) and frame.constants:
             frame.constants[name] = CHANGED
@@ -152,16 +208,10 @@ def _called(
         for each in ast.walk(function.node):
             process.mentioned(m, each, lambda given: peeking.named(m, given, variable))
             postponed.perhaps(m, each, function.module, certain=False)
-    yield from indirect(m, walk.callees, outline.mentions, variable) if is_own else ()
+    yield from indirect(m, walk.callees, outline.mentions, function.module, variable) if is_own else ()
     cls = owner.cls if isinstance(owner, Instance) else owner
     for node, others in outline.calls.items():
-        yield (direct := peeking.call_of(m, node, variable))
-        for key, chain in others if is_own else ():
-            if isinstance(
-                possible := peeking.named(m, chain, variable),
-                list | dict | set | bytearray | tuple | Instance,
-            ):
-                yield direct[0], direct[1], {key: possible}
+        yield from variants(m, node, others if is_own else (), variable)
         if isinstance(node.func, ast.Attribute) and isinstance(cls, Class):
             yield cls.find(node.func.attr), owner, {}
 
@@ -177,6 +227,8 @@ class _Outline(NamedTuple):
     grown: list[str]
     outer: list[str]
     imported: Mapping[str, object]
+    kept: Sequence[tuple[str, ast.expr]]
+    returned: Sequence[ast.expr]
 
 
 def _outline(m: Machine, function: Function) -> _Outline:
@@ -197,6 +249,8 @@ def _outline(m: Machine, function: Function) -> _Outline:
             peeking.imports_among(m, function.module, nodes)
             if postponed.is_ordinary(function.module)
             else {},
+            kept(nodes),
+            returned(nodes),
         )
     found: _Outline = m.program.synthetic[key]
     return found
@@ -245,6 +299,11 @@ def hide(m: Machine, walk: Walk, changes: Changes, variable: peeking.Lookup) -> 
         # Where the path cannot be followed to its end, the last object on it holds what changes.
         found = (along(path[:end]) for end in range(len(path), 0, -1))
         walk.spoil(next((each for each in found if _is_found(each)), None))
+    for path in sorted({*changes.mutated, *(each[:-1] for each in changes.assigned)}):
+        for end in range(2, len(path) + 1):
+            if isinstance(getter := along(path[:end]), Wrapper):
+                for each in _results(m, (getter, along(path[: end - 1]), {}), set()):
+                    walk.spoil(each)
     for path in sorted(changes.assigned):
         owner = along(path[:-1])
         # A container stands here for any of its parts.
