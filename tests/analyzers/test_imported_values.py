@@ -26,6 +26,7 @@ def test_harm_behind_the_real_value_is_not_accepted(derive, monkeypatch, program
     "line",
     [
         "vars(sys.modules[sys._getframe().f_globals['__name__']]).update(size=0)",
+        "def fill(module):\n    if sys.argv: module.__dict__.update(size=0)\nfill(sys.modules[__name__])",
         "p = argparse.ArgumentParser()\np.add_argument('size')\np.parse_args(None, sys.modules[__name__])",
     ],
 )
@@ -77,3 +78,11 @@ def test_what_is_taken_for_granted_is_reported(derive, program, words):
     for source, expected in ((program, True), ("R = 1", False)):
         found = derive(f"{source}\ndef handle(text):\n    return len(text)\n", [""])
         assert any(words in each for each in found.result.assumptions) == expected
+
+
+def test_a_name_that_a_module_may_lack_does_not_pass_a_feature_test(derive, tmp_path, monkeypatch):
+    (tmp_path / "extras.py").write_text("import os\nif not os.getpid():\n    fast = 1\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    top = "size = 1\ntry:\n    from extras import fast\nexcept ImportError:\n    size = 0\n"
+    found = derive(f"{top}def handle(text):\n    return text and 6 // size\n", [""])
+    assert found.result.verdict == "proved" and not found.accepts("a")

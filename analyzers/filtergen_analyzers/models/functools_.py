@@ -46,10 +46,11 @@ def _cached(function: Any, size: Any, typed: bool) -> Any:
     support.require_callable(function)
 
     def cached(*args: Any, **kwargs: Any) -> Any:
+        if not support.is_importing() and (kept := support.cache_only(cached, function, args, kwargs)):
+            return kept[0]
         support.cache_begin(getattr(function, "__name__", "cache"))
         if support.is_importing():
             return support.cache_call(cached, size, typed, function, args, kwargs)
-        support.cache_intact(cached)
         support.cache_key((args, kwargs))
         return support.cache_filled(function(*args, **kwargs))
 

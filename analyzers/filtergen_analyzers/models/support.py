@@ -63,8 +63,9 @@ def cache_call(cache: Any, size: Any, typed: bool, function: Any, args: Any, kwa
     return function(*args, **kwargs)
 
 
-def cache_intact(cache: Any) -> None:
-    """It has no model if importing changed something that it holds."""
+def cache_only(cache: Any, function: Any, args: Any, kwargs: Any) -> tuple[Any, ...]:
+    """What the import has left in the cache of a function with no parameters, if anything."""
+    return ()
 
 
 def cache_clear(cache: Any) -> None:

@@ -1,11 +1,20 @@
 """Find and read Python source. Nothing here imports or runs any of the code that it reads."""
 
 from ._basis import basis, changes
-from ._caches import FILLED, KEY, MARK, remembers
+from ._caches import FILLED, KEY, MARK, RESUME, remembers
 from ._changes import ANY_ATTRIBUTE, FILLERS, MUTATORS, Changes, changed_by_functions
 from ._counters import counters
 from ._finder import Finder, Source
-from ._indirect import Reflected, changed_results, indirect_arguments, is_a_chain, kept, reflected, returned
+from ._indirect import (
+    CALLED,
+    Reflected,
+    changed_results,
+    indirect_arguments,
+    is_a_chain,
+    kept,
+    reflected,
+    returned,
+)
 from ._kinds import names_a_path
 from ._locate import Located, locate
 from ._lower import docstring, lower
@@ -16,11 +25,13 @@ from ._trust import is_argument, trusted_line
 
 __all__ = [
     "ANY_ATTRIBUTE",
+    "CALLED",
     "FILLED",
     "FILLERS",
     "KEY",
     "MARK",
     "MUTATORS",
+    "RESUME",
     "Changes",
     "Finder",
     "Located",

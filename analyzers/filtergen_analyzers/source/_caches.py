@@ -1,4 +1,4 @@
-"""Finds module-level caches, and makes each a local variable that starts empty on every call.
+"""Finds module-level caches, and makes each a local variable, whose first value the specialiser gives.
 
 A cache is a variable that one function alone uses, fills when it lacks something, and otherwise only reads.
 What it stores depends on nothing but the key, so a full cache gives what an empty one would compute.
@@ -15,8 +15,10 @@ MARK = "support.<cache>"
 """The name that the rewritten function calls first, with the cache's name and any `cls` that it uses."""
 KEY = "support.<key>"
 """The name that it calls with the key, before it looks that up."""
+RESUME = "support.<resume>"
+"""The name that gives the cache's first value, from its name, its empty value and any `cls`."""
 FILLED = "support.<filled>"
-"""The name that it calls with the cache once that is filled. Nothing may change its contents from then on."""
+"""The name that it calls once the cache is filled, with that, whether it has keys, its name and any `cls`."""
 
 
 def localise_caches(tree: ast.Module) -> None:
@@ -123,12 +125,15 @@ def _localised(
             marked: list[ast.expr] = [ast.Constant(name)]
             if in_class and _uses(filling, "cls"):
                 marked.append(ast.Name("cls", ast.Load()))
+            first = [marked[0], copy.deepcopy(empty), *[ast.Name("cls", ast.Load())] * in_class]
             opening = [
                 ast.Expr(ast.Call(ast.Name(MARK, ast.Load()), marked, [])),
-                ast.Assign([ast.Name(name, ast.Store())], copy.deepcopy(empty)),
+                ast.Assign([ast.Name(name, ast.Store())], ast.Call(ast.Name(RESUME, ast.Load()), first, [])),
                 ast.Expr(ast.Call(ast.Name(KEY, ast.Load()), [key], [])),
             ]
-            filled = ast.Expr(ast.Call(ast.Name(FILLED, ast.Load()), [ast.Name(name, ast.Load())], []))
+            is_keyed = ast.Constant(ast.unparse(key) != "()")
+            last = [ast.Name(name, ast.Load()), is_keyed, marked[0], *first[2:]]
+            filled = ast.Expr(ast.Call(ast.Name(FILLED, ast.Load()), last, []))
             ending = at + 1 if misses else len(function.body) - 1
             function.body.insert(ending, ast.fix_missing_locations(ast.copy_location(filled, statement)))
             function.body[at:at] = [

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from ._changes import ANY_ATTRIBUTE, MUTATORS
 
+CALLED = "()"
+"""Stands for a call of a method, which may or may not change its object."""
+_BUILT_IN = frozenset(name for kind in (str, list, dict, set) for name in dir(kind))
 _LEAD_TO_CLASSES = ("__class__", "__bases__", "__base__", "__mro__", "mro", "__subclasses__", "getmembers")
 
 
@@ -32,13 +35,15 @@ def reflected(nodes: Sequence[ast.AST]) -> Reflected:
 
 
 def changed_results(nodes: Sequence[ast.AST]) -> list[tuple[ast.expr, str | None]]:
-    """Each callee whose result the code changes, with the attribute that it sets, if that is all."""
+    """Each callee whose result the code may change: by setting an attribute, by `CALLED`, or in place."""
     writes = [*filter(None, map(_assigned, nodes)), *((each, None) for each in map(_changed, nodes) if each)]
+    methods = (each.func for each in nodes if isinstance(each, ast.Call))
+    writes += ((e.value, CALLED) for e in methods if isinstance(e, ast.Attribute) and e.attr not in _BUILT_IN)
     values = _values(nodes) if writes else {}
     found: list[tuple[ast.expr, str | None]] = []
     for owner, name in writes:
         roots = _roots(owner, values)
-        is_whole = all(isinstance(each, ast.Call | ast.Name) for each in roots)
+        is_whole = name == CALLED or all(isinstance(each, ast.Call | ast.Name) for each in roots)
         found += ((each.func, name if is_whole else None) for each in roots if isinstance(each, ast.Call))
     return found
 

@@ -8,7 +8,7 @@ from filtergen_analyzers.domain.entities import Bound, Class, Function, foreign
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.source import FILLED, KEY, MARK, remembers
-from filtergen_analyzers.specialiser import closures, hazards, iteration
+from filtergen_analyzers.specialiser import closures, early_caches, hazards, iteration
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -20,6 +20,19 @@ SHARED = "a filter cannot tell whether two calls got the same object from a cach
 def keeps(m: Machine, atom: Atom) -> bool:
     """Whether a cache may give the target one object where a filter makes several."""
     return isinstance(atom, Region) and atom.number in m.memory.cached
+
+
+def may_share(m: Machine, left: Value, right: Value) -> bool:
+    """Whether a cache may make these one object in the target, and two in a filter."""
+
+    def kept(side: Value) -> set[Class | type]:
+        return {hazards.class_of(each) for each in side.type if keeps(m, each)}
+
+    def early(side: Value) -> set[Class | type]:
+        old = (e for e in side.type if isinstance(e, Known) or (isinstance(e, Region) and e.constants))
+        return m.program.imports.cached.intersection(map(hazards.class_of, old))
+
+    return bool(kept(left) & (kept(right) | early(right)) or kept(right) & early(left))
 
 
 def blurs(m: Machine, atom: Atom) -> bool:
@@ -37,7 +50,7 @@ def _begin(m: Machine, _: str, name: Value, cls: Value | None = None, /) -> Valu
     m.cache = name.constant
     if cls and not m.loading and len(m.heap.grow(m.heap.slot(("cache's class", m.node)), cls.type)) > 1:
         hazards.unknown(m, _UNSEEN)
-    m.assumptions[f"the cache {name.constant} holds only what would be computed again"] = None
+    m.assumptions[early_caches.STEADY.format(name.constant)] = None
     m.filling.add(len(m.stack))
     return known(None)
 
@@ -80,15 +93,20 @@ def _key(m: Machine, _: str, key: Value, /) -> Value:
 
 
 @intrinsic(f"support.cache_filled {FILLED}")
-def _filled(m: Machine, _: str, held: Value, /) -> Value:
+def _filled(m: Machine, _: str, held: Value, /, *variable: Value) -> Value:
     """From here on, a write to what the cache holds would reach later calls."""
-    if not m.loading:
+    if m.loading:
+        early_caches.store(m, held, *variable)
+    else:
         values, assigned = closures.opened(m, [held], m.state)
         if assigned:
             m.heap.escaped += assigned.values()  # Once they are boxed, their variables are fields.
             hazards.unknown(m, _UNSEEN, [held])
         atoms = reach([atom for each in values for atom in each.type], fields=True)
         regions = [atom for atom in atoms if isinstance(atom, Region)]
+        own = held.regions if variable and variable[0].constant else ()
+        if any(_can_change(each) and each not in own for each in regions) and early_caches.is_changed(m):
+            hazards.unknown(m, early_caches.TAMPERED)
         m.heap.changed |= any(region.single for region in regions)
         m.memory.shared.update(regions)
         numbers = {region.number for region in regions if not region.constants} - _memos(m, held)
@@ -96,6 +114,11 @@ def _filled(m: Machine, _: str, held: Value, /) -> Value:
         m.memory.cached |= numbers
     m.filling.discard(len(m.stack))
     return held
+
+
+def _can_change(region: Region) -> bool:
+    """One that the import has left is seen as it is now."""
+    return not region.constants and (region.cls is not None or region.kind in (list, dict, set, bytearray))
 
 
 def _memos(m: Machine, held: Value) -> set[int]:
@@ -107,6 +130,6 @@ def _memos(m: Machine, held: Value) -> set[int]:
     for region in found.receiver.regions:
         missing = region.cls and region.cls.find("__missing__")
         if region.cls and isinstance(missing, Function) and remembers(missing.node):
-            m.assumptions[f"the cache {region.cls.name} holds only what would be computed again"] = None
+            m.assumptions[early_caches.STEADY.format(region.cls.name)] = None
             numbers.add(region.number)
     return numbers

@@ -51,8 +51,7 @@ def identical(m: Machine, left: Value, right: Value) -> Value:
         return known(left.constant is right.constant)
     if _may_be_its_iterator(left, right) or _may_be_its_iterator(right, left):
         return hazards.unknown(m, "`is` between this object and an iterator has no model")
-    kept = [{hazards.class_of(e) for e in side.type if caches.keeps(m, e)} for side in (left, right)]
-    if kept[0] & kept[1] and left.term != right.term:
+    if caches.may_share(m, left, right) and left.term != right.term:
         return hazards.unknown(m, caches.SHARED)
     if _has_identity(left) and left.constant is not MISSING and right.constant is MISSING:
         left, right = right, left

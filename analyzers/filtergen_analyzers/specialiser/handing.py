@@ -11,7 +11,7 @@ from filtergen_analyzers.domain.entities import Bound, Class, Function, Instance
 from filtergen_analyzers.domain.heap import CHANGED, inside
 from filtergen_analyzers.domain.values import Value
 from filtergen_analyzers.source import ANY_ATTRIBUTE, FILLERS, scope_of
-from filtergen_analyzers.specialiser import folding, hazards, mirrors, patching, unfollowed
+from filtergen_analyzers.specialiser import abandoned, folding, hazards, mirrors, patching, unfollowed
 from filtergen_analyzers.specialiser.callees import Call, class_hooks
 from filtergen_analyzers.specialiser.machine import Machine
 
@@ -46,6 +46,8 @@ def call(m: Machine, callee: Value, args: Sequence[Value], others: Iterable[Valu
     unfollowed.follow_up(m, list(_kept(m, callee.hidden)))
     dotted = callee.hidden.name or getattr(getattr(m.node, "func", None), "attr", "")
     mirrors.call(m, callee, name := dotted.rpartition(".")[2], args)
+    if len(args) == 1 and isinstance(text := args[0].constant, str) and text.startswith(("def ", "class ")):
+        abandoned.run_text(m, text, statements=False)  # It may be `exec` under another name.
     for thing in (each.constant for each in (*args, *others)):
         if isinstance(thing, Class | Module) and name in FILLERS:
             patching.may_have_changed(m, thing, ANY_ATTRIBUTE)

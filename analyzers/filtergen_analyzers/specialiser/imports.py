@@ -14,7 +14,7 @@ from filtergen_analyzers.domain.entities import (
     derives,
     outside,
 )
-from filtergen_analyzers.domain.heap import CHANGED
+from filtergen_analyzers.domain.heap import CHANGED, is_doubtful
 from filtergen_analyzers.domain.values import Value, known
 from filtergen_analyzers.sinks.catalogue import OUTSIDE
 from filtergen_analyzers.source import Source
@@ -293,6 +293,15 @@ def run_import(m: Machine, node: ast.Import | ast.ImportFrom) -> None:
             if isinstance(found, Hidden) and standard.lacks(m, module, alias.name):
                 _fall_back(m, f"{module.name}.{alias.name}", ImportError)
                 _doubt(m, f"{module.name}.{alias.name}", f"{module.name} has no {alias.name} in this Python")
+            elif (
+                is_doubtful(found)
+                and m.loading
+                and not module.is_standard
+                and hazards.handled(m, ImportError)
+            ):
+                hazards.unknown(
+                    m, f"{module.name} may have no {alias.name}, and a handler would take the error"
+                )
             if isinstance(found, Module):
                 found = found if isinstance(inner := _import(m, found.name), Module) else inner
             changing = alias.name in module.rebound

@@ -79,6 +79,8 @@ class Imports:
     """The classes that code with no model was given during an import, and so may give back."""
     mirrored: dict[Module, None] = field(default_factory=dict)
     """The modules that reflection was asked for."""
+    cached: set[Class | type] = field(default_factory=set)
+    """The classes of the changeable objects that importing has left in caches."""
     uncertain: int = 0
     """How many of the modules that are loading may not be imported at all."""
     misplaced: dict[str, str] = field(default_factory=dict)

@@ -209,7 +209,10 @@ def _own(m: Machine, module: Module, name: str) -> object:
             and (not isinstance(found, Hidden) or (not module.is_standard and standard.exports(other, name)))
         ):
             return found
-    if module.failure or (module.stars and not hasattr(builtins, name)):
+    if standard.has_after_all(module, name):
+        return outside(f"{module.name}.{name}")
+    starred = module.stars and not all(standard.lacks(m, each, name) for each in module.stars)
+    if module.failure or (starred and not hasattr(builtins, name)):
         return Hidden(module.failure or f"{name} may come from a module that has no source", doubtful=True)
     return MISSING
 

@@ -82,6 +82,8 @@ _DELICATE = (
     *("pty", "sqlite3", "ssl", "tkinter", "tty"),
 )
 """Importing one of these has no effect but to define it."""
+_INJECTED = ("curses", "signal", "ssl")
+"""Their source is followed, but compiled code or `enum` puts more names into them."""
 _NEEDS = {"idlelib": "tkinter", "turtle": "tkinter", "turtledemo": "tkinter"}
 
 
@@ -110,6 +112,12 @@ def exports(module: Module, name: str) -> bool:
     """Whether it is a standard module that is not followed, and a star takes the name from it here."""
     real = _real(module) if module.is_standard and module.name in _CLOSED else None
     return real is not None and name in getattr(real, "__all__", vars(real))
+
+
+def has_after_all(module: Module, name: str) -> bool:
+    """Whether it is a standard module that has the name here, though no statement of it binds that."""
+    real = _real(module) if module.is_standard and module.name in _INJECTED else None
+    return real is not None and not isinstance(vars(real).get(name, real), ModuleType)
 
 
 def _real(module: Module) -> ModuleType | None:

@@ -18,6 +18,7 @@ from filtergen_analyzers.domain.entities import (
 from filtergen_analyzers.domain.heap import CHANGED, PERHAPS, inside, is_doubtful
 from filtergen_analyzers.source import (
     ANY_ATTRIBUTE,
+    CALLED,
     MUTATORS,
     Changes,
     changed_by_functions,
@@ -26,7 +27,16 @@ from filtergen_analyzers.source import (
     returned,
     scope_of,
 )
-from filtergen_analyzers.specialiser import folding, hazards, mirrors, patching, peeking, postponed, process
+from filtergen_analyzers.specialiser import (
+    early_caches,
+    folding,
+    hazards,
+    mirrors,
+    patching,
+    peeking,
+    postponed,
+    process,
+)
 from filtergen_analyzers.specialiser.callees import (
     Call,
     Callees,
@@ -93,7 +103,12 @@ def indirect(
     things = mirrors.unfollowed(m, code.reflected, home)
     for callee, name in code.results:
         for each in _results(m, peeking.call_of(m, callee, variable), set()):
-            patching.may_have_changed(m, each, name) if name else hazards.spoil(m, each)
+            if name == CALLED and not isinstance(each, early_caches.Results):
+                things.append(each)
+            elif name and isinstance(each, patching.Owner):
+                patching.may_have_changed(m, each, name)
+            else:
+                hazards.spoil(m, each)
     for chain in code.chains:
         while isinstance(chain, ast.Attribute) and not isinstance(
             peeking.named(m, chain.value, variable), Module
@@ -114,6 +129,12 @@ def variants(
                 yield direct[0], direct[1], {key: possible}
 
 
+def let_go(m: Machine, node: ast.Call, variable: peeking.Lookup) -> None:
+    """A variable that cannot be seen gets the result, and later code may change that."""
+    for each in _given_by(m, node, variable, set()):
+        hazards.spoil(m, each)
+
+
 def _given_by(m: Machine, node: ast.expr, variable: peeking.Lookup, seen: set[Function]) -> Iterable[object]:
     if isinstance(node, ast.Call):
         return _results(m, peeking.call_of(m, node, variable), seen)
@@ -125,7 +146,11 @@ def _results(m: Machine, call: Call, seen: set[Function]) -> Iterator[object]:
     thing, owner, _ = call
     if isinstance(thing, Bound):
         owner, thing = thing.receiver.constant, thing.function
+    if isinstance(thing, Class):
+        owner, thing = thing, thing.find("__new__")
     thing = thing.function if isinstance(thing, Wrapper) else thing
+    if isinstance(thing, Function) and (cached := early_caches.results_of(m, thing)) is not None:
+        yield cached
     thing = thing.attributes.get("__wrapped__", thing) if isinstance(thing, Function) else thing
     if not isinstance(function := thing, Function) or function in seen:
         return
@@ -299,6 +324,8 @@ def hide(m: Machine, walk: Walk, changes: Changes, variable: peeking.Lookup) -> 
         # Where the path cannot be followed to its end, the last object on it holds what changes.
         found = (along(path[:end]) for end in range(len(path), 0, -1))
         walk.spoil(next((each for each in found if _is_found(each)), None))
+        if path[-1] == "__dict__" and path[1:] and isinstance(owner := along(path[:-1]), Module):
+            patching.may_have_changed(m, owner, ANY_ATTRIBUTE)
     for path in sorted({*changes.mutated, *(each[:-1] for each in changes.assigned)}):
         for end in range(2, len(path) + 1):
             if isinstance(getter := along(path[:end]), Wrapper):
