@@ -27,7 +27,7 @@ FILLERS = frozenset(f"parse_{each}args" for each in ("", "known_", "intermixed_"
 """The methods of a parser of options, which set attributes on their second argument."""
 _IN_PLACE = frozenset(
     {"heapify", "heappop", "heappush", "heappushpop", "heapreplace", "shuffle"}
-    | {"insort", "insort_left", "insort_right", "setitem", "delitem", "iconcat"}
+    | {"insort", "insort_left", "insort_right", "setitem", "delitem", "iconcat", "readinto", "SubElement"}
 )
 """The standard functions that change their first argument."""
 _CONTAINER_TYPES = frozenset({"list", "dict", "set", "bytearray", "deque"})
@@ -99,6 +99,8 @@ def _changes_in(block: Block) -> Iterator[_Change]:
                 yield _Change("assign", subject, block, (ANY_ATTRIBUTE,))
             case ast.Call(ast.Name(name) | ast.Attribute(attr=name), [subject, *_]) if name in _IN_PLACE:
                 yield _Change("mutate", subject, block)
+            case ast.Call(ast.Name("pack_into") | ast.Attribute(attr="pack_into"), args):
+                yield from (_Change("mutate", subject, block) for subject in args[:2])
             case ast.Call(ast.Attribute(attr=name), args, keywords) if name in FILLERS:
                 for subject in (*args[1:], *(each.value for each in keywords if each.arg != "args")):
                     yield _Change("assign", subject, block, (ANY_ATTRIBUTE,))

@@ -49,10 +49,11 @@ def changed_results(nodes: Sequence[ast.AST]) -> list[tuple[ast.expr, str | None
 
 
 def kept(nodes: Sequence[ast.AST]) -> list[tuple[str, ast.expr]]:
-    """Each attribute that is set, with each chain of attributes that it may get."""
+    """Each attribute that is set, with each call or chain of attributes that may give its value."""
     stores = [(t.attr, value) for e in nodes for t, value in _assignments(e) if isinstance(t, ast.Attribute)]
     values = _values(nodes) if stores else {}
-    return [(name, each) for name, value in stores for each in _roots(value, values) if is_a_chain(each)]
+    roots = ((name, each) for name, value in stores for each in _roots(value, values))
+    return [(name, each) for name, each in roots if isinstance(each, ast.Call) or is_a_chain(each)]
 
 
 def returned(nodes: Sequence[ast.AST]) -> list[ast.expr]:

@@ -54,8 +54,8 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | 
         for node in ast.walk(statement):
             if isinstance(node, ast.Name):
                 hazards.spoil(m, m.frame.module.names.get(node.id))
-            if isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(node.value, ast.Call):
-                unfollowed.let_go(m, node.value, variable)
+            if isinstance(node, ast.Call):
+                unfollowed.let_go(m, node, variable)
             if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                 m.frame.module.failure = hidden.reason
         pending += unfollowed.indirect(

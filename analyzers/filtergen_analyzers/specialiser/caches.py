@@ -1,5 +1,6 @@
 """Caches. One changes nothing if equal keys are the same value, and nobody changes what it holds."""
 
+from collections import deque
 from collections.abc import Hashable
 
 from filtergen import _skeleton as sk
@@ -105,7 +106,8 @@ def _filled(m: Machine, _: str, held: Value, /, *variable: Value) -> Value:
         atoms = reach([atom for each in values for atom in each.type], fields=True)
         regions = [atom for atom in atoms if isinstance(atom, Region)]
         own = held.regions if variable and variable[0].constant else ()
-        if any(_can_change(each) and each not in own for each in regions) and early_caches.is_changed(m):
+        changeable = any(_can_change(each) and each not in own for each in regions)
+        if (changeable and early_caches.is_changed(m)) or early_caches.is_stale(m, *variable):
             hazards.unknown(m, early_caches.TAMPERED)
         m.heap.changed |= any(region.single for region in regions)
         m.memory.shared.update(regions)
@@ -118,7 +120,9 @@ def _filled(m: Machine, _: str, held: Value, /, *variable: Value) -> Value:
 
 def _can_change(region: Region) -> bool:
     """One that the import has left is seen as it is now."""
-    return not region.constants and (region.cls is not None or region.kind in (list, dict, set, bytearray))
+    return not region.constants and (
+        region.cls is not None or region.kind in (list, dict, set, bytearray, deque)
+    )
 
 
 def _memos(m: Machine, held: Value) -> set[int]:

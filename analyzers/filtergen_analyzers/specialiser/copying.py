@@ -6,7 +6,16 @@ from filtergen_analyzers.domain.atoms import Hidden, Known, kind_of
 from filtergen_analyzers.domain.entities import Class, Function, Instance
 from filtergen_analyzers.domain.heap import reach
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import calls, dispatch, fields, hazards, instances, names, operators
+from filtergen_analyzers.specialiser import (
+    calls,
+    dispatch,
+    fields,
+    hazards,
+    instances,
+    names,
+    operators,
+    patching,
+)
 from filtergen_analyzers.specialiser.machine import Machine, opposite
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -94,3 +103,12 @@ def _copy_fields(m: Machine, _: str, source: Value, blank: Value, convert: Value
         return dispatch.split(m, target, fill)
 
     return dispatch.split(m, source, one)
+
+
+@intrinsic("copyreg.pickle")
+def _register(m: Machine, _: str, cls: Value, *others: Value) -> Value | None:
+    """Copying and pickling ask the registered function first."""
+    if not m.loading or cls.hidden:
+        return None
+    patching.may_have_changed(m, cls.constant, "__reduce_ex__")
+    return known(None)

@@ -2,20 +2,22 @@
 
 import ast
 import functools
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from filtergen_analyzers.domain.atoms import Hidden
-from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Function, Instance
+from filtergen_analyzers.domain.entities import MISSING, Bound, Class, Function, Imported, Instance, Module
 from filtergen_analyzers.domain.heap import inside
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.source import MARK, RESUME
+from filtergen_analyzers.source import MARK, RESUME, scope_of
 from filtergen_analyzers.specialiser import building, calls, folding, hazards, patching
 from filtergen_analyzers.specialiser.machine import Machine
 from filtergen_analyzers.specialiser.registry import intrinsic
 
+_CHANGEABLE = (list, dict, set, bytearray, deque, Instance)
 STEADY = "the cache {} holds only what would be computed again"
-TAMPERED = "importing may have changed an object that a cache holds"
+TAMPERED = "importing may have changed an object that a cache holds, or what that was made from"
 
 
 class Results(list[object]):
@@ -33,6 +35,8 @@ class _Kept:
     """The names of those that have keys."""
     contents: dict[int, tuple[object, dict[object, object]]] = field(default_factory=dict)
     """Each changeable part of a result, and what it held when the function returned."""
+    sources: list[tuple[object, dict[object, object]]] = field(default_factory=list)
+    """What the results were computed from, or the classes made for them, each with what it held then."""
     results: Results = field(default_factory=Results)
 
 
@@ -53,13 +57,33 @@ def results_of(m: Machine, function: Function) -> Results | None:
 def _record(m: Machine, kept: _Kept, result: object, apart_from: Iterable[object]) -> None:
     theirs = set(map(id, apart_from))
     for each in inside(result, instances=True):
-        changeable = isinstance(each, list | dict | set | bytearray | Instance) and id(each) not in theirs
+        changeable = isinstance(each, _CHANGEABLE) and id(each) not in theirs
         if changeable and id(each) not in kept.contents and id(each) not in m.heap.volatile:
             kept.contents[id(each)] = each, patching.contents(each)
             kept.results.append(each)
             m.program.imports.cached.add(each.cls if isinstance(each, Instance) else type(each))
+        if isinstance(each, Class) and "<locals>" in each.qualname:
+            kept.sources.append((each, patching.contents(each)))
     if id(kept.results) in m.heap.volatile:
         hazards.spoil(m, kept.results)
+
+
+def _note_sources(kept: _Kept, function: object) -> None:
+    """The module's variables that the function names, when it first fills the cache."""
+    if isinstance(function, Function) and not any(isinstance(each, Module) for each, _ in kept.sources):
+        names = function.module.names
+        read = {name: names[name] for name in sorted(scope_of(function.node).free) if name in names}
+        data = {name: each for name, each in read.items() if not isinstance(each, Imported | Hidden)}
+        tables = [each for each in data.values() if isinstance(each, list | dict | Instance)]
+        kept.sources += [(function.module, {**data}), *((each, patching.contents(each)) for each in tables)]
+
+
+def is_stale(m: Machine, *variable: Value) -> bool:
+    """Whether the running function would now compute something other than what it has kept."""
+    kept = m.program.synthetic.get(("kept by", m.stack[-1]))
+    is_resumed = kept and variable and _is_resumed(m, kept, *(each.constant for each in variable[1:]))
+    pairs = kept.sources if kept and not is_resumed else ()
+    return any(not old.keys().isdisjoint(patching.changed_keys(thing, old)) for thing, old in pairs)
 
 
 def _held(kept: _Kept, name: object, cls: object) -> object:
@@ -77,9 +101,13 @@ def _resume(m: Machine, _: str, name: Value, empty: Value, cls: Value | None = N
         return hazards.unknown(m, "the class that holds a cache cannot be told")
     if m.loading:
         kept.variables.setdefault((name.constant, None), empty.constant)
-    held = _held(kept, name.constant, cls and cls.constant)
-    is_filled = held not in (None, [], {}) and name.constant not in kept.keyed and _is_in_sight(m, held)
-    return folding.constant(m, held) if m.loading or is_filled else empty
+    place = name.constant, cls and cls.constant
+    return folding.constant(m, _held(kept, *place)) if m.loading or _is_resumed(m, kept, *place) else empty
+
+
+def _is_resumed(m: Machine, kept: _Kept, name: object, cls: object = None) -> bool:
+    held = _held(kept, name, cls)
+    return held not in (None, [], {}) and name not in kept.keyed and _is_in_sight(m, held)
 
 
 def store(m: Machine, held: Value, *variable: Value) -> None:
@@ -92,6 +120,7 @@ def store(m: Machine, held: Value, *variable: Value) -> None:
         elif thing is not _held(kept, name, cls):
             kept.variables[name, cls] = thing
         _record(m, kept, thing, [thing] * has_keys)
+        _note_sources(kept, m.stack[-1])
 
 
 def is_changed(m: Machine) -> bool:
@@ -169,6 +198,7 @@ def _call(
     )
     box[:] = [folding.raw(result)]
     _record(m, kept, box[0], inside((given, named), instances=True))
+    _note_sources(kept, function.constant)
     return folding.constant(m, box[0]) if id(box[0]) in m.heap.volatile else result
 
 

@@ -79,6 +79,8 @@ class Imports:
     """The classes that code with no model was given during an import, and so may give back."""
     mirrored: dict[Module, None] = field(default_factory=dict)
     """The modules that reflection was asked for."""
+    kept: dict[str, dict[int, object]] = field(default_factory=dict)
+    """By the name of an attribute, what code that was not followed may have stored in it, on any object."""
     cached: set[Class | type] = field(default_factory=set)
     """The classes of the changeable objects that importing has left in caches."""
     uncertain: int = 0

@@ -1,4 +1,4 @@
-"""What an import may change through a frame, or through a module or a class that reflection has found.
+"""What an import may change through a frame, or another object that reflection or unfollowed code gives.
 
 Such an object cannot be seen, so the name that is used on it is hidden in everything that it might be.
 """
@@ -43,8 +43,16 @@ def given(m: Machine, callee: str, values: Sequence[Value]) -> None:
             m.program.imports.mirrored[home] = None
 
 
+def take_kept(m: Machine, name: str) -> None:
+    """The attribute is read from an object that cannot be seen, which unfollowed code may have made."""
+    for each in m.program.imports.kept.pop(name, {}).values():
+        hazards.spoil(m, each)
+
+
 def read(m: Machine, owner: Value, key: object) -> None:
     """What is taken out may be changed in place."""
+    if isinstance(key, str) and m.loading and owner.hidden and not owner.hidden.name:
+        take_kept(m, key)
     if isinstance(key, str) and not key.startswith("__") and is_one(m, owner):
         for table in (m.class_body or {}, *(each.names for each in _homes(m))):
             hazards.spoil(m, table.get(key))

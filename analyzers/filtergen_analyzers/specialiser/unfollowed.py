@@ -1,6 +1,7 @@
 """The search through calls that are not followed, which hides what each may change."""
 
 import ast
+import io
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -48,10 +49,8 @@ from filtergen_analyzers.specialiser.machine import Machine
 
 _GIVEN = "^"
 
-
-_STATEFUL = (list, dict, set, bytearray, tuple, Instance, Class, Module, Function, Bound)
-
-
+_DATA = (list, dict, set, bytearray, tuple, Instance)
+_STATEFUL = (*_DATA, Class, Module, Function, Bound)
 _GROWS = ("append", "add", "extend", "insert", "update", "setdefault")
 
 
@@ -115,7 +114,15 @@ def indirect(
         ):
             chain = chain.value
         things.append(peeking.named(m, chain, variable))
+    for each in filter(_changes_when_used, things):
+        hazards.spoil(m, each)
     return callees.of_code(code, things)
+
+
+def _changes_when_used(thing: object) -> bool:
+    """A stream, or a `defaultdict`."""
+    fills = isinstance(thing, Instance) and thing.fields.get("default_factory") is not None
+    return fills or isinstance(getattr(thing, "payload", thing), io.IOBase)
 
 
 def variants(
@@ -125,12 +132,12 @@ def variants(
     yield (direct := peeking.call_of(m, node, variable))
     for key, other in others:
         for possible in _given_by(m, other, variable, set()):
-            if isinstance(possible, list | dict | set | bytearray | tuple | Instance):
+            if isinstance(possible, _DATA):
                 yield direct[0], direct[1], {key: possible}
 
 
 def let_go(m: Machine, node: ast.Call, variable: peeking.Lookup) -> None:
-    """A variable that cannot be seen gets the result, and later code may change that."""
+    """The result may go to a variable that cannot be seen, through which later code changes it."""
     for each in _given_by(m, node, variable, set()):
         hazards.spoil(m, each)
 
@@ -219,9 +226,10 @@ def _called(
         walk.spoil(peeking.member(m, owner, name))
     is_own = not (function.module.is_standard or function.module.is_model)
     for name, chain in outline.kept if is_own else ():
-        held = peeking.named(m, chain, variable)
-        if held is not None and isinstance(owner, Instance) and name in walk.changing(owner.cls):
-            walk.spoil(held)
+        for held in (each for each in _given_by(m, chain, variable, set()) if isinstance(each, _DATA)):
+            m.program.imports.kept.setdefault(name, {})[id(held)] = held
+            if isinstance(owner, Instance) and name in walk.changing(owner.cls):
+                walk.spoil(held)
     for name in outline.outer:
         if (frame := function.closure and function.closure.owner(name)) and frame.constants:
             frame.constants[name] = CHANGED
@@ -328,7 +336,9 @@ def hide(m: Machine, walk: Walk, changes: Changes, variable: peeking.Lookup) -> 
             patching.may_have_changed(m, owner, ANY_ATTRIBUTE)
     for path in sorted({*changes.mutated, *(each[:-1] for each in changes.assigned)}):
         for end in range(2, len(path) + 1):
-            if isinstance(getter := along(path[:end]), Wrapper):
+            if isinstance(along(path[: end - 1]), Hidden):
+                mirrors.take_kept(m, path[end - 1])
+            elif isinstance(getter := along(path[:end]), Wrapper):
                 for each in _results(m, (getter, along(path[: end - 1]), {}), set()):
                     walk.spoil(each)
     for path in sorted(changes.assigned):
