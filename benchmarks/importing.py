@@ -81,11 +81,19 @@ class Comparison:
         cls = taken.cls if isinstance(taken, Instance) else taken
         if cls.module.is_model or not isinstance(inspect.getattr_static(real, "__dict__", None), _NAMESPACES):
             return
-        for name, each in list((taken.fields if isinstance(taken, Instance) else taken.attributes).items()):
+        table = taken.fields if isinstance(taken, Instance) else taken.attributes
+        # The standard library adds names of its own to a class that derives from one of its classes.
+        line = [each for each in getattr(cls, "ancestry", ()) if isinstance(each, Class)]
+        is_whole = not any(each.module.is_model or each.abstract_base for each in line)
+        inherited = taken.overrides if isinstance(taken, Class) else lambda _: False
+        for name, held in list(getattr(real, "__dict__", {}).items()):
             is_changed = isinstance(taken, Class) and patching.is_changed(self._m, taken, name)
-            is_hidden = is_changed or (id(taken), name) in self._m.heap.volatile
-            if name in vars(real) and self._is_compared(name) and not is_hidden:
-                yield from self.differences(f"{path}.{name}", each, vars(real)[name])
+            if is_changed or (id(taken), name) in self._m.heap.volatile or not self._is_compared(name):
+                continue
+            if name in table:
+                yield from self.differences(f"{path}.{name}", table[name], held)
+            elif is_whole and name[0] != "_" and not (isinstance(held, _NAMESPACES) or inherited(name)):
+                yield f"{path}.{name}: missing"
 
     def of_module(self, module: Module) -> Iterator[str]:
         for name, real in list(vars(sys.modules[module.name]).items()):

@@ -35,3 +35,21 @@ def test_harm_that_an_import_prepares_is_not_accepted(tmp_path, monkeypatch, fil
     result, names = filtergen.analyze(tmp_path / "project" / "target.py", ["1"], entry="handle"), {}
     exec(result.source, names)
     assert result.verdict == "partial" or not names["accepts"]("11")
+
+
+@pytest.mark.parametrize("home", ["project", "site"])
+@pytest.mark.parametrize("change", ["{}.T[0] = 0", "{}.T = [0]", "{}.T.clear()"])
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [("import core.conf", "core.conf"), ("from core import conf", "conf"), ("import core.conf as c", "c")],
+)
+def test_what_a_function_changes_in_a_submodule_is_hidden(tmp_path, monkeypatch, home, change, line, name):
+    for folder in ("project", f"{home}/core"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / home / "core" / "__init__.py").touch()
+    (tmp_path / home / "core" / "conf.py").write_text("T = [1]\n")
+    target = tmp_path / "project" / "target.py"
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    for body, verdict in (("pass", "proved"), (change.format(name), "partial")):
+        target.write_text(f"{line}\ndef admin(): {body}\ndef handle(x): return 1 // {name}.T[0]\n")
+        assert filtergen.analyze(target, ["1"], entry="handle").verdict == verdict

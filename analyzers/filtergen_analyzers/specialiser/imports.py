@@ -205,11 +205,8 @@ def registered(m: Machine, action: str, table: Value, index: list[Value]) -> Val
         return None
     if action == "get":
         return known(found) if (found := _running(m, name)) else None
-    if action == "set" and m.loading and not m.frame.module.is_standard:
-        m.program.imports.misplaced[name] = f"something else takes the place of {name} in sys.modules"
-    if action == "set" and m.loading and (module := modules.find(m, name)) and not module.is_standard:
-        module.failure = f"something else takes the place of {name} in sys.modules"
-        m.heap.unsettle(module.names)
+    if action == "set":
+        process.displaced(m, name)
     return None
 
 

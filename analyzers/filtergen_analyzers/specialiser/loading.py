@@ -33,6 +33,7 @@ from filtergen_analyzers.specialiser import (
     modules,
     names,
     patching,
+    peeking,
     postponed,
     standard,
     statements,
@@ -132,10 +133,20 @@ def _along(m: Machine, module: Module, path: tuple[str, ...]) -> object:
         table = (
             thing.names if isinstance(thing, Module) else thing.fields if isinstance(thing, Instance) else {}
         )
-        thing = thing.find(name) if isinstance(thing, Class) else table.get(name)
+        if isinstance(thing, Module) and name not in table:
+            thing = _unbound(m, thing, name)
+        else:
+            thing = thing.find(name) if isinstance(thing, Class) else table.get(name)
         if isinstance(thing, Imported) and thing.module.source and not thing.module.source.is_stdlib:
             thing = modules.resolved(m, thing)
     return thing
+
+
+def _unbound(m: Machine, module: Module, name: str) -> object:
+    """A variable of a module that is yet to be loaded, or a module of a package."""
+    if not module.started and postponed.is_ordinary(module):
+        return Imported(module, name)
+    return peeking.submodule(m, module, name)
 
 
 def top_level(m: Machine, statement: ast.stmt) -> bool:

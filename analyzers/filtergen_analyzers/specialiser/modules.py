@@ -270,8 +270,9 @@ def attribute(m: Machine, module: Module, name: str) -> object:
     found = MISSING if entry == Imported(module, name) else _own(m, module, name)
     if found is MISSING and originals.gives(types.ModuleType, name):
         return Hidden(f"{dotted} has no model")
-    if found is MISSING and source.is_package:
-        return find(m, dotted) or MISSING
+    if found is MISSING and source.is_package and (inner := find(m, dotted)):
+        moved = m.program.imports.misplaced.get(f"{module.name}.")
+        return Hidden(moved, dotted) if moved else inner
     return (
         Hidden(f"{dotted} comes from the module's __getattr__", doubtful=True)
         if found is MISSING and "__getattr__" in module.names

@@ -41,7 +41,7 @@ def member(m: Machine, owner: object, name: str) -> object:
     match owner:
         case Module():
             _note_unread(m, owner)
-            return loaded(m, owner.names.get(name))
+            return loaded(m, owner.names[name]) if name in owner.names else submodule(m, owner, name)
         case Instance():
             return owner.fields.get(name, owner.cls.find(name))
         case Class():
@@ -49,6 +49,12 @@ def member(m: Machine, owner: object, name: str) -> object:
         case Function():
             return owner.attributes.get(name)
     return None
+
+
+def submodule(m: Machine, package: Module, name: str) -> Module | None:
+    """Importing it makes it an attribute of the package, which no statement binds."""
+    is_package = package.source and package.source.is_package and not package.is_standard
+    return modules.find(m, f"{package.name}.{name}") if is_package else None
 
 
 def _note_unread(m: Machine, module: Module) -> None:
@@ -59,7 +65,11 @@ def _note_unread(m: Machine, module: Module) -> None:
 def loaded(m: Machine, thing: object) -> object:
     if isinstance(thing, Imported):
         _note_unread(m, thing.module)
-    return modules.resolved(m, thing) if isinstance(thing, Imported) and thing.module.started else thing
+        if thing.module.started:
+            # It may be this very name whose first use has loaded the module, and is still being resolved.
+            return modules.attribute(m, thing.module, thing.name)
+        return submodule(m, thing.module, thing.name) or thing
+    return thing
 
 
 def call_of(m: Machine, node: ast.expr, variable: Lookup | None) -> Call:

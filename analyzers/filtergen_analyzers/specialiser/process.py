@@ -8,7 +8,7 @@ from pathlib import Path
 from filtergen_analyzers.domain.atoms import Hidden
 from filtergen_analyzers.domain.entities import Class, Module
 from filtergen_analyzers.domain.values import Value, known
-from filtergen_analyzers.specialiser import calls, hazards, originals, rounding
+from filtergen_analyzers.specialiser import calls, hazards, modules, originals, rounding
 from filtergen_analyzers.specialiser.machine import Machine, Opaque
 from filtergen_analyzers.specialiser.registry import intrinsic
 
@@ -63,6 +63,8 @@ def called(m: Machine, callee: Hidden, args: Sequence[Value]) -> Value | None:
         m.program.imports.misplaced[name.removesuffix("__path__.insert")] = (
             "its package changes its own __path__"
         )
+    if name == "sys.modules.setdefault" and args:
+        displaced(m, args[0].constant)
     if name == "importlib.reload" and args and isinstance(module := args[0].constant, Module):
         m.heap.unsettle(module.names)
     if name == "decimal.localcontext" and m.loading:
@@ -76,6 +78,18 @@ def called(m: Machine, callee: Hidden, args: Sequence[Value]) -> Value | None:
     else:
         return hazards.unknown(m, f"{name} changes {setting}, which has no model", args)
     return None
+
+
+def displaced(m: Machine, name: object) -> None:
+    """An import may put something under this name in `sys.modules`."""
+    if not (m.loading and isinstance(name, str)):
+        return
+    reason = f"something else takes the place of {name} in sys.modules"
+    if not m.frame.module.is_standard:
+        m.program.imports.misplaced[name] = reason
+    if (module := modules.find(m, name)) and not module.is_standard:
+        module.failure = reason
+        m.heap.unsettle(module.names)
 
 
 def _changed_by(name: str, first: object) -> str | None:
@@ -115,6 +129,8 @@ def mentioned(m: Machine, node: ast.AST, named: Callable[[ast.expr], object]) ->
     match node:
         case ast.Attribute(attr=name) | ast.Name(id=name) if name in _MENTIONS:
             disturb(m, _MENTIONS[name])
+        case ast.Subscript(value=ast.Attribute(ast.Name("sys"), "modules"), slice=index, ctx=ast.Store()):
+            displaced(m, index.value if isinstance(index, ast.Constant) else named(index))
         case ast.Subscript(value=table, slice=ast.Constant(value=str(key)), ctx=ast.Store()):
             _perhaps_exported(m, table, key)
         case ast.Call(
