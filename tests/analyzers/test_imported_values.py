@@ -26,6 +26,8 @@ def test_harm_behind_the_real_value_is_not_accepted(derive, monkeypatch, program
     "line",
     [
         "vars(sys.modules[sys._getframe().f_globals['__name__']]).update(size=0)",
+        "sys._getframe().f_globals.popitem()",
+        "sys._getframe().f_globals.__ior__({'size': 0})",
         "def fill(module):\n    if sys.argv: module.__dict__.update(size=0)\nfill(sys.modules[__name__])",
         "p = argparse.ArgumentParser()\np.add_argument('size')\np.parse_args(None, sys.modules[__name__])",
     ],

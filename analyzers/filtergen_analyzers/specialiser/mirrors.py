@@ -17,6 +17,8 @@ _SOURCES = re.compile(
     r"sys\.(modules|_getframe)|inspect\.(currentframe|stack|getouterframes|getmodule|getmembers)"
     r"|\S*\.f_(globals|locals)\b"
 )
+_WRITE_ANY = ("update", "clear", "popitem", "__ior__")
+_WRITE_ONE = ("setdefault", "pop", "__setitem__", "__delitem__")
 
 
 def is_one(m: Machine, value: Value) -> bool:
@@ -82,7 +84,7 @@ def call(m: Machine, callee: Value, name: str, args: Sequence[Value]) -> None:
     key = args[0].constant if args else None
     if name in ("get", "setdefault", "pop"):
         read(m, callee, key)
-    if name in ("update", "clear") or (args and name in ("setdefault", "pop", "__setitem__", "__delitem__")):
+    if name in _WRITE_ANY or (args and name in _WRITE_ONE):
         write(m, callee, key)
 
 
