@@ -64,9 +64,10 @@ def give_up(m: Machine, statement: ast.stmt, hidden: Hidden, error: Exception | 
     elif isinstance(statement, ast.ClassDef):
         inner = (node for each in statement.body for node in _running(each))
         pending += unfollowed.indirect(m, walk.callees, mentions(inner), m.frame.module, None)
-    for call, others in indirect_arguments(list(_running(statement))).items():
+    running = list(_running(statement))
+    for call, others in indirect_arguments(running).items():
         pending += unfollowed.variants(m, call, others, variable)
-    for node in _running(statement):
+    for node in running:
         _namespaces(m, node)
         process.mentioned(m, node, functools.partial(peeking.named, m))
         postponed.perhaps(m, node, m.frame.module, certain=True)

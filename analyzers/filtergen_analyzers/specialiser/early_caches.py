@@ -45,13 +45,19 @@ def _kept(m: Machine, function: object) -> _Kept:
     return found
 
 
+def _kept_so_far(m: Machine, function: object) -> _Kept | None:
+    return m.program.synthetic.get(("kept by", function))
+
+
 def results_of(m: Machine, function: Function) -> Results | None:
     """None unless it has a cache. The standard library's hold nothing that a program changes."""
     inner = function.attributes.get("__wrapped__", function)
-    marks = (each for each in ast.walk(function.node) if getattr(each, "id", None) == MARK)
     if getattr(inner, "module", function.module).is_standard:
         return None
-    return _kept(m, function).results if "cache_clear" in function.attributes or any(marks) else None
+    if (key := ("has a cache", function.node)) not in m.program.synthetic:
+        m.program.synthetic[key] = any(getattr(each, "id", None) == MARK for each in ast.walk(function.node))
+    has_one = "cache_clear" in function.attributes or m.program.synthetic[key]
+    return _kept(m, function).results if has_one else None
 
 
 def _record(m: Machine, kept: _Kept, result: object, apart_from: Iterable[object]) -> None:
@@ -80,7 +86,7 @@ def _note_sources(kept: _Kept, function: object) -> None:
 
 def is_stale(m: Machine, *variable: Value) -> bool:
     """Whether the running function would now compute something other than what it has kept."""
-    kept = m.program.synthetic.get(("kept by", m.stack[-1]))
+    kept = _kept_so_far(m, m.stack[-1])
     is_resumed = kept and variable and _is_resumed(m, kept, *(each.constant for each in variable[1:]))
     pairs = kept.sources if kept and not is_resumed else ()
     return any(not old.keys().isdisjoint(patching.changed_keys(thing, old)) for thing, old in pairs)
@@ -94,7 +100,7 @@ def _held(kept: _Kept, name: object, cls: object) -> object:
 @intrinsic(RESUME)
 def _resume(m: Machine, _: str, name: Value, empty: Value, cls: Value | None = None, /) -> Value:
     """While modules load, the variable is really kept. Later it is empty, unless it has no keys."""
-    if m.frame.module.is_standard or not (m.loading or ("kept by", m.stack[-1]) in m.program.synthetic):
+    if m.frame.module.is_standard or not (m.loading or _kept_so_far(m, m.stack[-1])):
         return empty
     kept = _kept(m, m.stack[-1])
     if cls and not isinstance(cls.constant, Class):
@@ -125,7 +131,7 @@ def store(m: Machine, held: Value, *variable: Value) -> None:
 
 def is_changed(m: Machine) -> bool:
     """Whether what the running function has kept since the import may not be as it was made."""
-    kept = m.program.synthetic.get(("kept by", m.stack[-1]))
+    kept = _kept_so_far(m, m.stack[-1])
     if kept is None:
         return False
     hidden = {key[0] if isinstance(key, tuple) else key for key in m.heap.volatile}
@@ -147,7 +153,7 @@ def _takes_nothing(thing: object) -> bool:
 @intrinsic("support.cache_only")
 def _only(m: Machine, _: str, cache: Value, function: Value, args: Value, kwargs: Value, /) -> Value:
     """A tuple of the one result that a function with no parameters has kept since the import, if any."""
-    kept, inner = m.program.synthetic.get(("kept by", cache.constant)), function.constant
+    kept, inner = _kept_so_far(m, cache.constant), function.constant
     is_bare = args.parts == () and kwargs.entries == {}
     box = kept.box() if kept and kept.box and _takes_nothing(inner) and is_bare else []
     held = [folding.constant(m, each) for each in box if _is_in_sight(m, each)]
